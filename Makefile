@@ -1,0 +1,42 @@
+# make: everything, at the papers' sizes.  make quick: few replications.  make test: all checks.
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: all quick env test lint benchmark lock
+
+all: env
+	$(BIN)/snakemake --cores $(CORES)
+
+quick: env
+	$(BIN)/snakemake --cores $(CORES) --config preset=quick
+
+env: .venv/.installed
+
+.venv/.installed: envs/requirements.txt pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	test -x $(BIN)/uv || $(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --require-hashes -r envs/requirements.txt
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --editable .
+	touch $@
+
+lint: env
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+test: lint
+	$(BIN)/python -m stablefit.studies.warm_up
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+benchmark: env
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[benchmark]"
+	$(BIN)/python benchmarks/run.py
+
+lock:
+	$(BIN)/uv pip compile --quiet --universal --generate-hashes --no-header --python-version 3.11 \
+		--extra test pyproject.toml --output-file envs/requirements.txt

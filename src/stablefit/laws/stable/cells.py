@@ -1,0 +1,98 @@
+"""The fast tier's table: polynomials of log f on the cells of a k-d tree over (alpha, beta >= 0, t).
+
+Here t = asinh(u / width), and u is the S1 coordinate below `S1_BELOW` and the S0 coordinate above.
+Nothing is stored. A cell is interpolated from the exact tier when a likelihood first needs it, and is
+halved if its Chebyshev series has not died out. The tree depends on geometry alone, so no result
+depends on what was asked before.
+"""
+
+import threading
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from stablefit.arrays import Array
+from stablefit.laws.stable.exact import log_law
+from stablefit.laws.stable.shift import spike_width
+
+S1_BELOW = 0.625
+ALPHA_EDGES = np.array([0.2, 0.25, 0.3, 0.4, 0.5, S1_BELOW, 0.75, 0.9, 1.15, 1.45, 1.75, 2.0])
+WIDTHS = np.where(ALPHA_EDGES < S1_BELOW, spike_width(ALPHA_EDGES), 1.0)[:-1]
+T_REACH = 1024.0
+SHAPE = (8, 8, 12)
+
+# What a node is, if not split along axis 0, 1 or 2.
+UNBUILT, POLYNOMIAL, EXACT = 3, 4, 5
+KIND, LINK = 0, 1  # columns of `nodes`. The link is the first child, or the polynomial's number.
+
+_TOLERANCE = 1e-7  # on the last two Chebyshev coefficients along each axis
+_NARROWEST = np.array([2e-4, 5e-4, 1 / 64])  # a cell that needs more is left to the exact tier
+_FARTHEST = 690.0  # in t: likewise
+
+_POINTS = [chebyshev.chebpts1(count) for count in SHAPE]
+_TO_SERIES = [np.linalg.inv(chebyshev.chebvander(points, points.size - 1)) for points in _POINTS]
+_TO_POWERS = [
+    np.array([np.pad(chebyshev.cheb2poly(np.eye(k + 1)[k]), (0, count - k - 1)) for k in range(count)]).T
+    for count in SHAPE
+]
+
+
+def _along_each_axis(matrices: list[Array], values: Array) -> Array:
+    for matrix in matrices:
+        values = np.einsum("ijk,li->jkl", values, matrix)
+    return values
+
+
+def _with_room(array: np.ndarray, count: int) -> np.ndarray:
+    return array if count <= len(array) else np.concatenate([array, np.zeros_like(array)])
+
+
+class Tree:
+    """The cells built so far. Node k, for k below the number of alpha's intervals, is a root."""
+
+    def __init__(self) -> None:
+        self.nodes = np.zeros((256, 2), dtype=np.int64)
+        self.boxes = np.zeros((256, 3, 2))  # the centre and the half-width along each axis
+        self.polynomials = np.zeros((64, *SHAPE))  # in powers of the cell's own coordinates
+        self.lock = threading.Lock()
+        self._node_count, self._polynomial_count = WIDTHS.size, 0
+        self.nodes[: WIDTHS.size, KIND] = UNBUILT
+        self.boxes[: WIDTHS.size] = [[0, 0], [0.5, 0.5], [0, T_REACH]]
+        self.boxes[: WIDTHS.size, 0] = np.c_[ALPHA_EDGES[1:] + ALPHA_EDGES[:-1], np.diff(ALPHA_EDGES)] / 2
+
+    def build(self, node: int) -> None:
+        """Settle what an unbuilt node is: split it, or give it its polynomial."""
+        centre, half = self.boxes[node].T
+        if half[2] > max(1.0, abs(centre[2]) / 3):
+            return self._split(node, 2)
+        if half[1] > 0.25:
+            return self._split(node, 1)
+        if abs(centre[2]) + half[2] > _FARTHEST:
+            self.nodes[node, KIND] = EXACT
+            return None
+        alpha, beta, t = np.ix_(*(c + h * points for c, h, points in zip(centre, half, _POINTS, strict=True)))
+        width = WIDTHS[np.searchsorted(ALPHA_EDGES, centre[0]) - 1]
+        values = log_law(width * np.sinh(t), alpha, beta, s1=centre[0] < S1_BELOW)[0]
+        series = _along_each_axis(_TO_SERIES, values)
+        errors = np.array([np.abs(series.swapaxes(0, axis)[-2:]).max() for axis in range(3)])
+        axis = int(np.argmax(errors))
+        if errors[axis] <= _TOLERANCE:
+            self.polynomials = _with_room(self.polynomials, self._polynomial_count + 1)
+            self.polynomials[self._polynomial_count] = _along_each_axis(_TO_POWERS, series)
+            self.nodes[node] = POLYNOMIAL, self._polynomial_count
+            self._polynomial_count += 1
+        elif half[axis] > _NARROWEST[axis]:
+            self._split(node, axis)
+        else:
+            self.nodes[node, KIND] = EXACT
+        return None
+
+    def _split(self, node: int, axis: int) -> None:
+        first = self._node_count
+        self._node_count += 2
+        self.nodes, self.boxes = _with_room(self.nodes, first + 2), _with_room(self.boxes, first + 2)
+        centre, half = self.boxes[node, axis]
+        self.boxes[first : first + 2] = self.boxes[node]
+        self.boxes[first : first + 2, axis] = [[centre - half / 2, half / 2], [centre + half / 2, half / 2]]
+        self.nodes[first : first + 2, KIND] = UNBUILT
+        self.nodes[node] = axis, first

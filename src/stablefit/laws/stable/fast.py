@@ -1,0 +1,187 @@
+"""The fast tier: log f of the standard law with its first and second derivatives, for alpha >= 0.2.
+
+Values are within about 1e-7 of the exact tier's. Derivatives are those of the same polynomials.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stablefit.arrays import Array
+from stablefit.jit import helper, inlined, kernel
+from stablefit.laws import simd
+from stablefit.laws.stable.cells import (
+    ALPHA_EDGES,
+    EXACT,
+    KIND,
+    LINK,
+    POLYNOMIAL,
+    S1_BELOW,
+    SHAPE,
+    UNBUILT,
+    WIDTHS,
+    Tree,
+)
+from stablefit.laws.stable.exact import log_law
+from stablefit.laws.stable.score import point_steps, stencil
+
+Integers = NDArray[np.int64]
+
+# Rows of the result: log f, and its derivatives in the coordinate u, in alpha and in beta.
+VALUE, U, A, B, UU, UA, UB, AA, AB, BB = range(10)
+_ORDERS = [
+    [name.count(axis) for axis in "uab"] for name in ("", "u", "a", "b", "uu", "ua", "ub", "aa", "ab", "bb")
+]
+
+_SHAPE_TERMS, _T_TERMS = SHAPE[0], SHAPE[2]
+_SLOTS = 192  # cells whose polynomials in t are held at once
+_BUCKETS, _BUCKETS_PER_UNIT = 1024, 16.0  # of the table from t to a slot
+_TREE = Tree()
+
+
+@helper
+def _find(nodes: Integers, boxes: Array, node: int, alpha: float, beta: float, t: float) -> int:
+    while nodes[node, KIND] < UNBUILT:
+        axis = nodes[node, KIND]
+        place = alpha if axis == 0 else beta if axis == 1 else t
+        node = nodes[node, LINK] + (place >= boxes[node, axis, 0])
+    return node
+
+
+@helper
+def _fix_shape(polynomial: Array, box: Array, alpha: float, beta: float, work: Array, out: Array) -> None:
+    """Polynomials in t of log f and of its derivatives A, B, AA, AB, BB, by Horner's rule twice over."""
+    a, b = (alpha - box[0, 0]) / box[0, 1], (beta - box[1, 0]) / box[1, 1]
+    row = _SHAPE_TERMS * _T_TERMS
+    flat = polynomial.reshape(-1)
+    for m in range(row):
+        value = first = second = 0.0
+        for i in range(_SHAPE_TERMS - 1, -1, -1):
+            second, first, value = second * a + first, first * a + value, value * a + flat[i * row + m]
+        work[m], work[row + m], work[2 * row + m] = value, first, second
+    per_a, per_b = 1.0 / box[0, 1], 1.0 / box[1, 1]
+    for k in range(_T_TERMS):
+        v = va = vb = vaa = vab = vbb = 0.0
+        for j in range(_SHAPE_TERMS - 1, -1, -1):
+            m = j * _T_TERMS + k
+            vbb, vb, v = vbb * b + vb, vb * b + v, v * b + work[m]
+            vab, va, vaa = vab * b + va, va * b + work[row + m], vaa * b + work[2 * row + m]
+        out[k, 0], out[k, 1], out[k, 2] = v, va * per_a, vb * per_b
+        out[k, 3], out[k, 4], out[k, 5] = 2 * vaa * per_a**2, vab * per_a * per_b, 2 * vbb * per_b**2
+
+
+@inlined
+def _asinh(x: float) -> float:
+    size = abs(x)
+    return math.copysign(simd.log(size + (math.sqrt(1.0 + size * size) if size < 1e100 else size)), x)
+
+
+@kernel
+def _evaluate(
+    u: Array,
+    alpha: float,
+    beta: float,
+    root: int,
+    nodes: Integers,
+    boxes: Array,
+    polynomials: Array,
+    out: Array,
+    missed: Integers,
+) -> int:
+    """Fill `out`, of one row or ten. Returns how many (point, node) pairs it put into `missed` instead."""
+    side = -1.0 if beta < 0.0 else 1.0  # f(u; beta) = f(-u; -beta)
+    beta, stretch = abs(beta), side / WIDTHS[root]
+    for i in range(u.size):
+        out[VALUE, i] = _asinh(u[i] * stretch)
+
+    work, terms = np.empty(3 * _SHAPE_TERMS * _T_TERMS), np.empty((_SLOTS, _T_TERMS, 6))
+    spans, owners = np.empty((_SLOTS, 2)), np.empty(_SLOTS, np.int64)
+    slot_of = np.zeros(_BUCKETS, np.uint8)
+    spans[0, 0], spans[0, 1] = math.inf, 1.0  # slot 0 holds no t
+    used, misses = 1, 0
+    for i in range(u.size):
+        t = out[VALUE, i]
+        bucket = int(t * _BUCKETS_PER_UNIT + 32.0 * _BUCKETS) & (_BUCKETS - 1)
+        slot = np.int64(slot_of[bucket])
+        s = (t - spans[slot, 0]) * spans[slot, 1]
+        if not -1.0 <= s < 1.0:
+            node = _find(nodes, boxes, root, alpha, beta, t)
+            if nodes[node, KIND] != POLYNOMIAL:
+                missed[misses, 0], missed[misses, 1] = i, node
+                misses += 1
+                continue
+            slot = 1
+            while slot < used and owners[slot] != node:
+                slot += 1
+            if slot == used:
+                slot = min(slot, _SLOTS - 1)
+                used, owners[slot] = slot + 1, node
+                spans[slot, 0], spans[slot, 1] = boxes[node, 2, 0], 1.0 / boxes[node, 2, 1]
+                _fix_shape(polynomials[nodes[node, LINK]], boxes[node], alpha, beta, work, terms[slot])
+            slot_of[bucket] = slot
+            s = (t - spans[slot, 0]) * spans[slot, 1]
+
+        v = vs = vss = va = vas = vb = vbs = vaa = vab = vbb = 0.0
+        if out.shape[0] == 1:
+            for k in range(_T_TERMS - 1, -1, -1):
+                v = v * s + terms[slot, k, 0]
+            out[VALUE, i] = v
+            continue
+        for k in range(_T_TERMS - 1, -1, -1):
+            vss, vs, v = vss * s + vs, vs * s + v, v * s + terms[slot, k, 0]
+            vas, va = vas * s + va, va * s + terms[slot, k, 1]
+            vbs, vb = vbs * s + vb, vb * s + terms[slot, k, 2]
+            vaa, vab, vbb = (
+                vaa * s + terms[slot, k, 3],
+                vab * s + terms[slot, k, 4],
+                vbb * s + terms[slot, k, 5],
+            )
+        x = u[i] * stretch
+        sech = 1.0 / (math.sqrt(1.0 + x * x) if abs(x) < 1e100 else abs(x))
+        rate = spans[slot, 1] * sech * stretch  # ds / du
+        out[VALUE, i], out[U, i], out[A, i], out[B, i] = v, vs * rate, va, side * vb
+        out[UU, i] = (2 * vss * rate - vs * x * sech * sech * stretch) * rate
+        out[UA, i], out[UB, i] = vas * rate, side * vbs * rate
+        out[AA, i], out[AB, i], out[BB, i] = vaa, side * vab, vbb
+    return misses
+
+
+def _from_exact_tier(u: Array, alpha: float, beta: float, rows: int) -> Array:
+    """The same rows by differences, for the few points that no polynomial serves."""
+    s1 = alpha < S1_BELOW
+    centre = log_law(u, alpha, beta, s1=s1)[0]
+    if rows == 1:
+        return centre[None]
+    steps = point_steps(u, alpha, beta, s1)
+    du, by_u = stencil(0.0, 1.0, -math.inf, math.inf)
+    da, by_a = stencil(alpha, min(1e-4, max((2 - alpha) / 8, 1e-7)), 0.0, 2.0)
+    db, by_b = stencil(beta, min(1e-4, max((1 - abs(beta)) / 8, 1e-7)), -1.0, 1.0)
+    points = u[:, None, None, None] + np.multiply.outer(steps, du)[:, :, None, None]
+    with np.errstate(invalid="ignore", over="ignore"):
+        changes = log_law(points, alpha + da[:, None], beta + db, s1=s1)[0] - centre[:, None, None, None]
+        out = np.array([changes @ by_b[b] @ by_a[a] @ by_u[k] / steps**k for k, a, b in _ORDERS])
+    out[VALUE] = centre
+    return out
+
+
+def log_density(u: Array, alpha: float, beta: float, *, derivatives: bool = False) -> Array:
+    """One row of log f at the finite points u, or the ten rows `VALUE` to `BB`.
+
+    u is the standard S1 coordinate if alpha < `S1_BELOW`, else the S0 coordinate.
+    """
+    root = min(int(ALPHA_EDGES.searchsorted(alpha, "right")), WIDTHS.size) - 1
+    out, missed = np.empty((10 if derivatives else 1, u.size)), np.empty((u.size, 2), dtype=np.int64)
+    with _TREE.lock:
+        while count := _evaluate(
+            u, alpha, beta, root, _TREE.nodes, _TREE.boxes, _TREE.polynomials, out, missed
+        ):
+            points, nodes = missed[:count].T
+            unbuilt = np.unique(nodes[_TREE.nodes[nodes, KIND] != EXACT])
+            if not unbuilt.size:
+                distinct, inverse = np.unique(u[points], return_inverse=True)
+                out[:, points] = _from_exact_tier(distinct, alpha, beta, len(out))[:, inverse]
+                break
+            for node in unbuilt:
+                _TREE.build(node)
+    return out
