@@ -1,0 +1,26 @@
+"""Sample autocorrelations, and the Yule-Walker fits that follow from them."""
+
+import numpy as np
+
+from stablefit.arrays import Array
+
+
+def autocorrelations(x: Array, lags: int) -> Array:
+    """The mean-corrected sample ACF at lags 1 to `lags`, along the last axis."""
+    x = x - x.mean(axis=-1, keepdims=True)
+    x /= np.abs(x).max(axis=-1, keepdims=True)
+    n = x.shape[-1]
+    sums = np.stack([np.vecdot(x[..., : n - lag], x[..., lag:]) for lag in range(lags + 1)], axis=-1)
+    return sums[..., 1:] / sums[..., :1]
+
+
+def partial_autocorrelations(acf: Array) -> Array:
+    """The Durbin-Levinson recursion, along the last axis (Brockwell and Davis 1991, Section 5.2)."""
+    partial, phi = np.empty_like(acf), np.zeros_like(acf)
+    variance = np.ones(acf.shape[:-1])
+    for k in range(acf.shape[-1]):
+        last = (acf[..., k] - np.vecdot(phi[..., :k], acf[..., :k][..., ::-1])) / variance
+        phi[..., :k] -= last[..., None] * phi[..., :k][..., ::-1]
+        phi[..., k] = partial[..., k] = last
+        variance = variance * (1 - last**2)
+    return partial

@@ -1,0 +1,83 @@
+"""The list of estimators. It imports none of them, so that the workflow can read it cheaply."""
+
+import ast
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from stablefit.sources import source_path
+
+if TYPE_CHECKING:
+    from stablefit.estimators.estimate import Estimate
+
+_LOCATION, _MEDIAN, _MEAN = "S0 location", "median", "mean"
+
+
+@dataclass(frozen=True)
+class Method:
+    model: str
+    name: str
+    title: str
+    const: str = ""  # which centre of the noise the constant is
+    caveat: str = ""  # what its theory does not give
+    public: bool = True  # else it is for studies only
+
+    @property
+    def module(self) -> str:
+        return f"stablefit.estimators.{self.model}.{self.name}"
+
+    def load(self) -> Callable[..., "Estimate"]:
+        return import_module(self.module).estimate
+
+    def check_options(self, given: Iterable[str], hidden: Iterable[str] = ()) -> None:
+        known = [name for name in _keywords(self.module) if name not in hidden]
+        for name in given:
+            if name not in known:
+                listed = f"its options are {', '.join(known)}" if known else "it has no options"
+                raise UnknownOptionError(f"method {self.name!r} has no option {name!r}; {listed}")
+
+
+class UnknownOptionError(TypeError, ValueError):
+    """A method was given a keyword that it does not have."""
+
+
+@cache
+def _keywords(module: str) -> list[str]:
+    tree = ast.parse(source_path(module).read_bytes())
+    function = next(
+        node for node in tree.body if isinstance(node, ast.FunctionDef) and node.name == "estimate"
+    )
+    return [argument.arg for argument in function.args.kwonlyargs]
+
+
+METHODS = (
+    Method("law", "mle", "maximum likelihood"),
+    Method("law", "quantile", "McCulloch's quantile method"),
+    Method("regression", "mle", "maximum likelihood", _LOCATION),
+    Method(
+        "regression",
+        "cqmle",
+        "Cauchy quasi-likelihood and fractional moments",
+        _LOCATION,
+        "The theory gives standard errors for the slopes only.",
+    ),
+    Method("regression", "lad", "least absolute deviations", _MEDIAN),
+    Method(
+        "regression",
+        "ls",
+        "least squares",
+        _MEAN,
+        "These standard errors need noise of finite variance, which stable noise has only at alpha = 2.",
+    ),
+    Method("regression", "lad_differences", "LAD on differences", _LOCATION, public=False),
+    Method("regression", "ls_differences", "least squares on differences", _LOCATION, public=False),
+)
+
+
+def find_method(model: str, name: str, *, public_only: bool = False) -> Method:
+    known = {m.name: m for m in METHODS if m.model == model and (m.public or not public_only)}
+    if not isinstance(name, str) or name not in known:
+        raise ValueError(f"unknown method {name!r}; the methods for this {model} are {', '.join(known)}")
+    return known[name]

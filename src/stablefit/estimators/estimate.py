@@ -1,0 +1,60 @@
+"""What every estimator returns."""
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum
+
+from stablefit.arrays import Array
+
+ALPHA_FLOOR = 0.2  # the likelihood has no maximum as alpha goes to 0, so every fit stops here
+LAW_NAMES = ("alpha", "beta", "scale", "loc")
+NOISE_NAMES = ("noise.alpha", "noise.beta", "noise.scale")
+
+
+class Flag(Enum):
+    """Something about one fit that its reader should know. Studies count how often each is raised."""
+
+    ALPHA_AT_FLOOR = (
+        f"alpha ended on the floor of its search, {ALPHA_FLOOR}: the data may be tied, or not stable"
+    )
+    SCALE_COLLAPSED = (
+        "the scale collapsed towards zero: with so many tied values the likelihood has no maximum"
+    )
+    SPIKY = "below alpha = 0.5 the likelihood has many peaks, and the slopes' standard errors are too small"
+    ALPHA_AT_TWO = "alpha is 2, the normal law: beta has no effect there, and neither has a standard error"
+    BETA_AT_LIMIT = "beta is on its boundary, where it has no standard error"
+    NO_CURVATURE = "the information matrix is singular here, so there are no standard errors"
+
+    @property
+    def warns(self) -> bool:
+        """Whether the fit is in doubt. The other flags only appear in its summary."""
+        return self not in (Flag.ALPHA_AT_TWO, Flag.BETA_AT_LIMIT)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    names: tuple[str, ...]
+    params: Array
+    cov: Array  # NaN where the method's theory gives none
+    llf: float = math.nan
+    converged: bool = True
+    flags: tuple[Flag, ...] = ()
+    fixed: tuple[str, ...] = ()
+    extras: dict[str, float] = field(default_factory=dict)  # a method's further numbers, by name
+
+    @property
+    def doubts(self) -> list[str]:
+        """What a user must be warned of."""
+        return ["the fit did not converge"] * (not self.converged) + [f.value for f in self.flags if f.warns]
+
+
+def shape_flags(
+    alpha: float, beta: float, *, alpha_free: bool = True, beta_free: bool = True
+) -> tuple[Flag, ...]:
+    """The flags for an estimated alpha or beta on its boundary."""
+    raised = {
+        Flag.ALPHA_AT_FLOOR: alpha_free and alpha <= ALPHA_FLOOR,
+        Flag.ALPHA_AT_TWO: (alpha_free or beta_free) and alpha == 2,
+        Flag.BETA_AT_LIMIT: beta_free and abs(beta) == 1,
+    }
+    return tuple(flag for flag, applies in raised.items() if applies)

@@ -1,0 +1,91 @@
+"""The stable log-likelihood of a linear model, with its gradient and Hessian from the fast tier.
+
+    l(theta) = sum of log f((y_i - x_i'b) / scale; alpha, beta) - n log(scale),
+
+where theta = (b, alpha, beta, log scale). A sample from one law is the model with x_i = 1.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.jit import kernel
+from stablefit.laws.stable import fast
+from stablefit.laws.stable.cells import S1_BELOW
+
+ALPHA, BETA, LOG_SCALE = -3, -2, -1  # their places in theta
+
+
+@kernel
+def _add_up(
+    terms: Array, z: Array, design: Array, scale: float, shift: Array, gradient: Array, hessian: Array
+) -> float:
+    """The chain rule for u = z + c(alpha, beta); `shift` holds c and its derivatives a, b, aa, ab."""
+    k, n = design.shape
+    ca, cb, caa, cab = shift[1], shift[2], shift[3], shift[4]
+    total = ga = gb = gs = haa = hab = hbb = has = hbs = hss = 0.0
+    for i in range(n):
+        u, uu, ua, ub = terms[fast.U, i], terms[fast.UU, i], terms[fast.UA, i], terms[fast.UB, i]
+        total += terms[fast.VALUE, i]
+        ga += terms[fast.A, i] + u * ca
+        gb += terms[fast.B, i] + u * cb
+        haa += terms[fast.AA, i] + (2 * ua + uu * ca) * ca + u * caa
+        hab += terms[fast.AB, i] + ua * cb + (ub + uu * cb) * ca + u * cab
+        hbb += terms[fast.BB, i] + (2 * ub + uu * cb) * cb
+        ua, ub, us = ua + uu * ca, ub + uu * cb, -(uu * z[i] + u)
+        gs -= u * z[i] + 1.0
+        has -= ua * z[i]
+        hbs -= ub * z[i]
+        hss -= us * z[i]
+        for j in range(k):
+            rate = -design[j, i] / scale
+            gradient[j] += u * rate
+            hessian[k, j] += ua * rate
+            hessian[k + 1, j] += ub * rate
+            hessian[k + 2, j] += us * rate
+            rate *= -uu / scale
+            for m in range(j + 1):
+                hessian[j, m] += rate * design[m, i]
+    gradient[k], gradient[k + 1], gradient[k + 2] = ga, gb, gs
+    hessian[k, k], hessian[k + 1, k], hessian[k + 1, k + 1] = haa, hab, hbb
+    hessian[k + 2, k], hessian[k + 2, k + 1], hessian[k + 2, k + 2] = has, hbs, hss
+    for j in range(k + 3):
+        for m in range(j):
+            hessian[m, j] = hessian[j, m]
+    return total
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    y: Array
+    design: Array  # k x n: a row for each regressor
+    s1: bool = False  # the noise's form. Use S1 only well below alpha = 1.
+
+    def _standardise(self, theta: Array) -> tuple[Array, Array]:
+        """z, and the shift c from z to the fast tier's coordinate with its derivatives."""
+        alpha, beta, log_scale = theta[ALPHA:].tolist()
+        z = (self.y - theta[:ALPHA] @ self.design) * math.exp(-log_scale)
+        sign = (alpha < S1_BELOW) - self.s1
+        if not sign:
+            return z, np.zeros(5)
+        tan = math.tan(math.pi * alpha / 2)
+        rate = math.pi / 2 * (1 + tan * tan)
+        return z, sign * np.array([beta * tan, beta * rate, tan, beta * math.pi * tan * rate, rate])
+
+    def log_densities(self, theta: Array) -> Array:
+        """log f of each standardised residual."""
+        z, shift = self._standardise(theta)
+        return fast.log_density(z + shift[0], theta[ALPHA], theta[BETA])[0]
+
+    def value(self, theta: Array) -> float:
+        return float(self.log_densities(theta).sum() - self.y.size * theta[LOG_SCALE])
+
+    def derivatives(self, theta: Array) -> tuple[float, Array, Array]:
+        """The value, the gradient and the Hessian."""
+        z, shift = self._standardise(theta)
+        terms = fast.log_density(z + shift[0], theta[ALPHA], theta[BETA], derivatives=True)
+        gradient, hessian = np.zeros(theta.size), np.zeros((theta.size, theta.size))
+        total = _add_up(terms, z, self.design, math.exp(theta[LOG_SCALE]), shift, gradient, hessian)
+        return float(total - z.size * theta[LOG_SCALE]), gradient, hessian

@@ -1,0 +1,145 @@
+"""The search for a maximum of the stable likelihood, shared by laws, regressions and autoregressions."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.estimators.estimate import ALPHA_FLOOR, NOISE_NAMES, Estimate, Flag, shape_flags
+from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
+from stablefit.laws.stable.cells import S1_BELOW
+from stablefit.laws.stable.standard import shift
+from stablefit.solvers.newton import Maximum, make_box, maximise
+
+_NOISE_PER_POINT = 2e-8  # the fast tier's error in log f
+_COLLAPSED = math.log(1e-8)  # a scale this far below its start has collapsed
+_S1_UP_TO = 0.85
+SPIKY_BELOW = 0.5  # below this alpha the likelihood can peak at single observations
+_SPIKE_CANDIDATES = 24
+
+
+def interior(alpha: float, beta: float) -> tuple[float, float]:
+    """A start near (alpha, beta) that no observation can rule out."""
+    return min(max(alpha, 0.25), 1.9), min(max(beta, -0.8), 0.8)
+
+
+def search_box(start: Array, fixed: Array | None = None) -> Array:
+    """The bounds and the longest steps of theta. The mask `fixed` holds parameters at their start."""
+    box = make_box(start.size)
+    box[:, ALPHA:] = [[ALPHA_FLOOR, -1, start[LOG_SCALE] + _COLLAPSED], [2, 1, math.inf], [0.3, 0.5, 1.5]]
+    if fixed is not None:
+        box[:2, fixed] = start[fixed]
+    return box
+
+
+def climb(likelihood: Likelihood, start: Array, box: Array, steps: int = 200) -> Maximum:
+    """Newton's method from `start`, in the likelihood's own form."""
+
+    def objective(theta: Array) -> tuple[float, Array, Array]:
+        value, gradient, hessian = likelihood.derivatives(theta)
+        if theta[ALPHA] == 2:  # beta has no effect, and its derivatives are rounding error
+            gradient[BETA] = hessian[BETA, :] = hessian[:, BETA] = 0.0
+            hessian[BETA, BETA] = -1.0
+        return value, gradient, hessian
+
+    return maximise(objective, start, box, noise=_NOISE_PER_POINT * likelihood.y.size, steps=steps)
+
+
+def _leave_normal(likelihood: Likelihood, best: Maximum, box: Array) -> Maximum:
+    """At alpha = 2 the slope in alpha depends on beta, which the search cannot see. Try both ends."""
+    for beta in box[:2, BETA]:
+        start = best.point.copy()
+        start[ALPHA], start[BETA] = 2.0, beta
+        if likelihood.derivatives(start)[1][ALPHA] < 0:
+            start[ALPHA] = 1.999
+            best = max(best, climb(likelihood, start, box), key=lambda found: found.value)
+    return best
+
+
+def _relocated(theta: Array, sign: int) -> Array:
+    """theta with its constant moved from S1 to S0 (sign 1), or back (sign -1)."""
+    moved = theta.copy()
+    moved[0] += sign * math.exp(theta[LOG_SCALE]) * shift(theta[ALPHA], theta[BETA])
+    return moved
+
+
+def _climb_spike(likelihood: Likelihood, start: Array, box: Array) -> Maximum:
+    """For small alpha: hold the density's spike still by using the S1 form, and try it on nearby points."""
+    s1, box = replace(likelihood, s1=True), box.copy()
+    box[1, ALPHA] = min(box[1, ALPHA], _S1_UP_TO)
+    best = climb(s1, _relocated(start, -1), box)
+    for _ in range(5):
+        if best.point[ALPHA] >= SPIKY_BELOW:
+            break
+        residuals = s1.y - best.point[:ALPHA] @ s1.design
+        moves = np.unique(residuals[np.argsort(np.abs(residuals))[:_SPIKE_CANDIDATES]])
+        trials = best.point + np.outer(moves, np.eye(start.size)[0])
+        ranked = np.argsort([-s1.value(trial) for trial in trials])
+        rival = max((climb(s1, trial, box) for trial in trials[ranked[:2]]), key=lambda found: found.value)
+        if not rival.value > best.value + 1e-6:
+            break
+        best = rival
+    point = _relocated(best.point, 1)
+    return best._replace(point=point, hessian=likelihood.derivatives(point)[2])
+
+
+def search(likelihood: Likelihood, start: Array, box: Array, *, constant: bool) -> Maximum:
+    """The maximum that `start` leads to. `constant` says that the first regressor is 1, and is free."""
+    if constant and start[ALPHA] < S1_BELOW:
+        best = _climb_spike(likelihood, start, box)
+        if best.point[ALPHA] < _S1_UP_TO:
+            return best
+        start = best.point
+    best = climb(likelihood, start, box)
+    if constant and best.point[ALPHA] < S1_BELOW:
+        return _climb_spike(likelihood, best.point, box)
+    if best.point[ALPHA] == 2 and box[0, ALPHA] < 2:
+        return _leave_normal(likelihood, best, box)
+    return best
+
+
+def smoothed_start(likelihood: Likelihood, start: Array, box: Array) -> Array:
+    """For small alpha: follow the maximum down from larger alphas, whose likelihoods are smoother."""
+    point = start.copy()
+    for floor in (1.0, 0.8, 0.65, 0.52, 0.42, 0.34, 0.27):
+        if floor > start[ALPHA]:
+            held = box.copy()
+            held[:2, ALPHA] = floor
+            held[:2, BETA] = start[BETA]
+            point = climb(likelihood, point, held, steps=30).point
+    return point
+
+
+def inverse_information(information: Array, known: Array) -> Array:
+    """The inverse on the coordinates `known`, NaN elsewhere; all NaN unless it is positive definite."""
+    cov, block = np.full(information.shape, np.nan), np.ix_(known, known)
+    diagonal = np.diag(information)[known]
+    if known.any() and np.isfinite(information[block]).all() and (diagonal > 0).all():
+        sizes = np.outer(np.sqrt(diagonal), np.sqrt(diagonal))
+        values, vectors = np.linalg.eigh(information[block] / sizes)
+        if values[0] > 1e-15:
+            cov[block] = (vectors / values) @ vectors.T / sizes
+    return cov
+
+
+def to_estimate(best: Maximum, box: Array, names: tuple[str, ...]) -> Estimate:
+    """b, alpha, beta and the scale, with the inverse of the observed information as their covariance.
+
+    A parameter on a boundary has no standard error, and the others' take it as known.
+    """
+    params, free = best.point.copy(), box[0] < box[1]
+    known = (box[0] < params) & (params < box[1])
+    if params[ALPHA] == 2 and free[BETA]:
+        params[BETA], known[BETA] = 0.0, False
+    flags = shape_flags(params[ALPHA], params[BETA], alpha_free=free[ALPHA], beta_free=free[BETA])
+    collapsed = bool(free[LOG_SCALE] and params[LOG_SCALE] < box[0, LOG_SCALE] + 1)
+    cov = inverse_information(-best.hessian, known & (not collapsed))
+    if collapsed:
+        flags += (Flag.SCALE_COLLAPSED,)
+    elif known.any() and np.isnan(cov).all():
+        flags += (Flag.NO_CURVATURE,)
+    params[LOG_SCALE] = math.exp(params[LOG_SCALE])
+    cov[LOG_SCALE] *= params[LOG_SCALE]
+    cov[:, LOG_SCALE] *= params[LOG_SCALE]
+    return Estimate(names + NOISE_NAMES, params, cov, best.value, best.converged and not collapsed, flags)

@@ -1,0 +1,55 @@
+"""Regression on first differences, whose noise is symmetric (Kawamo and Masuda 2025, equation 2.1).
+
+A method supplies the slopes. The noise's parameters then come from `moments`, and the constant from
+Remark 3.5: it maximises the stable likelihood with all else held.
+"""
+
+import math
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.estimators.estimate import NOISE_NAMES, Estimate, shape_flags
+from stablefit.estimators.likelihood import Likelihood
+from stablefit.estimators.maximum_likelihood import search, search_box
+from stablefit.estimators.regression.moments import noise_from_moments
+from stablefit.estimators.units import rounding_of
+
+
+def _location(residuals: Array, alpha: float, beta: float, scale: float) -> tuple[float, bool]:
+    centre = float(np.median(residuals))
+    # On the boundary a light tail would let one residual decide.
+    start = np.array([0.0, min(alpha, 1.99), min(max(beta, -0.99), 0.99), 0.0])
+    likelihood = Likelihood((residuals - centre) / scale, np.ones((1, residuals.size)))
+    best = search(likelihood, start, search_box(start, np.arange(4) > 0), constant=True)
+    return centre + scale * best.point[0], best.converged
+
+
+class Differences:
+    """A regression's data in differences. Each regressor's are scaled by a power of two."""
+
+    def __init__(self, y: Array, X: Array) -> None:
+        self._levels, self._columns = y, np.ascontiguousarray(X.T)
+        self.y, rows = np.diff(y), np.diff(self._columns)
+        self._sizes = np.ldexp(1.0, -np.frexp(np.abs(rows).max(axis=1))[1])
+        self.rows = rows * self._sizes[:, None]
+
+    def residuals(self, slopes: Array) -> tuple[Array, Array]:
+        """The differenced residuals, and the size below which each is zero but for rounding."""
+        rounding = rounding_of(self._levels, self._columns, slopes * self._sizes)
+        return self.y - slopes @ self.rows, rounding[1:] + rounding[:-1]
+
+    def complete(
+        self, slopes: Array, *, intercept: bool, r: float, cov: Array | None = None, converged: bool = True
+    ) -> Estimate:
+        """The whole estimate, from the slopes on `rows` and their covariance."""
+        noise = noise_from_moments(*self.residuals(slopes), r)
+        params = np.r_[slopes * self._sizes, noise]
+        if intercept:
+            const, found = _location(self._levels - params[:-3] @ self._columns, *noise)
+            params, converged = np.r_[const, params], converged and found
+        full = np.full((params.size, params.size), math.nan)
+        if cov is not None:
+            full[intercept:-3, intercept:-3] = cov * self._sizes * self._sizes[:, None]
+        names = ("const",) * intercept + tuple(f"x{j + 1}" for j in range(slopes.size)) + NOISE_NAMES
+        return Estimate(names, params, full, converged=converged, flags=shape_flags(*noise[:2]))

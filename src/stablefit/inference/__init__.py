@@ -1,0 +1,1 @@
+"""What follows an estimate: the `Fit`, tests and diagnostics."""

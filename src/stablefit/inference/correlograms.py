@@ -1,0 +1,52 @@
+"""Correlograms with 95% bounds for an independent stable series."""
+
+import math
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.estimators.autoregression.correlations import autocorrelations, partial_autocorrelations
+from stablefit.laws.stable.law import Stable
+
+KINDS = ("acf", "pacf", "absolute_acf", "squared_acf")
+_DRAWS_AT_ONCE = 2**17
+
+
+def correlograms(x: Array, lags: int) -> Array:
+    """The `KINDS`, along a new first axis. Absolute values and squares are of the mean-corrected series."""
+    sizes = np.abs(x - x.mean(axis=-1, keepdims=True))
+    sizes /= sizes.max(axis=-1, keepdims=True)
+    acf = autocorrelations(x, lags)
+    return np.array(
+        [acf, partial_autocorrelations(acf), autocorrelations(sizes, lags), autocorrelations(sizes**2, lags)]
+    )
+
+
+def simulated_bounds(law: Stable, n: int, lags: int, simulations: int, rng: np.random.Generator) -> Array:
+    """The 2.5% and 97.5% points over independent series of length n, with shape (kind, 2, lag)."""
+    standard, batch = Stable(law.alpha, law.beta), max(1, _DRAWS_AT_ONCE // n)
+    values = np.empty((len(KINDS), simulations, lags), dtype=np.float32)
+    for first in range(0, simulations, batch):
+        count = min(batch, simulations - first)
+        values[:, first : first + count] = correlograms(standard.rvs((count, n), rng), lags)
+    return np.array([np.quantile(kind, [0.025, 0.975], axis=0) for kind in values], dtype=float)
+
+
+def limit_constant(alpha: float) -> float:
+    """The 95% point of |U / V|, the limit of (n / log n)^(1 / alpha) times a sample autocorrelation.
+
+    U is symmetric alpha-stable and V positive (alpha / 2)-stable, both with tails x^-index (Davis and
+    Resnick 1986). The limit is a poor guide at usual n: prefer `simulated_bounds`.
+    """
+    from scipy.optimize import brentq
+
+    def unit_tail(index: float) -> float:
+        return (math.pi / 2 / math.gamma(index) / math.sin(math.pi * index / 2)) ** (1 / index)
+
+    step = 0.1
+    shares = 1 / (1 + np.exp(-np.arange(-20, 20, step)))
+    v = Stable(alpha / 2, 1, scale=unit_tail(alpha / 2), parameterization="S1").ppf(shares)
+    u = Stable(alpha, scale=unit_tail(alpha))
+    return math.exp(
+        brentq(lambda c: 2 * step * u.sf(math.exp(c) * v) @ (shares * (1 - shares)) - 0.05, -20, 40)
+    )

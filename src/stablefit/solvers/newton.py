@@ -1,0 +1,139 @@
+"""Newton's method for a maximum inside a box, with damping where the function is not concave."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.jit import helper, kernel
+
+Objective = Callable[[Array], tuple[float, Array, Array]]  # the value, the gradient and the Hessian
+
+_LANDING = 0.01  # from farther than this, a step covers at most 90% of the way to a bound
+_SHORTENINGS = 30
+
+
+class Maximum(NamedTuple):
+    point: Array
+    value: float
+    hessian: Array
+    converged: bool
+
+
+@helper
+def _solve_definite(matrix: Array, right: Array, held: np.ndarray, factor: Array, out: Array) -> bool:
+    """Solve on the coordinates that are not held, by Cholesky. False if the matrix is not definite there."""
+    size = right.size
+    for i in range(size):
+        total = 0.0 if held[i] else right[i]
+        for j in range(i + 1):
+            entry = (1.0 if i == j else 0.0) if held[i] or held[j] else matrix[i, j]
+            for k in range(j):
+                entry -= factor[i, k] * factor[j, k]
+            if j < i:
+                factor[i, j] = entry / factor[j, j]
+                total -= factor[i, j] * out[j]
+            elif entry > 1e-14 * abs(matrix[i, i]):
+                factor[i, i] = math.sqrt(entry)
+            else:
+                return False
+        out[i] = total / factor[i, i]
+    for i in range(size - 1, -1, -1):
+        for j in range(i + 1, size):
+            out[i] -= factor[j, i] * out[j]
+        out[i] /= factor[i, i]
+    return True
+
+
+@kernel
+def _propose(point: Array, gradient: Array, hessian: Array, box: Array, step: Array) -> float:
+    """Fill `step` with an ascent step of the quadratic model, and return the slope along it.
+
+    The step follows Newton's direction to the first limit, holds that coordinate, and goes on.
+    """
+    size = point.size
+    held = np.empty(size, np.bool_)
+    matrix, factor, work = np.empty((size, size)), np.empty((size, size)), np.empty((4, size))
+    low, high, slope, direction = work[0], work[1], work[2], work[3]
+    for i in range(size):
+        below, above = point[i] - box[0, i], box[1, i] - point[i]
+        low[i] = -min(below if below <= _LANDING else 0.9 * below, box[2, i])
+        high[i] = min(above if above <= _LANDING else 0.9 * above, box[2, i])
+        held[i] = (below <= 0.0 and not gradient[i] > 0.0) or (above <= 0.0 and not gradient[i] < 0.0)
+        step[i], slope[i] = 0.0, gradient[i]
+        for j in range(size):
+            matrix[i, j] = -hessian[i, j]
+
+    # Twice the damping that just suffices keeps the matrix well away from singular.
+    damping, successes = 1e-4, 2 * _solve_definite(matrix, slope, held, factor, direction)
+    while successes < 2:
+        if damping > 1e30:
+            return math.nan
+        for i in range(size):
+            matrix[i, i] = -hessian[i, i] + damping * (abs(hessian[i, i]) + 1e-12)
+        successes += _solve_definite(matrix, slope, held, factor, direction)
+        damping *= 2.0
+
+    for _ in range(size):
+        share, blocker, limit = 1.0, -1, 0.0
+        for i in range(size):
+            end = high[i] if direction[i] > 0.0 else low[i]
+            if direction[i] != 0.0 and (end - step[i]) / direction[i] < share:
+                share, blocker, limit = (end - step[i]) / direction[i], i, end
+        for i in range(size):
+            step[i] += share * direction[i]
+            slope[i] *= 1.0 - share
+        if blocker < 0:
+            break
+        held[blocker], step[blocker] = True, limit
+        _solve_definite(matrix, slope, held, factor, direction)
+    rise = 0.0
+    for i in range(size):
+        rise += gradient[i] * step[i] if step[i] != 0.0 else 0.0
+    return rise
+
+
+def make_box(size: int) -> Array:
+    """Rows of lower bounds, upper bounds and longest steps, all open. Equal bounds fix a coordinate."""
+    return np.repeat([[-math.inf], [math.inf], [math.inf]], size, axis=1)
+
+
+def maximise(
+    objective: Objective,
+    start: Array,
+    box: Array,
+    *,
+    noise: float,
+    tolerance: float = 1e-10,
+    steps: int = 200,
+) -> Maximum:
+    """Climb from `start` until the next step promises less than `tolerance`.
+
+    Values are taken to be uncertain by `noise`; a smaller gain is trusted to the derivatives.
+    """
+    point = np.clip(start, box[0], box[1])
+    value, gradient, hessian = objective(point)
+    step, trusted = np.empty(point.size), 0
+    for _ in range(steps):
+        rise = _propose(point, gradient, hessian, box, step)
+        if not (math.isfinite(rise) and math.isfinite(value)):
+            break
+        trusted += rise < noise
+        if rise < 2 * tolerance or trusted > 8:
+            return Maximum(point, value, hessian, True)
+        for _ in range(_SHORTENINGS):
+            trial = np.minimum(np.maximum(point + step, box[0]), box[1])
+            result = objective(trial)
+            gain = result[0] - value
+            if gain > (1e-4 * rise if rise > noise else -noise):
+                break
+            # The top of the parabola through what we know, within limits.
+            share = min(max(rise / (2 * (rise - gain)), 0.1), 0.5) if math.isfinite(gain) else 0.25
+            step *= share
+            rise *= share
+        else:
+            break
+        point, (value, gradient, hessian) = trial, result
+    return Maximum(point, value, hessian, False)
