@@ -1,6 +1,7 @@
-"""The array type of the numerics."""
+"""The array type of the numerics: floats, unless its name says that it is a mask or holds indices."""
 
-import numpy as np
+from typing import Any
+
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]

@@ -16,7 +16,7 @@ _COLLINEAR = 1e-10  # the share of a column's length that the columns before it 
 
 def _numbers(values: Any, name: str) -> Array:
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         array = np.asarray(values)
         types = (
@@ -88,7 +88,7 @@ def require_full_rank(X: Array, names: Sequence[str], intercept: bool, what: str
     if not len(rows):
         raise ValueError("there is nothing to fit: no column and no intercept")
     unexplained = np.abs(np.diag(np.linalg.qr(rows.T, mode="r"))) <= _COLLINEAR * np.linalg.norm(rows, axis=1)
-    for j in np.flatnonzero(unexplained) - intercept:
+    for j in (np.flatnonzero(unexplained) - intercept).tolist():
         if X[:, j].min() == X[:, j].max() and intercept:
             cause = "constant, and so collinear with the intercept; drop it, or pass intercept=False"
         else:

@@ -22,6 +22,7 @@ class Method:
     title: str
     const: str = ""  # which centre of the noise the constant is
     caveat: str = ""  # what its theory does not give
+    inherits_tails: bool = False  # its estimates have the noise's tail index
     public: bool = True  # else it is for studies only
 
     @property
@@ -70,6 +71,7 @@ METHODS = (
         "least squares",
         _MEAN,
         "These standard errors need noise of finite variance, which stable noise has only at alpha = 2.",
+        inherits_tails=True,
     ),
     Method("regression", "lad_differences", "LAD on differences", _LOCATION, public=False),
     Method("regression", "ls_differences", "least squares on differences", _LOCATION, public=False),

@@ -33,7 +33,7 @@ def _densities(x: Array, law: Stable) -> dict[str, Array]:
         np.linspace(max(lower - width, q1 - reach), min(upper + width, q3 + reach), 400),
         np.sort(x),
     )
-    spans = ordered.searchsorted(np.c_[grid - 6 * width, grid + 6 * width])
+    spans = np.array([ordered.searchsorted(grid - 6 * width), ordered.searchsorted(grid + 6 * width)]).T
     sums = [
         np.exp(-0.5 * ((ordered[a:b] - at) / width) ** 2).sum()
         for at, (a, b) in zip(grid, spans, strict=True)

@@ -68,7 +68,7 @@ class Fit:
         if self._method.model == "law":
             alpha, beta, scale, loc = self._estimate.params
         elif NOISE_NAMES[0] in self.params:
-            alpha, beta, scale, loc = *self.params[list(NOISE_NAMES)], 0.0
+            (alpha, beta, scale), loc = self.params[list(NOISE_NAMES)], 0.0
         else:
             estimate = mle.estimate(self._sample)
             for doubt in estimate.doubts:

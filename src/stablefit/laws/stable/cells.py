@@ -57,7 +57,7 @@ class Tree:
         self.lock = threading.Lock()
         self._node_count, self._polynomial_count = WIDTHS.size, 0
         self.nodes[: WIDTHS.size, KIND] = UNBUILT
-        self.boxes[: WIDTHS.size] = [[0, 0], [0.5, 0.5], [0, T_REACH]]
+        self.boxes[: WIDTHS.size] = np.array([[0, 0], [0.5, 0.5], [0, T_REACH]])
         self.boxes[: WIDTHS.size, 0] = np.c_[ALPHA_EDGES[1:] + ALPHA_EDGES[:-1], np.diff(ALPHA_EDGES)] / 2
 
     def build(self, node: int) -> None:

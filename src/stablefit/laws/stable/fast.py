@@ -97,13 +97,13 @@ def _evaluate(
 
     work, terms = np.empty(3 * _SHAPE_TERMS * _T_TERMS), np.empty((_SLOTS, _T_TERMS, 6))
     spans, owners = np.empty((_SLOTS, 2)), np.empty(_SLOTS, np.int64)
-    slot_of = np.zeros(_BUCKETS, np.uint8)
+    slot_of = np.zeros(_BUCKETS, np.int16)
     spans[0, 0], spans[0, 1] = math.inf, 1.0  # slot 0 holds no t
     used, misses = 1, 0
     for i in range(u.size):
         t = out[VALUE, i]
         bucket = int(t * _BUCKETS_PER_UNIT + 32.0 * _BUCKETS) & (_BUCKETS - 1)
-        slot = np.int64(slot_of[bucket])
+        slot = int(slot_of[bucket])
         s = (t - spans[slot, 0]) * spans[slot, 1]
         if not -1.0 <= s < 1.0:
             node = _find(nodes, boxes, root, alpha, beta, t)

@@ -1,0 +1,1 @@
+"""The config of the workflow: reading it, checking it, and expanding it into jobs. Imports no NumPy."""

@@ -1,0 +1,51 @@
+"""From the config's folder to a `Plan`."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from stablefit.config.plan import SOURCE_SECTIONS, Plan
+from stablefit.config.reading import mistake, not_among, read_yaml, validate
+from stablefit.config.references import check_references
+from stablefit.errors import ConfigError
+
+_RESERVED = ("all", "everything", "logs", "simulate", "aggregate", "compare", "tabulate", "plot")
+
+
+def _paper(file: Path, schemas: Path) -> dict[str, Any]:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", file.stem) or file.stem in _RESERVED:
+        raise ConfigError(
+            f"{file}: a paper's file name is also its target, so it takes letters, digits and _ only, "
+            f"starts with a letter, and is none of {', '.join(_RESERVED)}"
+        )
+    content = read_yaml(file)
+    validate(content, schemas / "paper.schema.yaml", file)
+    empty: dict[str, Any] = {
+        key: {} for key in (*SOURCE_SECTIONS, "labels", "estimators", "exhibits", "printed")
+    }
+    paper = empty | {"citation": "", "method": [], "deviations": []} | content
+    check_references(paper, file, schemas)
+    return paper
+
+
+def load_plan(folder: Path, schemas: Path, overrides: Mapping[str, Any]) -> Plan:
+    """Read config.yaml and papers/*.yaml. `overrides` are the settings given on the command line."""
+    file = folder / "config.yaml"
+    settings = read_yaml(file)
+    validate(settings, schemas / "config.schema.yaml", file)
+    settings = {"labels": {}} | settings | dict(overrides)
+    validate(settings, schemas / "config.schema.yaml", "--config")
+    if settings["preset"] not in settings["presets"]:
+        origin = "--config" if "preset" in overrides else file
+        raise mistake(origin, "preset", not_among(settings["preset"], settings["presets"], "preset"))
+    files = sorted(path for path in (folder / "papers").glob("*.y*ml") if not path.name.startswith("."))
+    if not files:
+        raise ConfigError(f"{folder / 'papers'}: there is no paper's file here")
+    papers = {path.stem: _paper(path, schemas) for path in files}
+    plan = Plan(folder, settings, dict(sorted(papers.items(), key=lambda item: item[1].get("position", 100))))
+    for path in files:
+        for table, printed in plan.printed_files(path.stem).items():
+            if not printed.is_file():
+                raise mistake(path, f"printed.{table}", f"there is no file {printed}")
+    return plan

@@ -1,0 +1,111 @@
+"""A checked config, cut into the pieces that single jobs need. A job reruns only when its piece changes."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from stablefit.config.cells import expand, matches
+from stablefit.estimators.catalogue import find_method
+
+Spec = dict[str, Any]
+SOURCE_SECTIONS = ("studies", "applications")
+DEFAULT_SEED = 1
+_DEFAULT_CHUNK = 20_000  # samples in a job
+
+
+def listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def estimator_of(paper: Mapping[str, Any], name: str) -> Spec:
+    """A name that the paper does not define is the method of that name, with its defaults."""
+    return {"method": name, "options": {}, "cases": []} | paper["estimators"].get(name, {})
+
+
+def options_for(estimator: Mapping[str, Any], cell: Mapping[str, Any]) -> Spec:
+    options = dict(estimator["options"])
+    for case in estimator["cases"]:
+        if matches(cell, case["where"]):
+            options |= case["options"]
+    return options
+
+
+@dataclass(frozen=True)
+class Plan:
+    folder: Path  # of the config
+    settings: Spec
+    papers: dict[str, Spec]
+
+    @property
+    def run(self) -> str:
+        """The folder's name under results/ and reports/."""
+        seed = self.settings["seed"]
+        return self.settings["preset"] + (f"-seed{seed}" if seed != DEFAULT_SEED else "")
+
+    @property
+    def preset(self) -> Spec:
+        return self.settings["presets"][self.settings["preset"]]
+
+    def replications(self, paper: str, study: str) -> int:
+        return min(
+            self.papers[paper]["studies"][study]["replications"],
+            self.preset.get("max_replications", math.inf),
+        )
+
+    def _chunk_size(self, paper: str, study: str) -> int:
+        return self.settings.get("chunk") or self.papers[paper]["studies"][study].get("chunk", _DEFAULT_CHUNK)
+
+    def chunks(self, paper: str, study: str) -> range:
+        cells = sum(1 for _ in expand(self.papers[paper]["studies"][study]))
+        return range(math.ceil(cells * self.replications(paper, study) / self._chunk_size(paper, study)))
+
+    def simulation(self, paper: str, study: str, chunk: int) -> Spec:
+        """A chunk is a run of samples, counted through the cells in turn: (cell, first, stop) segments."""
+        spec, size = self.papers[paper]["studies"][study], self._chunk_size(paper, study)
+        each, segments = self.replications(paper, study), []
+        for index, cell in enumerate(expand(spec)):
+            first, stop = max(chunk * size - index * each, 0), min((chunk + 1) * size - index * each, each)
+            if first < stop:
+                segments.append([cell, first, stop])
+        return {"study": study, "model": spec["model"], "seed": self.settings["seed"], "segments": segments}
+
+    def estimation(self, paper: str, user: Mapping[str, Any], name: str) -> Spec:
+        """One estimator as a study, or a fit of an application, uses it."""
+        estimator = estimator_of(self.papers[paper], name)
+        return estimator | {
+            "name": name,
+            "model": user["model"],
+            "module": find_method(user["model"], estimator["method"]).module,
+            "options": user.get("options", {}) | estimator["options"],
+        }
+
+    def aggregation(self, paper: str, study: str) -> Spec:
+        spec = self.papers[paper]["studies"][study]
+        methods = {name: estimator_of(self.papers[paper], name)["method"] for name in spec["estimators"]}
+        heavy = {name: find_method(spec["model"], method).inherits_tails for name, method in methods.items()}
+        return {"model": spec["model"], "inherits_tails": heavy}
+
+    def application(self, paper: str, name: str) -> Spec:
+        spec, fits = self.papers[paper]["applications"][name], {}
+        for label, fit in spec["fits"].items():
+            fits[label] = fit | {
+                "estimators": [self.estimation(paper, fit, each) for each in fit["estimators"]]
+            }
+            if "simulations" in fit:
+                fits[label]["simulations"] = min(
+                    fit["simulations"], self.preset.get("max_simulations", math.inf)
+                )
+        return {"name": name, "data": spec["data"], "fits": fits, "seed": self.settings["seed"]}
+
+    def labels(self, paper: str) -> dict[str, str]:
+        return self.settings["labels"] | self.papers[paper]["labels"]
+
+    def sources(self, paper: str) -> list[str]:
+        return [name for section in SOURCE_SECTIONS for name in self.papers[paper][section]]
+
+    def printed_files(self, paper: str) -> dict[str, Path]:
+        return {
+            table: self.folder / "printed" / paper / f"{table}.csv" for table in self.papers[paper]["printed"]
+        }

@@ -1,0 +1,94 @@
+"""Reading a YAML file against a schema. Every error names the file and the key."""
+
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator
+from jsonschema.exceptions import best_match
+
+from stablefit.errors import ConfigError
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses a repeated key, reads 1e-3 as a number, and leaves dates as text."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(
+                        problem=f"the key {key.value!r} is repeated", problem_mark=key.start_mark
+                    )
+                seen.add(key.value)
+                if key.tag != "tag:yaml.org,2002:merge":
+                    key.tag = "tag:yaml.org,2002:str"
+        return super().construct_mapping(node, deep)
+
+    def construct_finite(self, node: yaml.ScalarNode) -> float:
+        value = self.construct_yaml_float(node)
+        if value - value != 0:
+            raise yaml.MarkedYAMLError(
+                problem=f"{node.value} is not a finite number", problem_mark=node.start_mark
+            )
+        return value
+
+
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"^[-+]?[\d.]*\d[eE][-+]?\d+$"), list("-+0123456789.")
+)
+_Loader.add_constructor("tag:yaml.org,2002:float", _Loader.construct_finite)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda loader, node: node.value)
+
+
+def mistake(file: Path | str, key: str, problem: str) -> ConfigError:
+    return ConfigError(f"{file}: {key or 'top level'}: {problem}")
+
+
+def not_among(name: Any, known: Iterable[str], what: str) -> str:
+    """A message for an unknown name, with the likeliest of the known ones."""
+    names = [str(each) for each in known]
+    guess = "".join(f" Did you mean {close!r}?" for close in get_close_matches(str(name), names, n=1))
+    return f"unknown {what} {name!r}.{guess} Known: {', '.join(names) or 'none'}."
+
+
+def read_yaml(file: Path) -> Any:
+    try:
+        return yaml.load(file.read_bytes(), _Loader)
+    except OSError as error:
+        raise ConfigError(f"{file}: {error.strerror}") from None
+    except yaml.MarkedYAMLError as error:
+        line = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise mistake(file, line, f"not valid YAML: {error.problem}") from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise ConfigError(f"{file}: not valid YAML: {error}") from None
+
+
+@cache
+def _validator(schema: Path) -> Draft202012Validator:
+    return Draft202012Validator(yaml.load(schema.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+
+
+def validate(content: Any, schema: Path, file: Path | str, key: str = "") -> None:
+    error = best_match(_validator(schema).iter_errors(content))
+    if error is None:
+        return
+    path, problem = [key, *map(str, error.absolute_path)], error.message
+    if (
+        error.validator == "additionalProperties"
+        and isinstance(error.schema, dict)
+        and isinstance(error.instance, dict)
+    ):
+        known, patterns = error.schema.get("properties", {}), error.schema.get("patternProperties", {})
+        unknown = next(
+            k for k in error.instance if k not in known and not any(re.search(p, k) for p in patterns)
+        )
+        path, problem = [*path, unknown], not_among(unknown, known, "key")
+    elif len(problem) > 300:
+        problem = f"{problem[:120]} ... {problem[-120:]}"
+    raise mistake(file, ".".join(filter(None, path)), problem)

@@ -1,0 +1,128 @@
+"""Checks of a paper's file that a schema cannot make: that each name refers to something."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from stablefit.config.cells import coefficients, expand, identity, matches, nest
+from stablefit.config.plan import SOURCE_SECTIONS, estimator_of, listed
+from stablefit.config.reading import mistake, not_among, validate
+from stablefit.estimators.catalogue import find_method
+
+_VALUE_KEYS = ("source", "estimator", "parameter", "statistic")
+
+
+class _Checker:
+    def __init__(self, paper: Mapping[str, Any], file: Path, schemas: Path) -> None:
+        self.paper, self.file, self.schemas = paper, file, schemas
+        self.cells: dict[str, list[dict[str, Any]]] = {}  # of each source, once for each of its estimators
+
+    def require(self, name: Any, known: Iterable[str], key: str, what: str) -> None:
+        if name not in (known := list(known)):
+            raise mistake(self.file, key, not_among(name, known, what))
+
+    def estimators(self, model: str, user: Mapping[str, Any], key: str) -> None:
+        for name in user["estimators"]:
+            estimator = estimator_of(self.paper, name)
+            home = f"estimators.{name}" if name in self.paper["estimators"] else f"{key}.estimators"
+            try:
+                method = find_method(model, estimator["method"])
+            except ValueError as error:
+                raise mistake(self.file, home, str(error)) from None
+            cases = [(f"{home}.cases.{i}", case) for i, case in enumerate(estimator["cases"])]
+            for place, holder in [(home, estimator), (key, user), *cases]:
+                try:
+                    method.check_options(holder.get("options", {}))
+                except ValueError as error:
+                    raise mistake(self.file, f"{place}.options", str(error)) from None
+
+    def study(self, study: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
+        self.estimators(study["model"], study, key)
+        seen = set()
+        for cell in expand(study):
+            validate(
+                {study["model"]: nest(cell)},
+                self.schemas / "cell.schema.yaml",
+                self.file,
+                f"{key} (design and grid)",
+            )
+            if identity(cell) in seen:
+                raise mistake(self.file, f"{key}.grid", f"this cell appears twice: {identity(cell)}")
+            seen.add(identity(cell))
+            for name in coefficients(cell):
+                if name[0] == "x" and int(name[1:]) > cell["regressors.count"]:
+                    raise mistake(
+                        self.file, f"{key}.design.truth.{name}", "there are fewer regressors than that"
+                    )
+            yield from (cell | {"estimator": name} for name in study["estimators"])
+
+    def application(self, application: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
+        for name, fit in application["fits"].items():
+            self.estimators(fit["model"], fit, f"{key}.fits.{name}")
+            yield from ({"fit": name, "estimator": estimator} for estimator in ["", *fit["estimators"]])
+
+    def sources(self) -> None:
+        for section in SOURCE_SECTIONS:
+            for name, source in self.paper[section].items():
+                key = f"{section}.{name}"
+                if name in self.cells:
+                    raise mistake(self.file, key, "another source has this name")
+                check = {"studies": self.study, "applications": self.application}[section]
+                self.cells[name] = list(check(source, key))
+
+    def selection(self, sources: Any, where: Mapping[str, Any], keys: Mapping[str, Any], key: str) -> None:
+        """The sources exist, they have the keys that are named, and `where` selects something."""
+        for source in listed(sources):
+            self.require(source, self.cells, f"{key}.source", "source")
+        cells = [cell | {"source": source} for source in listed(sources) for cell in self.cells[source]]
+        known = dict.fromkeys([*(name for cell in cells for name in cell), *_VALUE_KEYS])
+        for place, names in {"where": list(where), **keys}.items():
+            for name in listed(names):
+                self.require(name, known, f"{key}.{place}", "key")
+        design = {name: want for name, want in where.items() if name not in ("parameter", "statistic")}
+        if not any(matches(cell, design) for cell in cells):
+            raise mistake(self.file, f"{key}.where", "no cell and estimator of the source has these values")
+
+    def exhibits(self) -> None:
+        for name, exhibit in self.paper["exhibits"].items():
+            key = f"exhibits.{name}"
+            if exhibit["kind"] == "diagnostics":
+                self.require(exhibit["source"], self.paper["applications"], f"{key}.source", "application")
+                for i, panel in enumerate(exhibit["panels"]):
+                    self.selection(
+                        exhibit["source"],
+                        {k: panel[k] for k in ("fit", "estimator")},
+                        {},
+                        f"{key}.panels.{i}",
+                    )
+                continue
+            if exhibit["kind"] not in ("table", "curves"):
+                self.require(exhibit["source"], self.paper["studies"], f"{key}.source", "study")
+            layout = {
+                place: exhibit[place] for place in ("rows", "columns", "x", "lines") if place in exhibit
+            }
+            self.selection(exhibit["source"], exhibit.setdefault("where", {}), layout, key)
+
+    def printed(self) -> None:
+        for table, readings in self.paper["printed"].items():
+            for reading in listed(readings):
+                self.selection(
+                    reading["source"],
+                    {},
+                    {"match": list(reading.get("match", {}).values())},
+                    f"printed.{table}",
+                )
+        for i, deviation in enumerate(self.paper["deviations"]):
+            for name in deviation.get("evidence", []):
+                self.require(name, self.paper["exhibits"], f"deviations.{i}.evidence", "exhibit")
+            for j, entry in enumerate(deviation.get("explains", [])):
+                self.require(
+                    entry["table"], self.paper["printed"], f"deviations.{i}.explains.{j}.table", "table"
+                )
+
+
+def check_references(paper: Mapping[str, Any], file: Path, schemas: Path) -> None:
+    checker = _Checker(paper, file, schemas)
+    checker.sources()
+    checker.exhibits()
+    checker.printed()

@@ -1,0 +1,1 @@
+"""Data files: the market series, and reading a series from a file."""

@@ -1,0 +1,1 @@
+"""The steps of the workflow that make numbers: simulate, estimate, aggregate, compare."""

@@ -1,0 +1,99 @@
+"""The apply step: an application's fits to a data file, through the public functions."""
+
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stablefit.arrays import Array
+from stablefit.config.plan import options_for
+from stablefit.data.series import read_series
+from stablefit.errors import FitWarning
+from stablefit.files import PathLike, atomic, read_json
+from stablefit.fitting import fit_law
+from stablefit.inference.correlograms import limit_constant
+from stablefit.inference.diagnostics import diagnose
+from stablefit.inference.fit import Fit
+from stablefit.studies.seeds import generator, stream_key
+from stablefit.studies.values import Results, Value
+
+_FITTERS = {"law": fit_law}
+
+
+def _describe(cell: dict[str, str], series: pd.Series) -> Iterator[Value]:
+    yield Value(cell, "", "n", "estimate", series.size)
+    yield Value(cell, "", "data", "mean", series.mean())
+    yield Value(cell, "", "data", "sd", series.std())
+
+
+def _fit_values(cell: dict[str, str], estimator: str, fit: Fit) -> Iterator[Value]:
+    value, intervals = partial(Value, cell, estimator), fit.conf_int()
+    for name, estimate in fit.params.items():
+        yield value(name, "estimate", estimate)
+        for statistic, number in zip(
+            ("se", "ci_lower", "ci_upper"), (fit.bse[name], *intervals.loc[name]), strict=True
+        ):
+            if not math.isnan(number):
+                yield value(name, statistic, number)
+    if not math.isnan(fit.llf):
+        yield from (value("", "llf", fit.llf), value("", "aic", fit.aic))
+
+
+def _bounds(alpha: float, arrays: Mapping[str, Array]) -> dict[str, float]:
+    """Three 95% bounds for the PACF: the stable limit's at this alpha, the normal one, and the simulated."""
+    n, constant = arrays["series"].size, limit_constant(alpha)
+    return {
+        "pacf_bound_stable_constant": constant,
+        "pacf_bound_stable": constant * (math.log(n) / n) ** (1 / alpha),
+        "pacf_bound_gaussian": 1.96 / math.sqrt(n),
+        "pacf_bound_simulated": float(np.abs(arrays["pacf_bounds"]).mean()),
+    }
+
+
+def _run(spec: Mapping[str, Any], series: pd.Series) -> tuple[Results, dict[str, Array]]:
+    values: list[Value] = []
+    notes: list[str] = []
+    stored: dict[str, Array] = {}
+    for name, job in spec["fits"].items():
+        cell = {"fit": name}
+        values += _describe(cell, series)
+        for estimator in job["estimators"]:
+            label, rng = (
+                estimator["name"],
+                generator(stream_key(spec["seed"], spec["name"], name, estimator["name"])),
+            )
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", FitWarning)
+                fit = _FITTERS[job["model"]](
+                    series, method=estimator["method"], **options_for(estimator, cell)
+                )
+                values += _fit_values(cell, label, fit)
+                arrays = diagnose(fit._sample, fit.law, simulations=job.get("simulations"), random_state=rng)
+            notes += [f"{name} by {label}: {warning.message}." for warning in caught]
+            if "limit_alpha" in job:
+                bounds = _bounds(job["limit_alpha"], arrays)
+                values += [Value(cell, label, bound, "estimate", number) for bound, number in bounds.items()]
+                arrays["acf_limit"] = arrays["pacf_limit"] = np.array(bounds["pacf_bound_stable"])
+            if isinstance(series.index, pd.DatetimeIndex):
+                arrays["dates"] = series.index.to_numpy()[-fit.nobs :]
+            stored |= {f"{name}/{label}/{key}": array for key, array in arrays.items()}
+    return Results(values, notes), stored
+
+
+def apply(spec: Mapping[str, Any], data: PathLike, status: PathLike, arrays_path: PathLike) -> Results:
+    """Also stores the arrays behind the diagnostic plots, named <fit>/<estimator>/<array>."""
+    record = read_json(status)
+    arrays: dict[str, Any] = {}
+    if record["missing"]:
+        results = Results([], missing=record["missing"])
+    else:
+        results, arrays = _run(spec, read_series(data, spec["data"]))
+        if record["sha256"] != spec["data"]["sha256"]:
+            results.notes.append(f"{spec['data']['file']} is not the expected file: its SHA-256 differs.")
+    with atomic(arrays_path) as scratch, scratch.open("wb") as stream:
+        np.savez(stream, **arrays)
+    return results

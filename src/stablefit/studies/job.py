@@ -1,0 +1,21 @@
+"""What every script of the workflow starts with."""
+
+import sys
+from pathlib import Path
+from types import TracebackType
+from typing import Any
+
+from stablefit.errors import ConfigError, DataError
+
+
+def start(snakemake: Any) -> None:
+    """Send messages to the job's log. A mistake in the config or the data is shown without a traceback."""
+    sys.stderr = Path(snakemake.log[0]).open("w", encoding="utf-8", buffering=1)  # noqa: SIM115
+
+    def show(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if not isinstance(error, ConfigError | DataError):
+            return sys.__excepthook__(kind, error, trace)
+        paper = snakemake.wildcards.get("paper")
+        return print(f"config/papers/{paper}.yaml: {error}" if paper else error, file=sys.stderr)
+
+    sys.excepthook = show

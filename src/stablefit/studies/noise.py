@@ -1,0 +1,29 @@
+"""The laws that studies draw from, built from their part of a cell."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.laws.stable.law import Stable
+
+Draw = Callable[[Any, np.random.Generator], Array]  # takes a size
+
+
+def stable_law(spec: Mapping[str, Any]) -> Stable:
+    """With `centre: median`, `loc` is the median instead of the S0 location."""
+    law = Stable(spec["alpha"], spec["beta"], scale=spec["scale"])
+    return replace(law, loc=spec["loc"] - (float(law.ppf(0.5)) if spec["centre"] == "median" else 0.0))
+
+
+def sampler(spec: Mapping[str, Any]) -> Draw:
+    if spec["law"] == "stable":
+        return stable_law(spec).rvs
+    simple: dict[str, Draw] = {
+        "uniform": lambda size, rng: rng.uniform(spec["low"], spec["high"], size),
+        "normal": lambda size, rng: rng.normal(0, spec["scale"], size),
+        "lognormal": lambda size, rng: rng.lognormal(0, spec["sigma"], size),
+    }
+    return simple[spec["law"]]

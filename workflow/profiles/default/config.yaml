@@ -1,0 +1,2 @@
+scheduler: greedy # the default one can stall
+show-failed-logs: true

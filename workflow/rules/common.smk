@@ -1,0 +1,157 @@
+# The plan, the paths, and what each job needs of them.
+
+from pathlib import Path
+
+import psutil
+from snakemake.exceptions import WorkflowError
+
+from stablefit.config.loading import load_plan
+from stablefit.config.plan import listed
+from stablefit.data.market import refresh
+from stablefit.errors import ConfigError
+from stablefit.estimators.catalogue import METHODS
+from stablefit.report.pdf import compiler
+from stablefit.sources import source_hash
+
+ROOT = Path(str(workflow.current_basedir)).resolve().parent.parent
+TEMPLATES = ROOT / "reports" / "templates"
+CONDA = str(ROOT / "envs" / "environment.yaml")
+
+try:
+    PLAN = load_plan(
+        Path("config") if Path("config/config.yaml").exists() else ROOT / "config",
+        ROOT / "workflow" / "schemas",
+        config,
+    )
+except ConfigError as error:
+    raise WorkflowError(str(error)) from None
+
+RESULTS = f"results/{PLAN.run}"
+REPORTS = f"reports/{PLAN.run}"
+LOGS = f"{RESULTS}/logs"
+COMPILED = f"{LOGS}/compiled"
+REPORT_FILES = [
+    f"{REPORTS}/{name}" for name in ["index.html", "report.tex"] + ["report.pdf"] * bool(compiler())
+]
+
+# --cores is not limited to the machine, so memory decides how many jobs run at once.
+if workflow.local_exec and "mem_mb" not in workflow.global_resources:
+    workflow.register_resource("mem_mb", max(int(0.6 * psutil.virtual_memory().total / 2**20), 1000))
+
+
+wildcard_constraints:
+    paper="|".join(PLAN.papers),
+    exhibit=r"\w+",
+    estimator=r"[\w.]+",
+    chunk=r"\d+",
+
+
+def code(*modules):
+    """A param that changes with the source of these modules, and of all that they import."""
+    return source_hash(*(f"stablefit.{module.removeprefix('stablefit.')}" for module in modules))
+
+
+def in_section(section):
+    """A wildcard constraint for a source's name that also looks at the paper before it in the path."""
+    pairs = [f"(?<=/{paper}/){name}" for paper, spec in PLAN.papers.items() for name in spec[section]]
+    return "|".join(pairs) or "(?!)"
+
+
+def estimation(paper, study, estimator):
+    return PLAN.estimation(paper, PLAN.papers[paper]["studies"][study], estimator)
+
+
+def estimate_files(paper, study, only=None):
+    spec = PLAN.papers[paper]["studies"][study]
+    return [
+        f"{RESULTS}/{paper}/{study}/estimates/{spec['model']}_{estimation(paper, study, name)['method']}/"
+        f"{name}-{chunk}.parquet"
+        for name in spec["estimators"]
+        if only is None or name in listed(only)
+        for chunk in PLAN.chunks(paper, study)
+    ]
+
+
+def value_files(paper, sources):
+    return [f"{RESULTS}/{paper}/{source}/values.json" for source in listed(sources)]
+
+
+def exhibit_of(wildcards):
+    return PLAN.papers[wildcards.paper]["exhibits"][wildcards.exhibit]
+
+
+def drawing_of(wildcards):
+    """An exhibit without its words, which only the report shows."""
+    return {key: value for key, value in exhibit_of(wildcards).items() if key not in ("caption", "title")}
+
+
+def figure_inputs(wildcards):
+    paper, spec = wildcards.paper, exhibit_of(wildcards)
+    if spec["kind"] == "diagnostics":
+        return [*value_files(paper, spec["source"]), f"{RESULTS}/{paper}/{spec['source']}/arrays.npz"]
+    return estimate_files(paper, spec["source"], spec["where"].get("estimator"))
+
+
+def model_of_figure(wildcards):
+    return (
+        PLAN.papers[wildcards.paper]["studies"].get(str(exhibit_of(wildcards)["source"]), {}).get("model", "")
+    )
+
+
+def paper_files(paper):
+    return [
+        f"{RESULTS}/{paper}/verdicts.json",
+        *value_files(paper, PLAN.sources(paper)),
+        *(
+            f"{RESULTS}/{paper}/{name}.{suffix}"
+            for name, spec in PLAN.papers[paper]["exhibits"].items()
+            for suffix in (("csv", "tex") if spec["kind"] == "table" else ("pdf", "png"))
+        ),
+    ]
+
+
+def market_file(paper, application):
+    data = PLAN.papers[paper]["applications"][application]["data"]
+    return {key: data[key] for key in ("file", "url", "sha256")}
+
+
+def application_code(wildcards):
+    fits = PLAN.application(wildcards.paper, wildcards.source)["fits"].values()
+    return code("studies.application", *(each["module"] for fit in fits for each in fit["estimators"]))
+
+
+def timing_files():
+    """The benchmark of each job that comes before the report."""
+    stems = ["warm_up"]
+    for paper, spec in PLAN.papers.items():
+        stems += [f"{paper}/{name}" for name in ["verdicts", *spec["exhibits"]]]
+        stems += [f"{paper}/{source}/values" for source in PLAN.sources(paper)]
+        for study in spec["studies"]:
+            stems += [f"{paper}/{study}/samples-{chunk}" for chunk in PLAN.chunks(paper, study)]
+            stems += [
+                file.removeprefix(f"{RESULTS}/").removesuffix(".parquet")
+                for file in estimate_files(paper, study)
+            ]
+    return [f"{LOGS}/{stem}.tsv" for stem in stems]
+
+
+def report_spec():
+    files = [PLAN.folder / "config.yaml", *sorted((PLAN.folder / "papers").glob("[!.]*.y*ml"))]
+    return {
+        "results": RESULTS,
+        "settings": PLAN.settings,
+        "papers": {
+            name: {"paper": paper, "sources": PLAN.sources(name), "labels": PLAN.labels(name)}
+            for name, paper in PLAN.papers.items()
+        },
+        "config_files": {str(file.relative_to(PLAN.folder)): str(file) for file in files},
+        "timings": timing_files(),
+    }
+
+
+# A market file that was missing, or has changed, is picked up by the next run.
+if workflow.is_main_process:
+    for paper, spec in PLAN.papers.items():
+        for name in spec["applications"]:
+            copy = f"{RESULTS}/{paper}/{name}/data"
+            refresh(market_file(paper, name), copy, f"{copy}.json", network=not workflow.dryrun)

@@ -1,0 +1,38 @@
+rule warm_up:
+    """Compile the kernels once. Other rules take its output as ancient, so it reruns none of them."""
+    output:
+        touch(COMPILED),
+    log:
+        f"{LOGS}/warm_up.log",
+    benchmark:
+        f"{LOGS}/warm_up.tsv"
+    priority: 10
+    conda:
+        CONDA
+    resources:
+        mem_mb=600,
+    params:
+        code=code("studies.warm_up"),
+    script:
+        "../scripts/warm_up.py"
+
+
+rule simulate:
+    """Draw one chunk of a study's samples."""
+    output:
+        f"{RESULTS}/{{paper}}/{{source}}/samples-{{chunk}}.parquet",
+    log:
+        f"{LOGS}/{{paper}}/{{source}}/samples-{{chunk}}.log",
+    benchmark:
+        f"{LOGS}/{{paper}}/{{source}}/samples-{{chunk}}.tsv"
+    wildcard_constraints:
+        source=r"\w+",
+    conda:
+        CONDA
+    resources:
+        mem_mb=500,
+    params:
+        spec=lambda w: PLAN.simulation(w.paper, w.source, int(w.chunk)),
+        code=code("studies.simulate"),
+    script:
+        "../scripts/simulate.py"

@@ -1,0 +1,196 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: One file of config/papers/. config/README.md explains the keys.
+type: object
+required: [title]
+additionalProperties: false
+properties:
+  title: {type: string}
+  citation: {type: string}
+  position: {type: number}
+  method: {type: array, items: {type: string}}
+  labels: {$ref: "#/$defs/texts"}
+  estimators:
+    type: object
+    propertyNames: {$ref: "#/$defs/estimator"}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        method: {type: string}
+        options: {$ref: "#/$defs/options"}
+        cases:
+          type: array
+          items:
+            type: object
+            required: [where, options]
+            additionalProperties: false
+            properties:
+              where: {$ref: "#/$defs/where"}
+              options: {$ref: "#/$defs/options"}
+  studies:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: object
+      required: [model, replications, estimators]
+      additionalProperties: false
+      properties:
+        model: {enum: [law, regression]}
+        design: {$ref: "#/$defs/design"}
+        grid: {$ref: "#/$defs/grids"}
+        replications: {type: integer, minimum: 1}
+        chunk: {type: integer, minimum: 1}
+        estimators: {$ref: "#/$defs/estimators"}
+        options: {$ref: "#/$defs/options"}
+  applications:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: object
+      required: [data, fits]
+      additionalProperties: false
+      properties:
+        data:
+          type: object
+          required: [file, url, sha256, column]
+          additionalProperties: false
+          properties:
+            file: {type: string, pattern: '^\w[\w.-]*\Z'}
+            url: {type: string, pattern: "^https?://"}
+            sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
+            credit: {type: string}
+            column: {type: string}
+            transform: {enum: [none, log, log-returns]}
+            from: {$ref: "#/$defs/date"}
+            to: {$ref: "#/$defs/date"}
+        fits:
+          type: object
+          minProperties: 1
+          propertyNames: {$ref: "#/$defs/name"}
+          additionalProperties:
+            type: object
+            required: [model, estimators]
+            additionalProperties: false
+            properties:
+              model: {enum: [law]}
+              estimators: {$ref: "#/$defs/estimators"}
+              options: {$ref: "#/$defs/options"}
+              simulations: {type: integer, minimum: 40}
+              limit_alpha: {type: number, minimum: 0.4, exclusiveMaximum: 2}
+  exhibits:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: object
+      required: [kind, source]
+      additionalProperties: false
+      properties:
+        kind: {enum: [table, boxplots, histograms, densities, qq, diagnostics]}
+        title: {type: string}
+        caption: {type: string}
+        source: {$ref: "#/$defs/keys"}
+        where: {$ref: "#/$defs/where"}
+        rows: {$ref: "#/$defs/keys"}
+        columns: {$ref: "#/$defs/keys"}
+        wrap: {type: integer, minimum: 1}
+        x: {type: string}
+        rate: {enum: [0.5, 1/alpha]}
+        digits:
+          type: [integer, object]
+          minimum: 0
+          maximum: 15
+          additionalProperties: {type: integer, minimum: 0, maximum: 15}
+        multiply: {type: object, additionalProperties: {type: number, exclusiveMinimum: 0}}
+        parentheses: {type: array, items: {type: string}}
+        quantity: {type: string}
+        panels:
+          type: array
+          minItems: 1
+          maxItems: 26
+          items:
+            type: object
+            required: [show, fit, estimator]
+            additionalProperties: false
+            properties:
+              show: {enum: [series, normal_qq, law_qq, density, acf, pacf, absolute_acf, squared_acf]}
+              fit: {type: string}
+              estimator: {type: string}
+              title: {type: string}
+      allOf:
+        - {if: {required: [kind], properties: {kind: {const: table}}}, then: {required: [rows, columns]}}
+        - {if: {required: [kind], properties: {kind: {const: boxplots}}}, then: {required: [x]}}
+        - {if: {required: [kind], properties: {kind: {const: diagnostics}}}, then: {required: [panels]}}
+  printed:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      if: {type: array}
+      then: {items: {$ref: "#/$defs/reading"}}
+      else: {$ref: "#/$defs/reading"}
+  deviations:
+    type: array
+    items:
+      type: object
+      required: [title, text]
+      additionalProperties: false
+      properties:
+        title: {type: string}
+        text: {type: string}
+        evidence: {type: array, items: {type: string}}
+        explains:
+          type: array
+          items:
+            type: object
+            required: [table, rows, check]
+            additionalProperties: false
+            properties:
+              table: {type: string}
+              rows: {type: array, items: {type: integer, minimum: 1}}
+              check:
+                type: object
+                required: [of, is]
+                additionalProperties: false
+                properties:
+                  of: {$ref: "#/$defs/selector"}
+                  is: {enum: [agrees, lower]}
+                  than: {$ref: "#/$defs/selector"}
+                if: {properties: {is: {const: lower}}}
+                then: {required: [than]}
+$defs:
+  name: {type: string, pattern: '^[A-Za-z][A-Za-z0-9_]{0,63}\Z'}
+  estimator: {type: string, pattern: '^[A-Za-z][A-Za-z0-9_.]{0,63}\Z', not: {const: truth}}
+  estimators: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/estimator"}}
+  date: {type: string, pattern: '^\d{4}-\d\d-\d\d\Z'}
+  texts: {type: object, additionalProperties: {type: string}}
+  keys: {type: [string, array], minItems: 1, uniqueItems: true, items: {type: string}}
+  scalar: {type: [string, number, boolean, "null"]}
+  selector: {type: object, additionalProperties: {$ref: "#/$defs/scalar"}}
+  where:
+    type: object
+    additionalProperties: {type: [string, number, boolean, "null", array], items: {$ref: "#/$defs/scalar"}}
+  setting: {type: [string, number, boolean, object], additionalProperties: {$ref: "#/$defs/setting"}}
+  design: {type: object, additionalProperties: {$ref: "#/$defs/setting"}}
+  grid: {type: object, additionalProperties: {type: array, minItems: 1, items: {$ref: "#/$defs/setting"}}}
+  grids: {if: {type: array}, then: {minItems: 1, items: {$ref: "#/$defs/grid"}}, else: {$ref: "#/$defs/grid"}}
+  options:
+    description: Which options a method has is checked against its signature. These are their types.
+    type: object
+    properties:
+      intercept: {type: boolean}
+      one_step: {type: boolean}
+      scale: {type: number, exclusiveMinimum: 0}
+      r: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 0.1}
+      start: {type: array, items: {type: number}}
+      fixed: {type: object, additionalProperties: {type: number}}
+  reading:
+    type: object
+    required: [source]
+    additionalProperties: false
+    properties:
+      source: {type: string}
+      for: {$ref: "#/$defs/where"}
+      match: {$ref: "#/$defs/texts"}
+      where: {$ref: "#/$defs/selector"}
+      estimators: {$ref: "#/$defs/texts"}
+      parameters: {$ref: "#/$defs/texts"}
+      statistics: {$ref: "#/$defs/texts"}

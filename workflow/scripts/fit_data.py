@@ -1,0 +1,7 @@
+from stablefit.studies.application import apply
+from stablefit.studies.job import start
+from stablefit.studies.values import write_results
+
+start(snakemake)
+results = apply(snakemake.params.spec, snakemake.input.data, snakemake.input.status, snakemake.output.arrays)
+write_results(snakemake.wildcards.source, results, snakemake.output.numbers, snakemake.output.summary)

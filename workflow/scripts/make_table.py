@@ -1,0 +1,12 @@
+from stablefit.exhibits.labels import Labels
+from stablefit.exhibits.tables import build_table, write_table_csv
+from stablefit.exhibits.templates import render
+from stablefit.files import write_text
+from stablefit.studies.job import start
+from stablefit.studies.values import read_results
+
+start(snakemake)
+results, labels = read_results(snakemake.input.numbers), Labels(snakemake.params.labels)
+table = build_table(snakemake.wildcards.exhibit, snakemake.params.spec, results, labels)
+write_table_csv(table, snakemake.output.csv)
+write_text(snakemake.output.tex, render(snakemake.input.template, table=table))
