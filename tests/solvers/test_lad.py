@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from stablefit.solvers.lad import solve_lad
+
+
+def highs(design, y, weights):
+    k, n = design.shape
+    cost, bounds = np.r_[np.zeros(k), weights, weights], [(None, None)] * k + [(0, None)] * 2 * n
+    return linprog(cost, A_eq=np.c_[design.T, np.eye(n), -np.eye(n)], b_eq=y, bounds=bounds).x
+
+
+def problem(kind, rng):
+    n, k = rng.integers(12, 70), rng.integers(1, 6)
+    design, y = rng.integers(-2, 3, (k, n)).astype(float), rng.integers(-2, 3, n).astype(float)
+    if kind == "continuous":
+        return rng.normal(size=(k, n)), rng.standard_cauchy(n)
+    if kind == "inexact ties":
+        return 0.1 * design, 0.3 * y * (rng.random(n) < 0.4) + 0.1 * design.sum(axis=0)
+    if kind == "duplicates":
+        return np.tile(rng.normal(size=(k, n)), 3), np.tile(rng.normal(size=n), 3)
+    if kind == "ten orders":
+        x = rng.standard_cauchy(n + 2)
+        x[3] = 1e10
+        for t in range(2, n + 2):
+            x[t] += 0.8 * x[t - 1] - 0.3 * x[t - 2]
+        return np.array([np.ones(n), x[1:-1], x[:-2]]), x[2:]
+    return design, y
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("kind", ["continuous", "ties", "inexact ties", "duplicates", "ten orders"])
+def test_objective_is_no_worse_than_highs(kind, weighted, rng):
+    compared = 0
+    for _ in range(40):
+        design, y = problem(kind, rng)
+        weights = rng.uniform(0.01, 2, y.size) if weighted else np.ones(y.size)
+        vertex = solve_lad(design, y, weights=weights, start=rng.normal(size=len(design)) * weighted)
+        assert vertex.optimal
+        if (theirs := highs(design, y, weights)) is not None:
+            ours, best = (
+                weights @ np.abs(y - b @ design) for b in (vertex.coefficients, theirs[: len(design)])
+            )
+            assert ours <= best + 1e-13 * np.abs(y).sum()
+            compared += 1
+    assert compared > 20
+
+
+@pytest.mark.parametrize("tied", [False, True])
+def test_a_large_problem_meets_the_optimality_condition(tied, rng):
+    design = np.r_[
+        np.ones((1, 30_000)), rng.integers(0, 3, (3, 30_000)) if tied else rng.standard_t(2, (3, 30_000))
+    ]
+    y = rng.integers(0, 3, 30_000).astype(float) if tied else design.sum(axis=0) + rng.standard_cauchy(30_000)
+    vertex = solve_lad(design, y)
+    residuals = y - vertex.coefficients @ design
+    zero = np.abs(residuals) < 1e-10
+    pull = design[:, ~zero] @ np.sign(residuals[~zero])
+    assert vertex.optimal
+    assert linprog(np.zeros(zero.sum()), A_eq=design[:, zero], b_eq=-pull, bounds=(-1, 1)).success
+
+
+def test_collinear_regressors_are_refused():
+    with pytest.raises(ValueError, match="collinear"):
+        solve_lad(np.array([[1.0, 2, 3, 4], [2, 4, 6, 8]]), np.array([1.0, 0, 2, 5]))

@@ -1,0 +1,48 @@
+"""What several test files share."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).resolve().parent.parent
+SCHEMAS = ROOT / "workflow" / "schemas"
+
+
+def market_file(name):
+    path = Path(os.environ.get("STABLEFIT_DATA", "")) / name
+    if "STABLEFIT_DATA" not in os.environ or not path.is_file():
+        pytest.skip(f"{name} is not in the folder that STABLEFIT_DATA names")
+    return path
+
+
+def write_config(folder, **papers):
+    """A config folder with the project's settings and these papers."""
+    (folder / "papers").mkdir(parents=True, exist_ok=True)
+    shutil.copy(ROOT / "config" / "config.yaml", folder)
+    for name, paper in papers.items():
+        text = paper if isinstance(paper, str) else yaml.safe_dump(paper, sort_keys=False)
+        (folder / "papers" / f"{name}.yaml").write_text(text, encoding="utf-8")
+    return folder
+
+
+def snakemake(folder, *arguments, check=True, env=None):
+    """Run the workflow in `folder`, and return all that it printed. Its market files are in folder/market."""
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "--snakefile",
+        str(ROOT / "Snakefile"),
+        "--cores",
+        "2",
+        *arguments,
+    ]
+    environment = os.environ | {"STABLEFIT_DATA": str(folder / "market")} | (env or {})
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=900)
+    assert (done.returncode == 0) == check, done.stdout + done.stderr
+    return done.stdout + done.stderr

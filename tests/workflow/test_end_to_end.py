@@ -1,0 +1,134 @@
+"""One small paper through the whole workflow. The tests build on each other's runs, in order."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import ROOT, snakemake, write_config
+
+from stablefit import Stable, fit_law, fit_regression
+from stablefit.report.pdf import compiler
+
+PAPER = (Path(__file__).parent / "small.yaml").read_text()
+PRINTED = """n,replications,estimator,parameter,statistic,value,scale
+60,100,lad,x1,mean,1.00,1
+80,100,lad,x1,mean,3.00,1
+,,,n,estimate,99,1
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run") / "a folder, é"
+    write_config(folder / "config", small=PAPER)
+    (folder / "config/printed/small").mkdir(parents=True)
+    (folder / "config/printed/small/table1.csv").write_text(PRINTED)
+    snakemake(folder)
+    return folder
+
+
+def verdicts(folder):
+    return pd.read_csv(folder / "results/paper/comparison.csv")["verdict"].tolist()
+
+
+def planned(folder, **keywords):
+    return set(
+        re.findall(r"^(?:local)?rule (\w+):", snakemake(folder, "--dry-run", **keywords), re.MULTILINE)
+    )
+
+
+def test_the_table_holds_what_the_library_gives_on_the_stored_samples(folder):
+    samples = pd.read_parquet(folder / "results/paper/small/slopes/samples-0.parquet")[:30]
+    slopes = [fit_regression(row.y, row.X, method="lad").params["x1"] for row in samples.itertuples()]
+    table = pd.read_csv(folder / "results/paper/small/table1.csv")
+    assert table["lad"][:2].tolist() == pytest.approx([np.mean(slopes), np.std(slopes, ddof=1)])
+    assert table["failed"].sum() == 0
+
+
+def test_a_second_run_does_nothing(folder):
+    assert "Nothing to be done" in snakemake(folder)
+
+
+def test_missing_data_is_reported_and_later_picked_up(folder):
+    assert verdicts(folder) == ["agrees", "differs", "no_data"]
+    assert "prices.csv is missing" in (folder / "reports/paper/index.html").read_text()
+    returns = 0.01 * Stable(1.6).rvs(100, 1)
+    (folder / "market").mkdir()
+    pd.DataFrame({"Close": np.exp(returns.cumsum())}, pd.date_range("2020", periods=100)).to_csv(
+        folder / "market/prices.csv"
+    )
+    assert "rule simulate" not in snakemake(folder)
+    assert verdicts(folder) == ["agrees", "differs", "agrees"]
+    summary = pd.read_csv(folder / "results/paper/small/prices/summary.csv").set_index(
+        ["parameter", "statistic"]
+    )
+    assert summary["value"]["alpha", "estimate"] == pytest.approx(fit_law(returns[1:]).params["alpha"])
+
+
+def test_an_edit_to_an_estimator_reruns_only_what_depends_on_it(folder, tmp_path):
+    shutil.copytree(ROOT / "src", tmp_path / "src")
+    with (tmp_path / "src/stablefit/estimators/regression/ls.py").open("a") as source:
+        source.write("# edited\n")
+    rules = planned(folder, env={"PYTHONPATH": str(tmp_path / "src")})
+    assert {"estimate_regression_ls", "aggregate", "write_report"} <= rules
+    assert not {"simulate", "estimate_regression_lad", "fit_data"} & rules
+
+
+def test_an_edit_to_the_config_reruns_only_what_depends_on_it(folder):
+    write_config(folder / "config", small=PAPER.replace("[60, 80]", "[60, 90]"))
+    assert {"simulate", "estimate_regression_lad", "fit_data"} - planned(folder) == {"fit_data"}
+    write_config(folder / "config", small=PAPER.replace("The model is", "We have"))
+    assert planned(folder) - {"compile_report"} == {"write_report", "all"}
+    write_config(folder / "config", small=PAPER.replace("replications: 30", "replications: -1"))
+    output = snakemake(folder, check=False)
+    assert "small.yaml: studies.slopes.replications" in output and "Traceback" not in output
+    write_config(folder / "config", small=PAPER)
+
+
+@pytest.mark.skipif(not compiler(), reason="neither latexmk nor tectonic is installed")
+def test_the_report_and_a_table_compile(folder, tmp_path):
+    from stablefit.report.pdf import compile_pdf
+
+    assert (folder / "reports/paper/report.pdf").read_bytes().startswith(b"%PDF")
+    table = (folder / "results/paper/small/table1.tex").read_text()
+    (tmp_path / "t.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{table}\end{{document}}"
+    )
+    compile_pdf(tmp_path / "t.tex", tmp_path / "t.pdf")
+    assert (tmp_path / "t.pdf").read_bytes().startswith(b"%PDF")
+
+
+PROBE = """<script>addEventListener("load", () => { document.title = JSON.stringify([
+  [...document.images].map(image => image.naturalWidth > 0),
+  [...document.querySelectorAll("math")].every(formula => formula.getBoundingClientRect().height > 0),
+  document.documentElement.scrollWidth <= innerWidth,
+  performance.getEntriesByType("resource").length,
+  [...document.querySelectorAll("#scoreboard .block td")].map(cell => +cell.textContent),
+  document.querySelector("h2").textContent.includes("<small>")]) })</script>"""
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_the_page_renders_alone_in_a_browser(folder, tmp_path):
+    (tmp_path / "page.html").write_text((folder / "reports/paper/index.html").read_text() + PROBE)
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    command = [
+        "chromium",
+        *flags.split(),
+        "--disable-component-update",
+        "--disable-sync",
+        f"--user-data-dir={tmp_path / 'profile'}",
+    ]
+    command += ["--no-sandbox"] * (os.geteuid() == 0) + ["--dump-dom", (tmp_path / "page.html").as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    counts = [
+        verdicts(folder).count(name)
+        for name in ("agrees", "explained", "differs", "not_comparable", "no_data")
+    ]
+    assert re.search("<title>(.*)</title>", dom)[
+        1
+    ] == f"[[true,true],true,true,0,{[*counts, 3]},true]".replace(" ", "")
