@@ -30,7 +30,6 @@ lint: env
 	$(BIN)/snakemake --lint
 
 test: lint
-	$(BIN)/python -m stablefit.studies.warm_up
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 benchmark: env

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from timing import Row, installed, seconds
 
 import stablefit as sf
+from stablefit.solvers.lad import solve_lad
 
 LAW = sf.Stable(1.5, 0.5)
 
@@ -34,4 +36,25 @@ def likelihood() -> Iterator[Row]:
     yield Row("Regression MLE, n = 1500, 3 slopes", ours, "pylevy's fit of a law", theirs)
 
 
-CASES = (density, likelihood)
+def lad() -> Iterator[Row]:
+    for n, k in ((100, 3), (800, 3), (5000, 5), (100_000, 10)):
+        rng = np.random.default_rng(1)
+        X = np.c_[np.ones(n), rng.normal(size=(n, k - 1))]
+        y, design = X.sum(axis=1) + LAW.rvs(n, rng), np.ascontiguousarray(X.T)
+        name, theirs, accuracy = "pinball-qr", math.nan, ""
+        if installed("pinball"):
+            from pinball.linear.solvers import get_solver
+
+            solvers = {key: get_solver(key) for key in ("br", "fnb", "pfn")[n > 10_000 :]}
+            times = {key: seconds(partial(solver.solve, X, y, 0.5), 0.3) for key, solver in solvers.items()}
+            best = min(times, key=times.__getitem__)
+            name, theirs = f"pinball-qr ({best})", times[best]
+            fits = solvers[best].solve(X, y, 0.5).coefficients, solve_lad(design, y).coefficients
+            peer, ours = (np.abs(y - X @ coefficients).sum() for coefficients in fits)
+            accuracy = f"its objective less ours: {peer - ours:.0e}"
+        yield Row(f"LAD solver, {n:,} x {k}", seconds(partial(solve_lad, design, y)), name, theirs, accuracy)
+        public = partial(sf.fit_regression, y, X[:, 1:], method="lad")
+        yield Row(f"LAD fit with standard errors, {n:,} x {k}", seconds(public), name, theirs)
+
+
+CASES = (density, likelihood, lad)

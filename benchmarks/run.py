@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 
 
 def main() -> None:
@@ -9,6 +10,7 @@ def main() -> None:
     from cases import CASES  # after the line above, which NumPy reads as it loads
     from timing import HEADER, markdown
 
+    warnings.filterwarnings("ignore", module="pinball")
     print(HEADER)
     for case in CASES:
         if case.__name__ in sys.argv[1:] or not sys.argv[1:]:

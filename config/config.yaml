@@ -49,3 +49,23 @@ labels:
   alpha_at_two: $\hat\alpha = 2$
   alpha_at_floor: $\hat\alpha = 0.2$
   beta_at_limit: $|\hat\beta| = 1$
+  phi1: $\phi_1$
+  phi2: $\phi_2$
+  phi3: $\phi_3$
+  phi4: $\phi_4$
+  truth.phi1: $\phi_1$
+  truth.phi2: $\phi_2$
+  slad: SLAD
+  ltts: LTTS
+  lttad: LTTAD
+  lttadr: LTTADR
+  stable: Stable
+  pareto: Pareto
+  objective: Objective
+  jarque_bera: Jarque-Bera
+  shapiro_wilk: Shapiro-Wilk
+  test_statistic: Statistic
+  pvalue: $p$-value
+  rejection_0.01: Level 0.01
+  rejection_0.05: Level 0.05
+  rejection_0.1: Level 0.1

@@ -6,11 +6,18 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
+from stablefit.laws.autoregression import Factors
+
 ROOT = Path(__file__).resolve().parent.parent
 SCHEMAS = ROOT / "workflow" / "schemas"
+
+
+def series(phi, noise, n, rng):
+    return Factors.of(np.array(phi, dtype=float)).invert(noise.rvs(n + 400, rng))[200:-200]
 
 
 def market_file(name):

@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from stablefit.errors import FitWarning
-    from stablefit.fitting import fit_law, fit_regression
+    from stablefit.fitting import fit_ar, fit_law, fit_regression
     from stablefit.inference.fit import Fit
     from stablefit.laws.stable.law import Stable
 
-__all__ = ["Fit", "FitWarning", "Stable", "fit_law", "fit_regression"]
+__all__ = ["Fit", "FitWarning", "Stable", "fit_ar", "fit_law", "fit_regression"]
 
 # Loaded on first use, so that a workflow job pays only for what it imports.
 _HOMES = {
     "Fit": "inference.fit",
     "FitWarning": "errors",
     "Stable": "laws.stable.law",
+    "fit_ar": "fitting",
     "fit_law": "fitting",
     "fit_regression": "fitting",
 }

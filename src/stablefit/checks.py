@@ -1,6 +1,7 @@
 """Checks of what users pass to the fitting functions. Each error names its cause."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -116,3 +117,31 @@ def checked_fixed(fixed: Mapping[str, float] | None, names: Sequence[str]) -> di
     if checked.get("alpha", 2) < ALPHA_FLOOR:
         raise ValueError(f"fits need alpha in [{ALPHA_FLOOR}, 2], not {checked['alpha']}")
     return checked
+
+
+def whole_number(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def as_series(x: Any) -> Array:
+    """A time series: finite, in time's order, and without gaps."""
+    index = getattr(x, "index", None)
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        if not (index.is_monotonic_increasing and index.is_unique):
+            raise ValueError("the dates of x must increase; sort it, and remove repeated dates")
+        if isinstance(index, pd.PeriodIndex) and (gaps := index[1:] != index[:-1] + 1).any():
+            raise ValueError(f"x has a gap after {index[gaps.argmax()]}")
+    try:
+        return as_sample(x, "x")
+    except ValueError as error:
+        hint = ". An autoregression needs a series without gaps" * ("missing" in str(error))
+        raise ValueError(f"{error}{hint}") from None
+
+
+def checked_lags(lags: Any, order: int) -> list[int]:
+    chosen = [whole_number(lag, "each of lags", 1) for lag in np.atleast_1d(lags).tolist()]
+    if not chosen or len(set(chosen)) < len(chosen) or max(chosen) > order:
+        raise ValueError(f"lags must list different lags between 1 and the order, {order}, not {lags!r}")
+    return sorted(chosen)

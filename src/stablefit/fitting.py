@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,15 @@ from numpy.typing import ArrayLike
 from stablefit import checks
 from stablefit.arrays import Array
 from stablefit.errors import FitWarning
+from stablefit.estimators.autoregression.correlations import gaussian_aic
+from stablefit.estimators.autoregression.lagged import lagged
 from stablefit.estimators.catalogue import find_method
-from stablefit.estimators.estimate import LAW_NAMES
+from stablefit.estimators.estimate import LAW_NAMES, Flag
+from stablefit.inference.autoregression import AutoregressionFit, all_lags
 from stablefit.inference.fit import Fit
+from stablefit.laws.autoregression import inverse_roots
+
+AnyFit = TypeVar("AnyFit", bound=Fit)
 
 _LEAST_FOR_A_LAW = 6  # with fewer, one observation makes the likelihood unbounded at alpha = 0.2
 
@@ -26,7 +32,7 @@ def _labelled(residuals: Array, data: Any) -> Any:
     return residuals
 
 
-def _warned(fit: Fit) -> Fit:
+def _warned(fit: AnyFit) -> AnyFit:
     for message in fit._estimate.doubts:
         warnings.warn(message, FitWarning, stacklevel=3)
     return fit
@@ -79,3 +85,35 @@ def fit_regression(
     estimate = replace(estimate, names=("const",) * intercept + names + estimate.names[count:])
     residuals = response - columns @ estimate.params[intercept:count] - intercept * estimate.params[0]
     return _warned(Fit(chosen, estimate, _labelled(residuals, y), residuals))
+
+
+def fit_ar(
+    x: ArrayLike, order: int | Literal["auto"], *, method: str = "mle", intercept: bool = True, **options: Any
+) -> AutoregressionFit:
+    """Fit x_t = const + phi1 x_(t-1) + ... + phip x_(t-p) + noise.
+
+    `order` is p, or "auto" for the p >= 1 with the least Gaussian AIC. `method` is "lttad", "lad", "slad",
+    "ltts" or "lttadr". The option `lags` keeps only some lags; `trim` and `trim_residuals` set how many
+    values and residuals the trimmed methods drop.
+    """
+    chosen, intercept = find_method("autoregression", method, public_only=True), bool(intercept)
+    chosen.check_options(options, hidden=["order", "intercept"])
+    series = checks.as_series(x)
+    if isinstance(order, str) and order == "auto":
+        checks.require_variation(series, "x", 10)
+        order = 1 + int(gaussian_aic(series)[1:].argmin())
+    order = checks.whole_number(order, "order, unless it is 'auto',", 1)
+    checks.require_variation(series, "x", 3 * order + intercept + _LEAST_FOR_A_LAW)
+    if options.get("lags") is not None:
+        options["lags"] = checks.checked_lags(options["lags"], order)
+    for name in ("trim", "trim_residuals"):
+        if options.get(name) is not None:
+            options[name] = checks.whole_number(options[name], name, 0)
+    data = lagged(series, order, options.get("lags"), intercept)
+    checks.require_full_rank(data.rows[intercept:].T, data.names[intercept:], intercept, "the lags of x")
+
+    estimate = chosen.load()(series, order=order, intercept=intercept, **options)
+    if np.abs(inverse_roots(all_lags(estimate, order))).max() > 1 - 1e-8:
+        estimate = replace(estimate, flags=(*estimate.flags, Flag.UNIT_ROOT))
+    residuals = data.residuals(estimate.params[: len(data.rows)])
+    return _warned(AutoregressionFit(chosen, estimate, _labelled(residuals, x), residuals, order))

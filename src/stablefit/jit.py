@@ -1,11 +1,18 @@
 """Decorators for compiled code, with a disk cache that cannot go stale."""
 
+import hashlib
+import logging
 import os
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import get_host_cpu_name
+from numba.core.codegen import get_host_cpu_features
 
 from stablefit.sources import source_hash
 
@@ -13,26 +20,59 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-adds, but no reordering: results do not depend on the processor's vector width.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+_LOG = logging.getLogger("stablefit")
 
 
+@cache
 def _cache_root() -> Path:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return Path(chosen) / "stablefit"
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "stablefit"
+    """A folder for this processor and this numba, so that unlike machines can share a home."""
+    try:
+        base = Path(
+            os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        )
+    except RuntimeError:  # no home
+        base = Path("__pycache__")
+    features = numba.config.CPU_FEATURES or get_host_cpu_features()
+    processor = numba.config.CPU_NAME or get_host_cpu_name()
+    machine = f"{processor} {features} {numba.__version__} {sys.version} {__file__}"
+    return base / "stablefit" / hashlib.sha256(machine.encode()).hexdigest()[:12]
+
+
+@contextmanager
+def _alone(lock: Path) -> Iterator[None]:
+    """Hold a lock that ends with the process. Without locks, jobs only repeat each other's work."""
+    with ExitStack() as stack:
+        with suppress(OSError, ImportError):
+            import fcntl
+
+            fcntl.flock(stack.enter_context(lock.open("w")), fcntl.LOCK_EX)
+        yield
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls.
+    """Compile a function that Python calls. Of jobs that start together, one compiles and the rest wait.
 
     numba notices edits to the function's own file only, so the cache's folder is named after the
     source of all that the file imports.
     """
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root() / source_hash(function.__module__))
+    folder = _cache_root() / source_hash(function.__module__)
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # nowhere to write
+        dispatcher = numba.njit(**_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    compile_or_load = getattr(dispatcher, "compile", function)  # NUMBA_DISABLE_JIT leaves a plain function
+
+    def compile_once(signature: Any) -> Any:
+        with _alone(folder / f"{function.__name__}.lock"):
+            if not any(folder.glob(f"*/*.{function.__name__}-*.nbi")):
+                _LOG.info("compiling")
+            return compile_or_load(signature)
+
+    dispatcher.compile = compile_once
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
@@ -43,3 +83,8 @@ def helper(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A helper that is always inlined, so that a loop around it can be vectorised."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def expanded(function: Function) -> Function:
+    """A helper that takes another as an argument. Expanded in place, it lets its caller be cached."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

@@ -29,7 +29,6 @@ except ConfigError as error:
 RESULTS = f"results/{PLAN.run}"
 REPORTS = f"reports/{PLAN.run}"
 LOGS = f"{RESULTS}/logs"
-COMPILED = f"{LOGS}/compiled"
 REPORT_FILES = [
     f"{REPORTS}/{name}" for name in ["index.html", "report.tex"] + ["report.pdf"] * bool(compiler())
 ]
@@ -89,6 +88,8 @@ def figure_inputs(wildcards):
     paper, spec = wildcards.paper, exhibit_of(wildcards)
     if spec["kind"] == "diagnostics":
         return [*value_files(paper, spec["source"]), f"{RESULTS}/{paper}/{spec['source']}/arrays.npz"]
+    if spec["kind"] == "curves":
+        return value_files(paper, spec["source"])
     return estimate_files(paper, spec["source"], spec["where"].get("estimator"))
 
 
@@ -122,7 +123,7 @@ def application_code(wildcards):
 
 def timing_files():
     """The benchmark of each job that comes before the report."""
-    stems = ["warm_up"]
+    stems = []
     for paper, spec in PLAN.papers.items():
         stems += [f"{paper}/{name}" for name in ["verdicts", *spec["exhibits"]]]
         stems += [f"{paper}/{source}/values" for source in PLAN.sources(paper)]

@@ -21,7 +21,6 @@ rule fit_data:
     input:
         data=rules.fetch_data.output.data,
         status=rules.fetch_data.output.status,
-        compiled=ancient(COMPILED),
     output:
         numbers=f"{RESULTS}/{{paper}}/{{source}}/values.json",
         summary=f"{RESULTS}/{{paper}}/{{source}}/summary.csv",

@@ -7,7 +7,6 @@ for method in METHODS:
             f"estimate_{method.model}_{method.name}"
         input:
             samples=f"{RESULTS}/{{paper}}/{{source}}/samples-{{chunk}}.parquet",
-            compiled=ancient(COMPILED),
         output:
             f"{RESULTS}/{stem}.parquet",
         log:

@@ -1,22 +1,3 @@
-rule warm_up:
-    """Compile the kernels once. Other rules take its output as ancient, so it reruns none of them."""
-    output:
-        touch(COMPILED),
-    log:
-        f"{LOGS}/warm_up.log",
-    benchmark:
-        f"{LOGS}/warm_up.tsv"
-    priority: 10
-    conda:
-        CONDA
-    resources:
-        mem_mb=600,
-    params:
-        code=code("studies.warm_up"),
-    script:
-        "../scripts/warm_up.py"
-
-
 rule simulate:
     """Draw one chunk of a study's samples."""
     output:

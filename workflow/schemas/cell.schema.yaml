@@ -25,7 +25,25 @@ properties:
         additionalProperties: false
         properties: {const: {type: number}, slopes: {type: number}}
         patternProperties: {"^x[1-9][0-9]*$": {type: number}}
+  autoregression:
+    required: [n, noise, truth]
+    additionalProperties: false
+    properties:
+      n: {$ref: "#/$defs/n"}
+      noise: {$ref: "#/$defs/noise"}
+      truth:
+        type: object
+        additionalProperties: false
+        not: {propertyNames: {const: const}}
+        properties: {const: {type: number}}
+        patternProperties: {"^phi[1-9][0-9]?$": {type: number}}
+  location:
+    required: [noise]
+    additionalProperties: false
+    properties:
+      noise: {$ref: "#/$defs/stable"}
 $defs:
+  stable: {$ref: "#/$defs/noise", properties: {law: {const: stable}}}
   n: {type: integer, minimum: 10}
   positive: {type: number, exclusiveMinimum: 0}
   noise:
@@ -35,7 +53,7 @@ $defs:
     type: object
     required: [law]
     properties:
-      law: {enum: [stable, uniform, normal, lognormal]}
+      law: {enum: [stable, pareto, uniform, normal, lognormal]}
     allOf:
       - if: {required: [law], properties: {law: {const: stable}}}
         then:
@@ -48,6 +66,12 @@ $defs:
             scale: {$ref: "#/$defs/positive"}
             loc: {type: number}
             centre: {enum: [loc, median]}
+      - if: {required: [law], properties: {law: {const: pareto}}}
+        then:
+          required: [alpha]
+          additionalProperties: false
+          patternProperties: *common
+          properties: {alpha: {$ref: "#/$defs/positive"}, scale: {$ref: "#/$defs/positive"}}
       - if: {required: [law], properties: {law: {const: uniform}}}
         then:
           additionalProperties: false

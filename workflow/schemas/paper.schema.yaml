@@ -35,7 +35,7 @@ properties:
       required: [model, replications, estimators]
       additionalProperties: false
       properties:
-        model: {enum: [law, regression]}
+        model: {enum: [law, regression, autoregression]}
         design: {$ref: "#/$defs/design"}
         grid: {$ref: "#/$defs/grids"}
         replications: {type: integer, minimum: 1}
@@ -72,11 +72,22 @@ properties:
             required: [model, estimators]
             additionalProperties: false
             properties:
-              model: {enum: [law]}
+              model: {enum: [law, autoregression]}
               estimators: {$ref: "#/$defs/estimators"}
               options: {$ref: "#/$defs/options"}
               simulations: {type: integer, minimum: 40}
               limit_alpha: {type: number, minimum: 0.4, exclusiveMaximum: 2}
+  computations:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: object
+      required: [kind]
+      additionalProperties: false
+      properties:
+        kind: {enum: [location]}
+        design: {$ref: "#/$defs/design"}
+        grid: {$ref: "#/$defs/grids"}
   exhibits:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
@@ -85,7 +96,7 @@ properties:
       required: [kind, source]
       additionalProperties: false
       properties:
-        kind: {enum: [table, boxplots, histograms, densities, qq, diagnostics]}
+        kind: {enum: [table, boxplots, histograms, densities, qq, curves, diagnostics]}
         title: {type: string}
         caption: {type: string}
         source: {$ref: "#/$defs/keys"}
@@ -94,6 +105,10 @@ properties:
         columns: {$ref: "#/$defs/keys"}
         wrap: {type: integer, minimum: 1}
         x: {type: string}
+        lines: {$ref: "#/$defs/keys"}
+        reference: {type: object, additionalProperties: {type: number}}
+        log: {type: boolean}
+        limits: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
         rate: {enum: [0.5, 1/alpha]}
         digits:
           type: [integer, object]
@@ -118,7 +133,7 @@ properties:
               title: {type: string}
       allOf:
         - {if: {required: [kind], properties: {kind: {const: table}}}, then: {required: [rows, columns]}}
-        - {if: {required: [kind], properties: {kind: {const: boxplots}}}, then: {required: [x]}}
+        - {if: {required: [kind], properties: {kind: {enum: [boxplots, curves]}}}, then: {required: [x]}}
         - {if: {required: [kind], properties: {kind: {const: diagnostics}}}, then: {required: [panels]}}
   printed:
     type: object
@@ -180,6 +195,12 @@ $defs:
       one_step: {type: boolean}
       scale: {type: number, exclusiveMinimum: 0}
       r: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 0.1}
+      order: {anyOf: [{type: integer, minimum: 1}, {const: auto}]}
+      lags: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 1}}
+      criterion: {enum: [lad, slad, ltts, lttad, lttadr]}
+      trim: {type: integer, minimum: 0}
+      trim_residuals: {type: integer, minimum: 0}
+      evaluations: {type: integer, minimum: 0}
       start: {type: array, items: {type: number}}
       fixed: {type: object, additionalProperties: {type: number}}
   reading:

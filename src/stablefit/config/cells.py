@@ -10,6 +10,7 @@ Cell = dict[str, Any]
 # Each law that a study can draw from, with its parameters. None marks one that has no default.
 LAWS: dict[str, dict[str, Any]] = {
     "stable": {"alpha": None, "beta": 0, "scale": 1, "loc": 0, "centre": "loc"},
+    "pareto": {"alpha": None, "scale": 1},
     "uniform": {"low": 0, "high": 1},
     "normal": {"scale": 1},
     "lognormal": {"sigma": 1},

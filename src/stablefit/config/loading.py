@@ -10,7 +10,7 @@ from stablefit.config.reading import mistake, not_among, read_yaml, validate
 from stablefit.config.references import check_references
 from stablefit.errors import ConfigError
 
-_RESERVED = ("all", "everything", "logs", "simulate", "aggregate", "compare", "tabulate", "plot")
+_RESERVED = ("all", "everything", "logs", "simulate", "aggregate", "compare", "compute", "tabulate", "plot")
 
 
 def _paper(file: Path, schemas: Path) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from stablefit.config.cells import expand, matches
 from stablefit.estimators.catalogue import find_method
 
 Spec = dict[str, Any]
-SOURCE_SECTIONS = ("studies", "applications")
+SOURCE_SECTIONS = ("studies", "applications", "computations")
 DEFAULT_SEED = 1
 _DEFAULT_CHUNK = 20_000  # samples in a job
 
@@ -25,7 +25,10 @@ def estimator_of(paper: Mapping[str, Any], name: str) -> Spec:
 
 
 def options_for(estimator: Mapping[str, Any], cell: Mapping[str, Any]) -> Spec:
+    """An autoregression's order is by default the true one."""
     options = dict(estimator["options"])
+    if lags := [int(key[9:]) for key in cell if key.startswith("truth.phi")]:
+        options.setdefault("order", max(lags))
     for case in estimator["cases"]:
         if matches(cell, case["where"]):
             options |= case["options"]

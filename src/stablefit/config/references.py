@@ -36,25 +36,29 @@ class _Checker:
                 except ValueError as error:
                     raise mistake(self.file, f"{place}.options", str(error)) from None
 
-    def study(self, study: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
-        self.estimators(study["model"], study, key)
+    def grid(self, kind: str, source: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
         seen = set()
-        for cell in expand(study):
+        for cell in expand(source):
             validate(
-                {study["model"]: nest(cell)},
-                self.schemas / "cell.schema.yaml",
-                self.file,
-                f"{key} (design and grid)",
+                {kind: nest(cell)}, self.schemas / "cell.schema.yaml", self.file, f"{key} (design and grid)"
             )
             if identity(cell) in seen:
                 raise mistake(self.file, f"{key}.grid", f"this cell appears twice: {identity(cell)}")
             seen.add(identity(cell))
+            yield cell
+
+    def computation(self, computation: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
+        return self.grid(computation["kind"], computation, key)
+
+    def study(self, study: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
+        self.estimators(study["model"], study, key)
+        for cell in self.grid(study["model"], study, key):
             for name in coefficients(cell):
                 if name[0] == "x" and int(name[1:]) > cell["regressors.count"]:
                     raise mistake(
                         self.file, f"{key}.design.truth.{name}", "there are fewer regressors than that"
                     )
-            yield from (cell | {"estimator": name} for name in study["estimators"])
+            yield from (cell | {"estimator": name} for name in [*study["estimators"], "truth"])
 
     def application(self, application: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
         for name, fit in application["fits"].items():
@@ -67,8 +71,12 @@ class _Checker:
                 key = f"{section}.{name}"
                 if name in self.cells:
                     raise mistake(self.file, key, "another source has this name")
-                check = {"studies": self.study, "applications": self.application}[section]
-                self.cells[name] = list(check(source, key))
+                checks = {
+                    "studies": self.study,
+                    "applications": self.application,
+                    "computations": self.computation,
+                }
+                self.cells[name] = list(checks[section](source, key))
 
     def selection(self, sources: Any, where: Mapping[str, Any], keys: Mapping[str, Any], key: str) -> None:
         """The sources exist, they have the keys that are named, and `where` selects something."""
@@ -80,7 +88,9 @@ class _Checker:
             for name in listed(names):
                 self.require(name, known, f"{key}.{place}", "key")
         design = {name: want for name, want in where.items() if name not in ("parameter", "statistic")}
-        if not any(matches(cell, design) for cell in cells):
+        if not any(
+            matches({"estimator": listed(where.get("estimator", ""))[0]} | cell, design) for cell in cells
+        ):
             raise mistake(self.file, f"{key}.where", "no cell and estimator of the source has these values")
 
     def exhibits(self) -> None:

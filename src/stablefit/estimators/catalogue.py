@@ -75,10 +75,30 @@ METHODS = (
     ),
     Method("regression", "lad_differences", "LAD on differences", _LOCATION, public=False),
     Method("regression", "ls_differences", "least squares on differences", _LOCATION, public=False),
+    Method("autoregression", "lttad", "least tail-trimmed absolute deviations", _MEDIAN),
+    Method(
+        "autoregression",
+        "lad",
+        "least absolute deviations",
+        _MEDIAN,
+        "Under infinite variance LAD is not asymptotically normal, so it has no standard errors; lttad has.",
+    ),
+    Method("autoregression", "slad", "self-weighted least absolute deviations", _MEDIAN),
+    Method("autoregression", "ltts", "least tail-trimmed squares", "trimmed mean"),
+    Method(
+        "autoregression",
+        "lttadr",
+        "LTTAD with trimmed residuals",
+        _MEDIAN,
+        "No limit theory is known for this method, so it has no standard errors; lttad has.",
+    ),
+    Method("autoregression", "simplex", "a Nelder-Mead search", _MEDIAN, public=False),
 )
 
 
-def find_method(model: str, name: str, *, public_only: bool = False) -> Method:
+def find_method(model: str, name: "str | Method", *, public_only: bool = False) -> Method:
+    if isinstance(name, Method):
+        return name
     known = {m.name: m for m in METHODS if m.model == model and (m.public or not public_only)}
     if not isinstance(name, str) or name not in known:
         raise ValueError(f"unknown method {name!r}; the methods for this {model} are {', '.join(known)}")

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from enum import Enum
 
+import numpy as np
+
 from stablefit.arrays import Array
 
 ALPHA_FLOOR = 0.2  # the likelihood has no maximum as alpha goes to 0, so every fit stops here
@@ -21,6 +23,7 @@ class Flag(Enum):
         "the scale collapsed towards zero: with so many tied values the likelihood has no maximum"
     )
     SPIKY = "below alpha = 0.5 the likelihood has many peaks, and the slopes' standard errors are too small"
+    UNIT_ROOT = "a root lies on or inside the unit circle, so the method's theory does not hold"
     ALPHA_AT_TWO = "alpha is 2, the normal law: beta has no effect there, and neither has a standard error"
     BETA_AT_LIMIT = "beta is on its boundary, where it has no standard error"
     NO_CURVATURE = "the information matrix is singular here, so there are no standard errors"
@@ -46,6 +49,10 @@ class Estimate:
     def doubts(self) -> list[str]:
         """What a user must be warned of."""
         return ["the fit did not converge"] * (not self.converged) + [f.value for f in self.flags if f.warns]
+
+
+def no_covariance(size: int) -> Array:
+    return np.full((size, size), math.nan)
 
 
 def shape_flags(

@@ -7,15 +7,23 @@ import numpy as np
 from stablefit.arrays import Array
 
 
+def sorted_quantile(ordered: Array, level: float) -> float:
+    """NumPy's default quantile of sorted values, without its overhead."""
+    below, share = divmod(level * (ordered.size - 1), 1)
+    return float((1 - share) * ordered[int(below)] + share * ordered[min(int(below) + 1, ordered.size - 1)])
+
+
 def bandwidth(values: Array) -> float:
     """Silverman's (1986) rule for a Gaussian kernel: 0.9 min(SD, IQR / 1.34) n^(-1/5)."""
-    n = values.size
-    lower, upper = np.interp([0.25 * (n - 1), 0.75 * (n - 1)], np.arange(n), np.sort(values))
-    spread = upper - lower
+    n, ordered = values.size, np.sort(values)
+    spread = sorted_quantile(ordered, 0.75) - sorted_quantile(ordered, 0.25)
     if not spread > 0:
         return math.nan
-    scaled = np.minimum(np.abs(values - values.sum() / n) / spread, 1e100)
-    return float(0.9 * spread * min(math.sqrt(scaled @ scaled / (n - 1)), 1 / 1.34) * n**-0.2)
+    share = 1 / 1.34
+    if ordered[-1] - ordered[0] < spread * math.sqrt(2 * n):  # else the SD is surely the larger
+        scaled = (values - values.sum() / n) / spread
+        share = min(share, math.sqrt(scaled @ scaled / (n - 1)))
+    return 0.9 * spread * share * n**-0.2
 
 
 def density_at_zero(residuals: Array) -> float:

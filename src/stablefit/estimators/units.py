@@ -48,12 +48,6 @@ def in_data_units(estimate: Estimate, design: Design, offset: Array | float, uni
     return replace(estimate, params=params, cov=cov, llf=estimate.llf - design.rows.shape[1] * math.log(unit))
 
 
-def inverse_gram(rows: Array) -> Array:
-    """(X'X)^-1 for X = rows', without squaring the condition number."""
-    inverse = np.linalg.inv(np.linalg.qr(rows.T, mode="r"))
-    return inverse @ inverse.T
-
-
 def rounding_of(y: Array, rows: Array, coefficients: Array) -> Array:
     """For each residual, the size below which it is zero but for rounding."""
     return _ROUNDING * (np.abs(y) + np.abs(coefficients) @ np.abs(rows))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from stablefit.exhibits.curves import draw_curves
 from stablefit.exhibits.distributions import KINDS, draw_distributions
 from stablefit.exhibits.labels import Labels
 from stablefit.exhibits.panels import grid_of
@@ -39,12 +40,17 @@ def _diagnostics(spec: Mapping[str, Any], arrays_path: PathLike) -> Figure:
 def draw(
     name: str, spec: Mapping[str, Any], model: str, inputs: Sequence[PathLike], labels: Labels
 ) -> Figure:
-    """`inputs` are a study's estimates, or an application's values and arrays."""
+    """`inputs` are a study's estimates, the values for curves, or an application's values and arrays."""
     if spec["kind"] in KINDS:
         return draw_distributions(name, spec, model, inputs, labels)
-    if missing := read_results(inputs[:1]).missing:
-        return _notice(missing)
-    return _diagnostics(spec, inputs[1])
+    results = read_results(inputs if spec["kind"] == "curves" else inputs[:1])
+    if results.missing:
+        return _notice(results.missing)
+    return (
+        draw_curves(name, spec, results, labels)
+        if spec["kind"] == "curves"
+        else _diagnostics(spec, inputs[1])
+    )
 
 
 def plot(

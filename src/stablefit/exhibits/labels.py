@@ -40,7 +40,7 @@ def format_number(value: float, decimals: int) -> str:
     """Fixed decimals, or a power of ten where those would hide the number or run long."""
     if not math.isfinite(value):
         return "" if math.isnan(value) else r"$\infty$"
-    if abs(value) >= 1e5:
+    if abs(value) >= 1e5 or 0 < abs(value) < 1e-12:
         mantissa, exponent = f"{value:.2e}".split("e")
         return rf"${mantissa}\times10^{{{int(exponent)}}}$"
     return f"{value:.{min(decimals, 1) if abs(value) >= 1000 else decimals}f}".replace("-", "\N{MINUS SIGN}")

@@ -10,6 +10,7 @@ from stablefit.laws.stable.law import Stable
 
 KINDS = ("acf", "pacf", "absolute_acf", "squared_acf")
 _DRAWS_AT_ONCE = 2**17
+_DEFAULT_DRAWS = 2 * 10**7  # limits the default number of simulations of a long series
 
 
 def correlograms(x: Array, lags: int) -> Array:
@@ -22,8 +23,11 @@ def correlograms(x: Array, lags: int) -> Array:
     )
 
 
-def simulated_bounds(law: Stable, n: int, lags: int, simulations: int, rng: np.random.Generator) -> Array:
+def simulated_bounds(
+    law: Stable, n: int, lags: int, simulations: int | None, rng: np.random.Generator
+) -> Array:
     """The 2.5% and 97.5% points over independent series of length n, with shape (kind, 2, lag)."""
+    simulations = simulations or min(max(_DEFAULT_DRAWS // n, 80), 2000)
     standard, batch = Stable(law.alpha, law.beta), max(1, _DRAWS_AT_ONCE // n)
     values = np.empty((len(KINDS), simulations, lags), dtype=np.float32)
     for first in range(0, simulations, batch):

@@ -12,7 +12,6 @@ from stablefit.inference.correlograms import KINDS, correlograms, simulated_boun
 from stablefit.laws.stable.law import Stable
 
 _QQ_POINTS = 2000
-_DEFAULT_DRAWS = 2 * 10**7  # limits the default number of simulations of a long series
 
 
 def _qq(x: Array, law: Stable) -> dict[str, Array]:
@@ -52,7 +51,6 @@ def diagnose(
 ) -> dict[str, Array]:
     """Named arrays for `plots`. The correlograms' bounds are simulated under independent draws from `law`."""
     lags = min(20, x.size // 2)
-    simulations = simulations or min(max(_DEFAULT_DRAWS // x.size, 80), 2000)
     bounds = simulated_bounds(law, x.size, lags, simulations, np.random.default_rng(random_state))
     arrays = {"series": x} | _qq(x, law) | _densities(x, law)
     for kind, values, ends in zip(KINDS, correlograms(x, lags), bounds, strict=True):

@@ -15,6 +15,7 @@ from stablefit.errors import FitWarning
 from stablefit.estimators.catalogue import Method
 from stablefit.estimators.estimate import NOISE_NAMES, Estimate
 from stablefit.estimators.law import mle
+from stablefit.inference.correlograms import KINDS, correlograms, simulated_bounds
 from stablefit.inference.diagnostics import diagnose
 from stablefit.inference.summary import Summary, summarise
 from stablefit.inference.wald import ChiSquaredTest, wald_test
@@ -100,6 +101,31 @@ class Fit:
     def summary(self) -> Summary:
         """A table of the estimates, with notes on what they mean. Print it."""
         return summarise(self._method, self._estimate, self.nobs, self.aic, self.conf_int().to_numpy())
+
+    def correlogram(
+        self, kind: str = "acf", *, lags: int = 20, simulations: int | None = None, random_state: Any = 0
+    ) -> pd.DataFrame:
+        """A correlogram of the data (or `resid`), with 95% bounds simulated for independent draws of `law`.
+
+        `kind` is "acf", "pacf", "absolute_acf" or "squared_acf". The columns are value, lower and upper.
+        """
+        if kind not in KINDS:
+            raise ValueError(f"unknown kind {kind!r}; the kinds are {', '.join(KINDS)}")
+        if not 0 < lags < self.nobs:
+            raise ValueError(f"lags must lie between 1 and {self.nobs - 1}, not {lags}")
+        bounds = simulated_bounds(self.law, self.nobs, lags, simulations, np.random.default_rng(random_state))
+        columns = [correlograms(self._sample, lags)[KINDS.index(kind)], *bounds[KINDS.index(kind)]]
+        return pd.DataFrame(
+            np.transpose(columns), pd.RangeIndex(1, lags + 1, name="lag"), ["value", "lower", "upper"]
+        )
+
+    def normality_tests(self) -> pd.DataFrame:
+        """The Jarque-Bera and Shapiro-Wilk tests of the data (or of `resid`): `statistic` and `pvalue`."""
+        from scipy.stats import jarque_bera, shapiro
+
+        sample = self._sample / np.abs(self._sample).max()
+        rows = [tuple(jarque_bera(sample)), tuple(shapiro(sample))]
+        return pd.DataFrame(rows, ["jarque_bera", "shapiro_wilk"], ["statistic", "pvalue"])
 
     def plot_diagnostics(self) -> "Figure":
         """The data (or residuals), their density and Q-Q plot against `law`, and three correlograms."""

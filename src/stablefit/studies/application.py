@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -13,15 +13,17 @@ from stablefit.arrays import Array
 from stablefit.config.plan import options_for
 from stablefit.data.series import read_series
 from stablefit.errors import FitWarning
+from stablefit.estimators.catalogue import find_method
+from stablefit.estimators.estimate import LAW_NAMES
 from stablefit.files import PathLike, atomic, read_json
-from stablefit.fitting import fit_law
+from stablefit.fitting import fit_ar, fit_law
 from stablefit.inference.correlograms import limit_constant
 from stablefit.inference.diagnostics import diagnose
 from stablefit.inference.fit import Fit
 from stablefit.studies.seeds import generator, stream_key
 from stablefit.studies.values import Results, Value
 
-_FITTERS = {"law": fit_law}
+_FITTERS: dict[str, Callable[..., Fit]] = {"law": fit_law, "autoregression": fit_ar}
 
 
 def _describe(cell: dict[str, str], series: pd.Series) -> Iterator[Value]:
@@ -30,7 +32,7 @@ def _describe(cell: dict[str, str], series: pd.Series) -> Iterator[Value]:
     yield Value(cell, "", "data", "sd", series.std())
 
 
-def _fit_values(cell: dict[str, str], estimator: str, fit: Fit) -> Iterator[Value]:
+def _fit_values(cell: dict[str, str], estimator: str, fit: Fit, size: int) -> Iterator[Value]:
     value, intervals = partial(Value, cell, estimator), fit.conf_int()
     for name, estimate in fit.params.items():
         yield value(name, "estimate", estimate)
@@ -41,6 +43,13 @@ def _fit_values(cell: dict[str, str], estimator: str, fit: Fit) -> Iterator[Valu
                 yield value(name, statistic, number)
     if not math.isnan(fit.llf):
         yield from (value("", "llf", fit.llf), value("", "aic", fit.aic))
+    elif fit._method.model != "law":
+        yield from (value(f"resid.{name}", "estimate", getattr(fit.law, name)) for name in LAW_NAMES)
+        slopes = len(fit.params.drop("const", errors="ignore"))
+        yield value("", "gaussian_aic", math.log(np.mean(fit._sample**2)) + 2 * slopes / size)
+    yield from (value(name, "estimate", number) for name, number in fit._estimate.extras.items())
+    for test, row in fit.normality_tests().iterrows():
+        yield from (value(test, "test_statistic", row["statistic"]), value(test, "pvalue", row["pvalue"]))
 
 
 def _bounds(alpha: float, arrays: Mapping[str, Array]) -> dict[str, float]:
@@ -69,9 +78,11 @@ def _run(spec: Mapping[str, Any], series: pd.Series) -> tuple[Results, dict[str,
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", FitWarning)
                 fit = _FITTERS[job["model"]](
-                    series, method=estimator["method"], **options_for(estimator, cell)
+                    series,
+                    method=find_method(job["model"], estimator["method"]),
+                    **options_for(estimator, cell),
                 )
-                values += _fit_values(cell, label, fit)
+                values += _fit_values(cell, label, fit, series.size)
                 arrays = diagnose(fit._sample, fit.law, simulations=job.get("simulations"), random_state=rng)
             notes += [f"{name} by {label}: {warning.message}." for warning in caught]
             if "limit_alpha" in job:

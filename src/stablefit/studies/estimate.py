@@ -54,13 +54,13 @@ def _arguments(samples: Columns, row: int) -> list[Array]:
     return [y, samples["X"][row].reshape(y.size, -1)]
 
 
-def estimate_group(spec: Mapping[str, Any], samples: Columns) -> Columns:
+def _estimate_group(spec: Mapping[str, Any], samples: Columns, first: bool) -> Columns:
     function = import_module(spec["module"]).estimate
     options, count = options_for(spec, json.loads(samples["cell"][0])), len(samples["cell"])
     fits = [partial(function, *_arguments(samples, row), **options) for row in range(count)]
     with np.errstate(all="ignore"):
-        if samples["replication"][0] == 0:
-            _attempt(fits[0])  # so that `seconds` leaves out the loading of compiled code
+        if first:
+            _attempt(fits[0])  # so that `seconds` leaves out compiling and loading
         failures, flags, numbers = zip(*map(_attempt, fits), strict=True)
     names = dict.fromkeys(name for row in numbers for name in row)
     return {
@@ -73,6 +73,6 @@ def estimate_group(spec: Mapping[str, Any], samples: Columns) -> Columns:
 
 
 def estimate(spec: Mapping[str, Any], samples: PathLike, path: PathLike) -> None:
-    groups = [estimate_group(spec, group) for group in read_groups([samples])]
+    groups = [_estimate_group(spec, group, not i) for i, group in enumerate(read_groups([samples]))]
     names = dict.fromkeys(name for group in groups for name in group)  # cells may differ in their parameters
     write_groups(path, ({n: g.get(n, np.full(len(g["cell"]), math.nan)) for n in names} for g in groups))

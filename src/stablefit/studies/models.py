@@ -6,6 +6,8 @@ import numpy as np
 
 from stablefit.arrays import Array
 from stablefit.config.cells import Cell, coefficients, part
+from stablefit.errors import ConfigError
+from stablefit.laws.autoregression import Factors
 from stablefit.studies.noise import sampler
 from stablefit.studies.seeds import generator, stream_key
 
@@ -32,4 +34,17 @@ def regression(cell: Cell, study_key: int) -> Simulator:
     return simulate
 
 
-MODELS = {"law": law, "regression": regression}
+def autoregression(cell: Cell, study_key: int) -> Simulator:
+    """A stretch of the stationary solution. A noncausal one needs a burn-in at its end too."""
+    n, true, noise = cell["n"], coefficients(cell), sampler(part(cell, "noise"))
+    order = max(int(name[3:]) for name in true if name != "const")
+    factors = Factors.of(np.array([true.get(f"phi{lag}", 0.0) for lag in range(1, order + 1)], dtype=float))
+    try:
+        before = factors.burn_in
+    except ValueError as error:
+        raise ConfigError(f"truth {true}: {error}") from None
+    length = before + n + before * bool(factors.noncausal.size)
+    return lambda rng: {"x": factors.invert(true["const"] + noise(length, rng))[before : before + n]}
+
+
+MODELS = {"law": law, "regression": regression, "autoregression": autoregression}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from stablefit.arrays import Array
+from stablefit.laws.pareto import TwoSidedPareto
 from stablefit.laws.stable.law import Stable
 
 Draw = Callable[[Any, np.random.Generator], Array]  # takes a size
@@ -21,6 +22,8 @@ def stable_law(spec: Mapping[str, Any]) -> Stable:
 def sampler(spec: Mapping[str, Any]) -> Draw:
     if spec["law"] == "stable":
         return stable_law(spec).rvs
+    if spec["law"] == "pareto":
+        return TwoSidedPareto(spec["alpha"], spec["scale"]).rvs
     simple: dict[str, Draw] = {
         "uniform": lambda size, rng: rng.uniform(spec["low"], spec["high"], size),
         "normal": lambda size, rng: rng.normal(0, spec["scale"], size),

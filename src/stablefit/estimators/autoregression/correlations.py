@@ -24,3 +24,15 @@ def partial_autocorrelations(acf: Array) -> Array:
         phi[..., k] = partial[..., k] = last
         variance = variance * (1 - last**2)
     return partial
+
+
+def gaussian_aic(x: Array) -> Array:
+    """n log(variance) + 2 p of the Yule-Walker fits of order p = 0, ..., 10 log10(n), less its least value.
+
+    Its minimum is consistent for the order under infinite variance (Knight 1989).
+    """
+    partial = partial_autocorrelations(
+        autocorrelations(x, max(min(int(10 * np.log10(x.size)), x.size // 4), 1))
+    )
+    aic = np.append(0.0, np.cumsum(x.size * np.log1p(-(partial**2)) + 2))
+    return aic - aic.min()

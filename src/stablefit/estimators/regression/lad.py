@@ -8,8 +8,9 @@ import numpy as np
 from stablefit.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.sparsity import density_at_zero
-from stablefit.estimators.units import in_data_units, inverse_gram, standard_design
+from stablefit.estimators.units import in_data_units, standard_design
 from stablefit.solvers.lad import solve_lad
+from stablefit.solvers.least_squares import inverse_gram
 
 
 def estimate(y: Array, X: Array, *, intercept: bool = True) -> Estimate:

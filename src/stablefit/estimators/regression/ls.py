@@ -7,13 +7,14 @@ import numpy as np
 
 from stablefit.arrays import Array
 from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.units import in_data_units, inverse_gram, standard_design
+from stablefit.estimators.units import in_data_units, standard_design
+from stablefit.solvers.least_squares import least_squares
 
 
 def estimate(y: Array, X: Array, *, intercept: bool = True) -> Estimate:
     design = standard_design(X, intercept)
     unit = float(np.abs(y).max())
-    coefficients = np.linalg.lstsq(design.rows.T, y / unit, rcond=0)[0]
+    coefficients, inverse = least_squares(design.rows, y / unit)
     residuals = y / unit - coefficients @ design.rows
-    cov = inverse_gram(design.rows) * (residuals @ residuals) / (y.size - coefficients.size)
+    cov = inverse * (residuals @ residuals) / (y.size - coefficients.size)
     return in_data_units(Estimate(design.names, coefficients, cov), design, 0.0, unit)

@@ -1,0 +1,265 @@
+"""Descent along the edges of the sum of |y_i - x_i'b|, to an exact minimum.
+
+A minimum interpolates k rows, the basis B. With g the sum of sign(residual) x over the other rows, it
+is optimal when u = B^-T g lies in [-1, 1]. Otherwise a row with |u| > 1 is let go, and we follow that
+edge to its lowest point, a weighted median (Barrodale and Roberts 1973; Bloomfield and Steiger 1983).
+
+Ties cannot make this cycle: y is taken as y + epsilon p, with p fixed and in general position, so a
+zero residual has the sign of p's residual.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stablefit.arrays import Array
+from stablefit.jit import helper, inlined, kernel
+
+Integers = NDArray[np.int64]
+
+_ROUNDING = 2.0**-50  # of a sum, relative to the sum of its terms' sizes
+_OPTIMAL, _SINGULAR, _STALLED = range(3)
+
+
+class Vertex(NamedTuple):
+    coefficients: Array
+    basis: Integers  # the rows that are interpolated
+    optimal: bool
+
+
+@inlined
+def _nudge(row: int) -> float:
+    """p: a hash of the row's number."""
+    bits = np.uint64(row + 1) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(bits >> np.uint64(11)) * 2.0**-53
+
+
+@helper
+def _invert(rows: Array, work: Array, inverse: Array) -> bool:
+    """Gauss-Jordan elimination with scaled partial pivoting."""
+    k = rows.shape[0]
+    for i in range(k):
+        size = 0.0
+        for j in range(k):
+            size = max(size, abs(rows[i, j]))
+        for j in range(k):
+            work[i, j], inverse[i, j] = rows[i, j] / size, (i == j) / size
+    for column in range(k):
+        best = column
+        for i in range(column + 1, k):
+            best = i if abs(work[i, column]) > abs(work[best, column]) else best
+        pivot = work[best, column]
+        if not abs(pivot) > 0.0:
+            return False
+        for j in range(k):
+            work[best, j], work[column, j] = work[column, j], work[best, j] / pivot
+            inverse[best, j], inverse[column, j] = inverse[column, j], inverse[best, j] / pivot
+        for i in range(k):
+            multiple = 0.0 if i == column else work[i, column]
+            for j in range(k):
+                work[i, j] -= multiple * work[column, j]
+                inverse[i, j] -= multiple * inverse[column, j]
+    return True
+
+
+@helper
+def _interpolate(rows: Array, inverse: Array, targets: Array, out: Array, sizes: Array, work: Array) -> None:
+    """Solve rows @ out = targets, with one refinement. `sizes` times the rounding unit bounds the error."""
+    k = targets.size
+    for j in range(k):
+        out[j] = sizes[j] = 0.0
+    for _ in range(2):
+        for i in range(k):
+            work[i] = targets[i]
+            for j in range(k):
+                work[i] -= rows[i, j] * out[j]
+        for j in range(k):
+            for i in range(k):
+                out[j] += inverse[j, i] * work[i]
+    for i in range(k):
+        size = abs(targets[i])
+        for j in range(k):
+            size += abs(rows[i, j] * out[j])
+        for j in range(k):
+            sizes[j] += abs(inverse[j, i]) * size
+
+
+@helper
+def _select(keys: Array, rows: Integers, count: int, rates: Array, need: float) -> int:
+    """Order the first `count` entries, largest key first, just far enough to find where the running
+    sum of |rates| reaches `need`. Returns that place, or -1 if it never does."""
+    low, high, found = 0, count, -1
+    while low < high:
+        last, middle = high - 1, (low + high) // 2
+        keys[middle], keys[last] = keys[last], keys[middle]
+        rows[middle], rows[last] = rows[last], rows[middle]
+        pivot, split, weight = keys[last], low, 0.0
+        for i in range(low, last):
+            key, row = keys[i], rows[i]
+            ahead = (key > pivot) | ((key == pivot) & ((i & 1) == 0))  # ties go to both sides
+            keys[i], rows[i] = keys[split], rows[split]
+            keys[split], rows[split] = key, row
+            weight += abs(rates[row]) * ahead
+            split += ahead
+        keys[split], keys[last] = keys[last], keys[split]
+        rows[split], rows[last] = rows[last], rows[split]
+        own = abs(rates[rows[split]])
+        if weight >= need:
+            high, found = split, split
+        elif weight + own >= need:
+            return split
+        else:
+            low, need = split + 1, need - weight - own
+    return found
+
+
+@helper
+def _line_search(nearness: Array, rates: Array, need: float, keys: Array, rows: Integers) -> int:
+    """The row at which the crossed rows' |rates| add up to `need`, crossing the nearest first; or -1.
+
+    Candidates are pruned whenever their list fills, so most rows cost one comparison.
+    """
+    count, limit, threshold = 0, 24, 0.0
+    for i in range(nearness.size):
+        keys[count], rows[count] = nearness[i], i
+        count += nearness[i] > threshold
+        if count == limit:
+            place = _select(keys, rows, count, rates, need)
+            if place >= 0:
+                count, threshold = place + 1, keys[place]
+            limit = 3 * count + 16
+    place = _select(keys, rows, count, rates, need)
+    return rows[place] if place >= 0 else -1
+
+
+@kernel
+def _descend(design: Array, y: Array, b: Array, basis: Integers) -> int:
+    """Move b to a minimum. The first basis is k costless rows, numbered -1, that hold b where it starts."""
+    k, n = design.shape
+    long, short, square = np.zeros((7, n)), np.zeros((8, k)), np.zeros((4, k, k))
+    residuals, sizes, signs, rates, nearness, keys, tied = (
+        long[0],
+        long[1],
+        long[2],
+        long[3],
+        long[4],
+        long[5],
+        long[6],
+    )
+    targets, nudges, g, bounds, direction, totals, nudge_fit, spare = (
+        short[0],
+        short[1],
+        short[2],
+        short[3],
+        short[4],
+        short[5],
+        short[6],
+        short[7],
+    )
+    rows, inverse, work, gram = square[0], square[1], square[2], square[3]
+    candidates = np.empty(n, np.int64)
+    stride = 1 + n // 512
+    for j in range(k):
+        basis[j], rows[j, j], targets[j] = -1, 1.0, b[j]
+        total = 0.0
+        for i in range(n):
+            total += abs(design[j, i])
+        totals[j] = total
+        for m in range(k):  # only steers the choice of edge, so a sample of rows will do
+            total = 0.0
+            for i in range(0, n, stride):
+                total += design[j, i] * design[m, i]
+            gram[j, m] = total
+
+    patience = 200 + 50 * k
+    for iteration in range(8 * patience):
+        # Should rounding ever blur a tie enough to stall us, a wider notion of zero ends that.
+        rounding = _ROUNDING * 8.0 ** (iteration // patience)
+        if not _invert(rows, work, inverse):
+            return _SINGULAR
+        _interpolate(rows, inverse, nudges, nudge_fit, bounds, spare)
+        _interpolate(rows, inverse, targets, b, bounds, spare)
+        for i in range(n):
+            residuals[i], sizes[i] = y[i], abs(y[i])
+        for j in range(k):
+            coefficient, bound = b[j], bounds[j]
+            for i in range(n):
+                residuals[i] -= design[j, i] * coefficient
+                sizes[i] += abs(design[j, i]) * bound
+        for i in range(n):
+            residuals[i] = residuals[i] if abs(residuals[i]) > rounding * sizes[i] else 0.0
+        for j in range(k):
+            if basis[j] >= 0:
+                residuals[basis[j]] = math.nan
+
+        ties = 0
+        for i in range(n):
+            if residuals[i] * signs[i] > 0.0:
+                continue
+            side = residuals[i]
+            if side == 0.0:
+                side = _nudge(i)
+                for j in range(k):
+                    side -= design[j, i] * nudge_fit[j]
+                tied[i], ties = side, ties + 1
+            sign = 1.0 if side > 0.0 else -1.0 if side <= 0.0 else 0.0
+            for j in range(k):
+                g[j] += (sign - signs[i]) * design[j, i]
+            signs[i] = sign
+
+        # The steepest edge; the costless rows go first.
+        leaving, steepest, need, heading = -1, 0.0, 0.0, 0.0
+        for m in range(k):
+            dual = slack = length = 0.0
+            for j in range(k):
+                dual += g[j] * inverse[j, m]
+                slack += 4 * rounding * totals[j] * abs(inverse[j, m])
+                for i in range(k):
+                    length += inverse[j, m] * gram[j, i] * inverse[i, m]
+            excess = abs(dual) - (basis[m] >= 0) - slack
+            steepness = max(excess, 0.0) / (math.sqrt(abs(length)) + 1e-100)
+            if basis[m] < 0:
+                excess, steepness = max(excess, slack), 1e200 * (1e-100 + min(steepness, 1e50)) + 1e150
+            if steepness > steepest:
+                leaving, steepest, need, heading = m, steepness, excess / 2, math.copysign(1.0, dual)
+        if leaving < 0:
+            return _OPTIMAL
+
+        for j in range(k):
+            direction[j] = heading * inverse[j, leaving]
+        for i in range(n):
+            rates[i] = design[0, i] * direction[0]
+        for j in range(1, k):
+            coefficient = direction[j]
+            for i in range(n):
+                rates[i] += design[j, i] * coefficient
+        entering = -1
+        if ties:  # they are crossed first, at no distance
+            for i in range(n):
+                nearness[i] = rates[i] / tied[i] if residuals[i] == 0.0 else 0.0
+            entering = _line_search(nearness, rates, need, keys, candidates)
+            for i in range(n):
+                need -= abs(rates[i]) if nearness[i] > 0.0 else 0.0
+        if entering < 0:
+            for i in range(n):
+                nearness[i] = rates[i] / residuals[i] if residuals[i] != 0.0 else 0.0
+            entering = _line_search(nearness, rates, need, keys, candidates)
+        if entering < 0:
+            return _SINGULAR
+        basis[leaving], targets[leaving], nudges[leaving] = entering, y[entering], _nudge(entering)
+        for j in range(k):
+            rows[leaving, j] = design[j, entering]
+    return _STALLED
+
+
+def descend(design: Array, y: Array, start: Array | None) -> Vertex:
+    coefficients = np.zeros(len(design)) if start is None else start.copy()
+    basis = np.empty(len(design), dtype=np.int64)
+    status = _descend(np.ascontiguousarray(design), np.ascontiguousarray(y), coefficients, basis)
+    if status == _SINGULAR:
+        raise ValueError("the regressors are collinear on the rows that the fit uses")
+    return Vertex(coefficients, basis, status == _OPTIMAL)

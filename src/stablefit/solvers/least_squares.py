@@ -1,0 +1,59 @@
+"""Small least-squares problems by modified Gram-Schmidt, which never squares the condition number."""
+
+import math
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.jit import kernel
+
+
+@kernel
+def _solve(design: Array, y: Array, coefficients: Array, inverse_gram: Array) -> bool:
+    k, n = design.shape
+    work, factor, sizes = np.empty((k + 1, n)), np.zeros((k + 1, k + 1)), np.empty(k + 1)
+    for j in range(k + 1):
+        row, size = design[j] if j < k else y, 1e-300
+        for i in range(n):
+            size = max(size, abs(row[i]))
+        sizes[j] = size
+        for i in range(n):
+            work[j, i] = row[i] / size
+    # Each row of `factor` says which combination of the regressors that row of `work` has become.
+    for j in range(k):
+        factor[j, j], length = 1.0, 0.0
+        for i in range(n):
+            length += work[j, i] * work[j, i]
+        if not length > 1e-28:
+            return False
+        for m in range(j + 1, k + 1):
+            product = 0.0
+            for i in range(n):
+                product += work[j, i] * work[m, i]
+            share = product / length
+            for i in range(n):
+                work[m, i] -= share * work[j, i]
+            for i in range(j + 1):
+                factor[m, i] -= share * factor[j, i]
+        for i in range(j + 1):
+            factor[j, i] /= math.sqrt(length) * sizes[i]
+    for j in range(k):
+        coefficients[j] = -factor[k, j] * sizes[k] / sizes[j]
+        for m in range(k):
+            total = 0.0
+            for i in range(k):
+                total += factor[i, j] * factor[i, m]
+            inverse_gram[j, m] = total
+    return True
+
+
+def least_squares(design: Array, y: Array) -> tuple[Array, Array]:
+    """The coefficients, and (X'X)^-1. `design` is X', with a row for each regressor."""
+    coefficients, inverse = np.empty(len(design)), np.empty((len(design), len(design)))
+    if not _solve(np.ascontiguousarray(design), np.ascontiguousarray(y), coefficients, inverse):
+        raise ValueError("the regressors are collinear on the rows that the fit uses")
+    return coefficients, inverse
+
+
+def inverse_gram(design: Array) -> Array:
+    return least_squares(design, design[0])[1]

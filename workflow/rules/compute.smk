@@ -1,0 +1,20 @@
+rule compute:
+    """Evaluate exact quantities on a grid."""
+    output:
+        numbers=f"{RESULTS}/{{paper}}/{{source}}/values.json",
+        summary=f"{RESULTS}/{{paper}}/{{source}}/summary.csv",
+    log:
+        f"{LOGS}/{{paper}}/{{source}}/values.log",
+    benchmark:
+        f"{LOGS}/{{paper}}/{{source}}/values.tsv"
+    wildcard_constraints:
+        source=in_section("computations"),
+    conda:
+        CONDA
+    resources:
+        mem_mb=500,
+    params:
+        spec=lambda w: PLAN.papers[w.paper]["computations"][w.source],
+        code=code("studies.computations"),
+    script:
+        "../scripts/compute.py"
