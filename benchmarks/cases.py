@@ -57,4 +57,13 @@ def lad() -> Iterator[Row]:
         yield Row(f"LAD fit with standard errors, {n:,} x {k}", seconds(public), name, theirs)
 
 
-CASES = (density, likelihood, lad)
+def rank() -> Iterator[Row]:
+    for n in (100, 10_000, 100_000):
+        rng = np.random.default_rng(1)
+        X = rng.uniform(-1, 1, (n, 4))
+        fit = partial(sf.fit_regression, X.sum(axis=1) + LAW.rvs(n, rng), X)
+        ours, theirs = seconds(partial(fit, method="rank", scores=LAW)), seconds(partial(fit, method="lad"))
+        yield Row(f"One-step rank fit, n = {n:,}, 4 slopes", ours, "our LAD fit", theirs)
+
+
+CASES = (density, likelihood, lad, rank)

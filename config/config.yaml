@@ -69,3 +69,7 @@ labels:
   rejection_0.01: Level 0.01
   rejection_0.05: Level 0.05
   rejection_0.1: Level 0.1
+  asymptotic_sd: Asymptotic SD
+  efficiency: Efficiency
+  noncausal_order: $s$
+  order: Order

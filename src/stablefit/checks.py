@@ -105,16 +105,17 @@ def require_distinct_names(names: Sequence[str], intercept: bool) -> None:
         taken.add(name)
 
 
-def checked_fixed(fixed: Mapping[str, float] | None, names: Sequence[str]) -> dict[str, float]:
-    """Fixed parameters of a stable law."""
+def checked_fixed(
+    fixed: Mapping[str, float] | None, names: Sequence[str] | None, *, stable: bool
+) -> dict[str, float]:
     if not isinstance(fixed, Mapping | None):
         raise TypeError("fixed must map parameters' names to values, as in {'beta': 0}")
     checked = {}
     for name, value in (fixed or {}).items():
-        if name not in names:
+        if names is not None and name not in names:
             raise ValueError(f"cannot fix {name!r}; the parameters are {', '.join(names)}")
-        checked[name] = checked_parameter(name, value)
-    if checked.get("alpha", 2) < ALPHA_FLOOR:
+        checked[name] = checked_parameter(name, value) if stable else float(value)
+    if stable and checked.get("alpha", 2) < ALPHA_FLOOR:
         raise ValueError(f"fits need alpha in [{ALPHA_FLOOR}, 2], not {checked['alpha']}")
     return checked
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,17 @@ from stablefit.arrays import Array
 from stablefit.errors import FitWarning
 from stablefit.estimators.autoregression.correlations import gaussian_aic
 from stablefit.estimators.autoregression.lagged import lagged
-from stablefit.estimators.catalogue import find_method
-from stablefit.estimators.estimate import LAW_NAMES, Flag
-from stablefit.inference.autoregression import AutoregressionFit, all_lags
+from stablefit.estimators.catalogue import Method, find_method
+from stablefit.estimators.empirical.fit import Profile
+from stablefit.estimators.empirical.setup import find_family, is_stable
+from stablefit.estimators.estimate import Flag
+from stablefit.estimators.units import rounding_of, typical_size
+from stablefit.inference.autoregression import AutoregressionFit, NoncausalFit, all_lags
+from stablefit.inference.empirical import EmpiricalFit
 from stablefit.inference.fit import Fit
 from stablefit.laws.autoregression import inverse_roots
+from stablefit.laws.levy.family import Family
+from stablefit.solvers.least_squares import least_squares
 
 AnyFit = TypeVar("AnyFit", bound=Fit)
 
@@ -42,23 +48,56 @@ def fit_law(
     x: ArrayLike,
     *,
     method: str = "mle",
-    family: str = "stable",
+    family: str | Family = "stable",
     fixed: Mapping[str, float] | None = None,
     **options: Any,
 ) -> Fit:
     """Fit a law to an independent sample.
 
-    `method` is "mle" or "quantile". The parameters are alpha, beta, scale and loc, in the S0 form;
-    `fixed` holds some of them at given values, as in `fixed={"beta": 0}`.
+    `method` is "mle", "quantile" or "mel". A stable law's parameters are alpha, beta, scale and loc, in the
+    S0 form; `fixed` holds some at given values, as in `fixed={"beta": 0}`. "mel" takes the option
+    `frequencies`, and also fits the families "nig", "cgmy" and "variance_gamma", or your own `Family`.
     """
-    chosen = find_method("law", method, public_only=True)
+    chosen, kind = find_method("law", method, public_only=True), find_family(family)
     chosen.check_options(options)
-    if family != "stable":
-        raise ValueError(f"unknown family {family!r}; the only family is 'stable'")
+    if chosen.name != "mel" and not is_stable(kind):
+        raise ValueError(f"method {chosen.name!r} fits the stable family only; use method='mel'")
     sample = checks.as_sample(x, "x")
     checks.require_variation(sample, "x", _LEAST_FOR_A_LAW)
-    estimate = chosen.load()(sample, fixed=checks.checked_fixed(fixed, LAW_NAMES), **options)
-    return _warned(Fit(chosen, estimate, _labelled(sample - estimate.params[3], x), sample))
+    fixed = checks.checked_fixed(fixed, list(kind.domain), stable=is_stable(kind))
+    estimate = chosen.load()(
+        sample, fixed=fixed, **options | ({"family": family} if chosen.name == "mel" else {})
+    )
+    location = dict(zip(estimate.names, estimate.params, strict=True)).get(kind.location or "", 0.0)
+    parts = chosen, estimate, _labelled(sample - location, x), sample
+    return _warned(EmpiricalFit(*parts, kind) if chosen.name == "mel" else Fit(*parts))
+
+
+def _fit_equation(
+    chosen: Method, y: Any, X: Array, names: tuple[str, ...], intercept: bool, options: Any
+) -> Fit:
+    """A regression by empirical likelihood. The estimator knows the columns as x1, x2 and so on."""
+    response, function = checks.as_sample(y, "y"), options.get("function")
+    if options.get("instruments") is None:
+        options.pop("instruments", None)
+    elif not isinstance(options["instruments"], str):
+        options["instruments"] = checks.as_columns(options["instruments"], y, "instruments")[0]
+    own = {} if function else {name: f"x{j + 1}" for j, name in enumerate(names)}
+    shown = {inner: name for name, inner in own.items()}
+    fixed = checks.checked_fixed(options.pop("fixed", None), None, stable=False)
+    estimate = chosen.load()(
+        response, X, intercept=intercept, fixed={own.get(k, k): v for k, v in fixed.items()}, **options
+    )
+    profile = cast(Profile, estimate.profile)
+    places = {shown.get(name, name): place for name, place in profile.places.items()}
+    estimate = replace(
+        estimate, names=tuple(places), fixed=tuple(fixed), profile=replace(profile, places=places)
+    )
+    b = estimate.params[intercept : intercept + (np.size(options["start"]) if function else len(names))]
+    residuals = response - (function(X, b) if function else X @ b) - intercept * estimate.params[0]
+    return EmpiricalFit(
+        chosen, estimate, _labelled(residuals, y), residuals, find_family(options.get("family", "stable"))
+    )
 
 
 def fit_regression(
@@ -66,7 +105,9 @@ def fit_regression(
 ) -> Fit:
     """Fit y = const + X b + noise. X has a column for each regressor, and none for the constant.
 
-    `method` is "mle" (options `one_step`, `start`), "cqmle" (options `scale`, `r`), "lad" or "ls".
+    `method` is "mle" (options `one_step`, `start`), "cqmle" (options `scale`, `r`), "lad", "ls",
+    "rank" or "hodges_lehmann" (option `scores`), or "mel" (options `instruments`, `family`, `fixed`,
+    `frequencies`, and `function` with `start`).
     """
     chosen, intercept = find_method("regression", method, public_only=True), bool(intercept)
     chosen.check_options(options, hidden=["intercept"])
@@ -76,11 +117,13 @@ def fit_regression(
     checks.require_variation(response, "y", count + (1 if method in ("lad", "ls") else _LEAST_FOR_A_LAW))
     checks.require_full_rank(columns, names, intercept)
     checks.require_distinct_names(names, intercept)
-    if method == "cqmle":
+    if method in ("cqmle", "rank", "hodges_lehmann"):  # these cannot see a constant
         if not names:
-            raise ValueError("method 'cqmle' needs at least one regressor")
+            raise ValueError(f"method {method!r} needs at least one regressor")
         checks.require_full_rank(np.diff(columns, axis=0), names, False, "the differences of X")
 
+    if chosen.name == "mel":
+        return _warned(_fit_equation(chosen, y, columns, names, intercept, options))
     estimate = chosen.load()(response, columns, intercept=intercept, **options)
     estimate = replace(estimate, names=("const",) * intercept + names + estimate.names[count:])
     residuals = response - columns @ estimate.params[intercept:count] - intercept * estimate.params[0]
@@ -92,9 +135,9 @@ def fit_ar(
 ) -> AutoregressionFit:
     """Fit x_t = const + phi1 x_(t-1) + ... + phip x_(t-p) + noise.
 
-    `order` is p, or "auto" for the p >= 1 with the least Gaussian AIC. `method` is "lttad", "lad", "slad",
-    "ltts" or "lttadr". The option `lags` keeps only some lags; `trim` and `trim_residuals` set how many
-    values and residuals the trimmed methods drop.
+    `order` is p, or "auto" for the p >= 1 with the least Gaussian AIC. `method` is "mle", "lttad",
+    "lad", "slad", "ltts" or "lttadr". The option `lags` keeps only some lags. The trimmed methods take
+    `trim` and `trim_residuals`; the MLE takes `noncausal`, `search`, `m`, `resamples` and `random_state`.
     """
     chosen, intercept = find_method("autoregression", method, public_only=True), bool(intercept)
     chosen.check_options(options, hidden=["order", "intercept"])
@@ -106,14 +149,18 @@ def fit_ar(
     checks.require_variation(series, "x", 3 * order + intercept + _LEAST_FOR_A_LAW)
     if options.get("lags") is not None:
         options["lags"] = checks.checked_lags(options["lags"], order)
-    for name in ("trim", "trim_residuals"):
+    for name in ("trim", "trim_residuals", "noncausal", "m", "resamples"):
         if options.get(name) is not None:
             options[name] = checks.whole_number(options[name], name, 0)
     data = lagged(series, order, options.get("lags"), intercept)
     checks.require_full_rank(data.rows[intercept:].T, data.names[intercept:], intercept, "the lags of x")
 
+    exact = least_squares(data.rows, data.y)[0]
+    typical_size(data.residuals(exact), 8 * rounding_of(data.y, data.rows, exact))  # refuses an exact fit
     estimate = chosen.load()(series, order=order, intercept=intercept, **options)
-    if np.abs(inverse_roots(all_lags(estimate, order))).max() > 1 - 1e-8:
+    inside = np.sum(np.abs(inverse_roots(all_lags(estimate, order))) > 1 - 1e-8)
+    if inside > estimate.extras.get("noncausal_order", 0) and Flag.UNIT_ROOT not in estimate.flags:
         estimate = replace(estimate, flags=(*estimate.flags, Flag.UNIT_ROOT))
     residuals = data.residuals(estimate.params[: len(data.rows)])
-    return _warned(AutoregressionFit(chosen, estimate, _labelled(residuals, x), residuals, order))
+    result = NoncausalFit if "noncausal_order" in estimate.extras else AutoregressionFit
+    return _warned(result(chosen, estimate, _labelled(residuals, x), residuals, order))

@@ -20,6 +20,7 @@ properties:
         properties:
           count: {type: integer, minimum: 1}
           fixed: {type: boolean}
+          endogeneity: {type: number}
       truth:
         type: object
         additionalProperties: false
@@ -42,24 +43,37 @@ properties:
     additionalProperties: false
     properties:
       noise: {$ref: "#/$defs/stable"}
+  rank_efficiency:
+    required: [noise, scores]
+    additionalProperties: false
+    properties:
+      noise: {$ref: "#/$defs/stable", properties: {alpha: {minimum: 0.2}}}
+      scores: {$ref: "paper.schema.yaml#/$defs/scores"}
+  mel_efficiency:
+    required: [noise, n, frequencies]
+    additionalProperties: false
+    properties:
+      n: {$ref: "#/$defs/n"}
+      noise: {$ref: "#/$defs/stable"}
+      frequencies: {type: object, minProperties: 2, additionalProperties: {$ref: "#/$defs/positive"}}
 $defs:
   stable: {$ref: "#/$defs/noise", properties: {law: {const: stable}}}
   n: {type: integer, minimum: 10}
   positive: {type: number, exclusiveMinimum: 0}
   noise:
     $ref: "#/$defs/law"
-    propertyNames: {not: {enum: [count, fixed]}}
+    propertyNames: {not: {enum: [count, fixed, endogeneity]}}
   law:
     type: object
     required: [law]
     properties:
-      law: {enum: [stable, pareto, uniform, normal, lognormal]}
+      law: {enum: [stable, pareto, nig, variance_gamma, cgmy, student, contaminated, uniform, normal, lognormal]}
     allOf:
       - if: {required: [law], properties: {law: {const: stable}}}
         then:
           required: [alpha]
           additionalProperties: false
-          patternProperties: &common {"^(law|count|fixed)$": true}
+          patternProperties: &common {"^(law|count|fixed|endogeneity)$": true}
           properties:
             alpha: {type: number, exclusiveMinimum: 0, maximum: 2}
             beta: {type: number, minimum: -1, maximum: 1}
@@ -87,3 +101,49 @@ $defs:
           additionalProperties: false
           patternProperties: *common
           properties: {sigma: {$ref: "#/$defs/positive"}}
+      - if: {required: [law], properties: {law: {const: nig}}}
+        then:
+          required: [alpha]
+          additionalProperties: false
+          patternProperties: *common
+          properties:
+            alpha: {$ref: "#/$defs/positive"}
+            beta: {type: number}
+            delta: {$ref: "#/$defs/positive"}
+            mu: {type: number}
+      - if: {required: [law], properties: {law: {const: variance_gamma}}}
+        then:
+          required: [C, G, M]
+          additionalProperties: false
+          patternProperties: *common
+          properties:
+            b: {type: number}
+            C: {$ref: "#/$defs/positive"}
+            G: {$ref: "#/$defs/positive"}
+            M: {$ref: "#/$defs/positive"}
+      - if: {required: [law], properties: {law: {const: cgmy}}}
+        then:
+          required: [C, G, M, "Y"]
+          additionalProperties: false
+          patternProperties: *common
+          properties:
+            b: {type: number}
+            C: {$ref: "#/$defs/positive"}
+            G: {$ref: "#/$defs/positive"}
+            M: {$ref: "#/$defs/positive"}
+            "Y": {type: number, minimum: -5, maximum: 1.99}
+      - if: {required: [law], properties: {law: {const: student}}}
+        then:
+          required: [df]
+          additionalProperties: false
+          patternProperties: *common
+          properties:
+            df: {$ref: "#/$defs/positive"}
+      - if: {required: [law], properties: {law: {const: contaminated}}}
+        then:
+          required: [share, scale]
+          additionalProperties: false
+          patternProperties: *common
+          properties:
+            share: {type: number, minimum: 0, maximum: 1}
+            scale: {$ref: "#/$defs/positive"}

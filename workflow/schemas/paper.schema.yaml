@@ -17,6 +17,7 @@ properties:
       additionalProperties: false
       properties:
         method: {type: string}
+        inference: {type: boolean}
         options: {$ref: "#/$defs/options"}
         cases:
           type: array
@@ -39,6 +40,7 @@ properties:
         design: {$ref: "#/$defs/design"}
         grid: {$ref: "#/$defs/grids"}
         replications: {type: integer, minimum: 1}
+        cramer_rao: {type: boolean}
         chunk: {type: integer, minimum: 1}
         estimators: {$ref: "#/$defs/estimators"}
         options: {$ref: "#/$defs/options"}
@@ -85,7 +87,7 @@ properties:
       required: [kind]
       additionalProperties: false
       properties:
-        kind: {enum: [location]}
+        kind: {enum: [location, rank_efficiency, mel_efficiency]}
         design: {$ref: "#/$defs/design"}
         grid: {$ref: "#/$defs/grids"}
   exhibits:
@@ -116,6 +118,7 @@ properties:
           maximum: 15
           additionalProperties: {type: integer, minimum: 0, maximum: 15}
         multiply: {type: object, additionalProperties: {type: number, exclusiveMinimum: 0}}
+        relative_to: {$ref: "#/$defs/selector"}
         parentheses: {type: array, items: {type: string}}
         quantity: {type: string}
         panels:
@@ -167,7 +170,7 @@ properties:
                 additionalProperties: false
                 properties:
                   of: {$ref: "#/$defs/selector"}
-                  is: {enum: [agrees, lower]}
+                  is: {enum: [agrees, lower, confirms]}
                   than: {$ref: "#/$defs/selector"}
                 if: {properties: {is: {const: lower}}}
                 then: {required: [than]}
@@ -198,11 +201,31 @@ $defs:
       order: {anyOf: [{type: integer, minimum: 1}, {const: auto}]}
       lags: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 1}}
       criterion: {enum: [lad, slad, ltts, lttad, lttadr]}
+      scores: {$ref: "#/$defs/scores"}
+      from_lad: {type: boolean}
+      step: {type: number, exclusiveMinimum: 0}
+      noncausal: {type: integer, minimum: 0}
+      search: {enum: [roots, random]}
+      m: {type: integer, minimum: 7}
+      resamples: {type: integer, minimum: 10}
+      random_state: {type: integer, minimum: 0}
+      standard_errors: {type: boolean}
+      family: {enum: [stable, nig, variance_gamma, cgmy]}
+      frequencies: {anyOf: [{const: grid}, {type: array, minItems: 1, items: {type: number, exclusiveMinimum: 0}}]}
+      alpha_max: {type: number, minimum: 2, maximum: 3}
+      instruments: {enum: [constant, regressors]}
       trim: {type: integer, minimum: 0}
       trim_residuals: {type: integer, minimum: 0}
       evaluations: {type: integer, minimum: 0}
       start: {type: array, items: {type: number}}
       fixed: {type: object, additionalProperties: {type: number}}
+  scores:
+    if: {type: object}
+    then:
+      required: [alpha]
+      additionalProperties: false
+      properties: {alpha: {type: number, minimum: 0.2, maximum: 2}, beta: {type: number, minimum: -1, maximum: 1}}
+    else: {enum: [wilcoxon, van_der_waerden, laplace, cauchy, adaptive]}
   reading:
     type: object
     required: [source]

@@ -11,10 +11,16 @@ Cell = dict[str, Any]
 LAWS: dict[str, dict[str, Any]] = {
     "stable": {"alpha": None, "beta": 0, "scale": 1, "loc": 0, "centre": "loc"},
     "pareto": {"alpha": None, "scale": 1},
+    "nig": {"alpha": None, "beta": 0, "delta": 1, "mu": 0},
+    "variance_gamma": {"b": 0, "C": None, "G": None, "M": None},
+    "cgmy": {"b": 0, "C": None, "G": None, "M": None, "Y": None},
+    "student": {"df": None},
+    "contaminated": {"share": None, "scale": None},
     "uniform": {"low": 0, "high": 1},
     "normal": {"scale": 1},
     "lognormal": {"sigma": 1},
 }
+_LOCATIONS = {"stable": "loc", "nig": "mu", "variance_gamma": "b", "cgmy": "b"}  # of the laws that we can fit
 
 
 def flatten(nested: Mapping[str, Any], prefix: str = "") -> Cell:
@@ -81,7 +87,7 @@ def coefficients(cell: Mapping[str, Any]) -> dict[str, float]:
 def truth(model: str, cell: Mapping[str, Any]) -> dict[str, float]:
     """The true value of each parameter that an estimator of this model may report."""
     noise = {name: value for name, value in part(cell, "noise").items() if not isinstance(value, str)}
-    if cell["noise.law"] != "stable":
+    if cell["noise.law"] not in _LOCATIONS:
         noise = {}
     if model == "law":
         return (
@@ -90,4 +96,4 @@ def truth(model: str, cell: Mapping[str, Any]) -> dict[str, float]:
             else {k: v for k, v in noise.items() if k != "loc"}
         )
     known = coefficients(cell) | {f"noise.{name}": value for name, value in noise.items()}
-    return known | {"const": known["const"] + noise.get("loc", 0)}
+    return known | {"const": known["const"] + noise.get(_LOCATIONS.get(cell["noise.law"], ""), 0)}

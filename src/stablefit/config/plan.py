@@ -88,7 +88,7 @@ class Plan:
         spec = self.papers[paper]["studies"][study]
         methods = {name: estimator_of(self.papers[paper], name)["method"] for name in spec["estimators"]}
         heavy = {name: find_method(spec["model"], method).inherits_tails for name, method in methods.items()}
-        return {"model": spec["model"], "inherits_tails": heavy}
+        return {"model": spec["model"], "inherits_tails": heavy, "cramer_rao": spec.get("cramer_rao", False)}
 
     def application(self, paper: str, name: str) -> Spec:
         spec, fits = self.papers[paper]["applications"][name], {}

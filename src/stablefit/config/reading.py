@@ -10,6 +10,8 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator
 from jsonschema.exceptions import best_match
+from referencing import Registry
+from referencing.jsonschema import DRAFT202012
 
 from stablefit.errors import ConfigError
 
@@ -71,7 +73,14 @@ def read_yaml(file: Path) -> Any:
 
 @cache
 def _validator(schema: Path) -> Draft202012Validator:
-    return Draft202012Validator(yaml.load(schema.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    files = {
+        file.name: DRAFT202012.create_resource(yaml.load(file.read_bytes(), loader))
+        for file in schema.parent.glob("*.schema.yaml")
+    }
+    return Draft202012Validator(
+        files[schema.name].contents, registry=Registry().with_resources(files.items())
+    )
 
 
 def validate(content: Any, schema: Path, file: Path | str, key: str = "") -> None:

@@ -63,7 +63,9 @@ class _Checker:
     def application(self, application: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
         for name, fit in application["fits"].items():
             self.estimators(fit["model"], fit, f"{key}.fits.{name}")
-            yield from ({"fit": name, "estimator": estimator} for estimator in ["", *fit["estimators"]])
+            yield from (
+                {"fit": name, "estimator": estimator, "order": None} for estimator in ["", *fit["estimators"]]
+            )
 
     def sources(self) -> None:
         for section in SOURCE_SECTIONS:

@@ -56,6 +56,8 @@ def _keywords(module: str) -> list[str]:
 METHODS = (
     Method("law", "mle", "maximum likelihood"),
     Method("law", "quantile", "McCulloch's quantile method"),
+    Method("law", "mel", "maximum empirical likelihood"),
+    Method("regression", "mel", "maximum empirical likelihood", "location (S0, if it is stable)"),
     Method("regression", "mle", "maximum likelihood", _LOCATION),
     Method(
         "regression",
@@ -73,8 +75,20 @@ METHODS = (
         "These standard errors need noise of finite variance, which stable noise has only at alpha = 2.",
         inherits_tails=True,
     ),
+    Method("regression", "rank", "one-step rank estimation", _MEDIAN),
+    Method("regression", "hodges_lehmann", "argmin (Hodges-Lehmann) rank estimation", _MEDIAN),
+    Method("regression", "rank_simplex", "argmin rank estimation on a budget", public=False),
     Method("regression", "lad_differences", "LAD on differences", _LOCATION, public=False),
     Method("regression", "ls_differences", "least squares on differences", _LOCATION, public=False),
+    Method(
+        "autoregression",
+        "mle",
+        "maximum likelihood",
+        _LOCATION,
+        "The coefficients' limit is not normal, so they have no standard errors. Their intervals, and the "
+        "constant's, come from the m-out-of-n bootstrap.",
+    ),
+    Method("autoregression", "given", "the likelihood at given parameters", _LOCATION, public=False),
     Method("autoregression", "lttad", "least tail-trimmed absolute deviations", _MEDIAN),
     Method(
         "autoregression",

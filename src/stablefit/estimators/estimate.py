@@ -1,6 +1,7 @@
 """What every estimator returns."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -24,6 +25,10 @@ class Flag(Enum):
     )
     SPIKY = "below alpha = 0.5 the likelihood has many peaks, and the slopes' standard errors are too small"
     UNIT_ROOT = "a root lies on or inside the unit circle, so the method's theory does not hold"
+    NO_SIGN_CHANGE = "the line search found no sign change, so these are the LAD slopes; try other scores"
+    NEARLY_NORMAL = "the noise is nearly normal, so the order of noncausality cannot be identified"
+    OUTSIDE_HULL = "no weights meet the restrictions, so this is a GMM estimate; try fewer frequencies"
+    ON_BOUNDARY = "a parameter ended on the edge of its range: the family may not suit the data"
     ALPHA_AT_TWO = "alpha is 2, the normal law: beta has no effect there, and neither has a standard error"
     BETA_AT_LIMIT = "beta is on its boundary, where it has no standard error"
     NO_CURVATURE = "the information matrix is singular here, so there are no standard errors"
@@ -44,6 +49,10 @@ class Estimate:
     flags: tuple[Flag, ...] = ()
     fixed: tuple[str, ...] = ()
     extras: dict[str, float] = field(default_factory=dict)  # a method's further numbers, by name
+    # Its own intervals, if they are not the normal ones: from an error rate to a (parameters, 2) array.
+    intervals: Callable[..., Array] | None = None
+    # Its likelihood-ratio statistic for holding some parameters at given values, if it has one.
+    profile: Callable[[dict[str, float]], float] | None = None
 
     @property
     def doubts(self) -> list[str]:

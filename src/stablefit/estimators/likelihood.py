@@ -63,10 +63,13 @@ class Likelihood:
     design: Array  # k x n: a row for each regressor
     s1: bool = False  # the noise's form. Use S1 only well below alpha = 1.
 
+    def residuals(self, theta: Array) -> Array:
+        return self.y - theta[:ALPHA] @ self.design
+
     def _standardise(self, theta: Array) -> tuple[Array, Array]:
         """z, and the shift c from z to the fast tier's coordinate with its derivatives."""
         alpha, beta, log_scale = theta[ALPHA:].tolist()
-        z = (self.y - theta[:ALPHA] @ self.design) * math.exp(-log_scale)
+        z = self.residuals(theta) * math.exp(-log_scale)
         sign = (alpha < S1_BELOW) - self.s1
         if not sign:
             return z, np.zeros(5)
@@ -86,6 +89,6 @@ class Likelihood:
         """The value, the gradient and the Hessian."""
         z, shift = self._standardise(theta)
         terms = fast.log_density(z + shift[0], theta[ALPHA], theta[BETA], derivatives=True)
-        gradient, hessian = np.zeros(theta.size), np.zeros((theta.size, theta.size))
+        gradient, hessian = np.zeros(size := len(self.design) + 3), np.zeros((size, size))
         total = _add_up(terms, z, self.design, math.exp(theta[LOG_SCALE]), shift, gradient, hessian)
         return float(total - z.size * theta[LOG_SCALE]), gradient, hessian

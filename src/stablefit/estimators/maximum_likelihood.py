@@ -33,7 +33,9 @@ def search_box(start: Array, fixed: Array | None = None) -> Array:
     return box
 
 
-def climb(likelihood: Likelihood, start: Array, box: Array, steps: int = 200) -> Maximum:
+def climb(
+    likelihood: Likelihood, start: Array, box: Array, steps: int = 200, tolerance: float = 1e-10
+) -> Maximum:
     """Newton's method from `start`, in the likelihood's own form."""
 
     def objective(theta: Array) -> tuple[float, Array, Array]:
@@ -43,7 +45,13 @@ def climb(likelihood: Likelihood, start: Array, box: Array, steps: int = 200) ->
             hessian[BETA, BETA] = -1.0
         return value, gradient, hessian
 
-    return maximise(objective, start, box, noise=_NOISE_PER_POINT * likelihood.y.size, steps=steps)
+    return maximise(
+        objective, start, box, noise=_NOISE_PER_POINT * likelihood.y.size, steps=steps, tolerance=tolerance
+    )
+
+
+def highest(*found: Maximum) -> Maximum:
+    return max(found, key=lambda each: each.value if math.isfinite(each.value) else -math.inf)
 
 
 def _leave_normal(likelihood: Likelihood, best: Maximum, box: Array) -> Maximum:
@@ -53,7 +61,7 @@ def _leave_normal(likelihood: Likelihood, best: Maximum, box: Array) -> Maximum:
         start[ALPHA], start[BETA] = 2.0, beta
         if likelihood.derivatives(start)[1][ALPHA] < 0:
             start[ALPHA] = 1.999
-            best = max(best, climb(likelihood, start, box), key=lambda found: found.value)
+            best = highest(best, climb(likelihood, start, box))
     return best
 
 
@@ -72,11 +80,11 @@ def _climb_spike(likelihood: Likelihood, start: Array, box: Array) -> Maximum:
     for _ in range(5):
         if best.point[ALPHA] >= SPIKY_BELOW:
             break
-        residuals = s1.y - best.point[:ALPHA] @ s1.design
+        residuals = s1.residuals(best.point)
         moves = np.unique(residuals[np.argsort(np.abs(residuals))[:_SPIKE_CANDIDATES]])
         trials = best.point + np.outer(moves, np.eye(start.size)[0])
         ranked = np.argsort([-s1.value(trial) for trial in trials])
-        rival = max((climb(s1, trial, box) for trial in trials[ranked[:2]]), key=lambda found: found.value)
+        rival = highest(*(climb(s1, trial, box) for trial in trials[ranked[:2]]))
         if not rival.value > best.value + 1e-6:
             break
         best = rival
@@ -107,7 +115,7 @@ def smoothed_start(likelihood: Likelihood, start: Array, box: Array) -> Array:
             held = box.copy()
             held[:2, ALPHA] = floor
             held[:2, BETA] = start[BETA]
-            point = climb(likelihood, point, held, steps=30).point
+            point = climb(likelihood, point, held, steps=30, tolerance=1e-2).point
     return point
 
 

@@ -29,6 +29,7 @@ class Table:
     columns: list[Level]
     cells: dict[tuple[Level, Level], Value]
     missing: str
+    divisors: dict[str, Value]  # with `relative_to`, what each value was divided by
 
     def factor(self, value: Value) -> float:
         return self.spec.get("multiply", {}).get(value.statistic, 1)
@@ -75,7 +76,7 @@ class Table:
 
     @property
     def note(self) -> str:
-        fits = _fits(list(self.cells.values()))
+        fits = [v for v in _fits(list(self.cells.values())) if "fit" not in v.cell]
         if not fits:
             return ""
         sizes = " or ".join(f"{size:,}" for size in sorted({v.replications + v.failed for v in fits}))
@@ -110,6 +111,13 @@ def build_table(name: str, spec: Mapping[str, Any], results: Results, labels: La
         raise ConfigError(
             f"exhibits.{name}.where: nothing is selected. Parameters: {have[0]}. Statistics: {have[1]}."
         )
+    divisors = {}
+    for i, value in enumerate(values if "relative_to" in spec else []):
+        found = results.select(value.fields | spec["relative_to"])
+        if len(found) != 1:
+            raise ConfigError(f"exhibits.{name}.relative_to: it selects {len(found)} values, not one")
+        divisors[identity(value.fields)] = found[0]
+        values[i] = replace(value, value=value.value / (found[0].value or math.nan), se=math.nan)
     cells: dict[tuple[Level, Level], Value] = {}
     for value in values:
         fields = value.fields
@@ -122,7 +130,7 @@ def build_table(name: str, spec: Mapping[str, Any], results: Results, labels: La
     rows, columns = (
         ordered_levels((v.fields for v in values), keys, where) for keys in (row_keys, column_keys)
     )
-    return Table(spec, labels, rows, columns, cells, results.missing)
+    return Table(spec, labels, rows, columns, cells, results.missing, divisors)
 
 
 def write_table_csv(table: Table, path: PathLike) -> None:

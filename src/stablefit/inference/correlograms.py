@@ -28,11 +28,11 @@ def simulated_bounds(
 ) -> Array:
     """The 2.5% and 97.5% points over independent series of length n, with shape (kind, 2, lag)."""
     simulations = simulations or min(max(_DEFAULT_DRAWS // n, 80), 2000)
-    standard, batch = Stable(law.alpha, law.beta), max(1, _DRAWS_AT_ONCE // n)
+    batch = max(1, _DRAWS_AT_ONCE // n)
     values = np.empty((len(KINDS), simulations, lags), dtype=np.float32)
     for first in range(0, simulations, batch):
         count = min(batch, simulations - first)
-        values[:, first : first + count] = correlograms(standard.rvs((count, n), rng), lags)
+        values[:, first : first + count] = correlograms(law.rvs((count, n), rng), lags)
     return np.array([np.quantile(kind, [0.025, 0.975], axis=0) for kind in values], dtype=float)
 
 

@@ -27,6 +27,11 @@ if TYPE_CHECKING:
 _RANGES = {"alpha": (0.0, 2.0), "beta": (-1.0, 1.0), "scale": (0.0, math.inf)}
 
 
+def check_error_rate(alpha: float) -> None:
+    if not 0 < alpha < 1:
+        raise ValueError(f"alpha, the intervals' error rate, must lie between 0 and 1, not {alpha}")
+
+
 class Fit:
     """A fitted model, with the attributes that statsmodels' results have. The fitting functions build it.
 
@@ -43,6 +48,7 @@ class Fit:
 
     def __init__(self, method: Method, estimate: Estimate, resid: Any, sample: Array) -> None:
         self._method, self._estimate, self._sample = method, estimate, sample
+        self._ranges = _RANGES
         self.method = method.name
         self.resid = resid
         self.nobs = sample.size
@@ -84,11 +90,16 @@ class Fit:
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Intervals at level 1 - alpha, cut to the parameter space. Column 0 is the lower end."""
-        if not 0 < alpha < 1:
-            raise ValueError(f"alpha, the intervals' error rate, must lie between 0 and 1, not {alpha}")
-        ends = self._estimate.params[:, None] + np.outer(self.bse, ndtri([alpha / 2, 1 - alpha / 2]))
+        check_error_rate(alpha)
+        return self._interval_table(self._normal(alpha))
+
+    def _normal(self, alpha: float, errors: Any = None) -> Array:
+        quantiles = ndtri([alpha / 2, 1 - alpha / 2])
+        return self._estimate.params[:, None] + np.outer(self.bse if errors is None else errors, quantiles)
+
+    def _interval_table(self, ends: Array) -> pd.DataFrame:
         prefix = "" if self._method.model == "law" else "noise."
-        for name, limits in _RANGES.items():
+        for name, limits in self._ranges.items():
             if prefix + name in self.params:
                 row = self._estimate.names.index(prefix + name)
                 ends[row] = np.clip(ends[row], *limits)

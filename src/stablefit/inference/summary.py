@@ -33,10 +33,24 @@ def notes(method: Method, estimate: Estimate) -> list[str]:
         lines.append(f"const is the noise's {method.const}.")
     if {"loc", "noise.scale"} & set(estimate.names):
         lines.append("Stable parameters are in Nolan's S0 form.")
+    if "scores.alpha" in estimate.extras:
+        shape = ", ".join(f"{name} = {estimate.extras[f'scores.{name}']:g}" for name in ("alpha", "beta"))
+        lines.append(f"The scores are those of the stable law with {shape}.")
+    if "w2" in estimate.extras:
+        w2, df, pvalue = (estimate.extras[name] for name in ("w2", "w2_df", "w2_pvalue"))
+        lines.append(f"Test of the restrictions: W2 = {w2:.3f} on {df} degrees of freedom, p = {pvalue:.3f}.")
+    if "noncausal_order" in estimate.extras:
+        found = [
+            f"s = {name[5:]}: {value:.2f}"
+            for name, value in estimate.extras.items()
+            if name.startswith("llf_s")
+        ]
+        order = estimate.extras["noncausal_order"]
+        lines.append(f"Order of noncausality s = {order}. Log-likelihoods: {'; '.join(found)}.")
     if estimate.fixed:
         lines.append(f"Held fixed: {', '.join(estimate.fixed)}.")
     if math.isnan(estimate.llf):
-        lines.append("This method maximises no likelihood of the data, so it has no log-likelihood or AIC.")
+        lines.append("This method maximises no parametric likelihood, so it has no log-likelihood or AIC.")
     return lines + [method.caveat] * bool(method.caveat)
 
 

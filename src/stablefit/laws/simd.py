@@ -70,3 +70,20 @@ def sin_either(angle: float, supplement: float) -> float:
     """The common sine of two angles that add up to pi, taken from the smaller for relative accuracy."""
     x = angle if angle < supplement else supplement
     return x * _horner(_SIN, x * x)
+
+
+@inlined
+def dot(a: Any, b: Any) -> float:
+    """A scalar product in four running sums, in an order that is the same on every processor."""
+    s0 = s1 = s2 = s3 = 0.0
+    for block in range(a.size // 4):
+        i = 4 * block
+        s0, s1, s2, s3 = (
+            s0 + a[i] * b[i],
+            s1 + a[i + 1] * b[i + 1],
+            s2 + a[i + 2] * b[i + 2],
+            s3 + a[i + 3] * b[i + 3],
+        )
+    for i in range(a.size - a.size % 4, a.size):
+        s0 += a[i] * b[i]
+    return (s0 + s1) + (s2 + s3)

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from stablefit.config.plan import listed
 from stablefit.exhibits.labels import Labels, format_number, heading
 from stablefit.exhibits.tables import Row, Table, build_table
 from stablefit.files import read_json
-from stablefit.studies.values import Results, read_results
+from stablefit.studies.values import Results, Value, read_results
 
 Record = Mapping[str, Any]  # one printed number's verdict
 
@@ -28,7 +28,8 @@ class Exhibit(NamedTuple):
 
 class Entry(NamedTuple):
     text: str
-    record: Record
+    verdict: str
+    reason: str
 
 
 class Listed(NamedTuple):
@@ -75,15 +76,18 @@ class Chapter:
 
     def printed(self, table: Table, row: Row) -> list[Entry | None]:
         """The printed counterpart of each value in a table's row, in the table's units."""
-        entries: list[Entry | None] = []
-        for value in row.values:
-            if value and (record := self.by_value.get(identity(value.fields))):
-                factor = table.factor(value)
-                text = format_number(record["printed"] * factor, _decimals(record["unit"] * factor))
-                entries.append(Entry(text, record))
-            else:
-                entries.append(None)
-        return entries
+        return [self._entry(table, value) if value else None for value in row.values]
+
+    def _entry(self, table: Table, value: Value) -> Entry | None:
+        record, factor = self.by_value.get(identity(value.fields)), table.factor(value)
+        if record and (divisor := table.divisors.get(identity(value.fields))):
+            below = self.by_value.get(identity(divisor.fields), {}).get("printed")
+            ratio = below and table.text(replace(value, value=record["printed"] / below))
+            return Entry(ratio, "", "the ratio of two printed numbers") if ratio else None
+        if not record:
+            return None
+        text = format_number(record["printed"] * factor, _decimals(record["unit"] * factor))
+        return Entry(text, record["verdict"], f"{record['verdict'].replace('_', ' ')}: {record['reason']}")
 
     @property
     def listed_numbers(self) -> list[Listed]:

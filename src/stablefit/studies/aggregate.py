@@ -16,12 +16,13 @@ from stablefit.arrays import Array
 from stablefit.config.cells import identity, truth
 from stablefit.estimators.estimate import Flag
 from stablefit.files import PathLike
-from stablefit.studies import tails
+from stablefit.studies import tails, theory
 from stablefit.studies.replications import Replications, read_replications
 from stablefit.studies.values import Results, Value
 
 Statistics = dict[str, tuple[float, float]]  # each one's value and standard error
 _TEST_LEVELS = (0.01, 0.05, 0.1)
+_VARIANCE_POWERS = {"mse": 1, "sd": 0.5, "rmse": 0.5}
 
 
 def _mean(values: Array) -> tuple[float, float]:
@@ -74,21 +75,44 @@ def statistics_of(estimates: Array, errors: Array | None, true: float | None) ->
     return found
 
 
-def summarise(model: str, fits: Replications, inherits_tails: bool) -> Iterator[Value]:
-    known, failed = truth(model, fits.cell), fits.failures.total()
-    value = partial(Value, fits.cell, fits.estimator, replications=fits.succeeded, failed=failed)
+def _inference(fits: Replications, name: str, true: float | None) -> Statistics:
+    """Coverage of a method's own intervals, and how often its own tests reject at 5%."""
+    if name.endswith("pvalue"):
+        return {"size": _mean(fits.columns[name] < 0.05)}
+    if true is None or f"lower.{name}" not in fits.columns:
+        return {}
+    lower, upper = fits.columns[f"lower.{name}"], fits.columns[f"upper.{name}"]
+    return {"coverage": _mean((lower <= true) & (true <= upper))}
+
+
+def summarise(spec: Mapping[str, Any], fits: Replications) -> Iterator[Value]:
+    cell, failed = fits.cell, fits.failures.total()
+    value = partial(Value, cell, fits.estimator, replications=fits.succeeded, failed=failed)
     yield value("", "failed", failed)
     if not fits.succeeded:
         return
-    alpha = fits.cell.get("noise.alpha", 2)
-    index = alpha if inherits_tails and alpha < 2 else None
+    known = truth(spec["model"], cell) | theory.noncausal_order(cell)
+    heavy = spec["inherits_tails"][fits.estimator] and cell["noise.law"] in ("stable", "pareto")
+    index = cell["noise.alpha"] if heavy and cell["noise.alpha"] < 2 else None
+    spread = theory.design_spread(cell) if cell.get("regressors.fixed") else 0.0
+    bounds = (
+        theory.cramer_rao(spec["model"], cell)
+        if spec.get("cramer_rao") and cell["noise.law"] == "stable"
+        else {}
+    )
     for name in fits.parameters:
-        estimates = fits.columns[name][~np.isnan(fits.columns[name])]
+        estimates, true = fits.columns[name][~np.isnan(fits.columns[name])], known.get(name)
+        found = statistics_of(estimates, fits.columns.get(f"se.{name}"), true) | _inference(fits, name, true)
         shape = tails.sketch(estimates, known.get(name, math.nan), index)
-        for statistic, numbers in statistics_of(
-            estimates, fits.columns.get(f"se.{name}"), known.get(name)
-        ).items():
-            yield value(name, statistic, *numbers, tails=shape if statistic in tails.STATISTICS else None)
+        if name in bounds and found.get("sd", [0])[0] > 0:
+            yield Value(cell, fits.estimator, name, "asymptotic_sd", bounds[name])
+            efficiency = (bounds[name] / found["sd"][0]) ** 2
+            found["efficiency"] = efficiency, 2 * efficiency * found["sd"][1] / found["sd"][0]
+            shape = shape and shape | {"bound": bounds[name]}
+        for statistic, (number, se) in found.items():
+            moved = number * spread * _VARIANCE_POWERS.get(statistic, 0) if name[0] == "x" else 0.0
+            sketch = shape if statistic in tails.STATISTICS else None
+            yield value(name, statistic, number, se, tails=sketch, design_se=moved)
     yield value("", "seconds", *_mean(fits.columns["seconds"]))
     for flag in (each.name.lower() for each in Flag):
         yield value("", flag, *_mean(np.arange(fits.succeeded) < fits.flags[flag]))
@@ -100,7 +124,7 @@ def aggregate(spec: Mapping[str, Any], paths: Sequence[PathLike]) -> Results:
     model, notes, true_values = spec["model"], [], {}
     for fits in read_replications(paths):
         with np.errstate(over="ignore", invalid="ignore"):
-            values += summarise(model, fits, spec["inherits_tails"][fits.estimator])
+            values += summarise(spec, fits)
         notes += [
             f"{fits.estimator} failed {count} times in the cell {identity(fits.cell)}: {cause}"
             for cause, count in fits.failures.most_common(3)

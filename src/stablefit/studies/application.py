@@ -13,6 +13,7 @@ from stablefit.arrays import Array
 from stablefit.config.plan import options_for
 from stablefit.data.series import read_series
 from stablefit.errors import FitWarning
+from stablefit.estimators.autoregression.correlations import gaussian_aic
 from stablefit.estimators.catalogue import find_method
 from stablefit.estimators.estimate import LAW_NAMES
 from stablefit.files import PathLike, atomic, read_json
@@ -33,14 +34,19 @@ def _describe(cell: dict[str, str], series: pd.Series) -> Iterator[Value]:
 
 
 def _fit_values(cell: dict[str, str], estimator: str, fit: Fit, size: int) -> Iterator[Value]:
-    value, intervals = partial(Value, cell, estimator), fit.conf_int()
+    value, intervals, extras = partial(Value, cell, estimator), fit.conf_int(), fit._estimate.extras
+    # The textbook intervals take a constant's coefficients as known. They serve exhibits only.
+    errors = [extras.get(f"plug_in_se.{name}", error) for name, error in fit.bse.items()]
+    normal = fit._interval_table(fit._normal(0.05, errors))
     for name, estimate in fit.params.items():
         yield value(name, "estimate", estimate)
+        numbers = [fit.bse[name], *intervals.loc[name], *normal.loc[name]]
         for statistic, number in zip(
-            ("se", "ci_lower", "ci_upper"), (fit.bse[name], *intervals.loc[name]), strict=True
+            ("se", "ci_lower", "ci_upper", "normal_lower", "normal_upper"), numbers, strict=True
         ):
+            resampled = statistic.startswith("ci_") and fit._estimate.intervals is not None
             if not math.isnan(number):
-                yield value(name, statistic, number)
+                yield value(name, statistic, number, replications=int(resampled))
     if not math.isnan(fit.llf):
         yield from (value("", "llf", fit.llf), value("", "aic", fit.aic))
     elif fit._method.model != "law":
@@ -68,19 +74,25 @@ def _run(spec: Mapping[str, Any], series: pd.Series) -> tuple[Results, dict[str,
     notes: list[str] = []
     stored: dict[str, Array] = {}
     for name, job in spec["fits"].items():
-        cell = {"fit": name}
+        cell: dict[str, Any] = {"fit": name}
         values += _describe(cell, series)
+        if job["model"] == "autoregression":
+            for order, aic in enumerate(gaussian_aic(series.to_numpy()).tolist()):
+                values.append(Value(cell | {"order": order}, "", "yule_walker", "aic_excess", aic))
         for estimator in job["estimators"]:
             label, rng = (
                 estimator["name"],
                 generator(stream_key(spec["seed"], spec["name"], name, estimator["name"])),
             )
+            options = options_for(estimator, cell)
+            if (job["model"], estimator["method"]) == ("autoregression", "mle"):  # it has a bootstrap
+                options.setdefault("random_state", spec["seed"])
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", FitWarning)
                 fit = _FITTERS[job["model"]](
                     series,
                     method=find_method(job["model"], estimator["method"]),
-                    **options_for(estimator, cell),
+                    **options,
                 )
                 values += _fit_values(cell, label, fit, series.size)
                 arrays = diagnose(fit._sample, fit.law, simulations=job.get("simulations"), random_state=rng)

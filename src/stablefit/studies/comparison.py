@@ -10,7 +10,7 @@ from stablefit.config.plan import listed
 from stablefit.errors import ConfigError
 from stablefit.files import PathLike, read_csv, read_json, write_csv
 from stablefit.studies.values import Results, Value
-from stablefit.studies.verdicts import Judgement, Printed, judge
+from stablefit.studies.verdicts import LIMIT, Judgement, Printed, judge
 
 COLUMNS = (
     "paper",
@@ -63,6 +63,9 @@ def _holds(check: Mapping[str, Any], selector: Mapping[str, Any], printed: Print
         return False
     if check["is"] == "agrees":
         return judge(found[0][0], printed).verdict == "agrees"
+    if check["is"] == "confirms":  # an exact value sides with our simulation, against the print
+        exact, ours = found[0][0].value, finder.find(selector)
+        return bool(ours) and abs(ours[0].value - exact) <= LIMIT * ours[0].se < abs(printed.value - exact)
     return found[0][0].value < found[1][0].value
 
 

@@ -3,8 +3,15 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from stablefit.config.cells import Cell, expand, part
+from stablefit.estimators.empirical.restrictions import cf_slopes, moment_covariance
+from stablefit.estimators.empirical.setup import stable_family
+from stablefit.estimators.regression.scores import rank_efficiency
+from stablefit.laws.stable.law import Stable
 from stablefit.studies.noise import stable_law
+from stablefit.studies.theory import cramer_rao
 from stablefit.studies.values import Results, Value
 
 
@@ -13,7 +20,35 @@ def _location(cell: Cell) -> Iterator[Value]:
     yield Value(cell, "", "loc", "estimate", stable_law(part(cell, "noise")).loc)
 
 
-_KINDS: dict[str, Callable[[Cell], Iterator[Value]]] = {"location": _location}
+def _rank_efficiency(cell: Cell) -> Iterator[Value]:
+    """The efficiency of the cell's `scores` relative to LAD, under its noise."""
+    scores = cell.get("scores") or Stable(**part(cell, "scores"))
+    name = f"stable_{scores.alpha:g}_{scores.beta:g}" if isinstance(scores, Stable) else scores
+    yield Value(cell, name, "slope", "are", rank_efficiency(scores, stable_law(part(cell, "noise"))))
+
+
+def _mel_efficiency(cell: Cell) -> Iterator[Value]:
+    """The asymptotic SD of the MEL estimator of a stable law (Theorem 2.1), and its efficiency."""
+    law, family = stable_law(part(cell, "noise")), stable_family()
+    params, t = (
+        np.array([law.alpha, law.beta, law.scale, law.loc]),
+        np.array([*part(cell, "frequencies").values()]) / law.scale,
+    )
+    slopes = cf_slopes(family, params, t, np.array([1, 1, law.scale, law.scale]))
+    variances = (
+        np.diag(np.linalg.inv(slopes.T @ np.linalg.solve(moment_covariance(family, params, t), slopes)))
+        / cell["n"]
+    )
+    for (name, bound), variance in zip(cramer_rao("law", cell).items(), variances.tolist(), strict=False):
+        yield Value(cell, "mel_limit", name, "efficiency", bound**2 / variance)
+        yield Value(cell, "mel_limit", name, "rmse", variance**0.5)
+
+
+_KINDS: dict[str, Callable[[Cell], Iterator[Value]]] = {
+    "location": _location,
+    "rank_efficiency": _rank_efficiency,
+    "mel_efficiency": _mel_efficiency,
+}
 
 
 def compute(spec: Mapping[str, Any]) -> Results:

@@ -9,19 +9,36 @@ import math
 from collections.abc import Callable, Mapping
 from functools import partial
 from importlib import import_module
+from inspect import signature
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.config.cells import truth
 from stablefit.config.plan import options_for
 from stablefit.estimators.estimate import Estimate
 from stablefit.files import PathLike
 from stablefit.studies.parquet import Columns, read_groups, write_groups
 
 
-def _attempt(fit: Callable[[], Estimate]) -> tuple[str, str, dict[str, float]]:
+def _inference(estimate: Estimate, true: Mapping[str, float]) -> dict[str, float]:
+    """The method's own 95% intervals, and its own test of the true values, where it has them."""
+    from scipy.special import chdtrc
+
+    numbers: dict[str, float] = {}
+    if estimate.intervals:
+        for name, ends in zip(estimate.names, estimate.intervals(0.05), strict=True):
+            numbers |= {f"lower.{name}": ends[0], f"upper.{name}": ends[1]}
+    if estimate.profile and estimate.converged:
+        null = {name: true[name] for name in estimate.names if name in true and name not in estimate.fixed}
+        numbers["w1_pvalue"] = chdtrc(len(null), estimate.profile(null))
+    return numbers
+
+
+def _attempt(
+    fit: Callable[[], Estimate], true: Mapping[str, float] | None
+) -> tuple[str, str, dict[str, float]]:
     """The failure, the flags and the numbers of one fit. Whatever goes wrong costs this replication only."""
     started = perf_counter()
     try:
@@ -31,6 +48,7 @@ def _attempt(fit: Callable[[], Estimate]) -> tuple[str, str, dict[str, float]]:
         )
         errors = np.sqrt(estimate.cov.diagonal()).tolist()
         numbers |= {f"se.{name}": error for name, error in zip(estimate.names, errors, strict=True)}
+        numbers |= {} if true is None else _inference(estimate, true)
     except MemoryError:
         raise
     except Exception as error:
@@ -47,21 +65,26 @@ def _attempt(fit: Callable[[], Estimate]) -> tuple[str, str, dict[str, float]]:
     return failure, " ".join(flag.name.lower() for flag in estimate.flags), numbers | estimate.extras
 
 
-def _arguments(samples: Columns, row: int) -> list[Array]:
+def _call(
+    function: Any, samples: Columns, row: int, options: Mapping[str, Any], instrumented: bool
+) -> Estimate:
     if "x" in samples:
-        return [samples["x"][row]]
+        return function(samples["x"][row], **options)
     y = samples["y"][row]
-    return [y, samples["X"][row].reshape(y.size, -1)]
+    instruments = {"instruments": samples["Z"][row].reshape(y.size, -1)} if instrumented else {}
+    return function(y, samples["X"][row].reshape(y.size, -1), **instruments | dict(options))
 
 
 def _estimate_group(spec: Mapping[str, Any], samples: Columns, first: bool) -> Columns:
     function = import_module(spec["module"]).estimate
-    options, count = options_for(spec, json.loads(samples["cell"][0])), len(samples["cell"])
-    fits = [partial(function, *_arguments(samples, row), **options) for row in range(count)]
+    cell, count = json.loads(samples["cell"][0]), len(samples["cell"])
+    options, true = options_for(spec, cell), truth(spec["model"], cell) if spec.get("inference") else None
+    instrumented = "Z" in samples and "instruments" in signature(function).parameters
+    fits = [partial(_call, function, samples, row, options, instrumented) for row in range(count)]
     with np.errstate(all="ignore"):
         if first:
-            _attempt(fits[0])  # so that `seconds` leaves out compiling and loading
-        failures, flags, numbers = zip(*map(_attempt, fits), strict=True)
+            _attempt(fits[0], None)  # so that `seconds` leaves out compiling and loading
+        failures, flags, numbers = zip(*(_attempt(fit, true) for fit in fits), strict=True)
     names = dict.fromkeys(name for row in numbers for name in row)
     return {
         "cell": samples["cell"],

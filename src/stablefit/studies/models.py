@@ -29,7 +29,12 @@ def regression(cell: Cell, study_key: int) -> Simulator:
 
     def simulate(rng: np.random.Generator) -> Sample:
         X = regressors(shape, rng) if fixed is None else fixed
-        return {"y": const + X @ slopes + noise(n, rng), "X": X}
+        errors = noise(n, rng)
+        if "endogeneity" not in design:
+            return {"y": const + X @ slopes + errors, "X": X}
+        # The draws become the instruments Z, and each regressor takes on some of the noise.
+        mixed = X + design["endogeneity"] * np.tanh(errors)[:, None]
+        return {"y": const + mixed @ slopes + errors, "X": mixed, "Z": X}
 
     return simulate
 

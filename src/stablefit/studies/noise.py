@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 
 from stablefit.arrays import Array
+from stablefit.errors import ConfigError
+from stablefit.laws.levy.family import FamilyLaw
+from stablefit.laws.levy.known import FAMILIES
 from stablefit.laws.pareto import TwoSidedPareto
 from stablefit.laws.stable.law import Stable
 
@@ -24,7 +27,16 @@ def sampler(spec: Mapping[str, Any]) -> Draw:
         return stable_law(spec).rvs
     if spec["law"] == "pareto":
         return TwoSidedPareto(spec["alpha"], spec["scale"]).rvs
+    if family := FAMILIES.get(spec["law"]):
+        law = FamilyLaw(family, tuple(float(spec[name]) for name in family.domain))
+        if not np.isfinite(law.cf(1.0)):
+            raise ConfigError(f"these are not the parameters of a law: {dict(spec)}")
+        return law.rvs
     simple: dict[str, Draw] = {
+        "student": lambda size, rng: rng.standard_t(spec["df"], size),
+        "contaminated": lambda size, rng: rng.normal(
+            0, np.where(rng.random(size) < spec["share"], spec["scale"], 1)
+        ),
         "uniform": lambda size, rng: rng.uniform(spec["low"], spec["high"], size),
         "normal": lambda size, rng: rng.normal(0, spec["scale"], size),
         "lognormal": lambda size, rng: rng.lognormal(0, spec["sigma"], size),

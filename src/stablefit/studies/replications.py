@@ -25,7 +25,11 @@ class Replications:
 
     @property
     def parameters(self) -> list[str]:
-        return [name for name in self.columns if name != "seconds" and not name.startswith("se.")]
+        return [
+            name
+            for name in self.columns
+            if name != "seconds" and not name.startswith(("se.", "lower.", "upper."))
+        ]
 
 
 def read_replications(paths: Sequence[PathLike]) -> Iterator[Replications]:

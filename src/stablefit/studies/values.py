@@ -22,6 +22,7 @@ class Value:
     replications: int = 0  # the fits behind it: 0 if it is deterministic, 1 if it is a single random draw
     failed: int = 0  # further fits, which failed
     tails: dict[str, Any] | None = None  # the estimates' tails, for the verdict's rule
+    design_se: float = 0.0  # how far another draw of fixed regressors would move it
     source: str = ""
 
     @property

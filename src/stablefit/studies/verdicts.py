@@ -57,7 +57,7 @@ def judge(ours: Value, printed: Printed) -> Judgement:
         return Judgement("not_comparable", "a single random draw")
     gap = ours.value - printed.value
     if not ours.replications:
-        if abs(gap) < printed.unit * (1 - 1e-9):
+        if abs(gap) < printed.unit * (1 + 1e-6 if printed.unit < 1 else 1 - 1e-6):  # counts must be equal
             return Judgement("agrees", "within a unit of the last printed digit")
         return Judgement("differs", f"off by {abs(gap) / printed.unit:.3g} units of the last printed digit")
 
@@ -67,5 +67,7 @@ def judge(ours: Value, printed: Printed) -> Judgement:
         return _by_z(tails.equivalent_z(draws, printed.value, printed.unit / 2), math.nan, "by the tail rule")
     if math.isnan(ours.se):
         return Judgement("not_comparable", "too few replications for the tail rule")
-    se = math.sqrt(ours.se**2 * (1 + ours.replications / theirs) + printed.unit**2 / 12)
+    se = math.sqrt(
+        ours.se**2 * (1 + ours.replications / theirs) + 2 * ours.design_se**2 + printed.unit**2 / 12
+    )
     return _by_z(gap / se, se, "combined standard errors")

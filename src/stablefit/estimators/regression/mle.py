@@ -21,6 +21,7 @@ from stablefit.estimators.likelihood import ALPHA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import (
     SPIKY_BELOW,
     climb,
+    highest,
     interior,
     search,
     search_box,
@@ -90,7 +91,7 @@ def estimate(
         if start is None and best.point[ALPHA] < _ROUGH_BELOW:
             theta[ALPHA] = best.point[ALPHA]
             rival = search(likelihood, smoothed_start(likelihood, theta, box), box, constant=intercept)
-            best = max(best, rival, key=lambda found: found.value)
+            best = highest(best, rival)
     fit = to_estimate(best, box, design.names)
     if best.point[ALPHA] < SPIKY_BELOW and X.size:
         fit = replace(fit, flags=(*fit.flags, Flag.SPIKY))

@@ -15,6 +15,11 @@ _HALVINGS = 9
 _NEGLIGIBLE_LOG_MASS = -80.0
 
 
+def core_width(alpha: float, beta: float) -> float:
+    """A length below which the density has no features, in the natural coordinate."""
+    return float(spike_width(alpha)) * (1.0 if not is_s1(alpha) else 1e-4 if abs(beta) == 1 else 0.1)
+
+
 def second_moments(
     function: Callable[[Array], Array], alpha: float, beta: float, tolerance: float = 1e-6
 ) -> Array:
@@ -22,9 +27,7 @@ def second_moments(
 
     The trapezoid rule converges geometrically here. Its step is halved until the result settles.
     """
-    width = float(spike_width(alpha))
-    if is_s1(alpha):
-        width *= 1e-4 if abs(beta) == 1 else 0.1
+    width = core_width(alpha, beta)
     reach = _CORE * math.asinh((min(40 / alpha, 700.0) - math.log(width)) / _CORE)
 
     def total(s: Array) -> Array:

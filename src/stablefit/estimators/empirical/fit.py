@@ -1,0 +1,186 @@
+"""The outer problem: maximise the empirical likelihood (2.7) over theta.
+
+Its gradient follows from the envelope theorem, and its Hessian is taken as -G' S^-1 G. A first stage of
+GMM brings theta to where zero lies inside the convex hull. Restrictions that the others all but repeat
+are dropped, by an eigendecomposition of their covariance. The covariance is Theorem 2.1's
+(B' A^-1 B)^-1 / n, and the tests are Theorem 2.3's W1 and W2, the latter with its chi-squared limit.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from stablefit.arrays import Array
+from stablefit.estimators.empirical.restrictions import Restrictions, moment_covariance, natural_units
+from stablefit.estimators.empirical.setup import is_stable
+from stablefit.estimators.estimate import Estimate, Flag, shape_flags
+from stablefit.estimators.maximum_likelihood import inverse_information
+from stablefit.solvers.empirical_likelihood import solve_dual
+from stablefit.solvers.newton import Maximum, make_box, maximise
+
+_REDUNDANT = 1e-10  # a restriction's variance, relative to the largest
+_LOG_RANGE = 12.0  # a positive parameter stays within this of its start's logarithm
+
+
+class Problem:
+    """It searches in z: the logarithms of positive parameters, and the others in their natural units."""
+
+    def __init__(self, restrictions: Restrictions, start: Array, coefficient_units: Array) -> None:
+        self.restrictions, self.start, count = restrictions, start, restrictions.count
+        self.bounds = np.array([(-math.inf, math.inf)] * count + list(restrictions.family.domain.values())).T
+        self.positive = (self.bounds[0] == 0) & (self.bounds[1] == math.inf)
+        g = restrictions.at(start, start)[0]
+        if not np.isfinite(g).all() or (start < self.bounds[0]).any() or (start > self.bounds[1]).any():
+            raise ValueError("the start, with the fixed parameters, lies outside the family's domain")
+        self.units = np.append(
+            coefficient_units, natural_units(restrictions.family, start[count:], restrictions.t)
+        )
+        variances, directions = np.linalg.eigh(np.cov(g))
+        kept = variances > _REDUNDANT * variances[-1]
+        self.basis = (directions[:, kept] / np.sqrt(variances[kept])).T
+
+    def theta(self, z: Array) -> Array:
+        moved = np.where(self.positive, self.start * np.exp(z * self.positive), self.start + self.units * z)
+        return np.clip(moved, *self.bounds)
+
+    def coordinates(self, theta: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.where(self.positive, np.log(theta / self.start), (theta - self.start) / self.units)
+
+    def box(self, z: Array, held: Array) -> Array:
+        box = make_box(z.size)
+        box[:2] = np.where(
+            self.positive, [[-_LOG_RANGE], [_LOG_RANGE]], (self.bounds - self.start) / self.units
+        )
+        box[:2, held], box[2] = z[held], 0.5
+        return box
+
+    def _climb(self, z: Array, box: Array, *, empirical: bool) -> Maximum:
+        multipliers = None
+
+        def objective(z: Array) -> tuple[float, Array, Array]:
+            nonlocal multipliers
+            theta = self.theta(z)
+            g, derivative = self.restrictions.at(theta, self.units)
+            g, n = self.basis @ g, g.shape[1]
+            if not np.isfinite(g.sum()):
+                return -math.inf, z, np.eye(z.size)
+            if empirical:
+                value, pull, weights, information = solve_dual(g, multipliers)
+                if value == -math.inf:
+                    return value, z, np.eye(z.size)
+                multipliers = pull
+            else:
+                pull, weights, information = g.sum(axis=1) / n, np.ones(n), n * np.eye(len(g))
+                value = -n * pull @ pull / 2
+            slopes = self.basis @ derivative(weights) * np.where(self.positive, theta, self.units)
+            return value, -pull @ slopes, -slopes.T @ np.linalg.solve(information, slopes)
+
+        return maximise(objective, z, box, noise=1e-7, tolerance=1e-8 if empirical else 0.3, steps=100)
+
+    def solve(self, z: Array, held: Array) -> Maximum:
+        """The highest log likelihood ratio, with the mask `held` kept at z."""
+        box = self.box(z, held)
+        return self._climb(self._climb(z, box, empirical=False).point, box, empirical=True)
+
+    def covariance(self, theta: Array, known: Array) -> Array:
+        model, h = self.restrictions, self.restrictions.instruments
+        slopes = self.basis @ model.at(theta, self.units)[1](np.ones(h.shape[1])) * self.units
+        spread = (
+            self.basis
+            @ np.kron(h @ h.T, moment_covariance(model.family, theta[model.count :], model.t))
+            @ self.basis.T
+        )
+        with np.errstate(over="ignore"):
+            return (
+                inverse_information(slopes.T @ np.linalg.solve(spread, slopes), known)
+                * self.units
+                * self.units[:, None]
+            )
+
+
+@dataclass(frozen=True)
+class Profile:
+    """W1: twice the fall in the log likelihood ratio when the named parameters are held at given values."""
+
+    problem: Problem
+    best: Maximum
+    held: Array
+    places: dict[str, int]  # of the estimate's names in theta
+    offsets: Array  # from theta to the estimate
+
+    def __call__(self, values: Mapping[str, float]) -> float:
+        theta, held = self.problem.theta(self.best.point), self.held.copy()
+        for name, value in values.items():
+            theta[self.places[name]], held[self.places[name]] = value - self.offsets[self.places[name]], True
+        z = self.problem.coordinates(theta)
+        if (
+            not np.isfinite(z).all()
+            or (theta < self.problem.bounds[0]).any()
+            or (theta > self.problem.bounds[1]).any()
+        ):
+            return math.inf
+        return max(2 * (self.best.value - self.problem.solve(z, held).value), 0.0)
+
+
+def fit_restrictions(
+    restrictions: Restrictions,
+    start: Array,
+    coefficient_units: Array,
+    places: dict[str, int],
+    fixed: Mapping[str, float],
+    offsets: Array,
+) -> Estimate:
+    """`places` names the entries of theta to report, plus their offsets. The others are held."""
+    start, held = start.copy(), np.ones(start.size, dtype=bool)
+    held[list(places.values())] = False
+    for name, value in fixed.items():
+        if name not in places:
+            raise ValueError(f"cannot fix {name!r}; the parameters are {', '.join(places)}")
+        start[places[name]], held[places[name]] = value - offsets[places[name]], True
+    problem = Problem(restrictions, start, coefficient_units)
+    surplus = len(problem.basis) - int(np.count_nonzero(~held))
+    if surplus < 0:
+        raise ValueError(
+            f"too few restrictions: {len(problem.basis)} independent ones for {np.count_nonzero(~held)} "
+            "parameters. Add frequencies or instruments, or fix some parameters"
+        )
+    best = problem.solve(np.zeros(start.size), held)
+    theta, box = problem.theta(best.point), problem.box(best.point, held)
+    known = (box[0] < best.point) & (best.point < box[1])
+    theta = np.where(known | held | problem.positive, theta, np.where(best.point <= box[0], *problem.bounds))
+    flags: tuple[Flag, ...] = (Flag.OUTSIDE_HULL,) * (best.value == -math.inf)
+    if is_stable(restrictions.family):
+        if theta[-4] == 2 and not held[-3]:
+            theta[-3], known[-3] = 0.0, False
+        flags += shape_flags(theta[-4], theta[-3], alpha_free=not held[-4], beta_free=not held[-3])
+    elif (~known & ~held).any():
+        flags += (Flag.ON_BOUNDARY,)
+    cov, order = problem.covariance(theta, known), list(places.values())
+    flags += (Flag.NO_CURVATURE,) * bool(known.any() and np.isnan(cov).all())
+    extras = {
+        "w2": -2 * best.value,
+        "w2_df": surplus,
+        "w2_pvalue": float(chdtrc(surplus, max(-2 * best.value, 0))),
+    }
+    return Estimate(
+        tuple(places),
+        (theta + offsets)[order],
+        cov[np.ix_(order, order)],
+        converged=best.converged,
+        flags=flags,
+        fixed=tuple(fixed),
+        extras=extras if surplus else {},
+        profile=Profile(problem, best, held, places, offsets),
+    )
+
+
+def family_start(restrictions: Restrictions, sample: Array) -> Array:
+    family = restrictions.family
+    start = np.array(family.start(sample) if callable(family.start) else family.start, dtype=float)
+    if start.shape != (len(family.domain),):
+        raise ValueError(f"the family's start needs a number for each of {', '.join(family.domain)}")
+    return start

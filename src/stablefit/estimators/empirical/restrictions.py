@@ -1,0 +1,93 @@
+"""The moment restrictions (Kunitomo and Owada 2005, equations 2.4 and 3.10):
+
+    E[h (exp(i t u) - cf(t))] = 0   for each instrument h and frequency t,
+
+in real and imaginary parts. u is the residual. A plain sample has u = x and the one instrument 1.
+theta holds the regression's coefficients, if any, then the family's parameters.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.laws.levy.family import Family
+
+_STEP = 1e-5  # in a parameter's own unit
+
+
+def parts(values: Array) -> Array:
+    return np.concatenate([values.real, values.imag])
+
+
+def moment_covariance(family: Family, params: Array, t: Array) -> Array:
+    """Theorem 2.1's A: the covariance of cos(t X) and sin(t X)."""
+    plus, minus = family.cf(t[:, None] + t, *params), family.cf(t[:, None] - t, *params)
+    mean, mixed = parts(family.cf(t, *params)), (plus - minus).imag
+    return np.block([[(plus + minus).real, mixed], [mixed.T, (minus - plus).real]]) / 2 - np.outer(mean, mean)
+
+
+def cf_slopes(family: Family, params: Array, t: Array, units: Array) -> Array:
+    """Theorem 2.1's B, by central differences inside the domain: (2 m, parameters)."""
+    columns = []
+    for j, (lower, upper) in enumerate(family.domain.values()):
+        above, below = params.copy(), params.copy()
+        step = _STEP * (params[j] if (lower, upper) == (0, np.inf) else units[j])
+        above[j], below[j] = min(params[j] + step, upper), max(params[j] - step, lower)
+        columns.append((family.cf(t, *above) - family.cf(t, *below)) / (above[j] - below[j]))
+    return parts(np.array(columns).T)
+
+
+def natural_units(family: Family, params: Array, t: Array) -> Array:
+    """For each parameter, a change that moves the characteristic function by roughly 1."""
+    units, centre = np.ones(params.size), family.cf(t, *params)
+    for j, (lower, upper) in enumerate(family.domain.values()):
+        if np.isfinite(upper - lower) or lower == 0:
+            units[j] = min((upper - lower) / 2, 1) if np.isfinite(upper) else params[j]
+            continue
+        for _ in range(100):
+            moved = params.copy()
+            moved[j] += _STEP * units[j] * (1 if upper == np.inf else -1)
+            change = np.abs(family.cf(t, *moved) - centre).max() / _STEP
+            if 0.1 < change < 10:
+                break
+            units[j] *= 1e-3 if np.isnan(change) else 1 / min(max(change, 1e-3), 1e3)
+    return units
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    family: Family
+    t: Array
+    instruments: Array  # a row each
+    residuals: Callable[[Array], tuple[Array, Array]]  # from coefficients to u and du / dcoefficients
+    count: int  # of coefficients
+
+    def _waves(self, u: Array) -> Array:
+        angles = self.t[:, None] * u
+        return np.concatenate([np.cos(angles), np.sin(angles)])
+
+    @cached_property
+    def _fixed_waves(self) -> Array:
+        return self._waves(self.residuals(np.empty(0))[0])
+
+    def at(self, theta: Array, units: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """g, with a column for each observation, and a function that sums dg / dtheta with given weights."""
+        h, m, params = self.instruments, self.t.size, theta[self.count :]
+        u, slopes = self.residuals(theta[: self.count])
+        waves = self._waves(u) if self.count else self._fixed_waves
+        centred = waves - parts(self.family.cf(self.t, *params))[:, None]
+
+        def derivative(weights: Array) -> Array:
+            weighted = h * weights
+            by_params = -np.kron(
+                weighted.sum(axis=1)[:, None], cf_slopes(self.family, params, self.t, units[self.count :])
+            )
+            if self.count:
+                turned = np.concatenate([-waves[m:], waves[:m]]) * np.tile(self.t, 2)[:, None]
+                by_params = np.c_[np.concatenate([turned @ (slopes * row).T for row in weighted]), by_params]
+            return by_params
+
+        return (h[:, None] * centred).reshape(-1, u.size), derivative

@@ -1,0 +1,70 @@
+"""The choices that come before a fit: the family, and the frequencies."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.estimators.estimate import ALPHA_FLOOR
+from stablefit.estimators.law import quantile
+from stablefit.estimators.law.mle import starting_law
+from stablefit.laws.levy.family import Family
+from stablefit.laws.levy.known import FAMILIES
+from stablefit.laws.stable.law import standard_exponent
+
+_DECAYS = np.array([0.12, 0.4, 0.85, 1.5, 2.5])  # of -log |cf| at a stable law's default frequencies
+_OTHER_FREQUENCIES = np.array([0.25, 0.55, 1.0, 1.6, 2.5, 4.0])
+_GRID_END, _GRID_POWER = 4.0, 0.3
+
+
+def _stable_cf(t: Array, alpha: float, beta: float, scale: float, loc: float) -> Array:
+    return np.exp(standard_exponent(scale * t, alpha, beta) + 1j * loc * t)
+
+
+@cache
+def stable_family(alpha_max: float = 2.0) -> Family:
+    """Beyond alpha = 2 the formula is no law's, but still defines the estimating equations."""
+    domain = {
+        "alpha": (ALPHA_FLOOR, alpha_max),
+        "beta": (-1.0, 1.0),
+        "scale": (0.0, math.inf),
+        "loc": (-math.inf, math.inf),
+    }
+    return Family(_stable_cf, domain, lambda x: starting_law(x, {}), location="loc")
+
+
+def is_stable(family: Family) -> bool:
+    return family.cf is _stable_cf
+
+
+def find_family(family: str | Family, alpha_max: float = 2.0) -> Family:
+    if not 2 <= alpha_max <= 3:
+        raise ValueError(f"alpha_max must lie between 2 and 3, not {alpha_max}")
+    known = {"stable": stable_family(alpha_max)} | FAMILIES
+    if isinstance(family, Family):
+        return family
+    if not isinstance(family, str) or family not in known:
+        raise ValueError(f"unknown family {family!r}; give a Family or one of {', '.join(known)}")
+    return known[family]
+
+
+def choose_frequencies(frequencies: Any, sample: Array, family: Family) -> tuple[Array, float]:
+    """The standardised frequencies divided by McCulloch's scale, and that scale.
+
+    "grid" is Theorem 2.2's t_l = K l / m, with K = 4 and m = n^0.3. For a stable law the default follows
+    McCulloch's alpha, so that the characteristic function falls to the same five heights whatever it is.
+    """
+    alpha, _, scale, _ = quantile.match(quantile.sample_quantiles(sample), {})
+    if frequencies is None:
+        return (_DECAYS ** (1 / alpha) if is_stable(family) else _OTHER_FREQUENCIES) / scale, scale
+    if isinstance(frequencies, str):
+        if frequencies != "grid":
+            raise ValueError(f"frequencies must be a list of numbers or 'grid', not {frequencies!r}")
+        count = max(int(sample.size**_GRID_POWER), 3)
+        return _GRID_END * np.arange(1, count + 1) / count / scale, scale
+    given = np.atleast_1d(np.asarray(frequencies, dtype=float))
+    if given.ndim != 1 or not given.size or not (np.isfinite(given) & (given > 0)).all():
+        raise ValueError(f"frequencies must be a list of positive numbers, not {frequencies!r}")
+    return np.unique(given) / scale, scale

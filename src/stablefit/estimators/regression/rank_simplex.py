@@ -1,0 +1,29 @@
+"""The argmin R-estimator by one Nelder-Mead search on a budget: Tables 2 to 4 of Hallin et al. (2013).
+
+The search runs in the data's own units. Stopping short is part of the method, and counts as no failure.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.estimators.estimate import Estimate, no_covariance
+from stablefit.estimators.regression.rank_start import RankStart
+from stablefit.estimators.regression.rank_statistic import minimise
+
+
+def estimate(
+    y: Array,
+    X: Array,
+    *,
+    scores: Any = "van_der_waerden",
+    from_lad: bool = False,
+    step: float = 0.1,
+    evaluations: int = 500,
+) -> Estimate:
+    """Only the slopes, searched for from zero or from the LAD fit."""
+    start = RankStart(y, X, scores)
+    slopes = start.slopes.copy() if from_lad else np.zeros(X.shape[1])
+    minimise(start.problem_on(start.y, start.columns), slopes, float(step), evaluations)
+    return Estimate(tuple(f"x{j + 1}" for j in range(slopes.size)), slopes, no_covariance(slopes.size))

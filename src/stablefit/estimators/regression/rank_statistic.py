@@ -1,0 +1,90 @@
+"""The rank statistic Delta of Hallin et al. (2013, equation 2.5), and the two searches that use it.
+
+With whitened regressors c_i (centred, and sum of c_i c_i' = identity) and R_i the rank of the i-th
+residual, Delta = sum of J(R_i / (n + 1)) c_i. Tied residuals share the mean of their scores.
+"""
+
+import math
+
+import numpy as np
+
+from stablefit.arrays import Array
+from stablefit.jit import helper, kernel
+from stablefit.laws.simd import dot
+from stablefit.solvers.nelder_mead import nelder_mead
+
+# The residuals at the start, the regressors that a move acts on, the whitened ones, the running sums of
+# the scores, then space for the moved residuals, their scores and Delta.
+Problem = tuple[Array, Array, Array, Array, Array, Array, Array]
+
+_COUNT_UP_TO = 256  # for so few, counting the smaller residuals is quicker than sorting
+_EVEN_STEPS, _STEPS = 48, 160
+
+
+@helper
+def _scores_by_counting(residuals: Array, sums: Array, scores: Array) -> bool:
+    """Returns False, with nothing useful done, if there are ties."""
+    n, total = residuals.size, 0
+    for i in range(n):
+        own, below = residuals[i], 0
+        for m in range(n):
+            below += residuals[m] < own
+        scores[i] = sums[below + 1] - sums[below]
+        total += below
+    return total == n * (n - 1) // 2
+
+
+@helper
+def _scores_by_sorting(residuals: Array, sums: Array, scores: Array) -> None:
+    order, below = np.argsort(residuals), 0
+    for through in range(1, order.size + 1):
+        if through == order.size or residuals[order[through]] != residuals[order[below]]:
+            for m in range(below, through):
+                scores[order[m]] = (sums[through] - sums[below]) / (through - below)
+            below = through
+
+
+@helper
+def _squared_statistic(move: Array, problem: Problem) -> float:
+    """Fill in Delta after this move, and return its squared length."""
+    start, rows, whitened, sums, residuals, scores, delta = problem
+    n, total = start.size, 0.0
+    for i in range(n):
+        residuals[i] = start[i]
+    for j in range(move.size):
+        length = move[j]
+        for i in range(n):
+            residuals[i] -= length * rows[j, i]
+    if n > _COUNT_UP_TO or not _scores_by_counting(residuals, sums, scores):
+        _scores_by_sorting(residuals, sums, scores)
+    for j in range(move.size):
+        delta[j] = dot(scores, whitened[j])
+        total += delta[j] * delta[j]
+    return total
+
+
+@kernel
+def statistic(move: Array, problem: Problem) -> Array:
+    _squared_statistic(move, problem)
+    return problem[-1].copy()
+
+
+def line_search(problem: Problem, direction: Array, step: float) -> float:
+    """Equations 2.11 and 2.12: where h(v) = Delta(0)' Delta(v Delta(0)) first turns negative; else NaN.
+
+    `direction` is Delta(0). The grid has the given step, and widens far out. The last step is interpolated.
+    """
+    v, h = 0.0, float(direction @ direction)
+    for count in range(_STEPS):
+        step *= 1.0 if count < _EVEN_STEPS else 1.1
+        following = float(direction @ statistic((v + step) * direction, problem))
+        if following < 0:
+            return v + step * h / (h - following)
+        v, h = v + step, following
+    return math.nan
+
+
+@kernel
+def minimise(problem: Problem, move: Array, step: float, evaluations: int) -> bool:
+    """Move to the least |Delta| that Nelder-Mead finds. Returns whether it settled."""
+    return nelder_mead(_squared_statistic, problem, move, step, evaluations, 2.0**-26)

@@ -1,0 +1,98 @@
+"""Score functions J for rank estimators, and their efficiency (Hallin, Swan, Verdebout and Veredas 2013).
+
+A law with density f and distribution function F has the scores J(u) = -f'/f at F^-1(u). We work in
+s = logit(u), where even a stable law's scores are smooth and its far tails are resolved.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import expit, ndtri
+
+from stablefit.arrays import Array
+from stablefit.laws.stable.information import core_width
+from stablefit.laws.stable.law import Stable
+from stablefit.laws.stable.score import natural_slope
+from stablefit.laws.stable.standard import natural_log_law, stretch
+
+_REACH = 24.0  # in s
+_STEP = 0.025  # between a stable law's knots, in asinh(x / width)
+_EVEN_KNOTS = np.linspace(-_REACH, _REACH, 481)
+_CLASSICAL: dict[str, Callable[[Array], Array]] = {
+    "wilcoxon": lambda s: math.pi / math.sqrt(3) * np.tanh(s / 2),
+    "van_der_waerden": lambda s: -np.sign(s) * ndtri(expit(-np.abs(s))),
+    "laplace": lambda s: math.sqrt(2) * np.sign(s),
+    "cauchy": lambda s: np.sin(math.pi * np.tanh(s / 2)),
+}
+NAMES = (*_CLASSICAL, "adaptive")
+
+
+class Scores(NamedTuple):
+    at: Callable[[Array], Array]  # J, as a function of s
+    knots: Array  # J is smooth between them
+
+
+def checked_scores(scores: Any) -> str | Stable:
+    """A name, or a stable law's shape. The config gives a law as a mapping."""
+    scores = Stable(**scores) if isinstance(scores, Mapping) else scores
+    if isinstance(scores, Stable):
+        if scores.alpha < 0.2:
+            raise ValueError(f"stable scores need alpha of at least 0.2, not {scores.alpha}")
+        return Stable(scores.alpha, scores.beta)
+    if not isinstance(scores, str) or scores not in NAMES:
+        raise ValueError(f"unknown scores {scores!r}; give a Stable law or one of {', '.join(NAMES)}")
+    return scores
+
+
+@lru_cache(maxsize=1024)
+def score_function(scores: str | Stable) -> Scores:
+    if isinstance(scores, str):
+        return Scores(_CLASSICAL[scores], _EVEN_KNOTS)
+    from scipy.interpolate import CubicSpline
+
+    alpha, beta, width = scores.alpha, scores.beta, core_width(scores.alpha, scores.beta)
+    core = 4 - math.log(width)  # the knots thin out beyond, where only a power tail is left
+    count = math.ceil(core * math.asinh((_REACH / alpha - math.log(width)) / core) / _STEP)
+    u = stretch(core * np.sinh(_STEP / core * np.arange(-count, count + 1)), width)
+    _, log_cdf, log_sf = natural_log_law(u, alpha, beta)
+    inside = np.abs(log_cdf - log_sf) < 2 * _REACH
+    knots = (log_cdf - log_sf)[inside]
+    spline = CubicSpline(knots, -natural_slope(u[inside], alpha, beta))
+    return Scores(lambda s: spline(np.clip(s, knots[0], knots[-1])), knots)
+
+
+@lru_cache(maxsize=32)
+def score_sums(scores: str | Stable, n: int) -> Array:
+    """The running sums of J(i / (n + 1)), centred and scaled to variance 1. They start at 0."""
+    ranks = np.arange(1, n + 1)
+    values = score_function(scores).at(np.log(ranks / (n + 1 - ranks)))
+    return np.append(0.0, np.cumsum((values - values.mean()) / values.std()))
+
+
+def cross_information(first: Scores, second: Scores) -> float:
+    """Equation 2.7: the integral of the two score functions' product over (0, 1)."""
+    knots = np.unique(np.concatenate([first.knots, second.knots, _EVEN_KNOTS]))
+    nodes, weights = np.polynomial.legendre.leggauss(3)
+    half = np.diff(knots)[:, None] / 2
+    s = knots[:-1, None] + half * (1 + nodes)
+    return float(np.sum(half * weights * expit(s) * expit(-s) * first.at(s) * second.at(s)))
+
+
+def rank_efficiency(scores: str | Stable, law: Stable, *, relative_to: str | Stable = "laplace") -> float:
+    """The asymptotic relative efficiency of a rank estimator when the noise follows `law`.
+
+    Equation 2.13 of Hallin et al. (2013): the ratio, for the two scores, of J(J, g)^2 / J(J). Laplace scores
+    are equivalent to LAD. The result is good to 1e-4 relative, for alpha of 0.2 or more.
+    """
+    if not isinstance(law, Stable):
+        raise TypeError(f"law must be a Stable law, not {law!r}")
+    noise = checked_scores(law)
+
+    def efficacy(kind: str | Stable) -> float:
+        own = score_function(noise if kind == "adaptive" else kind)
+        return cross_information(own, score_function(noise)) ** 2 / cross_information(own, own)
+
+    return efficacy(checked_scores(scores)) / efficacy(checked_scores(relative_to))

@@ -1,0 +1,1 @@
+"""Families of infinitely divisible laws, each given by its characteristic function."""
