@@ -1,13 +1,19 @@
 """The benchmark's cases. Each times us and a peer on the same data."""
 
 import math
-from collections.abc import Iterator
+import shutil
+import subprocess
+from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy.stats import levy_stable
 from timing import Row, installed, seconds
 
 import stablefit as sf
+from stablefit.laws.autoregression import Factors
 from stablefit.solvers.lad import solve_lad
 
 LAW = sf.Stable(1.5, 0.5)
@@ -66,4 +72,70 @@ def rank() -> Iterator[Row]:
         yield Row(f"One-step rank fit, n = {n:,}, 4 slopes", ours, "our LAD fit", theirs)
 
 
-CASES = (density, likelihood, lad, rank)
+def autoregression() -> Iterator[Row]:
+    for alpha in (1.5, 0.8):
+        x = Factors.of(np.array([-1.2, 1.6])).invert(sf.Stable(alpha).rvs(1500, 1))[500:-500]
+        ours, random = partial(sf.fit_ar, x, 2), partial(sf.fit_ar, x, 2, search="random")
+        accuracy = f"our log-likelihood less its: {ours().llf - random().llf:.0e}"
+        work = f"Global AR(2) MLE, n = 500, alpha = {alpha}"
+        yield Row(work, seconds(ours), "the paper's search", seconds(random, 0, 1), accuracy)
+
+
+def empirical() -> Iterator[Row]:
+    x, frequencies, theirs, accuracy = LAW.rvs(1000, 1), [0.1, 1.1, 2.1, 3.1, 4.1], math.nan, ""
+    fit, start = (
+        partial(sf.fit_law, x, method="mel", frequencies=frequencies),
+        sf.fit_law(x, method="quantile").params,
+    )
+    if shutil.which("Rscript"):
+        numbers = " ".join(map(str, [*start, *(t / start["scale"] for t in frequencies), *x]))
+        script = Path(__file__).with_name("gel.R")
+        done = subprocess.run(["Rscript", script], input=numbers, capture_output=True, text=True)
+        if done.returncode == 0:
+            theirs, *params = map(float, done.stdout.split())
+            accuracy = f"the estimates differ by {np.abs(fit().params - params).max():.0e}"
+    yield Row("Empirical likelihood, n = 1000", seconds(fit), "R gmm::gel", theirs, accuracy)
+
+
+def _peer_seconds(call: Callable[[Any], Any], points: Any) -> float:
+    return seconds(partial(call, points), 0.3) / len(points)
+
+
+def bulk() -> Iterator[Row]:
+    scipy_law = levy_stable(LAW.alpha, LAW.beta)
+    scipy_law.dist.parameterization = "S0"
+    x, q = LAW.rvs(10**6, 1), np.random.default_rng(1).random(10**5)
+    theirs, accuracy = math.nan, ""
+    if installed("levy"):
+        import levy
+
+        peer = partial(levy.logpdf, alpha=LAW.alpha, beta=LAW.beta)
+        theirs, accuracy = (
+            _peer_seconds(peer, x),
+            f"it is off by up to {np.abs(peer(x[:9999]) - LAW.logpdf(x[:9999])).max():.0e}",
+        )
+    yield Row("logpdf of a million points, a point", _peer_seconds(LAW.logpdf, x), "pylevy", theirs, accuracy)
+    for name, points in (("cdf", x[: 10**5]), ("ppf", q)):
+        ours, scipys = getattr(LAW, name), getattr(scipy_law, name)
+        accuracy = f"they differ by up to {np.abs(ours(points)[:30] - scipys(points[:30])).max():.0e}"
+        yield Row(
+            f"{name} of 100,000 points, a point",
+            _peer_seconds(ours, points),
+            "SciPy",
+            _peer_seconds(scipys, points[:30]),
+            accuracy,
+        )
+    rng = np.random.default_rng(1)
+    fresh = _peer_seconds(
+        lambda points: sf.Stable(rng.uniform(0.5, 2), rng.uniform(-1, 1)).logpdf(points), x[:100]
+    )
+    yield Row("logpdf of 100 points with a new law each call, a point", fresh)
+    yield Row(
+        "A million draws",
+        seconds(partial(LAW.rvs, 10**6, rng)),
+        "SciPy",
+        seconds(partial(scipy_law.rvs, 10**6, rng)),
+    )
+
+
+CASES = (bulk, density, likelihood, lad, rank, autoregression, empirical)

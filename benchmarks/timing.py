@@ -16,11 +16,11 @@ class Row(NamedTuple):
     accuracy: str = ""
 
 
-def seconds(call: Callable[[], Any], budget: float = 0.7) -> float:
+def seconds(call: Callable[[], Any], budget: float = 0.7, least: int = 3) -> float:
     """The median time of a call, after one that warms up."""
     call()
     times: list[float] = []
-    while sum(times) < budget or len(times) < 3:
+    while sum(times) < budget or len(times) < least:
         started = perf_counter()
         call()
         times.append(perf_counter() - started)

@@ -71,7 +71,7 @@ def test_w2_rejects_a_law_that_is_not_stable(rng):
     assert sf.fit_law(rng.laplace(size=5000), method="mel").overidentification_test().pvalue < 1e-3
 
 
-def test_stays_in_the_parameter_space_unless_told(rng):
+def test_stays_in_the_parameter_space(rng):
     samples = rng.normal(size=(12, 500))
     assert max(sf.fit_law(x, method="mel").params["alpha"] for x in samples) == 2
 
@@ -98,7 +98,7 @@ def test_families_are_recovered_from_their_own_draws(name, unit):
     assert_allclose(np.exp(1j * np.outer([0.4, 1.5], x)).mean(axis=1), law.cf([0.4, 1.5]), atol=0.02)
     fit = sf.fit_law(unit * x, method="mel", family=name)
     assert_allclose(fit.law.cf(np.array([0.4, 1.5]) / unit), law.cf([0.4, 1.5]), atol=0.02)
-    assert unit != 1 or (np.abs(fit.params - TRUTHS[name]) < 3.5 * fit.bse).all()
+    assert unit != 1 or (np.abs(fit.params - list(TRUTHS[name])) < 3.5 * fit.bse).all()
 
 
 def test_characteristic_functions_against_other_forms():

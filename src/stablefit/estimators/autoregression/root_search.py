@@ -26,6 +26,7 @@ _BEAM = 6  # partial flips that are kept for each order of noncausality
 _CLIMBS = 2  # starts that are climbed for each
 _CONTENDING = 30.0  # a summit this near the highest log-likelihood is searched with more care
 _SHARP_BELOW = 1.3  # in alpha
+_SAME_ROOTS = 0.05  # between two polynomials' coefficients
 _HOPS, _HOP_CLIMBS = 12, 3
 
 Flip = tuple[tuple[complex, ...], tuple[complex, ...]]  # the roots of the two factors, inside the unit disc
@@ -47,7 +48,6 @@ class RootSearch:
 
     def _starts(self, inverses: Array) -> dict[int, list[Array]]:
         """A beam search over the flips. A complex pair flips together, or splits into two real roots."""
-        inverses = inverses / np.maximum(np.abs(inverses), 1) ** 2
         groups = [
             (z,) if z.imag == 0 else (z, z.conjugate())
             for z in inverses.astype(complex).tolist()
@@ -109,20 +109,26 @@ class RootSearch:
         """The highest point found for each of these orders of noncausality."""
         rows = self.base.design
         found: dict[int, Maximum] = {}
-        phi = least_squares(np.delete(rows, 1, axis=0), rows[1])[0][1:]
-        inverses = inverse_roots(phi)
-        for attempt in range(3):
+        # A shock at one end of the series misleads the fit in one direction of time, so we take both.
+        pending = [
+            inverse_roots(least_squares(np.delete(ordered, 1, axis=0), ordered[1])[0][1:])
+            for ordered in (rows, np.r_[rows[:1], rows[:0:-1]])
+        ]
+        tried: list[Array] = []
+        while pending and len(tried) < 4:
+            inverses = pending.pop(0)
+            inverses = inverses / np.maximum(np.abs(inverses), 1) ** 2
+            if any(np.abs(np.poly(inverses) - other).max() < _SAME_ROOTS for other in tried):
+                continue
+            tried.append(np.poly(inverses))
             for s, starts in self._starts(inverses).items():
                 if s in orders:
                     found[s] = highest(
-                        *(self._climb(s, start) for start in starts), *([found[s]] if attempt else [])
+                        *(self._climb(s, start) for start in starts), *([found[s]] if s in found else [])
                     )
             # The likelihood knows the roots better than least squares does. If it disagrees, flip again.
             s = max(found, key=lambda s: found[s].value)
-            previous, inverses = inverses, inverse_roots(self.model(s).params(found[s].point, 0, 1)[1:ALPHA])
-            inverses = inverses / np.maximum(np.abs(inverses), 1) ** 2
-            if np.abs(np.poly(inverses) - np.poly(previous)).max() < 0.1:
-                break
+            pending.append(inverse_roots(self.model(s).params(found[s].point, 0, 1)[1:ALPHA]))
         top = max(summit.value for summit in found.values())
         for s, summit in found.items():
             if summit.value > top - _CONTENDING:

@@ -14,8 +14,9 @@ from stablefit.laws.levy.family import Family
 from stablefit.laws.levy.known import FAMILIES
 from stablefit.laws.stable.law import standard_exponent
 
-_DECAYS = np.array([0.12, 0.4, 0.85, 1.5, 2.5])  # of -log |cf| at a stable law's default frequencies
-_OTHER_FREQUENCIES = np.array([0.25, 0.55, 1.0, 1.6, 2.5, 4.0])
+_USUAL, _NEAR_NORMAL = np.array([0.1, 1.1, 2.1, 3.1, 4.1]), np.array([0.6, 1.1, 2.1, 3.1, 4.1])  # the paper's
+_DECAYS = np.array([0.12, 0.4, 0.85, 1.5, 2.5])  # of -log |cf| at the frequencies for alpha below 1
+_OTHER_FREQUENCIES = np.array([0.35, 0.9, 1.6, 2.6, 4.0])
 _GRID_END, _GRID_POWER = 4.0, 0.3
 
 
@@ -54,11 +55,12 @@ def choose_frequencies(frequencies: Any, sample: Array, family: Family) -> tuple
     """The standardised frequencies divided by McCulloch's scale, and that scale.
 
     "grid" is Theorem 2.2's t_l = K l / m, with K = 4 and m = n^0.3. For a stable law the default follows
-    McCulloch's alpha, so that the characteristic function falls to the same five heights whatever it is.
+    McCulloch's alpha. Frequencies that lie close together near zero act like high moments, and spoil the fit.
     """
     alpha, _, scale, _ = quantile.match(quantile.sample_quantiles(sample), {})
     if frequencies is None:
-        return (_DECAYS ** (1 / alpha) if is_stable(family) else _OTHER_FREQUENCIES) / scale, scale
+        stable = _DECAYS ** (1 / alpha) if alpha < 1 else _USUAL if alpha < 1.7 else _NEAR_NORMAL
+        return (stable if is_stable(family) else _OTHER_FREQUENCIES) / scale, scale
     if isinstance(frequencies, str):
         if frequencies != "grid":
             raise ValueError(f"frequencies must be a list of numbers or 'grid', not {frequencies!r}")

@@ -98,6 +98,8 @@ def estimate(
     b = _first_stage(residuals, b, given, free, 12 if function else 1)
 
     u, slopes = residuals(b)
+    if function and isinstance(instruments, str) and instruments == "regressors":
+        h = _instrument_rows(slopes.T, X, intercept)  # a nonlinear model's regressors are its derivatives
     t, scale = choose_frequencies(frequencies, u, chosen)
     restrictions = Restrictions(chosen, t, h, residuals, b.size)
     theta, places = np.append(b, family_start(restrictions, u)), {name: j for j, name in enumerate(names)}
