@@ -1,6 +1,7 @@
 # Settings of a run. Each can be set on the command line: snakemake --config preset=quick seed=7
 preset: paper
 seed: 1
+multiplier: 1 # of every study's replications
 chunk: null # samples in a job; null leaves it to each study
 
 presets:

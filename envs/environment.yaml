@@ -10,6 +10,7 @@ dependencies:
   - matplotlib-base>=3.10
   - numba>=0.62
   - numpy>=2
+  - openpyxl
   - pandas>=2.2
   - pyarrow>=17
   - pyyaml

@@ -193,11 +193,11 @@ deviations:
   - title: The printed Wal-Mart fits are not maxima on these data
     text: >-
       Both have a lower log-likelihood than ours. Whether the authors' data or their search differed is unknown. Their
-      conclusion, $s = 1$, holds. A printed interval counts as explained if the same recipe gives it at the printed point.
+      conclusion, $s = 1$, holds. The printed normal intervals are centred on the printed point, and miss with it.
     evidence: [likelihoods, likelihood_by_order]
     explains:
       - table: walmart
-        rows: [2, 3, 4, 5, 6, 7, 8, 9]
+        rows: [2, 3, 4, 5, 6, 7, 8, 9, 14, 15, 16, 17, 18, 19, 20, 21]
         check:
           of: {fit: printed, estimator: printed_mixed, parameter: "", statistic: llf}
           is: lower
@@ -205,9 +205,6 @@ deviations:
       - table: walmart
         rows: [22, 23, 24, 25, 26, 27]
         check: {of: {<<: *llf, fit: printed, estimator: printed_causal}, is: lower, than: *llf}
-      - table: walmart
-        rows: [14, 15, 16, 17, 18, 19, 20, 21]
-        check: {of: {fit: printed, estimator: printed_mixed}, is: agrees}
   - title: The AIC does not clearly choose order 2
     text: On these data orders 1 and 2 nearly tie, and order 1 wins. We fit order 2, as the paper does.
     evidence: [aic]

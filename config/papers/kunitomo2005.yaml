@@ -70,7 +70,13 @@ studies:
     grid: {noise.alpha: [0.6, 1.5]}
     replications: 500
     options: {intercept: false}
-    estimators: [mel_constant, mel_x, ls]
+    estimators: [mel_constant, ls]
+  instrument:
+    model: regression
+    design: {truth: {x1: 1}, regressors: {law: lognormal, count: 1}, noise: {law: stable, alpha: 1.5}, n: 3000}
+    replications: 200
+    options: {intercept: false}
+    estimators: [mel_x]
   small_samples:
     model: law
     design: {noise: {law: stable, alpha: 1.5}}
@@ -134,7 +140,7 @@ exhibits:
     kind: table
     title: The slope by three methods
     caption: The estimate of $\theta_1$ in Table 3's design at $\alpha = 1.5$.
-    source: regression
+    source: [regression, instrument]
     where: {noise.alpha: 1.5, parameter: x1, statistic: [mean, rmse, max, min]}
     rows: estimator
     columns: statistic

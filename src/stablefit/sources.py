@@ -43,3 +43,9 @@ def source_hash(*modules: str) -> str:
     for module in dependencies(*modules):
         digest.update(source_path(module).read_bytes())
     return digest.hexdigest()[:16]
+
+
+def project_folder() -> Path:
+    """Where workflow/, config/ and reports/ are: beside the installed package, or in the checkout."""
+    installed = _ROOT / "stablefit_workflow"
+    return installed if installed.is_dir() else _ROOT.parent

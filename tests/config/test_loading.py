@@ -1,3 +1,6 @@
+import contextlib
+import re
+
 import pytest
 from support import ROOT, SCHEMAS, write_config
 
@@ -90,3 +93,61 @@ def test_chunks_hold_each_sample_once(tmp_path, chunk):
 def test_a_grid_overrides_the_design_and_a_list_of_grids_adds_up():
     cells = expand({"design": {"a": {"b": 1, "c": 2}}, "grid": [{"a.b": [3, 4]}, {"a": [{"c": 5}]}]})
     assert [tuple(cell.values()) for cell in cells] == [(3, 2), (4, 2), (1, 5)]
+
+
+BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}, *a{i}, *a{i}]\n" for i in range(20))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PAPER.replace("replications: 7", "replications: 1000000000"), "limits.samples"),
+        (
+            PAPER.replace("n: [50, 60]", ", ".join(f"k{i}: {list(range(10))}" for i in range(6))),
+            "limits.cells",
+        ),
+        (PAPER.replace("60]", "1e12]"), "limits.sample_size"),
+        (BOMB, "aliases"),
+        ("a: &a [*a]", "deep"),
+        ("a: " + "[" * 3000, "deep"),
+        (PAPER.replace("  one:", "  a;rm x:"), "does not match"),
+    ],
+    ids=range(7),
+)
+def test_absurd_configs_are_refused(tmp_path, text, message):
+    with pytest.raises(ConfigError, match=message):
+        load(tmp_path, text)
+
+
+def test_a_limit_can_be_raised_and_replications_multiplied(tmp_path):
+    plan = load(tmp_path, multiplier=10**7, limits={"samples": 10**9, "chunks": 10**4})
+    assert plan.replications("mine", "one") == 7 * 10**7
+
+
+def test_fuzzed_configs_give_a_plan_or_our_error(tmp_path, rng):
+    words = re.findall(r"[\w.]+|\W", PAPER)
+    pieces = [
+        *words,
+        "null",
+        "[]",
+        "{}",
+        "true",
+        "-1",
+        "1e400",
+        "!!int x",
+        "*a",
+        "[[1]]",
+        "{a: {}}",
+        "noise.law",
+        "<<",
+        "\0",
+    ]
+    places, loaded = [i for i, word in enumerate(words) if word.strip()], 0
+    for _ in range(500):
+        text = list(words)
+        text[rng.choice(places)] = pieces[
+            rng.integers(len(pieces)) if rng.random() < 0.4 else -rng.integers(1, 14)
+        ]
+        with contextlib.suppress(ConfigError):
+            loaded += bool(load(tmp_path, "".join(text)))
+    assert loaded > 2

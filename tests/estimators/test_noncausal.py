@@ -11,7 +11,7 @@ from stablefit.estimators.autoregression.factored import Factored
 MODELS = [([0.5], 0), ([2.0], 1), ([-1.2, 1.6], 1), ([1.0, -2.5], 2), ([0.8, -0.3], 0), ([1.5, -3, 1.25], 2)]
 
 
-@pytest.mark.parametrize("alpha", [0.6, 1.5])
+@pytest.mark.parametrize("alpha", [0.8, 1.5])
 @pytest.mark.parametrize(("phi", "s"), MODELS)
 def test_finds_the_order_and_beats_the_truth(phi, s, alpha, rng):
     for _ in range(3):

@@ -14,7 +14,8 @@ rule aggregate:
     conda:
         CONDA
     resources:
-        mem_mb=400,
+        mem_mb=memory(500),
+        runtime=minutes(15),
     params:
         spec=lambda w: PLAN.aggregation(w.paper, w.source),
         code=code("studies.aggregate"),
@@ -33,10 +34,12 @@ rule compare:
         f"{LOGS}/{{paper}}/verdicts.log",
     benchmark:
         f"{LOGS}/{{paper}}/verdicts.tsv"
+    localrule: True
     conda:
         CONDA
     resources:
-        mem_mb=400,
+        mem_mb=memory(500),
+        runtime=minutes(15),
     params:
         paper=lambda w: {key: PLAN.papers[w.paper][key] for key in ("printed", "deviations")},
         sources=lambda w: PLAN.sources(w.paper),
@@ -47,7 +50,7 @@ rule compare:
 
 rule collect_verdicts:
     input:
-        expand(f"{RESULTS}/{{paper}}/verdicts.json", paper=PLAN.papers),
+        expand(f"{RESULTS}/{{paper}}/verdicts.json", paper=REPORTED),
     output:
         f"{RESULTS}/comparison.csv",
     log:

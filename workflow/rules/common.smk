@@ -12,6 +12,7 @@ from stablefit.errors import ConfigError
 from stablefit.estimators.catalogue import METHODS
 from stablefit.report.pdf import compiler
 from stablefit.sources import source_hash
+from stablefit.studies.liveness import clear_stale_locks
 
 ROOT = Path(str(workflow.current_basedir)).resolve().parent.parent
 TEMPLATES = ROOT / "reports" / "templates"
@@ -29,6 +30,13 @@ except ConfigError as error:
 RESULTS = f"results/{PLAN.run}"
 REPORTS = f"reports/{PLAN.run}"
 LOGS = f"{RESULTS}/logs"
+# An optional paper joins the report when it is a target, and stays once it has been built.
+TARGETS = workflow.dag_settings.targets if workflow.dag_settings else ()
+REPORTED = [
+    name
+    for name, paper in PLAN.papers.items()
+    if not paper.get("optional") or name in TARGETS or Path(f"{RESULTS}/{name}/verdicts.json").exists()
+]
 REPORT_FILES = [
     f"{REPORTS}/{name}" for name in ["index.html", "report.tex"] + ["report.pdf"] * bool(compiler())
 ]
@@ -48,6 +56,30 @@ wildcard_constraints:
 def code(*modules):
     """A param that changes with the source of these modules, and of all that they import."""
     return source_hash(*(f"stablefit.{module.removeprefix('stablefit.')}" for module in modules))
+
+
+def memory(megabytes):
+    """About twice what the rule was measured to use. Each retry asks for as much again."""
+    return lambda wildcards, attempt: megabytes * attempt
+
+
+def minutes(base):
+    return lambda wildcards, attempt: base * attempt
+
+
+def chunk_memory(wildcards, attempt):
+    samples, n = PLAN.chunk_load(wildcards.paper, wildcards.source)
+    return (600 + samples // 1000 + n // 2000) * attempt
+
+
+def chunk_minutes(milliseconds):
+    """Five times the expected time, given that of one sample at n = 1000, and ten minutes to start."""
+
+    def runtime(wildcards, attempt):
+        samples, n = PLAN.chunk_load(wildcards.paper, wildcards.source)
+        return int(10 + 5 * samples * milliseconds * max(n / 1000, 1) / 60_000) * attempt
+
+    return runtime
 
 
 def in_section(section):
@@ -111,11 +143,6 @@ def paper_files(paper):
     ]
 
 
-def market_file(paper, application):
-    data = PLAN.papers[paper]["applications"][application]["data"]
-    return {key: data[key] for key in ("file", "url", "sha256")}
-
-
 def application_code(wildcards):
     fits = PLAN.application(wildcards.paper, wildcards.source)["fits"].values()
     return code("studies.application", *(each["module"] for fit in fits for each in fit["estimators"]))
@@ -124,7 +151,8 @@ def application_code(wildcards):
 def timing_files():
     """The benchmark of each job that comes before the report."""
     stems = []
-    for paper, spec in PLAN.papers.items():
+    for paper in REPORTED:
+        spec = PLAN.papers[paper]
         stems += [f"{paper}/{name}" for name in ["verdicts", *spec["exhibits"]]]
         stems += [f"{paper}/{source}/values" for source in PLAN.sources(paper)]
         for study in spec["studies"]:
@@ -144,15 +172,17 @@ def report_spec():
         "papers": {
             name: {"paper": paper, "sources": PLAN.sources(name), "labels": PLAN.labels(name)}
             for name, paper in PLAN.papers.items()
+            if name in REPORTED
         },
         "config_files": {str(file.relative_to(PLAN.folder)): str(file) for file in files},
         "timings": timing_files(),
     }
 
 
-# A market file that was missing, or has changed, is picked up by the next run.
+# A run takes over from a killed one, and picks up a data file that was missing or has changed.
 if workflow.is_main_process:
+    clear_stale_locks(Path(".snakemake"))
     for paper, spec in PLAN.papers.items():
         for name in spec["applications"]:
             copy = f"{RESULTS}/{paper}/{name}/data"
-            refresh(market_file(paper, name), copy, f"{copy}.json", network=not workflow.dryrun)
+            refresh(PLAN.data_file(paper, name), copy, f"{copy}.json", network=not workflow.dryrun)

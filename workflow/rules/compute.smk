@@ -12,7 +12,8 @@ rule compute:
     conda:
         CONDA
     resources:
-        mem_mb=500,
+        mem_mb=memory(600),
+        runtime=minutes(15),
     params:
         spec=lambda w: PLAN.papers[w.paper]["computations"][w.source],
         code=code("studies.computations"),

@@ -11,7 +11,7 @@ rule fetch_data:
     conda:
         CONDA
     params:
-        spec=lambda w: market_file(w.paper, w.source),
+        spec=lambda w: PLAN.data_file(w.paper, w.source),
     script:
         "../scripts/fetch_data.py"
 
@@ -34,7 +34,8 @@ rule fit_data:
     conda:
         CONDA
     resources:
-        mem_mb=600,
+        mem_mb=memory(700),
+        runtime=minutes(15),
     params:
         spec=lambda w: PLAN.application(w.paper, w.source),
         code=application_code,

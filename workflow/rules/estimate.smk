@@ -19,9 +19,44 @@ for method in METHODS:
         conda:
             CONDA
         resources:
-            mem_mb=600,
+            mem_mb=chunk_memory,
+            runtime=chunk_minutes(method.milliseconds),
         params:
             spec=lambda w: estimation(w.paper, w.source, w.estimator),
             code=code("studies.estimate", method.module),
         script:
             "../scripts/estimate.py"
+
+
+# And one for each estimator in a user's own file.
+for paper, spec in PLAN.papers.items():
+    for name, own in spec["estimators"].items():
+        if "file" in own:
+            stem = f"{{paper}}/{{source}}/estimates/{{model}}_own_{name}/{{estimator}}-{{chunk}}"
+
+            rule:
+                name:
+                    f"estimate_{paper}_{name.replace('.', '_')}"
+                input:
+                    samples=f"{RESULTS}/{{paper}}/{{source}}/samples-{{chunk}}.parquet",
+                    code=PLAN.folder / own["file"],
+                output:
+                    f"{RESULTS}/{stem}.parquet",
+                log:
+                    f"{LOGS}/{stem}.log",
+                benchmark:
+                    f"{LOGS}/{stem}.tsv"
+                wildcard_constraints:
+                    paper=paper,
+                    source=r"\w+",
+                    model="[a-z]+",
+                conda:
+                    CONDA
+                resources:
+                    mem_mb=chunk_memory,
+                    runtime=chunk_minutes(50),
+                params:
+                    spec=lambda w: estimation(w.paper, w.source, w.estimator),
+                    code=code("studies.estimate"),
+                script:
+                    "../scripts/estimate.py"

@@ -5,7 +5,7 @@ rule tabulate:
         template=TEMPLATES / "table.tex.j2",
         macros=TEMPLATES / "tabular.tex.j2",
     output:
-        csv=f"{RESULTS}/{{paper}}/{{exhibit}}.csv",
+        csv=report(f"{RESULTS}/{{paper}}/{{exhibit}}.csv", category="{paper}"),
         tex=f"{RESULTS}/{{paper}}/{{exhibit}}.tex",
     log:
         f"{LOGS}/{{paper}}/{{exhibit}}.log",
@@ -15,7 +15,8 @@ rule tabulate:
     conda:
         CONDA
     resources:
-        mem_mb=200,
+        mem_mb=memory(200),
+        runtime=minutes(15),
     params:
         spec=drawing_of,
         labels=lambda w: PLAN.labels(w.paper),
@@ -30,7 +31,7 @@ rule plot:
         figure_inputs,
     output:
         pdf=f"{RESULTS}/{{paper}}/{{exhibit}}.pdf",
-        png=f"{RESULTS}/{{paper}}/{{exhibit}}.png",
+        png=report(f"{RESULTS}/{{paper}}/{{exhibit}}.png", category="{paper}"),
     log:
         f"{LOGS}/{{paper}}/{{exhibit}}.log",
     benchmark:
@@ -38,7 +39,8 @@ rule plot:
     conda:
         CONDA
     resources:
-        mem_mb=400,
+        mem_mb=memory(500),
+        runtime=minutes(15),
     params:
         spec=drawing_of,
         model=model_of_figure,

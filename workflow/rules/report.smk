@@ -1,6 +1,6 @@
 rule write_report:
     input:
-        [paper_files(paper) for paper in PLAN.papers],
+        [paper_files(paper) for paper in REPORTED],
         sorted(TEMPLATES.iterdir()),
         html=TEMPLATES / "report.html.j2",
         tex=TEMPLATES / "report.tex.j2",
@@ -13,7 +13,8 @@ rule write_report:
     conda:
         CONDA
     resources:
-        mem_mb=400,
+        mem_mb=memory(500),
+        runtime=minutes(15),
     params:
         spec=report_spec(),
         code=code("report.documents"),

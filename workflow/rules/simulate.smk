@@ -11,7 +11,8 @@ rule simulate:
     conda:
         CONDA
     resources:
-        mem_mb=500,
+        mem_mb=chunk_memory,
+        runtime=chunk_minutes(0.4),
     params:
         spec=lambda w: PLAN.simulation(w.paper, w.source, int(w.chunk)),
         code=code("studies.simulate"),

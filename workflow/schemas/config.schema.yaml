@@ -7,6 +7,11 @@ properties:
   preset: {type: string}
   seed: {type: integer, minimum: 0}
   chunk: {type: [integer, "null"], minimum: 1}
+  multiplier: {type: integer, minimum: 1}
+  limits:
+    type: object
+    propertyNames: {enum: [cells, samples, sample_size, chunks, simulations]}
+    additionalProperties: {type: integer, minimum: 1}
   presets:
     type: object
     propertyNames: {pattern: '^[A-Za-z][A-Za-z0-9_]*\Z', not: {const: templates}}

@@ -7,6 +7,7 @@ properties:
   title: {type: string}
   citation: {type: string}
   position: {type: number}
+  optional: {type: boolean}
   method: {type: array, items: {type: string}}
   labels: {$ref: "#/$defs/texts"}
   estimators:
@@ -17,6 +18,8 @@ properties:
       additionalProperties: false
       properties:
         method: {type: string}
+        file: {type: string, minLength: 1}
+        function: {type: string}
         inference: {type: boolean}
         options: {$ref: "#/$defs/options"}
         cases:
@@ -54,15 +57,24 @@ properties:
       properties:
         data:
           type: object
-          required: [file, url, sha256, column]
+          required: [file, column]
+          dependentRequired: {url: [sha256]}
+          if: {required: [url]}
+          then: {properties: {file: {pattern: '^\w[\w.-]*\Z'}}}
           additionalProperties: false
           properties:
-            file: {type: string, pattern: '^\w[\w.-]*\Z'}
+            file: {type: string, minLength: 1}
             url: {type: string, pattern: "^https?://"}
             sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
             credit: {type: string}
             column: {type: string}
-            transform: {enum: [none, log, log-returns]}
+            transform: {enum: [none, log, diff, returns, log-returns]}
+            "on": {type: array, items: {type: string}}
+            date_column: {type: string}
+            dates: {enum: [dmy, mdy, ymd]}
+            decimal: {enum: [point, comma]}
+            encoding: {type: string}
+            sheet: {type: string}
             from: {$ref: "#/$defs/date"}
             to: {$ref: "#/$defs/date"}
         fits:
@@ -74,7 +86,7 @@ properties:
             required: [model, estimators]
             additionalProperties: false
             properties:
-              model: {enum: [law, autoregression]}
+              model: {enum: [law, regression, autoregression]}
               estimators: {$ref: "#/$defs/estimators"}
               options: {$ref: "#/$defs/options"}
               simulations: {type: integer, minimum: 40}

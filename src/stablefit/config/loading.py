@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from stablefit.config.limits import check_limits
 from stablefit.config.plan import SOURCE_SECTIONS, Plan
 from stablefit.config.reading import mistake, not_among, read_yaml, validate
 from stablefit.config.references import check_references
@@ -13,7 +14,7 @@ from stablefit.errors import ConfigError
 _RESERVED = ("all", "everything", "logs", "simulate", "aggregate", "compare", "compute", "tabulate", "plot")
 
 
-def _paper(file: Path, schemas: Path) -> dict[str, Any]:
+def _paper(file: Path, schemas: Path, settings: Mapping[str, Any]) -> dict[str, Any]:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", file.stem) or file.stem in _RESERVED:
         raise ConfigError(
             f"{file}: a paper's file name is also its target, so it takes letters, digits and _ only, "
@@ -25,6 +26,13 @@ def _paper(file: Path, schemas: Path) -> dict[str, Any]:
         key: {} for key in (*SOURCE_SECTIONS, "labels", "estimators", "exhibits", "printed")
     }
     paper = empty | {"citation": "", "method": [], "deviations": []} | content
+    check_limits(paper, settings, file)
+    own = {f"estimators.{name}.file": each for name, each in paper["estimators"].items()}
+    own |= {f"applications.{name}.data.file": each["data"] for name, each in paper["applications"].items()}
+    for key, each in own.items():
+        path = file.parent.parent / each.get("file", "")
+        if "file" in each and "url" not in each and not (len(path.name) < 200 and path.is_file()):
+            raise mistake(file, key, f"there is no file {path}")
     check_references(paper, file, schemas)
     return paper
 
@@ -42,7 +50,7 @@ def load_plan(folder: Path, schemas: Path, overrides: Mapping[str, Any]) -> Plan
     files = sorted(path for path in (folder / "papers").glob("*.y*ml") if not path.name.startswith("."))
     if not files:
         raise ConfigError(f"{folder / 'papers'}: there is no paper's file here")
-    papers = {path.stem: _paper(path, schemas) for path in files}
+    papers = {path.stem: _paper(path, schemas, settings) for path in files}
     plan = Plan(folder, settings, dict(sorted(papers.items(), key=lambda item: item[1].get("position", 100))))
     for path in files:
         for table, printed in plan.printed_files(path.stem).items():

@@ -12,7 +12,7 @@ from stablefit.estimators.catalogue import find_method
 Spec = dict[str, Any]
 SOURCE_SECTIONS = ("studies", "applications", "computations")
 DEFAULT_SEED = 1
-_DEFAULT_CHUNK = 20_000  # samples in a job
+DEFAULT_CHUNK = 20_000  # samples in a job
 
 
 def listed(value: Any) -> list[Any]:
@@ -44,21 +44,32 @@ class Plan:
     @property
     def run(self) -> str:
         """The folder's name under results/ and reports/."""
-        seed = self.settings["seed"]
-        return self.settings["preset"] + (f"-seed{seed}" if seed != DEFAULT_SEED else "")
+        seed, multiplier = self.settings["seed"], self.settings.get("multiplier", 1)
+        return (
+            self.settings["preset"]
+            + f"-seed{seed}" * (seed != DEFAULT_SEED)
+            + f"-x{multiplier}" * (multiplier > 1)
+        )
 
     @property
     def preset(self) -> Spec:
         return self.settings["presets"][self.settings["preset"]]
 
     def replications(self, paper: str, study: str) -> int:
-        return min(
+        """A single draw stays one."""
+        count = min(
             self.papers[paper]["studies"][study]["replications"],
             self.preset.get("max_replications", math.inf),
         )
+        return count * self.settings.get("multiplier", 1) if count > 1 else 1
+
+    def chunk_load(self, paper: str, study: str) -> tuple[int, int]:
+        """The most samples that one of the study's chunks has, and their largest n."""
+        sizes = [cell["n"] for cell in expand(self.papers[paper]["studies"][study])]
+        return min(self._chunk_size(paper, study), len(sizes) * self.replications(paper, study)), max(sizes)
 
     def _chunk_size(self, paper: str, study: str) -> int:
-        return self.settings.get("chunk") or self.papers[paper]["studies"][study].get("chunk", _DEFAULT_CHUNK)
+        return self.settings.get("chunk") or self.papers[paper]["studies"][study].get("chunk", DEFAULT_CHUNK)
 
     def chunks(self, paper: str, study: str) -> range:
         cells = sum(1 for _ in expand(self.papers[paper]["studies"][study]))
@@ -77,17 +88,27 @@ class Plan:
     def estimation(self, paper: str, user: Mapping[str, Any], name: str) -> Spec:
         """One estimator as a study, or a fit of an application, uses it."""
         estimator = estimator_of(self.papers[paper], name)
-        return estimator | {
+        common = {
             "name": name,
             "model": user["model"],
-            "module": find_method(user["model"], estimator["method"]).module,
             "options": user.get("options", {}) | estimator["options"],
         }
+        if "file" in estimator:
+            own = {
+                "method": f"own_{name}",
+                "file": str(self.folder / estimator["file"]),
+                "options": estimator["options"],
+            }
+            return {"function": "estimate"} | estimator | common | own
+        return estimator | common | {"module": find_method(user["model"], estimator["method"]).module}
 
     def aggregation(self, paper: str, study: str) -> Spec:
         spec = self.papers[paper]["studies"][study]
-        methods = {name: estimator_of(self.papers[paper], name)["method"] for name in spec["estimators"]}
-        heavy = {name: find_method(spec["model"], method).inherits_tails for name, method in methods.items()}
+        estimators = [self.estimation(paper, spec, name) for name in spec["estimators"]]
+        heavy = {
+            e["name"]: "module" in e and find_method(spec["model"], e["method"]).inherits_tails
+            for e in estimators
+        }
         return {"model": spec["model"], "inherits_tails": heavy, "cramer_rao": spec.get("cramer_rao", False)}
 
     def application(self, paper: str, name: str) -> Spec:
@@ -101,6 +122,15 @@ class Plan:
                     fit["simulations"], self.preset.get("max_simulations", math.inf)
                 )
         return {"name": name, "data": spec["data"], "fits": fits, "seed": self.settings["seed"]}
+
+    def data_file(self, paper: str, application: str) -> Spec:
+        """Where an application's file comes from. A user's own is named relative to the config's folder."""
+        data = self.papers[paper]["applications"][application]["data"]
+        return (
+            {key: data[key] for key in ("file", "url", "sha256")}
+            if "url" in data
+            else {"path": str(self.folder / data["file"])}
+        )
 
     def labels(self, paper: str) -> dict[str, str]:
         return self.settings["labels"] | self.papers[paper]["labels"]

@@ -15,6 +15,8 @@ from referencing.jsonschema import DRAFT202012
 
 from stablefit.errors import ConfigError
 
+_MAX_BYTES, _MAX_NODES, _MAX_DEPTH = 200_000, 30_000, 30
+
 
 class _Loader(yaml.SafeLoader):
     """Refuses a repeated key, reads 1e-3 as a number, and leaves dates as text."""
@@ -59,15 +61,38 @@ def not_among(name: Any, known: Iterable[str], what: str) -> str:
     return f"unknown {what} {name!r}.{guess} Known: {', '.join(names) or 'none'}."
 
 
+def _size(node: yaml.Node, known: dict[int, int], depth: int = 0) -> int:
+    """The number of nodes, with aliases written out."""
+    if depth > _MAX_DEPTH:
+        raise RecursionError
+    if id(node) not in known:
+        items = [] if isinstance(node, yaml.ScalarNode) else node.value
+        children = [child for item in items for child in (item if isinstance(item, tuple) else [item])]
+        known[id(node)] = 1 + sum(_size(child, known, depth + 1) for child in children)
+    return known[id(node)]
+
+
 def read_yaml(file: Path) -> Any:
     try:
-        return yaml.load(file.read_bytes(), _Loader)
+        if file.stat().st_size > _MAX_BYTES:
+            raise mistake(file, "", f"it is larger than {_MAX_BYTES:,} bytes; split it into several files")
+        loader = _Loader(file.read_bytes())
+        node = loader.get_single_node()
+        if node and _size(node, {}) > _MAX_NODES:
+            raise mistake(
+                file, "", f"its aliases make more than {_MAX_NODES:,} values; split it into several files"
+            )
+        return node and loader.construct_document(node)
+    except ConfigError:
+        raise
+    except RecursionError:
+        raise mistake(file, "", f"it is nested or aliased more than {_MAX_DEPTH} deep; flatten it") from None
     except OSError as error:
         raise ConfigError(f"{file}: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise mistake(file, line, f"not valid YAML: {error.problem}") from None
-    except (yaml.YAMLError, ValueError) as error:
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError, TypeError) as error:
         raise ConfigError(f"{file}: not valid YAML: {error}") from None
 
 

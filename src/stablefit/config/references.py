@@ -25,6 +25,12 @@ class _Checker:
         for name in user["estimators"]:
             estimator = estimator_of(self.paper, name)
             home = f"estimators.{name}" if name in self.paper["estimators"] else f"{key}.estimators"
+            if "file" in estimator:
+                if "replications" not in user:
+                    raise mistake(
+                        self.file, f"{key}.estimators", f"your own estimator {name!r} runs in studies only"
+                    )
+                continue
             try:
                 method = find_method(model, estimator["method"])
             except ValueError as error:

@@ -41,6 +41,8 @@ def download(url: str, sha256: str) -> bytes:
 
 def obtain(spec: Mapping[str, Any], *, network: bool = True) -> bytes:
     """The file's content, or a `DataError` that says why not."""
+    if "url" not in spec:  # the user's own file
+        return Path(spec["path"]).read_bytes()
     if folder := os.environ.get("STABLEFIT_DATA"):
         try:
             return (Path(folder) / spec["file"]).read_bytes()

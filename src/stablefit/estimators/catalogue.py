@@ -23,17 +23,22 @@ class Method:
     const: str = ""  # which centre of the noise the constant is
     caveat: str = ""  # what its theory does not give
     inherits_tails: bool = False  # its estimates have the noise's tail index
+    milliseconds: float = 1.0  # roughly, for a fit at n = 1000; it sets a job's time limit
     public: bool = True  # else it is for studies only
 
     @property
     def module(self) -> str:
         return f"stablefit.estimators.{self.model}.{self.name}"
 
+    @property
+    def options(self) -> list[str]:
+        return _keywords(self.module)
+
     def load(self) -> Callable[..., "Estimate"]:
         return import_module(self.module).estimate
 
     def check_options(self, given: Iterable[str], hidden: Iterable[str] = ()) -> None:
-        known = [name for name in _keywords(self.module) if name not in hidden]
+        known = [name for name in self.options if name not in hidden]
         for name in given:
             if name not in known:
                 listed = f"its options are {', '.join(known)}" if known else "it has no options"
@@ -54,11 +59,13 @@ def _keywords(module: str) -> list[str]:
 
 
 METHODS = (
-    Method("law", "mle", "maximum likelihood"),
+    Method("law", "mle", "maximum likelihood", milliseconds=5),
     Method("law", "quantile", "McCulloch's quantile method"),
-    Method("law", "mel", "maximum empirical likelihood"),
-    Method("regression", "mel", "maximum empirical likelihood", "location (S0, if it is stable)"),
-    Method("regression", "mle", "maximum likelihood", _LOCATION),
+    Method("law", "mel", "maximum empirical likelihood", milliseconds=10),
+    Method(
+        "regression", "mel", "maximum empirical likelihood", "location (S0, if it is stable)", milliseconds=10
+    ),
+    Method("regression", "mle", "maximum likelihood", _LOCATION, milliseconds=5),
     Method(
         "regression",
         "cqmle",
@@ -76,8 +83,10 @@ METHODS = (
         inherits_tails=True,
     ),
     Method("regression", "rank", "one-step rank estimation", _MEDIAN),
-    Method("regression", "hodges_lehmann", "argmin (Hodges-Lehmann) rank estimation", _MEDIAN),
-    Method("regression", "rank_simplex", "argmin rank estimation on a budget", public=False),
+    Method(
+        "regression", "hodges_lehmann", "argmin (Hodges-Lehmann) rank estimation", _MEDIAN, milliseconds=20
+    ),
+    Method("regression", "rank_simplex", "argmin rank estimation on a budget", milliseconds=5, public=False),
     Method("regression", "lad_differences", "LAD on differences", _LOCATION, public=False),
     Method("regression", "ls_differences", "least squares on differences", _LOCATION, public=False),
     Method(
@@ -87,6 +96,7 @@ METHODS = (
         _LOCATION,
         "The coefficients' limit is not normal, so they have no standard errors. Their intervals, and the "
         "constant's, come from the m-out-of-n bootstrap.",
+        milliseconds=50,
     ),
     Method("autoregression", "given", "the likelihood at given parameters", _LOCATION, public=False),
     Method("autoregression", "lttad", "least tail-trimmed absolute deviations", _MEDIAN),

@@ -12,19 +12,33 @@ import pandas as pd
 from stablefit.arrays import Array
 from stablefit.config.plan import options_for
 from stablefit.data.series import read_series
-from stablefit.errors import FitWarning
+from stablefit.errors import DataError, FitWarning
 from stablefit.estimators.autoregression.correlations import gaussian_aic
 from stablefit.estimators.catalogue import find_method
 from stablefit.estimators.estimate import LAW_NAMES
 from stablefit.files import PathLike, atomic, read_json
-from stablefit.fitting import fit_ar, fit_law
+from stablefit.fitting import fit_ar, fit_law, fit_regression
 from stablefit.inference.correlograms import limit_constant
 from stablefit.inference.diagnostics import diagnose
 from stablefit.inference.fit import Fit
 from stablefit.studies.seeds import generator, stream_key
 from stablefit.studies.values import Results, Value
 
-_FITTERS: dict[str, Callable[..., Fit]] = {"law": fit_law, "autoregression": fit_ar}
+_FITTERS: dict[str, Callable[..., Fit]] = {
+    "law": fit_law,
+    "regression": fit_regression,
+    "autoregression": fit_ar,
+}
+
+
+def _fit(model: str, table: pd.DataFrame, method: str, options: Mapping[str, Any], key: str) -> Fit:
+    data = [table.iloc[:, 0], *[table.iloc[:, 1:]] * (model == "regression")]
+    if model == "autoregression":
+        options = {"order": "auto", **options}
+    try:
+        return _FITTERS[model](*data, method=find_method(model, method), **options)
+    except ValueError as error:
+        raise DataError(f"{key}: {error}") from None
 
 
 def _describe(cell: dict[str, str], series: pd.Series) -> Iterator[Value]:
@@ -69,7 +83,8 @@ def _bounds(alpha: float, arrays: Mapping[str, Array]) -> dict[str, float]:
     }
 
 
-def _run(spec: Mapping[str, Any], series: pd.Series) -> tuple[Results, dict[str, Array]]:
+def _run(spec: Mapping[str, Any], table: pd.DataFrame) -> tuple[Results, dict[str, Array]]:
+    series = table.iloc[:, 0]
     values: list[Value] = []
     notes: list[str] = []
     stored: dict[str, Array] = {}
@@ -89,10 +104,12 @@ def _run(spec: Mapping[str, Any], series: pd.Series) -> tuple[Results, dict[str,
                 options.setdefault("random_state", spec["seed"])
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", FitWarning)
-                fit = _FITTERS[job["model"]](
-                    series,
-                    method=find_method(job["model"], estimator["method"]),
-                    **options,
+                fit = _fit(
+                    job["model"],
+                    table,
+                    estimator["method"],
+                    options,
+                    f"applications.{spec['name']}.fits.{name}",
                 )
                 values += _fit_values(cell, label, fit, series.size)
                 arrays = diagnose(fit._sample, fit.law, simulations=job.get("simulations"), random_state=rng)
@@ -114,8 +131,8 @@ def apply(spec: Mapping[str, Any], data: PathLike, status: PathLike, arrays_path
     if record["missing"]:
         results = Results([], missing=record["missing"])
     else:
-        results, arrays = _run(spec, read_series(data, spec["data"]))
-        if record["sha256"] != spec["data"]["sha256"]:
+        results, arrays = _run(spec, read_series(data, spec["data"]).table)
+        if record["sha256"] != spec["data"].get("sha256", record["sha256"]):
             results.notes.append(f"{spec['data']['file']} is not the expected file: its SHA-256 differs.")
     with atomic(arrays_path) as scratch, scratch.open("wb") as stream:
         np.savez(stream, **arrays)

@@ -19,6 +19,7 @@ from stablefit.config.cells import truth
 from stablefit.config.plan import options_for
 from stablefit.estimators.estimate import Estimate
 from stablefit.files import PathLike
+from stablefit.studies.own_estimator import load
 from stablefit.studies.parquet import Columns, read_groups, write_groups
 
 
@@ -76,7 +77,9 @@ def _call(
 
 
 def _estimate_group(spec: Mapping[str, Any], samples: Columns, first: bool) -> Columns:
-    function = import_module(spec["module"]).estimate
+    function = (
+        load(spec["file"], spec["function"]) if "file" in spec else import_module(spec["module"]).estimate
+    )
     cell, count = json.loads(samples["cell"][0]), len(samples["cell"])
     options, true = options_for(spec, cell), truth(spec["model"], cell) if spec.get("inference") else None
     instrumented = "Z" in samples and "instruments" in signature(function).parameters

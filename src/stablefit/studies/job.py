@@ -1,5 +1,6 @@
 """What every script of the workflow starts with."""
 
+import errno
 import sys
 from pathlib import Path
 from types import TracebackType
@@ -13,6 +14,10 @@ def start(snakemake: Any) -> None:
     sys.stderr = Path(snakemake.log[0]).open("w", encoding="utf-8", buffering=1)  # noqa: SIM115
 
     def show(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            message = f"There is no room on the disk for {snakemake.output[0]}. Free some, and run again."
+            print(message, file=sys.__stderr__)  # the log may have no room either
+            return print(message, file=sys.stderr)
         if not isinstance(error, ConfigError | DataError):
             return sys.__excepthook__(kind, error, trace)
         paper = snakemake.wildcards.get("paper")

@@ -88,7 +88,7 @@ class Problem:
 
     def covariance(self, theta: Array, known: Array) -> Array:
         model, h = self.restrictions, self.restrictions.instruments
-        slopes = self.basis @ model.at(theta, self.units)[1](np.ones(h.shape[1])) * self.units
+        slopes = self.basis @ model.expected_derivative(theta, self.units) * self.units
         spread = (
             self.basis
             @ np.kron(h @ h.T, moment_covariance(model.family, theta[model.count :], model.t))

@@ -82,12 +82,28 @@ class Restrictions:
 
         def derivative(weights: Array) -> Array:
             weighted = h * weights
-            by_params = -np.kron(
-                weighted.sum(axis=1)[:, None], cf_slopes(self.family, params, self.t, units[self.count :])
-            )
+            by_params = cf_slopes(self.family, params, self.t, units[self.count :])
+            by_params = np.concatenate([-total * by_params for total in weighted.sum(axis=1)])
             if self.count:
                 turned = np.concatenate([-waves[m:], waves[:m]]) * np.tile(self.t, 2)[:, None]
                 by_params = np.c_[np.concatenate([turned @ (slopes * row).T for row in weighted]), by_params]
             return by_params
 
         return (h[:, None] * centred).reshape(-1, u.size), derivative
+
+    def expected_derivative(self, theta: Array, units: Array) -> Array:
+        """The sum of dg / dtheta, with the noise integrated out of the part of the regressors that the
+        instruments explain. The plain sum's sampling error would pass for information."""
+        h, m = self.instruments, self.t.size
+        total = self.at(theta, units)[1](np.ones(h.shape[1]))
+        if self.count:
+            u, slopes = self.residuals(theta[: self.count])
+            span = np.r_[h, [np.ones(u.size)]].T
+            explained = (span @ np.linalg.lstsq(span, slopes.T, rcond=1e-10)[0]).T
+            mean = parts(1j * self.t * self.family.cf(self.t, *theta[self.count :]))
+            waves = self._waves(u)
+            rest = np.r_[-waves[m:], waves[:m]] * np.tile(self.t, 2)[:, None] @ (slopes - explained).T
+            total[:, : self.count] = np.kron(h @ explained.T, mean[:, None]) + np.kron(
+                h.mean(axis=1)[:, None], rest
+            )
+        return total

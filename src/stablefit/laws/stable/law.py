@@ -41,7 +41,13 @@ def standard_exponent(t: Array, alpha: float, beta: float) -> NDArray[np.complex
     if alpha == 1:
         phase = -2 / np.pi * beta * t * log_size
     else:
-        phase = shift(alpha, beta) * t * np.expm1((alpha - 1) * log_size)
+        phase = (
+            beta
+            * math.sin(math.pi / 2 * min(alpha, 2 - alpha))
+            / math.sin(math.pi / 2 * (1 - alpha))
+            * t
+            * np.expm1((alpha - 1) * log_size)
+        )
     return -(np.abs(t) ** alpha) + 1j * phase
 
 

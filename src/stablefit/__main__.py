@@ -1,0 +1,3 @@
+from stablefit.cli.main import main
+
+raise SystemExit(main())
