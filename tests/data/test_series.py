@@ -32,7 +32,8 @@ def read(tmp_path, content, **spec):
             "\n2020-01-13", "\n2020-01-03,null\n2020-01-04,.\n2020-01-05,#N/A\n2020-01-06\n2020-01-13"
         ),
         CLEAN.replace("Date,Close", "Price,Close\nTicker,BTC-USD\nDate,"),
-        "Made from the 202205 data.\nBy A, Inc.\n\n,Close\n20200102, 1234.5\n20200113,-2.25\n20200203,1e6\n\n Annual\n,Close\n1927,3\n\nCopyright",
+        "Made from the 202205 data.\nBy A, Inc.\n\n,Close\n20200102, 1234.5\n"
+        "20200113,-2.25\n20200203,1e6\n\n Annual\n,Close\n1927,3\n\nCopyright",
         CLEAN + "Total,1001232.25\nSource: made up\n",
         CLEAN.replace("-02,", "-02T00:00:00+01:00,"),
     ],

@@ -1,6 +1,5 @@
 """Finding the table among a sheet's titles, headings, empty rows and footers."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -27,7 +26,7 @@ class Columns:
 
 
 def _key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", clean(name)).lstrip("#").split()).casefold()
+    return " ".join(clean(name).lstrip("#").split()).casefold()
 
 
 def _is_data(row: Sequence[str]) -> bool:

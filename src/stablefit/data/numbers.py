@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -41,7 +42,12 @@ _FORMS = {
 
 
 def clean(text: str) -> str:
-    return (text if text.isascii() else text.translate(_PLAIN)).strip().strip("'\"").removeprefix('="')
+    return (
+        (text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_PLAIN))
+        .strip()
+        .strip("'\"")
+        .removeprefix('="')
+    )
 
 
 def is_missing(text: str) -> bool:

@@ -12,16 +12,12 @@ from stablefit.estimators.law import quantile
 from stablefit.estimators.law.mle import starting_law
 from stablefit.laws.levy.family import Family
 from stablefit.laws.levy.known import FAMILIES
-from stablefit.laws.stable.law import standard_exponent
+from stablefit.laws.stable.characteristic import stable_cf
 
 _USUAL, _NEAR_NORMAL = np.array([0.1, 1.1, 2.1, 3.1, 4.1]), np.array([0.6, 1.1, 2.1, 3.1, 4.1])  # the paper's
 _DECAYS = np.array([0.12, 0.4, 0.85, 1.5, 2.5])  # of -log |cf| at the frequencies for alpha below 1
 _OTHER_FREQUENCIES = np.array([0.35, 0.9, 1.6, 2.6, 4.0])
 _GRID_END, _GRID_POWER = 4.0, 0.3
-
-
-def _stable_cf(t: Array, alpha: float, beta: float, scale: float, loc: float) -> Array:
-    return np.exp(standard_exponent(scale * t, alpha, beta) + 1j * loc * t)
 
 
 @cache
@@ -33,11 +29,11 @@ def stable_family(alpha_max: float = 2.0) -> Family:
         "scale": (0.0, math.inf),
         "loc": (-math.inf, math.inf),
     }
-    return Family(_stable_cf, domain, lambda x: starting_law(x, {}), location="loc")
+    return Family(stable_cf, domain, lambda x: starting_law(x, {}), location="loc")
 
 
 def is_stable(family: Family) -> bool:
-    return family.cf is _stable_cf
+    return family.cf is stable_cf
 
 
 def find_family(family: str | Family, alpha_max: float = 2.0) -> Family:

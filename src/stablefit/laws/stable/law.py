@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stablefit.arrays import Array
+from stablefit.laws.stable.characteristic import stable_cf
 from stablefit.laws.stable.draws import draw
 from stablefit.laws.stable.information import fisher_information
 from stablefit.laws.stable.quantiles import quantile
@@ -33,22 +34,6 @@ def checked_parameter(name: str, value: Any) -> float:
     if not contains(float(value)):
         raise ValueError(f"{name} must be {domain}, not {value}")
     return float(value)
-
-
-def standard_exponent(t: Array, alpha: float, beta: float) -> NDArray[np.complex128]:
-    """The logarithm of the standard S0 law's characteristic function, continuous in alpha."""
-    log_size = np.log(np.where(t == 0, 1.0, np.abs(t)))
-    if alpha == 1:
-        phase = -2 / np.pi * beta * t * log_size
-    else:
-        phase = (
-            beta
-            * math.sin(math.pi / 2 * min(alpha, 2 - alpha))
-            / math.sin(math.pi / 2 * (1 - alpha))
-            * t
-            * np.expm1((alpha - 1) * log_size)
-        )
-    return -(np.abs(t) ** alpha) + 1j * phase
 
 
 @dataclass(frozen=True)
@@ -130,9 +115,7 @@ class Stable:
         """The characteristic function E exp(i t X)."""
         t = np.asarray(t, dtype=float)
         centre = self._origin + self._s1 * self.scale * shift(self.alpha, self.beta)
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = np.exp(standard_exponent(self.scale * t, self.alpha, self.beta) + 1j * centre * t)
-            return np.where(np.abs(self.scale * t) ** self.alpha > 750, 0, values)[()]
+        return stable_cf(t, self.alpha, self.beta, self.scale, float(centre))[()]
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Array:
         """Independent draws. `random_state` is a seed or a NumPy generator."""
