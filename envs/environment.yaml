@@ -1,6 +1,9 @@
-# For `snakemake --software-deployment-method conda`. `make` uses requirements.txt instead.
+# The dependencies for conda users: create this environment, then `pip install --no-deps .` in it.
+# `make` uses requirements.txt instead.
+name: stablefit
 channels:
   - conda-forge
+  - bioconda
   - nodefaults
 dependencies:
   - python=3.11
@@ -12,6 +15,8 @@ dependencies:
   - numpy>=2
   - openpyxl
   - pandas>=2.2
+  - psutil
   - pyarrow>=17
   - pyyaml
   - scipy>=1.15
+  - snakemake>=9.10

@@ -83,6 +83,10 @@ def read_yaml(file: Path) -> Any:
                 file, "", f"its aliases make more than {_MAX_NODES:,} values; split it into several files"
             )
         return node and loader.construct_document(node)
+    except yaml.reader.ReaderError as error:
+        raise mistake(
+            file, f"byte {error.position}", "this is not UTF-8 text; save the file as UTF-8"
+        ) from None
     except ConfigError:
         raise
     except RecursionError:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -41,6 +42,7 @@ def looks_like_date(text: str, heading: str | None = None) -> bool:
     return bool(_DATE_LIKE.match(text))
 
 
+@lru_cache(maxsize=2**17)
 def _fields(text: str, order: str) -> tuple[int, int, int, float]:
     """The year, month, day and seconds; the month is 0 if this is no date."""
     text, seconds = _NOISE.sub("", clean(text[:60]).lower()), 0.0
@@ -75,9 +77,17 @@ def _fields(text: str, order: str) -> tuple[int, int, int, float]:
     return year, month, parts.get("d", 1), seconds
 
 
+def _timed_fields(text: str, order: str) -> tuple[int, int, int, float]:
+    """The same. In a long intraday series days and times both recur, so each is parsed on its own."""
+    day, _, time = text.rpartition(" ")
+    if day and ":" in time and _TIME.fullmatch(f" {time}") and not day.isdigit():
+        return (*_fields(day.rstrip(", "), order)[:3], _fields(f"2000-01-01 {time}", order)[3])
+    return _fields(text, order)
+
+
 def _in_order(cells: Sequence[str], order: str) -> Array:
     year, month, day, seconds = np.fromiter(
-        (_fields(text, order) for text in cells), (float, 4), len(cells)
+        (_timed_fields(text, order) for text in cells), (float, 4), len(cells)
     ).T
     months = (12 * (year - 1970) + month - 1).astype(np.int64).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype(np.int64)

@@ -1,7 +1,8 @@
 """Finding the table among a sheet's titles, headings, empty rows and footers."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
@@ -118,46 +119,44 @@ def read_columns(sheet: Sheet, wanted: Sequence[str], date: str | None) -> Colum
     return table
 
 
+def _is_blank(row: Sequence[str]) -> bool:
+    """Empty, or a comment. A spreadsheet's error, such as #DIV/0!, is neither."""
+    return not _filled(row) or (
+        row[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", row[0].strip())
+    )
+
+
+def _is_words(row: Sequence[str], cells: Sequence[str], dated: bool, after_gap: bool) -> bool:
+    """Whether the row is a title, a note or a total. `cells` are its chosen ones."""
+    if dated:
+        return not looks_like_date(cells[-1], "date") and (bool(cells[-1].strip()) or not _is_data(row))
+    if _key(row[0]).rstrip(":") in _TOTALS:
+        return True
+    return not _is_data(row) and not all(map(is_missing, row)) and (after_gap or " " in row[0].strip())
+
+
 def _collect(
-    table: Columns, rows: "chain[tuple[int, list[str]]]", places: list[int], headings: list[str]
+    table: Columns, rows: Iterator[tuple[int, list[str]]], places: list[int], headings: list[str]
 ) -> None:
-    """Rows that are not data wait in `pending`: they are a footer, unless data follow them."""
+    """Rows of words wait in `pending`: they are a footer, unless data follow them."""
     pending: list[tuple[int, list[str]]] = []
     gap, width, keys = False, len(headings), [*map(_key, headings)]
     for number, row in rows:
         cells = [row[j] if j < len(row) else "" for j in places]
-        lead = cells[-1].strip()
-        plain = (
-            lead[-1:].isdigit()
-            and lead[0] in "-0123456789"
-            and not pending
-            and (table.dated or row[0] is cells[0])
-        )
-        if not plain:
-            if not _filled(row) or (
-                row[0].startswith("#") and not is_missing(row[0]) and row[0][1:2] not in tuple("VDRN")
-            ):
+        lead = cells[-1] if table.dated or not row else row[0]
+        if pending or not (lead[-1:].isdigit() and lead[0] in "-0123456789"):  # else it is plainly data
+            if _is_blank(row):
                 table.skipped["empty rows and comments"] += 1
                 gap = True
                 continue
-            if [*map(_key, row)] == keys or (
-                pending and gap and _filled(row) >= max(width - 1, 2) and not _is_data(row)
-            ):
-                if pending:
-                    table.skipped["a second table and what follows"] = len(pending) + 1 + sum(1 for _ in rows)
-                    return
+            repeated = [*map(_key, row)] == keys
+            if pending and (repeated or (gap and _filled(row) >= max(width - 1, 2) and not _is_data(row))):
+                table.skipped["in a second table or after it"] = len(pending) + 1 + sum(1 for _ in rows)
+                return
+            if repeated:
                 table.skipped["repeated headings"] += 1
                 continue
-            if table.dated:
-                words = not looks_like_date(lead, "date") and (bool(lead) or not _is_data(row))
-            else:
-                text = not any(looks_numeric(cell) or is_missing(cell) for cell in cells) or len(row) <= max(
-                    places
-                )
-                words = _key(row[0]).rstrip(":") in _TOTALS or (
-                    text and (gap or " " in row[0].strip()) and not _is_data(row)
-                )
-            if words:
+            if _is_words(row, cells, table.dated, gap):
                 pending.append((number, row))
                 continue
             if pending and (table.rows or not table.dated or any(_is_data(each) for _, each in pending)):
@@ -172,4 +171,4 @@ def _collect(
         table.rows.append(number)
         for column, cell in zip(table.cells, cells, strict=True):
             column.append(cell)
-    table.skipped["footer"] = len(pending)
+    table.skipped["in a footer"] = len(pending)

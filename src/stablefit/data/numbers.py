@@ -32,6 +32,7 @@ _PLAIN = str.maketrans(
         "\u200e": "",
     }
 )
+_TO_POINT = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
 _POWERS = {None: 0, "%": -2, "k": 3, "K": 3, "M": 6, "B": 9}
 _FORMS = {
     mark: re.compile(
@@ -85,7 +86,7 @@ def _value(text: str, mark: str) -> float | None:
     opened = "(" in (match["open"], match["late"])
     if opened != (match["end"] == ")") or (match["sign"] and match["late"]):
         return None
-    digits = re.sub("[,' ]" if mark == "." else "[.' ]", "", match["digits"]).replace(",", ".")
+    digits = match["digits"].translate(_TO_POINT[mark])
     size = float(f"{digits}e{int(match['power'] or 0) + _POWERS[match['suffix']]}")
     return -size if opened or "-" in (match["sign"], match["late"], match["end"]) else size
 
@@ -105,9 +106,15 @@ def parse_numbers(
     values = np.empty(len(cells))
     for i, text in enumerate(cells):
         try:
-            value = float(text) if mark == "." and "_" not in text else None
+            value = float(text) if mark == "." and "_" not in text and "," not in text else None
         except ValueError:
             value = None
+        if (
+            value is None
+            and _FORMS[mark].fullmatch(digits := text.removeprefix("-"))
+            and digits[-1:].isdigit()
+        ):
+            value = float(text.translate(_TO_POINT[mark]))
         if value is None:
             value = math.nan if is_missing(text) else _value(clean(text), mark)
         if value is None or math.isinf(value):

@@ -66,11 +66,8 @@ def _delimiter(lines: list[str]) -> str:
     numeric = sum(map(looks_numeric, lines))
     for mark in "\t;|, ":
         rows = [line.split() for line in lines] if mark == " " else list(csv.reader(lines, delimiter=mark))
-        width, count = (
-            Counter(len(row) for row in rows if any(map(looks_numeric, row))).most_common(1)[0]
-            if any(any(map(looks_numeric, row)) for row in rows)
-            else (1, 0)
-        )
+        widths = Counter(len(row) for row in rows if any(map(looks_numeric, row)))
+        width, count = max(widths.items(), key=lambda item: item[1], default=(1, 0))
         headed = any(len(row) == width and not any(map(looks_numeric, row)) for row in rows[:20])
         # "1,5" and "1 234" are single numbers, unless a heading says that there are two columns.
         if width > 1 and count >= numeric and (headed or mark not in ", " or numeric < count):
