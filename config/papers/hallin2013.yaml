@@ -133,20 +133,22 @@ exhibits:
     digits: 4
   figure1: &figure
     kind: curves
-    caption: The ARE of three classical scores against LAD, by the noise's $\alpha$ and $b$, on a log scale.
+    caption: The ARE of three classical scores against LAD, by the noise's $\alpha$ and $b$. The log scale is cut at 0.2 and 10.
     source: curves
     where: {scores: [wilcoxon, cauchy, van_der_waerden]}
     x: noise.alpha
     lines: noise.beta
     columns: scores
     log: true
+    limits: [0.2, 10]
     reference: {are: 1}
   figure2:
     <<: *figure
-    caption: As Figure 1, for the scores of eight symmetric stable laws.
+    caption: As Figure 1, for the scores of eight symmetric stable laws, cut at 0.02 and 10. Smaller values lie below the axis.
+    limits: [0.02, 10]
     where: {scores.alpha: *scores}
     columns: scores.alpha
-    wrap: 4
+    wrap: 3
   table2: &table
     kind: table
     caption: >-

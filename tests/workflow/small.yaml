@@ -22,6 +22,13 @@ applications:
       returns: {model: law, estimators: [mle], simulations: 50}
 exhibits:
   table1: {kind: table, source: slopes, where: {parameter: x1, statistic: [mean, sd]}, rows: [n, statistic], columns: estimator}
+  ratios:
+    kind: table
+    source: slopes
+    where: {parameter: x1, statistic: mean, estimator: lad}
+    relative_to: {n: 60}
+    rows: n
+    columns: estimator
   figure1: {kind: boxplots, source: slopes, where: {parameter: x1}, columns: estimator, x: n}
   figure2: {kind: diagnostics, source: prices, panels: [{show: pacf, fit: returns, estimator: mle}]}
 printed:
