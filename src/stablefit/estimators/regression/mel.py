@@ -14,12 +14,15 @@ import numpy as np
 from stablefit.arrays import Array
 from stablefit.estimators.empirical.fit import family_start, fit_restrictions
 from stablefit.estimators.empirical.restrictions import Restrictions
-from stablefit.estimators.empirical.setup import choose_frequencies, find_family
+from stablefit.estimators.empirical.setup import choose_frequencies, find_family, is_stable
 from stablefit.estimators.estimate import Estimate
 from stablefit.laws.levy.family import Family
 from stablefit.solvers.lad import solve_lad
 
 Residuals = Callable[[Array], tuple[Array, Array]]
+
+# Each instrument repeats every restriction, and those at high frequencies add only noise to the slopes.
+_FEW_FREQUENCIES = (0.3, 1.1)
 
 
 def _nonlinear(y: Array, X: Array, function: Callable[[Array, Array], Array], start: Array) -> Residuals:
@@ -100,6 +103,8 @@ def estimate(
     u, slopes = residuals(b)
     if function and isinstance(instruments, str) and instruments == "regressors":
         h = _instrument_rows(slopes.T, X, intercept)  # a nonlinear model's regressors are its derivatives
+    if frequencies is None and is_stable(chosen) and len(h) > 1:
+        frequencies = _FEW_FREQUENCIES
     t, scale = choose_frequencies(frequencies, u, chosen)
     restrictions = Restrictions(chosen, t, h, residuals, b.size)
     theta, places = np.append(b, family_start(restrictions, u)), {name: j for j, name in enumerate(names)}
