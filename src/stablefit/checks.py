@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stablefit.arrays import Array
-from stablefit.estimators.estimate import ALPHA_FLOOR, NOISE_NAMES
+from stablefit.estimators.estimate import ALPHA_FLOOR, NOISE_NAMES, regression_names
 from stablefit.estimators.units import standard_design
 from stablefit.laws.stable.law import checked_parameter
 
@@ -74,7 +74,7 @@ def as_columns(table: Any, y: Any, name: str = "X") -> tuple[Array, tuple[str, .
     labelled = (pd.Series, pd.DataFrame)
     if isinstance(table, labelled) and isinstance(y, labelled) and not table.index.equals(y.index):
         raise ValueError(f"y and {name} have different indexes; align them, or pass plain arrays")
-    names = tuple(f"x{j + 1}" for j in range(array.shape[1]))
+    names = regression_names(array.shape[1])
     if isinstance(table, pd.DataFrame) and not isinstance(table.columns, pd.RangeIndex):
         names = tuple(map(str, table.columns))
     elif isinstance(table, pd.Series) and table.name is not None:

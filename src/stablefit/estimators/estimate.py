@@ -60,6 +60,10 @@ class Estimate:
         return ["the fit did not converge"] * (not self.converged) + [f.value for f in self.flags if f.warns]
 
 
+def regression_names(slopes: int, intercept: bool = False) -> tuple[str, ...]:
+    return ("const",) * intercept + tuple(f"x{j + 1}" for j in range(slopes))
+
+
 def no_covariance(size: int) -> Array:
     return np.full((size, size), math.nan)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stablefit.arrays import Array
-from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.estimate import Estimate, regression_names
 
 _ROUNDING = 2.0**-47
 
@@ -20,7 +20,7 @@ class Design(NamedTuple):
     names: tuple[str, ...]
 
 
-def standard_design(X: Array, intercept: bool, names: tuple[str, ...] | None = None) -> Design:
+def standard_design(X: Array, intercept: bool) -> Design:
     n, k = X.shape
     rows, back = np.ones((k + intercept, n)), np.eye(k + intercept)
     slopes = rows[intercept:]
@@ -31,7 +31,7 @@ def standard_design(X: Array, intercept: bool, names: tuple[str, ...] | None = N
     slopes *= sizes[:, None]
     back[0, intercept:] -= centres
     back[:, intercept:] *= sizes
-    return Design(rows, back, ("const",) * intercept + (names or tuple(f"x{j + 1}" for j in range(k))))
+    return Design(rows, back, regression_names(k, intercept))
 
 
 def in_data_units(estimate: Estimate, design: Design, offset: Array | float, unit: float) -> Estimate:

@@ -95,12 +95,10 @@ def _run(spec: Mapping[str, Any], table: pd.DataFrame) -> tuple[Results, dict[st
             for order, aic in enumerate(gaussian_aic(series.to_numpy()).tolist()):
                 values.append(Value(cell | {"order": order}, "", "yule_walker", "aic_excess", aic))
         for estimator in job["estimators"]:
-            label, rng = (
-                estimator["name"],
-                generator(stream_key(spec["seed"], spec["name"], name, estimator["name"])),
-            )
+            label = estimator["name"]
+            rng = generator(stream_key(spec["seed"], spec["name"], name, label))
             options = options_for(estimator, cell)
-            if (job["model"], estimator["method"]) == ("autoregression", "mle"):  # it has a bootstrap
+            if "random_state" in find_method(job["model"], estimator["method"]).options:
                 options.setdefault("random_state", spec["seed"])
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", FitWarning)

@@ -4,12 +4,10 @@ A method supplies the slopes. The noise's parameters then come from `moments`, a
 Remark 3.5: it maximises the stable likelihood with all else held.
 """
 
-import math
-
 import numpy as np
 
 from stablefit.arrays import Array
-from stablefit.estimators.estimate import NOISE_NAMES, Estimate, shape_flags
+from stablefit.estimators.estimate import NOISE_NAMES, Estimate, no_covariance, regression_names, shape_flags
 from stablefit.estimators.likelihood import Likelihood
 from stablefit.estimators.maximum_likelihood import search, search_box
 from stablefit.estimators.regression.moments import noise_from_moments
@@ -48,8 +46,8 @@ class Differences:
         if intercept:
             const, found = _location(self._levels - params[:-3] @ self._columns, *noise)
             params, converged = np.r_[const, params], converged and found
-        full = np.full((params.size, params.size), math.nan)
+        full = no_covariance(params.size)
         if cov is not None:
             full[intercept:-3, intercept:-3] = cov * self._sizes * self._sizes[:, None]
-        names = ("const",) * intercept + tuple(f"x{j + 1}" for j in range(slopes.size)) + NOISE_NAMES
+        names = regression_names(slopes.size, intercept) + NOISE_NAMES
         return Estimate(names, params, full, converged=converged, flags=shape_flags(*noise[:2]))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from stablefit.arrays import Array
-from stablefit.estimators.estimate import Estimate, no_covariance
+from stablefit.estimators.estimate import Estimate, no_covariance, regression_names
 from stablefit.estimators.regression.rank_start import RankStart
 from stablefit.estimators.regression.rank_statistic import minimise
 
@@ -26,4 +26,4 @@ def estimate(
     start = RankStart(y, X, scores)
     slopes = start.slopes.copy() if from_lad else np.zeros(X.shape[1])
     minimise(start.problem_on(start.y, start.columns), slopes, float(step), evaluations)
-    return Estimate(tuple(f"x{j + 1}" for j in range(slopes.size)), slopes, no_covariance(slopes.size))
+    return Estimate(regression_names(slopes.size), slopes, no_covariance(slopes.size))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from stablefit.arrays import Array
-from stablefit.estimators.estimate import Estimate, Flag
+from stablefit.estimators.estimate import Estimate, Flag, regression_names
 from stablefit.estimators.law import mle
 from stablefit.estimators.regression.rank_statistic import Problem, line_search, statistic
 from stablefit.estimators.regression.scores import checked_scores, score_sums
@@ -102,7 +102,7 @@ class RankStart:
             cov = influence.T @ influence
             if intercept:
                 cov[0, 0] += np.square(self.unit * self.median_spread) / self.y.size
-        names = ("const",) * intercept + tuple(f"x{j + 1}" for j in range(slopes.size))
+        names = regression_names(slopes.size, intercept)
         law = self.scores if isinstance(self.scores, Stable) else None
         extras = {"scores.alpha": law.alpha, "scores.beta": law.beta} if law else {}
         return Estimate(names, params, cov, converged=converged, flags=flags, extras=extras)
