@@ -40,4 +40,4 @@ benchmark: env
 
 lock:
 	$(BIN)/uv pip compile --quiet --universal --generate-hashes --no-header --python-version 3.11 \
-		--extra test pyproject.toml --output-file envs/requirements.txt
+		--extra test --extra docs pyproject.toml --output-file envs/requirements.txt

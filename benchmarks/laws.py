@@ -12,8 +12,8 @@ from scipy.stats import levy_stable
 from timing import Row, installed, seconds
 
 import stablefit as sf
-from stablefit.arrays import Array
-from stablefit.style import BLUE, VERMILION, WIDTH, house_style
+from stablefit.compiled.arrays import Array
+from stablefit.inference.style import BLUE, VERMILION, WIDTH, house_style
 
 ROOT = Path(__file__).resolve().parent.parent
 LAW = sf.Stable(1.5, 0.5)

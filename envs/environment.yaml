@@ -7,6 +7,7 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
+  - formulaic>=1.1
   - jinja2
   - jsonschema
   - latex2mathml
@@ -20,3 +21,4 @@ dependencies:
   - pyyaml
   - scipy>=1.15
   - snakemake>=9.10
+  - xlrd

@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from stablefit import jit, sources
-from stablefit.laws import lanes, simd
-from stablefit.solvers.sorting import sorting_order
+from stablefit.compiled import decorators, lanes, simd, sources
+from stablefit.compiled.sorting import sorting_order
 
 
 def test_lanes(rng):
@@ -43,15 +42,15 @@ def test_sorting_order(rng):
 
 
 def test_a_remembered_table_is_made_once_and_again_if_damaged(tmp_path, monkeypatch):
-    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    monkeypatch.setattr(decorators, "_cache_root", lambda: tmp_path)
     calls = []
 
     def table(step):
         calls.append(step)
         return step * np.arange(4.0)
 
-    table.__module__ = "stablefit.jit"
-    recall = jit.remembered(table)
+    table.__module__ = "stablefit.compiled.decorators"
+    recall = decorators.remembered(table)
     assert recall(2.0).tolist() == recall(2.0).tolist() == [0, 2, 4, 6] and calls == [2]
     (file,) = tmp_path.glob("*/table/*")
     for damaged in (b"", file.read_bytes()[:-8], file.read_bytes()[:-1] + b"x"):

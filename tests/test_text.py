@@ -2,8 +2,9 @@
 
 import pytest
 
-from stablefit.files import atomic, read_csv, write_csv
-from stablefit.markup import literal, to_html, to_latex
+from stablefit.compiled.atomic import atomic
+from stablefit.pipeline.exhibits.markup import literal, to_html, to_latex
+from stablefit.pipeline.files import read_csv, write_csv
 
 
 def test_html_is_escaped_inside_and_outside_formulas():

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import ALPHA_FLOOR, NOISE_NAMES, regression_names
 from stablefit.estimators.units import standard_design
 from stablefit.laws.stable.law import checked_parameter

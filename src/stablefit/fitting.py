@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from stablefit import checks
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.errors import FitWarning
 from stablefit.estimators.autoregression.correlations import gaussian_aic
 from stablefit.estimators.autoregression.lagged import lagged

@@ -7,8 +7,8 @@ from scipy import optimize, special, stats
 import stablefit as sf
 from stablefit.laws.levy.family import FamilyLaw
 from stablefit.laws.levy.known import FAMILIES
+from stablefit.pipeline.steps.computations import compute
 from stablefit.solvers.empirical_likelihood import solve_dual
-from stablefit.studies.computations import compute
 
 FIVE = [0.1, 1.1, 2.1, 3.1, 4.1]
 TRUTHS = {"nig": (1, 0.3, 1, 2), "variance_gamma": (2, 1.5, 2, 1.5), "cgmy": (2, 0.5, 1, 0.7, 0.5)}

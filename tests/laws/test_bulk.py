@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from stablefit import Stable
-from stablefit.laws.interpolation import interpolate
+from stablefit.compiled.interpolation import interpolate
 
 SHAPES = [
     (0.1, 0.5),

@@ -12,7 +12,7 @@ import pytest
 from support import ROOT, snakemake, write_config
 
 from stablefit import Stable, fit_law, fit_regression
-from stablefit.report.pdf import compiler
+from stablefit.pipeline.report.pdf import compiler
 
 PAPER = (Path(__file__).parent / "small.yaml").read_text()
 PRINTED = """n,replications,estimator,parameter,statistic,value,scale
@@ -94,7 +94,7 @@ def test_an_edit_to_the_config_reruns_only_what_depends_on_it(folder):
 
 @pytest.mark.skipif(not compiler(), reason="neither latexmk nor tectonic is installed")
 def test_the_report_and_a_table_compile(folder, tmp_path):
-    from stablefit.report.pdf import compile_pdf
+    from stablefit.pipeline.report.pdf import compile_pdf
 
     assert (folder / "reports/paper/report.pdf").read_bytes().startswith(b"%PDF")
     table = (folder / "results/paper/small/table1.tex").read_text()

@@ -17,7 +17,7 @@ rule aggregate:
         runtime=minutes(15),
     params:
         spec=lambda w: PLAN.aggregation(w.paper, w.source),
-        code=code("studies.aggregate"),
+        code=code("pipeline.steps.aggregate"),
     script:
         "../scripts/aggregate.py"
 
@@ -34,7 +34,7 @@ rule summarise:
     conda:
         CONDA
     params:
-        code=code("studies.values"),
+        code=code("pipeline.steps.values"),
     script:
         "../scripts/summarise.py"
 
@@ -59,7 +59,7 @@ rule compare:
     params:
         paper=lambda w: {key: PLAN.papers[w.paper][key] for key in ("printed", "deviations")},
         sources=lambda w: PLAN.sources(w.paper),
-        code=code("studies.comparison"),
+        code=code("pipeline.verdicts.comparison"),
     script:
         "../scripts/compare.py"
 

@@ -5,14 +5,15 @@ from pathlib import Path
 import psutil
 from snakemake.exceptions import WorkflowError
 
-from stablefit.config.loading import load_plan
-from stablefit.config.plan import listed
-from stablefit.data.market import refresh
+from stablefit.pipeline.config.loading import load_plan
+from stablefit.pipeline.config.plan import listed
+from stablefit.pipeline.steps.market import refresh
 from stablefit.errors import ConfigError
 from stablefit.estimators.catalogue import METHODS
-from stablefit.report.pdf import compiler
-from stablefit.sources import project_folder, source_hash
-from stablefit.studies.liveness import clear_stale_locks
+from stablefit.pipeline.report.pdf import compiler
+from stablefit.pipeline.folders import project_folder
+from stablefit.compiled.sources import source_hash
+from stablefit.pipeline.liveness import clear_stale_locks
 
 ROOT = Path(str(workflow.current_basedir)).resolve().parent.parent
 if not (ROOT / "workflow").is_dir():  # deployed as a module from afar
@@ -158,7 +159,7 @@ def paper_files(paper):
 
 def application_code(wildcards):
     fits = PLAN.application(wildcards.paper, wildcards.source)["fits"].values()
-    return code("studies.application", *(each["module"] for fit in fits for each in fit["estimators"]))
+    return code("pipeline.steps.application", *(each["module"] for fit in fits for each in fit["estimators"]))
 
 
 def timing_files():

@@ -15,6 +15,6 @@ rule compute:
         runtime=minutes(15),
     params:
         spec=lambda w: PLAN.papers[w.paper]["computations"][w.source],
-        code=code("studies.computations"),
+        code=code("pipeline.steps.computations"),
     script:
         "../scripts/compute.py"

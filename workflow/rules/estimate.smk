@@ -23,7 +23,7 @@ for method in METHODS:
             runtime=chunk_minutes(method.milliseconds),
         params:
             spec=lambda w: estimation(w.paper, w.source, w.estimator),
-            code=code("studies.estimate", method.module),
+            code=code("pipeline.steps.estimate", method.module),
         script:
             "../scripts/estimate.py"
 
@@ -57,6 +57,6 @@ for paper, spec in PLAN.papers.items():
                     runtime=chunk_minutes(50),
                 params:
                     spec=lambda w: estimation(w.paper, w.source, w.estimator),
-                    code=code("studies.estimate"),
+                    code=code("pipeline.steps.estimate"),
                 script:
                     "../scripts/estimate.py"

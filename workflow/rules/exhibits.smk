@@ -20,7 +20,7 @@ rule tabulate:
     params:
         spec=drawing_of,
         labels=lambda w: PLAN.labels(w.paper),
-        code=code("exhibits.tables", "exhibits.templates"),
+        code=code("pipeline.exhibits.tables", "pipeline.exhibits.templates"),
     script:
         "../scripts/make_table.py"
 
@@ -45,6 +45,6 @@ rule plot:
         spec=drawing_of,
         model=model_of_figure,
         labels=lambda w: PLAN.labels(w.paper),
-        code=code("exhibits.figures"),
+        code=code("pipeline.exhibits.figures"),
     script:
         "../scripts/plot.py"

@@ -17,7 +17,7 @@ rule write_report:
         runtime=minutes(15),
     params:
         spec=report_spec,
-        code=code("report.documents"),
+        code=code("pipeline.report.documents"),
     script:
         "../scripts/write_report.py"
 

@@ -15,6 +15,6 @@ rule simulate:
         runtime=chunk_minutes(0.4),
     params:
         spec=lambda w: PLAN.simulation(w.paper, w.source, int(w.chunk)),
-        code=code("studies.simulate"),
+        code=code("pipeline.steps.simulate"),
     script:
         "../scripts/simulate.py"

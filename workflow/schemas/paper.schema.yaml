@@ -106,58 +106,7 @@ properties:
   exhibits:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
-    additionalProperties:
-      type: object
-      required: [kind, source]
-      additionalProperties: false
-      properties:
-        kind: {enum: [table, boxplots, histograms, densities, qq, curves, diagnostics]}
-        title: {type: string}
-        caption: {type: string}
-        source: {$ref: "#/$defs/keys"}
-        where: {$ref: "#/$defs/where"}
-        rows: {$ref: "#/$defs/keys"}
-        columns: {$ref: "#/$defs/keys"}
-        wrap: {type: integer, minimum: 1}
-        x: {type: string}
-        lines: {$ref: "#/$defs/keys"}
-        reference:
-          type: object
-          additionalProperties: {type: [number, array], minItems: 2, maxItems: 2, items: {type: number}}
-        log: {type: [boolean, array], items: {type: string}}
-        limits:
-          type: [array, object]
-          minItems: 2
-          maxItems: 2
-          items: {type: number}
-          additionalProperties: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
-        rate: {enum: [0.5, 1/alpha]}
-        digits:
-          type: [integer, object]
-          minimum: 0
-          maximum: 15
-          additionalProperties: {type: integer, minimum: 0, maximum: 15}
-        multiply: {type: object, additionalProperties: {type: number, exclusiveMinimum: 0}}
-        relative_to: {$ref: "#/$defs/selector"}
-        parentheses: {type: array, items: {type: string}}
-        quantity: {type: string}
-        panels:
-          type: array
-          minItems: 1
-          maxItems: 26
-          items:
-            type: object
-            required: [show, fit, estimator]
-            additionalProperties: false
-            properties:
-              show: {enum: [series, normal_qq, law_qq, density, acf, pacf, absolute_acf, squared_acf]}
-              fit: {type: string}
-              estimator: {type: string}
-              title: {type: string}
-      allOf:
-        - {if: {required: [kind], properties: {kind: {const: table}}}, then: {required: [rows, columns]}}
-        - {if: {required: [kind], properties: {kind: {enum: [boxplots, curves]}}}, then: {required: [x]}}
-        - {if: {required: [kind], properties: {kind: {const: diagnostics}}}, then: {required: [panels]}}
+    additionalProperties: {$ref: "exhibit.schema.yaml"}
   printed:
     type: object
     propertyNames: {$ref: "#/$defs/name"}

@@ -1,6 +1,6 @@
-from stablefit.studies.aggregate import aggregate
-from stablefit.studies.job import start
-from stablefit.studies.values import write_results
+from stablefit.pipeline.job import start
+from stablefit.pipeline.steps.aggregate import aggregate
+from stablefit.pipeline.steps.values import write_results
 
 start(snakemake)
 results = aggregate(snakemake.params.spec, snakemake.input)

@@ -1,5 +1,5 @@
-from stablefit.studies.comparison import write_comparison
-from stablefit.studies.job import start
+from stablefit.pipeline.job import start
+from stablefit.pipeline.verdicts.comparison import write_comparison
 
 start(snakemake)
 write_comparison(snakemake.input, snakemake.output[0])

@@ -1,7 +1,7 @@
-from stablefit.files import write_json
-from stablefit.studies.comparison import compare
-from stablefit.studies.job import start
-from stablefit.studies.values import read_results
+from stablefit.pipeline.files import write_json
+from stablefit.pipeline.job import start
+from stablefit.pipeline.steps.values import read_results
+from stablefit.pipeline.verdicts.comparison import compare
 
 start(snakemake)
 paper = snakemake.params.paper

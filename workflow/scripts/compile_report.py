@@ -1,5 +1,5 @@
-from stablefit.report.pdf import compile_pdf
-from stablefit.studies.job import start
+from stablefit.pipeline.job import start
+from stablefit.pipeline.report.pdf import compile_pdf
 
 start(snakemake)
 compile_pdf(snakemake.input[0], snakemake.output[0])

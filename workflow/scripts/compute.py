@@ -1,6 +1,6 @@
-from stablefit.studies.computations import compute
-from stablefit.studies.job import start
-from stablefit.studies.values import write_results
+from stablefit.pipeline.job import start
+from stablefit.pipeline.steps.computations import compute
+from stablefit.pipeline.steps.values import write_results
 
 start(snakemake)
 results = compute(snakemake.params.spec)

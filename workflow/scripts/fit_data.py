@@ -1,6 +1,6 @@
-from stablefit.studies.application import apply
-from stablefit.studies.job import start
-from stablefit.studies.values import write_results
+from stablefit.pipeline.job import start
+from stablefit.pipeline.steps.application import apply
+from stablefit.pipeline.steps.values import write_results
 
 start(snakemake)
 results = apply(snakemake.params.spec, snakemake.input.data, snakemake.input.status, snakemake.output.arrays)

@@ -1,9 +1,9 @@
-from stablefit.exhibits.labels import Labels
-from stablefit.exhibits.tables import build_table, write_table_csv
-from stablefit.exhibits.templates import render
-from stablefit.files import write_text
-from stablefit.studies.job import start
-from stablefit.studies.values import read_results
+from stablefit.compiled.atomic import write_text
+from stablefit.pipeline.exhibits.labels import Labels
+from stablefit.pipeline.exhibits.tables import build_table, write_table_csv
+from stablefit.pipeline.exhibits.templates import render
+from stablefit.pipeline.job import start
+from stablefit.pipeline.steps.values import read_results
 
 start(snakemake)
 results, labels = read_results(snakemake.input.numbers), Labels(snakemake.params.labels)

@@ -1,6 +1,6 @@
-from stablefit.exhibits.figures import plot
-from stablefit.exhibits.labels import Labels
-from stablefit.studies.job import start
+from stablefit.pipeline.exhibits.figures import plot
+from stablefit.pipeline.exhibits.labels import Labels
+from stablefit.pipeline.job import start
 
 start(snakemake)
 params, output = snakemake.params, snakemake.output

@@ -1,5 +1,5 @@
-from stablefit.studies.job import start
-from stablefit.studies.simulate import simulate
+from stablefit.pipeline.job import start
+from stablefit.pipeline.steps.simulate import simulate
 
 start(snakemake)
 simulate(snakemake.params.spec, snakemake.output[0])

@@ -1,5 +1,5 @@
-from stablefit.report.documents import write_report
-from stablefit.studies.job import start
+from stablefit.pipeline.job import start
+from stablefit.pipeline.report.documents import write_report
 
 start(snakemake)
 templates = {snakemake.output.html: snakemake.input.html, snakemake.output.tex: snakemake.input.tex}

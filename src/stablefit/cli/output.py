@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from stablefit.files import write_text
+from stablefit.compiled.atomic import write_text
 from stablefit.inference.fit import Fit
-from stablefit.sources import project_folder
+from stablefit.pipeline.folders import project_folder
 
 
 class Outcome(NamedTuple):
@@ -96,7 +96,7 @@ def as_json(account: Sequence[str], outcomes: Sequence[Outcome], method: str) ->
 def write_page(path: Path, name: str, account: Sequence[str], outcomes: Sequence[Outcome]) -> None:
     import matplotlib
 
-    from stablefit.exhibits.templates import render
+    from stablefit.pipeline.exhibits.templates import render
 
     matplotlib.use("Agg")
     images = {}

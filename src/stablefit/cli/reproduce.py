@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from stablefit.sources import project_folder
+from stablefit.pipeline.folders import project_folder
 
 
 def _copy_config(source: Path, target: Path) -> None:

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.data.numbers import clean
 from stablefit.errors import DataError
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.errors import DataError
 
 _DASHES = ("", ".", "..", "...", "-", "--", "\u2014", "?")

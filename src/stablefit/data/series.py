@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.atomic import PathLike
 from stablefit.data.dates import parse_dates
 from stablefit.data.layout import read_columns
 from stablefit.data.numbers import parse_numbers
 from stablefit.data.sheets import open_sheet
 from stablefit.errors import DataError
-from stablefit.files import PathLike
 
 
 @dataclass(frozen=True)

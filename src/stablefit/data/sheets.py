@@ -10,9 +10,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from stablefit.compiled.atomic import PathLike
 from stablefit.data.numbers import looks_numeric
 from stablefit.errors import DataError
-from stablefit.files import PathLike
 
 MAX_BYTES = 2**30
 PREVIEW = 300  # rows from which the layout is judged

@@ -7,7 +7,7 @@ from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from stablefit.sources import source_path
+from stablefit.compiled.sources import source_path
 
 if TYPE_CHECKING:
     from stablefit.estimators.estimate import Estimate

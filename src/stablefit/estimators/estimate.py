@@ -7,7 +7,7 @@ from enum import Enum
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 
 ALPHA_FLOOR = 0.2  # the likelihood has no maximum as alpha goes to 0, so every fit stops here
 LAW_NAMES = ("alpha", "beta", "scale", "loc")

@@ -6,7 +6,7 @@ see docs/choosing.md.
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Flag
 from stablefit.estimators.sparsity import sorted_quantile
 from stablefit.solvers.least_squares import inverse_gram

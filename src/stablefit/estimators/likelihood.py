@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablefit.arrays import Array
-from stablefit.jit import kernel
-from stablefit.laws.lanes import dot
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import kernel
+from stablefit.compiled.lanes import dot
 from stablefit.laws.stable import fast
 from stablefit.laws.stable.cells import S1_BELOW
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import ALPHA_FLOOR, NOISE_NAMES, Estimate, Flag, shape_flags
 from stablefit.estimators.interval_doubts import near_boundary
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 
 _CENTRAL_SHARE, _ITS_NORMAL_QUANTILE = 0.25, 0.3186  # P(|Z| < 0.3186) = 0.25
 

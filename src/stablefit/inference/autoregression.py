@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.catalogue import Method
 from stablefit.estimators.estimate import Estimate
 from stablefit.inference.fit import Fit, check_error_rate

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.correlations import autocorrelations, partial_autocorrelations
 from stablefit.laws.stable.law import Stable
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.sparsity import bandwidth, kernel_curve
 from stablefit.inference.correlograms import KINDS, correlograms, simulated_bounds
 from stablefit.laws.stable.law import Stable

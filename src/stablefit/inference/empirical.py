@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.catalogue import Method
 from stablefit.estimators.empirical.fit import Profile
 from stablefit.estimators.empirical.setup import is_stable

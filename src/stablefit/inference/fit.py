@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.errors import FitWarning
 from stablefit.estimators.catalogue import Method
 from stablefit.estimators.estimate import NOISE_NAMES, Estimate, Flag

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 
 _LEVELS = np.array([0.001, 0.01, 0.05, 0.95, 0.99, 0.999])
 

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stablefit.arrays import Array
-from stablefit.style import BLUE, GREEN, GREY, VERMILION, WIDTH, house_style
+from stablefit.compiled.arrays import Array
+from stablefit.inference.style import BLUE, GREEN, GREY, VERMILION, WIDTH, house_style
 
 Arrays = Mapping[str, Array]
 

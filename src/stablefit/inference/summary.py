@@ -6,7 +6,7 @@ import textwrap
 import numpy as np
 from scipy.special import ndtr
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.catalogue import Method
 from stablefit.estimators.estimate import Estimate
 

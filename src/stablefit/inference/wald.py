@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 
 
 class ChiSquaredTest(NamedTuple):

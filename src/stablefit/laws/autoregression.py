@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.arrays import Array
-from stablefit.jit import kernel
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import kernel
 
 _FORGOTTEN = 1e-30  # what the burn-in leaves of the start: little even beside a huge shock
 _LONGEST_BURN_IN = 10**6

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.arrays import Array
-from stablefit.jit import kernel
-from stablefit.laws import simd
-from stablefit.laws.lanes import dot
+from stablefit.compiled import simd
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import kernel
+from stablefit.compiled.lanes import dot
 from stablefit.solvers.newton import make_box, maximise
 
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.solvers.lad_descent import Vertex, descend
 
 _SMALL = 2000  # rows

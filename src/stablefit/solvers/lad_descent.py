@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.arrays import Array, Integers
-from stablefit.jit import helper, inlined, kernel
+from stablefit.compiled.arrays import Array, Integers
+from stablefit.compiled.decorators import helper, inlined, kernel
 
 _ROUNDING = 2.0**-50  # of a sum, relative to the sum of its terms' sizes
 _ONE = np.uint64(1)  # hot loops index with unsigned numbers, which need no check for negative ones

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from stablefit.arrays import Array
-from stablefit.jit import kernel
-from stablefit.laws.lanes import dot
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import kernel
+from stablefit.compiled.lanes import dot
 
 _LARGE = 5000  # entries, from which a matrix product is the quicker
 

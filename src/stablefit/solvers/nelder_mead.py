@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
-from stablefit.jit import expanded, helper
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import expanded, helper
 
 
 @helper

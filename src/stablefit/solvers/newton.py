@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.arrays import Array
-from stablefit.jit import helper, kernel
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import helper, kernel
 
 Objective = Callable[[Array], tuple[float, Array, Array]]  # the value, the gradient and the Hessian
 

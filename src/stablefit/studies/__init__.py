@@ -1,1 +1,1 @@
-"""The steps of the workflow that make numbers: simulate, estimate, aggregate, compare."""
+"""Keeps the released command `python -m stablefit.studies.baseline` working."""

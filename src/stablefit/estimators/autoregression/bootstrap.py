@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.factored import Factored
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
 from stablefit.estimators.maximum_likelihood import climb

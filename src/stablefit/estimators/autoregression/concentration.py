@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.lagged import Lagged, below_kth_largest
 from stablefit.solvers.lad import solve_lad
 

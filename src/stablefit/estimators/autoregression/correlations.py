@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 
 
 def autocorrelations(x: Array, lags: int) -> Array:

@@ -16,10 +16,10 @@ from typing import Self
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import helper, kernel
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import search_box
-from stablefit.jit import helper, kernel
 from stablefit.laws.autoregression import from_inverse_roots
 
 LARGEST_REFLECTION = 1 - 1e-6

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.lagged import lagged
 from stablefit.estimators.autoregression.mle import describe, noise_covariance
 from stablefit.estimators.estimate import NOISE_NAMES, Estimate

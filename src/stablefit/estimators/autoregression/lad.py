@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.lagged import lagged
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.solvers.lad import solve_lad

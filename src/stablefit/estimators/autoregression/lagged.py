@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 
 
 class Lagged(NamedTuple):

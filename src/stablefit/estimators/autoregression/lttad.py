@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.lagged import Lagged, lagged, untrimmed_rows
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.interval_doubts import very_heavy_tails

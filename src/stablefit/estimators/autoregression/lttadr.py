@@ -6,7 +6,7 @@ The paper gives no limit theory for it, so it has no covariance.
 
 from collections.abc import Sequence
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.concentration import concentrate
 from stablefit.estimators.autoregression.lagged import Lagged, lagged, residuals_to_trim, untrimmed_rows
 from stablefit.estimators.estimate import Estimate, no_covariance

@@ -6,7 +6,7 @@ The covariance is the mean of z_t^2, with the trimmed ones as zeros, times (sum 
 
 from collections.abc import Sequence
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.concentration import concentrate
 from stablefit.estimators.autoregression.lagged import (
     below_kth_largest,

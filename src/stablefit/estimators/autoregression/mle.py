@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.bootstrap import Bootstrap
 from stablefit.estimators.autoregression.factored import LARGEST_REFLECTION, Factored, Subset
 from stablefit.estimators.autoregression.random_search import random_summit

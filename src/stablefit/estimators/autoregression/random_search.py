@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.factored import LARGEST_REFLECTION, Factored
 from stablefit.estimators.estimate import ALPHA_FLOOR
 from stablefit.estimators.maximum_likelihood import highest

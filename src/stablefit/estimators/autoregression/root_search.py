@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.factored import LARGEST_REFLECTION, Factored, Subset, reflections_of
 from stablefit.estimators.law.mle import starting_law
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import helper, kernel
 from stablefit.estimators.autoregression.lagged import lagged, residuals_to_trim, untrimmed_rows
 from stablefit.estimators.autoregression.lttad import at_point
 from stablefit.estimators.autoregression.slad import self_weights
 from stablefit.estimators.estimate import Estimate, no_covariance
-from stablefit.jit import helper, kernel
 from stablefit.solvers.least_squares import least_squares
 from stablefit.solvers.nelder_mead import nelder_mead
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.empirical.restrictions import Restrictions, moment_covariance, natural_units
 from stablefit.estimators.empirical.setup import is_stable
 from stablefit.estimators.estimate import Estimate, Flag, shape_flags

@@ -12,10 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
-from stablefit.arrays import Array
-from stablefit.jit import kernel
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import kernel
+from stablefit.compiled.simd import cos_sin
 from stablefit.laws.levy.family import Family
-from stablefit.laws.simd import cos_sin
 
 _STEP = 1e-5  # in a parameter's own unit
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import ALPHA_FLOOR
 from stablefit.estimators.law import quantile
 from stablefit.estimators.law.mle import starting_law

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import LAW_NAMES, Estimate
 from stablefit.estimators.law import quantile
 from stablefit.estimators.likelihood import BETA, LOG_SCALE, Likelihood

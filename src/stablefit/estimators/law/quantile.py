@@ -13,10 +13,10 @@ from functools import cache
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import remembered
 from stablefit.estimators.estimate import ALPHA_FLOOR, LAW_NAMES, Estimate, Flag, shape_flags
 from stablefit.estimators.interval_doubts import near_boundary
-from stablefit.jit import remembered
 from stablefit.laws.stable.exact import log_law
 from stablefit.laws.stable.quantiles import quantile
 

@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.interval_doubts import high_leverage
 from stablefit.estimators.regression.differences import Differences

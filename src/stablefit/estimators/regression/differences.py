@@ -6,7 +6,7 @@ Remark 3.5: it maximises the stable likelihood with all else held.
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import NOISE_NAMES, Estimate, no_covariance, regression_names, shape_flags
 from stablefit.estimators.likelihood import Likelihood
 from stablefit.estimators.maximum_likelihood import search, search_box

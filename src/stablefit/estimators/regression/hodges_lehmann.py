@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.regression.rank_start import RankStart
 from stablefit.estimators.regression.rank_statistic import minimise, squared_statistic

@@ -5,7 +5,7 @@ The covariance is (X'X)^-1 / (2 f(0))^2, with f the noise's density (Bassett and
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.sparsity import median_spread
 from stablefit.estimators.units import in_data_units, standard_design

@@ -1,6 +1,6 @@
 """LAD on first differences, then the moment step: a yardstick of Kawamo and Masuda (2025, Section 4)."""
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.regression.differences import Differences
 from stablefit.solvers.lad import solve_lad

@@ -5,7 +5,7 @@ The covariance is the classical s^2 (X'X)^-1, which needs noise of finite varian
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.units import in_data_units, standard_design
 from stablefit.solvers.least_squares import least_squares

@@ -1,6 +1,6 @@
 """Least squares on first differences, then the moment step (Kawamo and Masuda 2025, Section 4)."""
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.regression.differences import Differences
 from stablefit.solvers.least_squares import least_squares

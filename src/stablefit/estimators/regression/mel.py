@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.empirical.fit import family_start, fit_restrictions
 from stablefit.estimators.empirical.restrictions import Restrictions
 from stablefit.estimators.empirical.setup import choose_frequencies, find_family, is_stable

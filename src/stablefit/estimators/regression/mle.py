@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import ALPHA_FLOOR, NOISE_NAMES, Estimate, Flag
 from stablefit.estimators.interval_doubts import high_leverage, sharp_peak
 from stablefit.estimators.law.mle import starting_law

@@ -20,7 +20,7 @@ from functools import cache
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import ALPHA_FLOOR
 from stablefit.estimators.units import typical_size
 from stablefit.laws.stable.shift import tangent

@@ -8,7 +8,7 @@ which it is asymptotically equivalent (Proposition 2.4).
 import math
 from typing import Any
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate, Flag
 from stablefit.estimators.regression.rank_start import RankStart
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate, no_covariance, regression_names
 from stablefit.estimators.regression.rank_start import RankStart, Whitened
 from stablefit.estimators.regression.rank_statistic import minimise

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate, Flag, regression_names
 from stablefit.estimators.interval_doubts import high_leverage, sharp_peak
 from stablefit.estimators.law import mle

@@ -6,11 +6,11 @@ residual, Delta = sum of J(R_i / (n + 1)) c_i. Tied residuals share the mean of 
 
 import math
 
-from stablefit.arrays import Array
-from stablefit.jit import helper, kernel
-from stablefit.laws.lanes import dot
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import helper, kernel
+from stablefit.compiled.lanes import dot
+from stablefit.compiled.sorting import sorting_order
 from stablefit.solvers.nelder_mead import nelder_mead
-from stablefit.solvers.sorting import sorting_order
 
 # The residuals at the start, the regressors that a move acts on, the whitened ones, the running sums of
 # the scores, then space for the moved residuals, their scores and Delta.

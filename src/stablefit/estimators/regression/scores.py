@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import expit, ndtri
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.laws.stable.information import core_width
 from stablefit.laws.stable.law import Stable
 from stablefit.laws.stable.score import natural_slope

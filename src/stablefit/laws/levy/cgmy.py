@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.laws.levy.family import Family, moments
 
 

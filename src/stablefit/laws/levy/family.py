@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 
 _POINTS, _HALF_WIDTH = 2**18, 200.0  # of the inversion's grid; the width is in units of the law's spread
 

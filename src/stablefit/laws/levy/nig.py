@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.laws.levy.family import Family, moments
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.laws.levy.cgmy import DOMAIN, cgmy_cf, symmetric_start
 from stablefit.laws.levy.family import Family
 

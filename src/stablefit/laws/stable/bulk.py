@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stablefit.arrays import Array
-from stablefit.laws.interpolation import WORTHWHILE, interpolate
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.interpolation import WORTHWHILE, interpolate
 from stablefit.laws.stable.quantiles import natural_quantile
 from stablefit.laws.stable.shift import spike_width
 from stablefit.laws.stable.standard import natural_log_law, stretch

@@ -11,8 +11,8 @@ import threading
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stablefit.arrays import Array
-from stablefit.jit import remembered
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import remembered
 from stablefit.laws.stable.exact import log_law
 from stablefit.laws.stable.shift import spike_width
 

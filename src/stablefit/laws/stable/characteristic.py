@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from stablefit.arrays import Array
-from stablefit.jit import kernel
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import kernel
 
 
 @kernel

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.laws.stable.standard import shift
 
 _CANCELS_WITHIN = 0.25  # of alpha = 1, where b is large and Y - b is rearranged

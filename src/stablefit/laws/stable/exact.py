@@ -8,8 +8,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablefit.arrays import Array
-from stablefit.jit import helper, kernel
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import helper, kernel
 from stablefit.laws.stable.shift import tangent
 from stablefit.laws.stable.zolotarev import WORK_SHAPE, Angles, angles, integral
 

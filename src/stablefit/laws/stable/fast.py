@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from stablefit.arrays import Array, Integers
-from stablefit.jit import helper, inlined, kernel
-from stablefit.laws import lanes, simd
+from stablefit.compiled import lanes, simd
+from stablefit.compiled.arrays import Array, Integers
+from stablefit.compiled.decorators import helper, inlined, kernel
 from stablefit.laws.stable.cells import (
     ALPHA_EDGES,
     EXACT,

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.laws.stable.score import natural_score
 from stablefit.laws.stable.shift import spike_width
 from stablefit.laws.stable.standard import is_s1, natural_log_law, stretch

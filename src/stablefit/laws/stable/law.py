@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.laws.stable import bulk
 from stablefit.laws.stable.characteristic import stable_cf
 from stablefit.laws.stable.draws import draw

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.laws.stable.shift import spike_width
 from stablefit.laws.stable.standard import from_natural, is_s1, natural_log_law, stretch
 

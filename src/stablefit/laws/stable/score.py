@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.laws.stable.exact import log_law
 from stablefit.laws.stable.shift import spike_width, tangent
 from stablefit.laws.stable.standard import is_s1

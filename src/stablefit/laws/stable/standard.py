@@ -7,7 +7,7 @@ alpha = 1 the S1 form runs off to infinity, and only x of the S0 form will do.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablefit.arrays import Array
+from stablefit.compiled.arrays import Array
 from stablefit.laws.stable.exact import log_law
 from stablefit.laws.stable.shift import precise_shift, tangent
 

@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.arrays import Array
-from stablefit.jit import helper
-from stablefit.laws import simd
+from stablefit.compiled import simd
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import helper
 
 ORDER = 32
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(ORDER)

@@ -1,0 +1,1 @@
+"""The decorators for compiled code, their cache, and vector helpers. No statistics."""

@@ -1,0 +1,1 @@
+"""What the Snakemake workflow calls: config, steps, verdicts, exhibits and the report."""

@@ -1,0 +1,70 @@
+"""From the config's folder to a `Plan`."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from stablefit.errors import ConfigError
+from stablefit.pipeline.config.limits import check_limits
+from stablefit.pipeline.config.plan import SOURCE_SECTIONS, Plan
+from stablefit.pipeline.config.reading import mistake, not_among, read_yaml, validate
+from stablefit.pipeline.config.references import check_references
+
+_RESERVED = (
+    "all",
+    "everything",
+    "logs",
+    "simulate",
+    "aggregate",
+    "summarise",
+    "compare",
+    "compute",
+    "tabulate",
+    "plot",
+)
+
+
+def _paper(file: Path, schemas: Path, settings: Mapping[str, Any]) -> dict[str, Any]:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", file.stem) or file.stem in _RESERVED:
+        raise ConfigError(
+            f"{file}: a paper's file name is also its target, so it takes letters, digits and _ only, "
+            f"starts with a letter, and is none of {', '.join(_RESERVED)}"
+        )
+    content = read_yaml(file)
+    validate(content, schemas / "paper.schema.yaml", file)
+    empty: dict[str, Any] = {
+        key: {} for key in (*SOURCE_SECTIONS, "labels", "estimators", "exhibits", "printed")
+    }
+    paper = empty | {"citation": "", "method": [], "deviations": []} | content
+    check_limits(paper, settings, file)
+    own = {f"estimators.{name}.file": each for name, each in paper["estimators"].items()}
+    own |= {f"applications.{name}.data.file": each["data"] for name, each in paper["applications"].items()}
+    for key, each in own.items():
+        path = file.parent.parent / each.get("file", "")
+        if "file" in each and "url" not in each and not (len(path.name) < 200 and path.is_file()):
+            raise mistake(file, key, f"there is no file {path}")
+    check_references(paper, file, schemas)
+    return paper
+
+
+def load_plan(folder: Path, schemas: Path, overrides: Mapping[str, Any]) -> Plan:
+    """Read config.yaml and papers/*.yaml. `overrides` are the settings given on the command line."""
+    file = folder / "config.yaml"
+    settings = read_yaml(file)
+    validate(settings, schemas / "config.schema.yaml", file)
+    settings = {"labels": {}} | settings | dict(overrides)
+    validate(settings, schemas / "config.schema.yaml", "--config")
+    if settings["preset"] not in settings["presets"]:
+        origin = "--config" if "preset" in overrides else file
+        raise mistake(origin, "preset", not_among(settings["preset"], settings["presets"], "preset"))
+    files = sorted(path for path in (folder / "papers").glob("*.y*ml") if not path.name.startswith("."))
+    if not files:
+        raise ConfigError(f"{folder / 'papers'}: there is no paper's file here")
+    papers = {path.stem: _paper(path, schemas, settings) for path in files}
+    plan = Plan(folder, settings, dict(sorted(papers.items(), key=lambda item: item[1].get("position", 100))))
+    for path in files:
+        for table, printed in plan.printed_files(path.stem).items():
+            if not printed.is_file():
+                raise mistake(path, f"printed.{table}", f"there is no file {printed}")
+    return plan

@@ -1,0 +1,154 @@
+"""Checks of a paper's file that a schema cannot make: that each name refers to something."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from stablefit.estimators.catalogue import find_method
+from stablefit.pipeline.config.cells import coefficients, expand, identity, matches, nest
+from stablefit.pipeline.config.plan import SOURCE_SECTIONS, estimator_of, listed
+from stablefit.pipeline.config.reading import mistake, not_among, validate
+
+_VALUE_KEYS = ("source", "estimator", "parameter", "statistic")
+
+
+class _Checker:
+    def __init__(self, paper: Mapping[str, Any], file: Path, schemas: Path) -> None:
+        self.paper, self.file, self.schemas = paper, file, schemas
+        self.cells: dict[str, list[dict[str, Any]]] = {}  # of each source, once for each of its estimators
+
+    def require(self, name: Any, known: Iterable[str], key: str, what: str) -> None:
+        if name not in (known := list(known)):
+            raise mistake(self.file, key, not_among(name, known, what))
+
+    def estimators(self, model: str, user: Mapping[str, Any], key: str) -> None:
+        for name in user["estimators"]:
+            estimator = estimator_of(self.paper, name)
+            home = f"estimators.{name}" if name in self.paper["estimators"] else f"{key}.estimators"
+            if "file" in estimator:
+                if "replications" not in user:
+                    raise mistake(
+                        self.file, f"{key}.estimators", f"your own estimator {name!r} runs in studies only"
+                    )
+                continue
+            try:
+                method = find_method(model, estimator["method"])
+            except ValueError as error:
+                raise mistake(self.file, home, str(error)) from None
+            cases = [(f"{home}.cases.{i}", case) for i, case in enumerate(estimator["cases"])]
+            for place, holder in [(home, estimator), (key, user), *cases]:
+                try:
+                    method.check_options(holder.get("options", {}))
+                except ValueError as error:
+                    raise mistake(self.file, f"{place}.options", str(error)) from None
+
+    def grid(self, kind: str, source: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
+        seen, valid = set(), set[str]()
+        for cell in expand(source):
+            # The schema judges each part of a cell on its own, and a large grid repeats its parts.
+            nested = nest(cell)
+            if not (parts := {repr((sorted(nested), part)) for part in nested.items()}) <= valid or not parts:
+                validate(
+                    {kind: nested}, self.schemas / "cell.schema.yaml", self.file, f"{key} (design and grid)"
+                )
+                valid |= parts
+            if identity(cell) in seen:
+                raise mistake(self.file, f"{key}.grid", f"this cell appears twice: {identity(cell)}")
+            seen.add(identity(cell))
+            yield cell
+
+    def computation(self, computation: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
+        return self.grid(computation["kind"], computation, key)
+
+    def study(self, study: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
+        self.estimators(study["model"], study, key)
+        if "quantile" in study and study["model"] != "law":
+            raise mistake(self.file, f"{key}.quantile", "only a study of a law has quantiles")
+        for cell in self.grid(study["model"], study, key):
+            for name in coefficients(cell):
+                if name[0] == "x" and int(name[1:]) > cell["regressors.count"]:
+                    raise mistake(
+                        self.file, f"{key}.design.truth.{name}", "there are fewer regressors than that"
+                    )
+            yield from (cell | {"estimator": name} for name in [*study["estimators"], "truth"])
+
+    def application(self, application: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
+        for name, fit in application["fits"].items():
+            self.estimators(fit["model"], fit, f"{key}.fits.{name}")
+            yield from (
+                {"fit": name, "estimator": estimator, "order": None} for estimator in ["", *fit["estimators"]]
+            )
+
+    def sources(self) -> None:
+        for section in SOURCE_SECTIONS:
+            for name, source in self.paper[section].items():
+                key = f"{section}.{name}"
+                if name in self.cells:
+                    raise mistake(self.file, key, "another source has this name")
+                checks = {
+                    "studies": self.study,
+                    "applications": self.application,
+                    "computations": self.computation,
+                }
+                self.cells[name] = list(checks[section](source, key))
+
+    def selection(self, sources: Any, where: Mapping[str, Any], keys: Mapping[str, Any], key: str) -> None:
+        """The sources exist, they have the keys that are named, and `where` selects something."""
+        for source in listed(sources):
+            self.require(source, self.cells, f"{key}.source", "source")
+        cells = [cell | {"source": source} for source in listed(sources) for cell in self.cells[source]]
+        known = dict.fromkeys([*(name for cell in cells for name in cell), *_VALUE_KEYS])
+        for place, names in {"where": list(where), **keys}.items():
+            for name in listed(names):
+                self.require(name, known, f"{key}.{place}", "key")
+        design = {name: want for name, want in where.items() if name not in ("parameter", "statistic")}
+        if not any(
+            matches({"estimator": listed(where.get("estimator", ""))[0]} | cell, design) for cell in cells
+        ):
+            raise mistake(self.file, f"{key}.where", "no cell and estimator of the source has these values")
+
+    def exhibits(self) -> None:
+        for name, exhibit in self.paper["exhibits"].items():
+            key = f"exhibits.{name}"
+            if name == "summary":
+                raise mistake(self.file, key, "summary.csv is the paper's own file; choose another name")
+            if exhibit["kind"] == "diagnostics":
+                self.require(exhibit["source"], self.paper["applications"], f"{key}.source", "application")
+                for i, panel in enumerate(exhibit["panels"]):
+                    self.selection(
+                        exhibit["source"],
+                        {k: panel[k] for k in ("fit", "estimator")},
+                        {},
+                        f"{key}.panels.{i}",
+                    )
+                continue
+            if exhibit["kind"] not in ("table", "curves"):
+                self.require(exhibit["source"], self.paper["studies"], f"{key}.source", "study")
+            layout = {
+                place: exhibit[place] for place in ("rows", "columns", "x", "lines") if place in exhibit
+            }
+            self.selection(exhibit["source"], exhibit.setdefault("where", {}), layout, key)
+
+    def printed(self) -> None:
+        for table, readings in self.paper["printed"].items():
+            for reading in listed(readings):
+                self.selection(
+                    reading["source"],
+                    {},
+                    {"match": list(reading.get("match", {}).values())},
+                    f"printed.{table}",
+                )
+        for i, deviation in enumerate(self.paper["deviations"]):
+            for name in deviation.get("evidence", []):
+                self.require(name, self.paper["exhibits"], f"deviations.{i}.evidence", "exhibit")
+            for j, entry in enumerate(deviation.get("explains", [])):
+                self.require(
+                    entry["table"], self.paper["printed"], f"deviations.{i}.explains.{j}.table", "table"
+                )
+
+
+def check_references(paper: Mapping[str, Any], file: Path, schemas: Path) -> None:
+    checker = _Checker(paper, file, schemas)
+    checker.sources()
+    checker.exhibits()
+    checker.printed()

@@ -1,0 +1,43 @@
+"""Jinja2 environments that escape by default. Use the filter `prose` for the config's markup."""
+
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from stablefit.compiled.atomic import PathLike
+from stablefit.pipeline.exhibits.markup import escape_latex, to_html, to_latex
+
+
+class Latex(str):
+    """Text that is LaTeX already."""
+
+
+def _html(**common: Any) -> Environment:
+    environment = Environment(autoescape=True, **common)
+    environment.filters["prose"] = lambda text: Markup(to_html(text))
+    return environment
+
+
+def _latex(**common: Any) -> Environment:
+    """Its tags are <% ... %> and << ... >>, which leaves braces to LaTeX."""
+    environment = Environment(
+        "<%", "%>", "<<", ">>", "<#", "#>",
+        finalize=lambda value: value if isinstance(value, Latex) else escape_latex(str(value)),
+        **common,
+    )  # fmt: skip
+    environment.filters |= {"prose": lambda text: Latex(to_latex(text)), "raw": Latex}
+    return environment
+
+
+def render(template: PathLike, **context: Any) -> str:
+    path = Path(template)
+    environment = (_html if ".html" in path.suffixes else _latex)(
+        loader=FileSystemLoader(path.parent),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    return environment.get_template(path.name).render(**context)

@@ -1,0 +1,140 @@
+"""The apply step: an application's fits to a data file, through the public functions."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.atomic import PathLike, atomic
+from stablefit.data.series import read_series
+from stablefit.errors import DataError, FitWarning
+from stablefit.estimators.autoregression.correlations import gaussian_aic
+from stablefit.estimators.catalogue import find_method
+from stablefit.estimators.estimate import LAW_NAMES
+from stablefit.fitting import fit_ar, fit_law, fit_regression
+from stablefit.inference.correlograms import limit_constant
+from stablefit.inference.diagnostics import diagnose
+from stablefit.inference.fit import Fit
+from stablefit.pipeline.config.plan import options_for
+from stablefit.pipeline.files import read_json
+from stablefit.pipeline.steps.seeds import generator, stream_key
+from stablefit.pipeline.steps.values import Results, Value
+
+_FITTERS: dict[str, Callable[..., Fit]] = {
+    "law": fit_law,
+    "regression": fit_regression,
+    "autoregression": fit_ar,
+}
+
+
+def _fit(model: str, table: pd.DataFrame, method: str, options: Mapping[str, Any], key: str) -> Fit:
+    data = [table.iloc[:, 0], *[table.iloc[:, 1:]] * (model == "regression")]
+    if model == "autoregression":
+        options = {"order": "auto", **options}
+    try:
+        return _FITTERS[model](*data, method=find_method(model, method), **options)
+    except ValueError as error:
+        raise DataError(f"{key}: {error}") from None
+
+
+def _describe(cell: dict[str, str], series: pd.Series) -> Iterator[Value]:
+    yield Value(cell, "", "n", "estimate", series.size)
+    yield Value(cell, "", "data", "mean", series.mean())
+    yield Value(cell, "", "data", "sd", series.std())
+
+
+def _fit_values(cell: dict[str, str], estimator: str, fit: Fit, size: int) -> Iterator[Value]:
+    value, intervals, extras = partial(Value, cell, estimator), fit.conf_int(), fit._estimate.extras
+    # The textbook intervals take a constant's coefficients as known. They serve exhibits only.
+    errors = [extras.get(f"plug_in_se.{name}", error) for name, error in fit.bse.items()]
+    normal = fit._interval_table(fit._normal(0.05, errors))
+    for name, estimate in fit.params.items():
+        yield value(name, "estimate", estimate)
+        numbers = [fit.bse[name], *intervals.loc[name], *normal.loc[name]]
+        for statistic, number in zip(
+            ("se", "ci_lower", "ci_upper", "normal_lower", "normal_upper"), numbers, strict=True
+        ):
+            resampled = statistic.startswith("ci_") and fit._estimate.intervals is not None
+            if not math.isnan(number):
+                yield value(name, statistic, number, replications=int(resampled))
+    if not math.isnan(fit.llf):
+        yield from (value("", "llf", fit.llf), value("", "aic", fit.aic))
+    elif fit._method.model != "law":
+        yield from (value(f"resid.{name}", "estimate", getattr(fit.law, name)) for name in LAW_NAMES)
+        slopes = len(fit.params.drop("const", errors="ignore"))
+        yield value("", "gaussian_aic", math.log(np.mean(fit._sample**2)) + 2 * slopes / size)
+    yield from (value(name, "estimate", number) for name, number in fit._estimate.extras.items())
+    for test, row in fit.normality_tests().iterrows():
+        yield from (value(test, "test_statistic", row["statistic"]), value(test, "pvalue", row["pvalue"]))
+
+
+def _bounds(alpha: float, arrays: Mapping[str, Array]) -> dict[str, float]:
+    """Three 95% bounds for the PACF: the stable limit's at this alpha, the normal one, and the simulated."""
+    n, constant = arrays["series"].size, limit_constant(alpha)
+    return {
+        "pacf_bound_stable_constant": constant,
+        "pacf_bound_stable": constant * (math.log(n) / n) ** (1 / alpha),
+        "pacf_bound_gaussian": 1.96 / math.sqrt(n),
+        "pacf_bound_simulated": float(np.abs(arrays["pacf_bounds"]).mean()),
+    }
+
+
+def _run(spec: Mapping[str, Any], table: pd.DataFrame) -> tuple[Results, dict[str, Array]]:
+    series = table.iloc[:, 0]
+    values: list[Value] = []
+    notes: list[str] = []
+    stored: dict[str, Array] = {}
+    for name, job in spec["fits"].items():
+        cell: dict[str, Any] = {"fit": name}
+        values += _describe(cell, series)
+        if job["model"] == "autoregression":
+            for order, aic in enumerate(gaussian_aic(series.to_numpy()).tolist()):
+                values.append(Value(cell | {"order": order}, "", "yule_walker", "aic_excess", aic))
+        for estimator in job["estimators"]:
+            label = estimator["name"]
+            rng = generator(stream_key(spec["seed"], spec["name"], name, label))
+            options = options_for(estimator, cell)
+            if "random_state" in find_method(job["model"], estimator["method"]).options:
+                options.setdefault("random_state", spec["seed"])
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", FitWarning)
+                fit = _fit(
+                    job["model"],
+                    table,
+                    estimator["method"],
+                    options,
+                    f"applications.{spec['name']}.fits.{name}",
+                )
+                values += _fit_values(cell, label, fit, series.size)
+            notes += [f"{name} by {label}: {warning.message}." for warning in caught]
+            if label not in job["drawn"] and "limit_alpha" not in job:
+                continue
+            arrays = diagnose(fit._sample, fit.law, simulations=job.get("simulations"), random_state=rng)
+            if "limit_alpha" in job:
+                bounds = _bounds(job["limit_alpha"], arrays)
+                values += [Value(cell, label, bound, "estimate", number) for bound, number in bounds.items()]
+                arrays["acf_limit"] = arrays["pacf_limit"] = np.array(bounds["pacf_bound_stable"])
+            if isinstance(series.index, pd.DatetimeIndex):
+                arrays["dates"] = series.index.to_numpy()[-fit.nobs :]
+            stored |= {f"{name}/{label}/{key}": array for key, array in arrays.items()}
+    return Results(values, notes), stored
+
+
+def apply(spec: Mapping[str, Any], data: PathLike, status: PathLike, arrays_path: PathLike) -> Results:
+    """Also stores the arrays behind the diagnostic plots, named <fit>/<estimator>/<array>."""
+    record = read_json(status)
+    arrays: dict[str, Any] = {}
+    if record["missing"]:
+        results = Results([], missing=record["missing"])
+    else:
+        results, arrays = _run(spec, read_series(data, spec["data"]).table)
+        if record["sha256"] != spec["data"].get("sha256", record["sha256"]):
+            results.notes.append(f"{spec['data']['file']} is not the expected file: its SHA-256 differs.")
+    with atomic(arrays_path) as scratch, scratch.open("wb") as stream:
+        np.savez(stream, **arrays)
+    return results

@@ -1,0 +1,124 @@
+"""The estimate step: one estimator on one chunk of samples.
+
+Each replication gets a row: `cell`, `replication`, `estimator`, `failure` (empty, or why the fit
+failed), `flags`, `seconds`, then each parameter, its `se.<parameter>`, and the method's own extras.
+"""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from inspect import signature
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.atomic import PathLike
+from stablefit.estimators.estimate import Estimate
+from stablefit.pipeline.config.cells import Cell, truth
+from stablefit.pipeline.config.plan import options_for
+from stablefit.pipeline.steps.own_estimator import load
+from stablefit.pipeline.steps.parquet import Columns, read_groups, write_groups
+
+
+def _inference(estimate: Estimate, true: Mapping[str, float]) -> dict[str, float]:
+    """The method's own 95% intervals, and its own test of the true values, where it has them."""
+    from scipy.special import chdtrc
+
+    numbers: dict[str, float] = {}
+    if estimate.intervals:
+        for name, ends in zip(estimate.names, estimate.intervals(0.05), strict=True):
+            numbers |= {f"lower.{name}": ends[0], f"upper.{name}": ends[1]}
+    free = [name for name in estimate.names if name not in estimate.fixed]
+    if estimate.profile and estimate.converged and set(free) <= set(true):
+        numbers["w1_pvalue"] = chdtrc(len(free), estimate.profile({name: true[name] for name in free}))
+    return numbers
+
+
+class _Outcomes:
+    """The fits of one cell. The loop over them only notes results; columns are made at the end."""
+
+    def __init__(self, count: int) -> None:
+        self.failures, self.flags = [""] * count, [""] * count
+        self.columns: defaultdict[str, Array] = defaultdict(lambda: np.full(count, math.nan))
+        self._fits: dict[tuple[str, ...], list[tuple[int, Array, Array]]] = defaultdict(list)
+
+    def attempt(self, row: int, fit: Callable[[int], Estimate], true: Mapping[str, float] | None) -> None:
+        """Whatever goes wrong costs this replication only."""
+        started = perf_counter()
+        try:
+            estimate = fit(row)
+            self.columns["seconds"][row] = perf_counter() - started
+            extras = estimate.extras if true is None else _inference(estimate, true) | estimate.extras
+        except MemoryError:
+            raise
+        except Exception as error:
+            self.failures[row] = f"{type(error).__name__}: {error}"
+            self.columns["seconds"][row] = perf_counter() - started
+            return
+        self._fits[estimate.names].append((row, estimate.params, estimate.cov))
+        for name, number in extras.items():
+            self.columns[name][row] = number
+        if not math.isnan(estimate.llf):
+            self.columns["llf"][row] = estimate.llf
+        if not estimate.converged:
+            self.failures[row] = "not converged"
+        if estimate.flags:
+            self.flags[row] = " ".join(flag.name.lower() for flag in estimate.flags)
+
+    def table(self) -> Columns:
+        estimates: dict[str, Array] = defaultdict(self.columns.default_factory)
+        for names, fits in self._fits.items():
+            rows, params, covs = map(np.array, zip(*fits, strict=True))
+            numbers = np.hstack([params, np.sqrt(covs.diagonal(axis1=1, axis2=2))]).T
+            for name, column in zip([*names, *(f"se.{name}" for name in names)], numbers, strict=True):
+                estimates[name][rows] = column
+            for row in rows[~np.isfinite(params).all(axis=1)]:
+                self.failures[row] = "not finite"
+        return (
+            {"failure": self.failures, "flags": self.flags, "seconds": self.columns["seconds"]}
+            | estimates
+            | self.columns
+        )
+
+
+def _fitter(spec: Mapping[str, Any], samples: Columns, cell: Cell) -> Callable[[int], Estimate]:
+    """The estimator as a function of the sample's row."""
+    function = (
+        load(spec["file"], spec["function"]) if "file" in spec else import_module(spec["module"]).estimate
+    )
+    options = options_for(spec, cell)
+    if "x" in samples:
+        return lambda row: function(samples["x"][row], **options)
+    y = samples["y"]
+    X = samples["X"].reshape(*y.shape, -1)
+    if "Z" in samples and "instruments" in signature(function).parameters and "instruments" not in options:
+        Z = samples["Z"].reshape(*y.shape, -1)
+        return lambda row: function(y[row], X[row], instruments=Z[row], **options)
+    return lambda row: function(y[row], X[row], **options)
+
+
+def _estimate_group(spec: Mapping[str, Any], samples: Columns, first: bool) -> Columns:
+    cell, count = json.loads(samples["cell"][0]), len(samples["cell"])
+    fit, true = _fitter(spec, samples, cell), truth(spec["model"], cell) if spec.get("inference") else None
+    outcomes = _Outcomes(count)
+    with np.errstate(all="ignore"):
+        if first:
+            _Outcomes(1).attempt(0, fit, None)  # so that `seconds` leaves out compiling and loading
+        for row in range(count):
+            outcomes.attempt(row, fit, true)
+        labels = {
+            "cell": samples["cell"],
+            "replication": samples["replication"],
+            "estimator": [spec["name"]] * count,
+        }
+        return labels | outcomes.table()
+
+
+def estimate(spec: Mapping[str, Any], samples: PathLike, path: PathLike) -> None:
+    groups = [_estimate_group(spec, group, not i) for i, group in enumerate(read_groups([samples]))]
+    names = dict.fromkeys(name for group in groups for name in group)  # cells may differ in their parameters
+    write_groups(path, ({n: g.get(n, np.full(len(g["cell"]), math.nan)) for n in names} for g in groups))

@@ -1,0 +1,1 @@
+"""Whether a printed number holds: the rules, the explanations and the claims."""

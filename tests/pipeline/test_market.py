@@ -1,0 +1,62 @@
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+
+import pytest
+
+from stablefit.pipeline.files import read_json
+from stablefit.pipeline.steps.market import fetch, refresh
+
+CONTENT = b"Date,Close\n2020-01-01,1\n"
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests += 1
+        self.send_response(404 if self.server.body is None else 200)
+        self.send_header("Content-Length", str(len(CONTENT)))
+        self.end_headers()
+        self.wfile.write(self.server.body or b"")
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("STABLEFIT_DATA", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.body, server.requests = CONTENT, 0
+        url = f"http://127.0.0.1:{server.server_port}/prices"
+        server.spec = {"file": "prices.csv", "url": url, "sha256": hashlib.sha256(CONTENT).hexdigest()}
+        threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.01}).start()
+        yield server
+        server.shutdown()
+
+
+def test_downloads_once_and_keeps_the_file(server):
+    for _ in range(2):
+        fetch(server.spec, "copy", "status")
+        refresh(server.spec, "copy", "status")
+    assert (Path("copy").read_bytes(), read_json("status")["missing"], server.requests) == (CONTENT, "", 1)
+
+
+@pytest.mark.parametrize("body", [None, CONTENT[:9], CONTENT.upper()])
+def test_a_bad_download_is_not_kept_and_a_later_run_tries_again(server, body):
+    server.body = body
+    fetch(server.spec, "copy", "status")
+    refresh(server.spec, "copy", "status")
+    assert "STABLEFIT_DATA" in read_json("status")["missing"]
+    assert not Path("copy").read_bytes() and not Path("resources/prices.csv").exists()
+    server.body = CONTENT
+    refresh(server.spec, "copy", "status")
+    assert Path("copy").read_bytes() == CONTENT and not read_json("status")["missing"]
+
+
+def test_nothing_is_downloaded_where_a_folder_is_named(server, monkeypatch, tmp_path):
+    monkeypatch.setenv("STABLEFIT_DATA", str(tmp_path))
+    fetch(server.spec, "copy", "status")
+    assert read_json("status")["missing"] and server.requests == 0
