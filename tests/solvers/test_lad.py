@@ -5,9 +5,14 @@ from scipy.optimize import linprog
 from stablefit.solvers.lad import solve_lad
 
 
-def highs(design, y, weights):
+def check_loss(residuals, quantile):
+    return residuals * (quantile - (residuals < 0))
+
+
+def highs(design, y, weights, quantile):
     k, n = design.shape
-    cost, bounds = np.r_[np.zeros(k), weights, weights], [(None, None)] * k + [(0, None)] * 2 * n
+    cost = np.r_[np.zeros(k), quantile * weights, (1 - quantile) * weights]
+    bounds = [(None, None)] * k + [(0, None)] * 2 * n
     return linprog(cost, A_eq=np.c_[design.T, np.eye(n), -np.eye(n)], b_eq=y, bounds=bounds).x
 
 
@@ -33,34 +38,46 @@ def problem(kind, rng):
 @pytest.mark.parametrize("kind", ["continuous", "ties", "inexact ties", "duplicates", "ten orders"])
 def test_objective_is_no_worse_than_highs(kind, weighted, rng):
     compared = 0
-    for _ in range(40):
+    for quantile in [0.5] * 24 + [0.001, 0.1, 0.25, 0.3, 0.6, 0.75, 0.9, 0.99] * 2:
         design, y = problem(kind, rng)
         weights = rng.uniform(0.01, 2, y.size) if weighted else np.ones(y.size)
-        vertex = solve_lad(design, y, weights=weights, start=rng.normal(size=len(design)) * weighted)
+        vertex = solve_lad(
+            design, y, weights=weights, start=rng.normal(size=len(design)) * weighted, quantile=quantile
+        )
         assert vertex.optimal
-        if (theirs := highs(design, y, weights)) is not None:
+        if (theirs := highs(design, y, weights, quantile)) is not None:
             ours, best = (
-                weights @ np.abs(y - b @ design) for b in (vertex.coefficients, theirs[: len(design)])
+                weights @ check_loss(y - b @ design, quantile)
+                for b in (vertex.coefficients, theirs[: len(design)])
             )
             assert ours <= best + 1e-13 * np.abs(y).sum()
             compared += 1
     assert compared > 20
 
 
+@pytest.mark.parametrize("quantile", [0.5, 0.02, 0.8])
 @pytest.mark.parametrize("tied", [False, True])
-def test_a_large_problem_meets_the_optimality_condition(tied, rng):
+def test_a_large_problem_meets_the_optimality_condition(tied, quantile, rng):
     design = np.r_[
         np.ones((1, 30_000)), rng.integers(0, 3, (3, 30_000)) if tied else rng.standard_t(2, (3, 30_000))
     ]
     y = rng.integers(0, 3, 30_000).astype(float) if tied else design.sum(axis=0) + rng.standard_cauchy(30_000)
-    vertex = solve_lad(design, y)
+    vertex = solve_lad(design, y, quantile=quantile)
     residuals = y - vertex.coefficients @ design
     zero = np.abs(residuals) < 1e-10
-    pull = design[:, ~zero] @ np.sign(residuals[~zero])
+    pull = design[:, ~zero] @ (quantile - (residuals[~zero] < 0))
     assert vertex.optimal
-    assert linprog(np.zeros(zero.sum()), A_eq=design[:, zero], b_eq=-pull, bounds=(-1, 1)).success
+    assert linprog(
+        np.zeros(zero.sum()), A_eq=design[:, zero], b_eq=-pull, bounds=(quantile - 1, quantile)
+    ).success
 
 
 def test_collinear_regressors_are_refused():
     with pytest.raises(ValueError, match="collinear"):
         solve_lad(np.array([[1.0, 2, 3, 4], [2, 4, 6, 8]]), np.array([1.0, 0, 2, 5]))
+
+
+@pytest.mark.parametrize("quantile", [0, 1, 50, np.nan])
+def test_a_quantile_outside_the_unit_interval_is_refused(quantile):
+    with pytest.raises(ValueError, match="quantile must lie"):
+        solve_lad(np.ones((1, 3)), np.arange(3.0), quantile=quantile)

@@ -1,4 +1,4 @@
-"""Least absolute deviations, exactly.
+"""Least absolute deviations and other regression quantiles (Koenker and Bassett 1978), exactly.
 
 A large problem is first made small (Portnoy and Koenker 1997). A pilot fit tells the sign of most
 residuals, so those rows are merged into two. If the signs still hold at the small problem's minimum, it
@@ -17,7 +17,7 @@ _ROUNDS = 8
 _PILOT_STRIDE = 16  # a problem of medium size starts from the fit to these of its rows
 
 
-def _by_merging(design: Array, y: Array) -> Vertex | None:
+def _by_merging(design: Array, y: Array, quantile: float) -> Vertex | None:
     k, n = design.shape
     size = int(1.2 * n ** (2 / 3) * k**0.5)
     if 3 * size > n:
@@ -25,7 +25,7 @@ def _by_merging(design: Array, y: Array) -> Vertex | None:
     picked = (np.arange(size) * 0.6180339887498949 % 1 * n).astype(np.int64)  # evenly, and with no period
     sample = design[:, picked]
     try:
-        coefficients = solve_lad(sample, y[picked]).coefficients
+        coefficients = solve_lad(sample, y[picked], quantile=quantile).coefficients
         whitened = np.linalg.inv(np.linalg.cholesky(sample @ sample.T)) @ design
     except ValueError:  # the sample missed a rare regressor
         return None
@@ -37,7 +37,8 @@ def _by_merging(design: Array, y: Array) -> Vertex | None:
         rows = np.flatnonzero(loose)
         signs[rows] = 0
         sides = np.array([signs > 0, signs < 0], dtype=float)
-        vertex = descend(np.c_[design[:, rows], design @ sides.T], np.r_[y[rows], sides @ y], coefficients)
+        small_design, small_y = np.c_[design[:, rows], design @ sides.T], np.r_[y[rows], sides @ y]
+        vertex = descend(small_design, small_y, coefficients, quantile)
         wrong = signs * (y - vertex.coefficients @ design) < 0
         count = np.count_nonzero(wrong)
         if not count:
@@ -51,15 +52,27 @@ def _by_merging(design: Array, y: Array) -> Vertex | None:
     return None
 
 
-def solve_lad(design: Array, y: Array, *, weights: Array | None = None, start: Array | None = None) -> Vertex:
-    """Minimise the sum of weights |y - b @ design|. `design` is k x n: a row for each regressor."""
+def solve_lad(
+    design: Array,
+    y: Array,
+    *,
+    weights: Array | None = None,
+    start: Array | None = None,
+    quantile: float = 0.5,
+) -> Vertex:
+    """Minimise the sum of weights r (quantile - [r < 0]), where r = y - b @ design.
+
+    `design` is k x n: a row for each regressor. The weights must not be negative.
+    """
+    if not 0 < quantile < 1:
+        raise ValueError(f"quantile must lie strictly between 0 and 1, not {quantile}")
     if weights is not None:
         design, y = design * weights, y * weights
     if y.size > _SMALL:
         with np.errstate(over="ignore", invalid="ignore"):
-            if vertex := _by_merging(design, y):
+            if vertex := _by_merging(design, y, quantile):
                 return vertex
     if start is None and y.size > 12 * _PILOT_STRIDE * len(design):
         with suppress(ValueError):  # they missed a rare regressor
-            start = descend(design[:, ::_PILOT_STRIDE], y[::_PILOT_STRIDE], None).coefficients
-    return descend(design, y, start)
+            start = descend(design[:, ::_PILOT_STRIDE], y[::_PILOT_STRIDE], None, quantile).coefficients
+    return descend(design, y, start, quantile)

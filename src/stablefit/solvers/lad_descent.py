@@ -4,6 +4,9 @@ A minimum interpolates k rows, the basis B. With g the sum of sign(residual) x o
 is optimal when u = B^-T g lies in [-1, 1]. Otherwise a row with |u| > 1 is let go, and we follow that
 edge to its lowest point, a weighted median (Barrodale and Roberts 1973; Bloomfield and Steiger 1983).
 
+The check function of the quantile q is (|r| + tilt r) / 2, with tilt = 2 q - 1. Its linear part only adds
+tilt times the sum of all rows to g.
+
 Ties cannot make this cycle: y is taken as y + epsilon p, with p fixed and in general position, so a
 zero residual has the sign of p's residual.
 """
@@ -137,7 +140,7 @@ def _line_search(nearness: Array, rates: Array, need: float, keys: Array, rows: 
 
 
 @kernel
-def _descend(design: Array, y: Array, b: Array, basis: Integers) -> int:
+def _descend(design: Array, y: Array, tilt: float, b: Array, basis: Integers) -> int:
     """Move b to a minimum. The first basis is k costless rows, numbered -1, that hold b where it starts."""
     k, n = design.shape
     residuals, sizes, signs, rates = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
@@ -149,10 +152,11 @@ def _descend(design: Array, y: Array, b: Array, basis: Integers) -> int:
     stride = 1 + n // 512
     for j in range(k):
         basis[j], rows[j, j], targets[j] = -1, 1.0, b[j]
-        total = 0.0
+        total = signed = 0.0
         for i in range(n):
             total += abs(design[j, i])
-        totals[j] = total
+            signed += design[j, i]
+        totals[j], g[j] = total, tilt * signed
         for m in range(k):  # only steers the choice of edge, so a sample of rows will do
             total = 0.0
             for i in range(0, n, stride):
@@ -243,10 +247,11 @@ def _descend(design: Array, y: Array, b: Array, basis: Integers) -> int:
     return _STALLED
 
 
-def descend(design: Array, y: Array, start: Array | None) -> Vertex:
+def descend(design: Array, y: Array, start: Array | None, quantile: float) -> Vertex:
     coefficients = np.zeros(len(design)) if start is None else start.copy()
     basis = np.empty(len(design), dtype=np.int64)
-    status = _descend(np.ascontiguousarray(design), np.ascontiguousarray(y), coefficients, basis)
+    tilt = 2.0 * quantile - 1.0
+    status = _descend(np.ascontiguousarray(design), np.ascontiguousarray(y), tilt, coefficients, basis)
     if status == _SINGULAR:
         raise ValueError("the regressors are collinear on the rows that the fit uses")
     return Vertex(coefficients, basis, status == _OPTIMAL)
