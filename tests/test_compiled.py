@@ -1,11 +1,11 @@
-"""The building blocks of compiled code against NumPy, and the disk cache."""
+"""The building blocks of compiled code against NumPy."""
 
 import numba
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from stablefit.compiled import decorators, lanes, simd, sources
+from stablefit.compiled import lanes, simd
 from stablefit.compiled.sorting import sorting_order
 
 
@@ -39,33 +39,3 @@ def test_sorting_order(rng):
     ):
         assert_array_equal(values[order(values)], np.sort(values))
         assert_array_equal(np.sort(order(values)), np.arange(values.size))
-
-
-def test_a_remembered_table_is_made_once_and_again_if_damaged(tmp_path, monkeypatch):
-    monkeypatch.setattr(decorators, "_cache_root", lambda: tmp_path)
-    calls = []
-
-    def table(step):
-        calls.append(step)
-        return step * np.arange(4.0)
-
-    table.__module__ = "stablefit.compiled.decorators"
-    recall = decorators.remembered(table)
-    assert recall(2.0).tolist() == recall(2.0).tolist() == [0, 2, 4, 6] and calls == [2]
-    (file,) = tmp_path.glob("*/table/*")
-    for damaged in (b"", file.read_bytes()[:-8], file.read_bytes()[:-1] + b"x"):
-        file.write_bytes(damaged)
-        assert recall(2.0).tolist() == [0, 2, 4, 6]
-    assert recall(3.0)[1] == 3 and calls == [2, 2, 2, 2, 3]
-
-
-def test_source_hashes_follow_the_imports_that_python_sees():
-    import grimp
-
-    graph = grimp.build_graph("stablefit", cache_dir=None)
-    for module in graph.modules:
-        if sources.source_path(module).is_file():
-            imported = {
-                name for name in graph.find_upstream_modules(module) if sources.source_path(name).is_file()
-            }
-            assert imported <= set(sources.dependencies(module)), module

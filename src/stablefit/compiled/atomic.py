@@ -13,7 +13,7 @@ def atomic(path: PathLike) -> Iterator[Path]:
     """Give a scratch path that replaces `path` once the block has ended well."""
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f".{os.getpid()}.{target.name}")
+    scratch = target.with_name(f".{os.urandom(6).hex()}.{target.name}")  # threads and hosts share pids
     try:
         yield scratch
         scratch.replace(target)
