@@ -1,7 +1,34 @@
+from stablefit.pipeline.exhibits.shown import shown_labels
+
+
+def exhibit_spec(wildcards):
+    """An exhibit without its words, which only the report shows."""
+    spec = PLAN.papers[wildcards.paper]["exhibits"][wildcards.exhibit]
+    return {key: value for key, value in spec.items() if key not in ("caption", "title")}
+
+
+def exhibit_labels(wildcards):
+    return shown_labels(PLAN.papers[wildcards.paper], exhibit_spec(wildcards), PLAN.labels(wildcards.paper))
+
+
+def exhibit_values(wildcards):
+    return value_files(wildcards.paper, exhibit_spec(wildcards)["source"])
+
+
+def figure_details(wildcards):
+    """What a figure needs beside the values: an application's arrays, or a study's estimates."""
+    paper, spec = wildcards.paper, exhibit_spec(wildcards)
+    if spec["kind"] == "curves":
+        return []
+    if spec["kind"] == "diagnostics":
+        return [f"{RESULTS}/{paper}/{spec['source']}/arrays.npz"]
+    return estimate_files(paper, spec["source"], spec["where"].get("estimator"))
+
+
 rule tabulate:
     """Lay out one table, as CSV and as booktabs LaTeX."""
     input:
-        numbers=lambda w: value_files(w.paper, exhibit_of(w)["source"]),
+        numbers=exhibit_values,
         template=TEMPLATES / "table.tex.j2",
         macros=TEMPLATES / "tabular.tex.j2",
     output:
@@ -18,8 +45,8 @@ rule tabulate:
         mem_mb=memory(200),
         runtime=minutes(15),
     params:
-        spec=drawing_of,
-        labels=lambda w: PLAN.labels(w.paper),
+        spec=exhibit_spec,
+        labels=exhibit_labels,
         code=code("pipeline.exhibits.tables", "pipeline.exhibits.templates"),
     script:
         "../scripts/make_table.py"
@@ -28,7 +55,8 @@ rule tabulate:
 rule plot:
     """Draw one figure."""
     input:
-        figure_inputs,
+        numbers=exhibit_values,
+        details=figure_details,
     output:
         pdf=f"{RESULTS}/{{paper}}/{{exhibit}}.pdf",
         png=report(f"{RESULTS}/{{paper}}/{{exhibit}}.png", category="{paper}"),
@@ -42,9 +70,8 @@ rule plot:
         mem_mb=memory(500),
         runtime=minutes(15),
     params:
-        spec=drawing_of,
-        model=model_of_figure,
-        labels=lambda w: PLAN.labels(w.paper),
+        spec=exhibit_spec,
+        labels=exhibit_labels,
         code=code("pipeline.exhibits.figures"),
     script:
         "../scripts/plot.py"

@@ -4,7 +4,7 @@ type: object
 required: [kind, source]
 additionalProperties: false
 properties:
-  kind: {enum: [table, boxplots, histograms, densities, qq, curves, diagnostics]}
+  kind: {enum: [table, boxplots, histograms, densities, qq, zip, curves, diagnostics]}
   title: {type: string}
   caption: {type: string}
   source: {$ref: "paper.schema.yaml#/$defs/keys"}
@@ -24,6 +24,8 @@ properties:
     maxItems: 2
     items: {type: number}
     additionalProperties: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+  zoom: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+  letters: {type: boolean}
   rate: {enum: [0.5, 1/alpha]}
   digits:
     type: [integer, object]
@@ -51,3 +53,4 @@ allOf:
   - {if: {required: [kind], properties: {kind: {const: table}}}, then: {required: [rows, columns]}}
   - {if: {required: [kind], properties: {kind: {enum: [boxplots, curves]}}}, then: {required: [x]}}
   - {if: {required: [kind], properties: {kind: {const: diagnostics}}}, then: {required: [panels]}}
+  - {if: {required: [zoom]}, then: {properties: {kind: {const: curves}}}}

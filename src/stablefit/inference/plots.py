@@ -45,12 +45,23 @@ def _density(axes: Axes, arrays: Arrays, name: str) -> None:
     outside = np.count_nonzero(
         (arrays["series"] < arrays["grid"][0]) | (arrays["series"] > arrays["grid"][-1])
     )
-    axes.set(xlabel=name + f" ({outside} off the axis)" * bool(outside), ylabel="Density", ylim=(0, None))
+    if outside:
+        name += f" ({outside} off the axis)"
+    axes.set(xlabel=name, ylabel="Density", ylim=(0, None))
     axes.legend(handlelength=1.6)
 
 
+def _straightened(bound: Array) -> Array:
+    """The least-squares line through simulated bounds. They narrow slowly with the lag; the rest is noise."""
+    if bound.size < 3:
+        return bound
+    lags = np.arange(bound.size)
+    return np.polyval(np.polyfit(lags, bound, 1), lags)
+
+
 def _correlogram(kind: str, label: str, axes: Axes, arrays: Arrays, name: str) -> None:
-    values, (lower, upper) = arrays[kind], arrays[f"{kind}_bounds"]
+    values = arrays[kind]
+    lower, upper = map(_straightened, arrays[f"{kind}_bounds"])
     lags = np.arange(1, values.size + 1)
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.vlines(lags, 0, values, color=BLUE, linewidth=1.6)

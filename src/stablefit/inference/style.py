@@ -1,10 +1,12 @@
 """The one style of every figure."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.font_manager import fontManager
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, _, _, SKY, _ = COLOURS = (
@@ -19,11 +21,19 @@ BLUE, VERMILION, GREEN, _, _, SKY, _ = COLOURS = (
 GREY = "#555555"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (1, 3)))
 WIDTH = 7.0  # inches: a journal's full text width
+# DejaVu Sans comes with Matplotlib, and has Greek and Cyrillic. These have Chinese, Japanese and Korean.
+_FALLBACK_FONTS = (
+    "WenQuanYi Micro Hei",
+    "Droid Sans Fallback",
+    "Noto Sans CJK JP",
+    "Arial Unicode MS",
+    "Microsoft YaHei",
+)
 
 _SETTINGS: dict[Any, Any] = {
-    "font.family": "DejaVu Sans",
     "font.size": 8,
     "axes.titlesize": 8.5,
+    "axes.titley": 1.0,  # else each drawing searches for the title's place
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
@@ -44,12 +54,21 @@ _SETTINGS: dict[Any, Any] = {
 
 
 def house_style() -> AbstractContextManager[None]:
-    return mpl.rc_context(_SETTINGS)
+    installed = {font.name for font in fontManager.ttflist}
+    fallbacks = [name for name in _FALLBACK_FONTS if name in installed]
+    return mpl.rc_context(_SETTINGS | {"font.family": ["DejaVu Sans", *fallbacks[:1]]})
 
 
-def keep_layout(figure: Any) -> None:
-    """Lay a figure out once. Else each save draws it twice."""
+@contextmanager
+def fixed_layout(figure: Any) -> Iterator[None]:
+    """Lay a figure out once, for all saves within the block. Else each save measures all its text again."""
     figure.set_dpi(_SETTINGS["savefig.dpi"])
     figure.get_layout_engine().execute(figure)
-    with mpl.rc_context({"figure.constrained_layout.use": False}):
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.get_tightbbox()  # moves its label to its last place
+            place = axis.label.get_transform().transform(axis.label.get_position())
+            axis.set_label_coords(*axes.transAxes.inverted().transform(place))
+    with mpl.rc_context({"figure.constrained_layout.use": False}):  # a save would restore it from there
         figure.set_layout_engine(None)
+        yield

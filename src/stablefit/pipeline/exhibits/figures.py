@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,11 @@ from matplotlib.figure import Figure
 
 from stablefit.compiled.atomic import PathLike, atomic
 from stablefit.inference.plots import PANELS
-from stablefit.inference.style import WIDTH, house_style, keep_layout
+from stablefit.inference.style import WIDTH, fixed_layout
 from stablefit.pipeline.exhibits.curves import draw_curves
-from stablefit.pipeline.exhibits.distributions import KINDS, draw_distributions
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.exhibits.markup import to_matplotlib
-from stablefit.pipeline.exhibits.panels import grid_of
+from stablefit.pipeline.exhibits.panels import grid_of, set_title
 from stablefit.pipeline.steps.values import read_results
 
 
@@ -28,43 +26,39 @@ def _notice(text: str) -> Figure:
 def _diagnostics(spec: Mapping[str, Any], arrays_path: PathLike) -> Figure:
     figure, grid = grid_of(len(spec["panels"]), spec.get("wrap", 2))
     with np.load(arrays_path) as stored:
-        for axes, panel, letter in zip(grid, spec["panels"], ascii_lowercase, strict=False):
+        for place, (axes, panel) in enumerate(zip(grid, spec["panels"], strict=True)):
             prefix = f"{panel['fit']}/{panel['estimator']}/"
             arrays = {key.removeprefix(prefix): stored[key] for key in stored.files if key.startswith(prefix)}
             PANELS[panel["show"]](axes, arrays, to_matplotlib(spec.get("quantity", "Residual")))
-            if len(grid) > 1:
-                axes.set_title(to_matplotlib(f"({letter}) {panel.get('title', '')}"), loc="left")
+            set_title(axes, panel.get("title", ""), place if spec.get("letters", len(grid) > 1) else None)
     return figure
 
 
 def draw(
-    name: str, spec: Mapping[str, Any], model: str, inputs: Sequence[PathLike], labels: Labels
-) -> Figure:
-    """`inputs` are a study's estimates, the values for curves, or an application's values and arrays."""
-    if spec["kind"] in KINDS:
-        return draw_distributions(name, spec, model, inputs, labels)
-    results = read_results(inputs if spec["kind"] == "curves" else inputs[:1])
-    if results.missing:
-        return _notice(results.missing)
-    return (
-        draw_curves(name, spec, results, labels)
-        if spec["kind"] == "curves"
-        else _diagnostics(spec, inputs[1])
-    )
-
-
-def plot(
     name: str,
     spec: Mapping[str, Any],
-    model: str,
-    inputs: Sequence[PathLike],
+    values: Sequence[PathLike],
+    details: Sequence[PathLike],
     labels: Labels,
-    pdf: PathLike,
-    png: PathLike,
-) -> None:
-    with house_style():
-        figure = draw(name, spec, model, inputs, labels)
-        keep_layout(figure)
+) -> Figure:
+    """`values` are the sources' values. `details` are a study's estimates, or an application's arrays."""
+    results = read_results(values)
+    if results.missing:
+        return _notice(results.missing)
+    if spec["kind"] == "diagnostics":
+        return _diagnostics(spec, details[0])
+    if spec["kind"] == "curves":
+        figure = draw_curves(name, spec, results, labels)
+    else:
+        from stablefit.pipeline.exhibits.distributions import draw_distributions  # it loads pyarrow
+
+        figure = draw_distributions(name, spec, results, details, labels)
+    return figure or _notice("There is nothing to draw: every fit that this figure shows failed.")
+
+
+def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
+    """Call it within `house_style`."""
+    with fixed_layout(figure):
         with atomic(png) as scratch:
             figure.savefig(scratch, format="png")
         with atomic(pdf) as scratch:

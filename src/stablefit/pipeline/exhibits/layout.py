@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from stablefit.pipeline.config.plan import listed
+from stablefit.pipeline.steps.values import Results, Value
 
 Level = tuple[Any, ...]
 
@@ -27,3 +28,9 @@ def ordered_levels(
             place = wanted.index(each[depth]) if each[depth] in wanted else len(wanted)
             ranks.setdefault(each[: depth + 1], (place, len(ranks)))
     return sorted(levels, key=lambda each: [ranks[each[: depth + 1]] for depth in range(len(keys))])
+
+
+def all_failed(results: Results, where: Mapping[str, Any]) -> list[Value]:
+    """The count of failed fits of each selected cell and estimator in which none succeeded."""
+    counts = results.select({**where, "parameter": "", "statistic": "failed"})
+    return [count for count in counts if not count.replications]
