@@ -1,6 +1,7 @@
 """The pipeline's JSON and CSV files."""
 
 import csv
+import hashlib
 import json
 import math
 from collections.abc import Iterable, Sequence
@@ -8,6 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from stablefit.compiled.atomic import PathLike, atomic, write_text
+
+
+def content_hash(path: PathLike) -> str:
+    with Path(path).open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def write_json(path: PathLike, content: Any) -> None:
@@ -23,8 +29,9 @@ def _csv_field(value: Any) -> str:
         return ""
     if isinstance(value, float):
         return format(value, ".10g")
-    # A spreadsheet would run such text as a formula.
-    return "'" * (isinstance(value, str) and value[:1] in tuple("=+-@\t\r")) + str(value)
+    if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")):
+        return f"'{value}"  # or a spreadsheet would run it as a formula
+    return str(value)
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
