@@ -16,15 +16,36 @@ _POINTS, _HALF_WIDTH = 2**18, 200.0  # of the inversion's grid; the width is in 
 
 @dataclass(frozen=True)
 class Family:
-    """A family for `method="mel"`.
+    """A family of laws that is known by its characteristic function, for `method="mel"`.
 
-    Attributes:
-        cf: `cf(t, *parameters)` gives the characteristic function at an array t. Where the parameters
-            break a constraint that `domain` cannot state, it returns NaN.
-        domain: each parameter's name, with its (lower, upper) bounds.
-        start: rough values of the parameters, or a function that computes them from a sample.
-        location: the name of the parameter that shifts the law. A regression's constant takes its place.
-        draw: `draw(size, rng, *parameters)` simulates the law. Without it, `cf` is inverted numerically.
+    Parameters
+    ----------
+    cf : callable
+        `cf(t, *parameters)` gives the characteristic function at an array t. Where the parameters break
+        a constraint that `domain` cannot state, it returns NaN.
+    domain : mapping
+        Each parameter's name, with its (lower, upper) bounds.
+    start : sequence of float, or callable
+        Rough values of the parameters, or a function that computes them from a sample.
+    location : str, optional
+        The name of the parameter that shifts the law. A regression's constant takes its place.
+    draw : callable, optional
+        `draw(size, rng, *parameters)` simulates the law. Without it, `cf` is inverted numerically.
+
+    Notes
+    -----
+    A family, and a law fitted from it, can be pickled if its functions can: define them with `def`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import stablefit as sf
+    >>> def cf(t, scale, loc):
+    ...     return np.exp(1j * loc * t) / (1 + (scale * t) ** 2)
+    >>> laplace = sf.Family(cf, {"scale": (0, np.inf), "loc": (-np.inf, np.inf)}, [1, 0], location="loc")
+    >>> x = np.random.default_rng(1).laplace(3, 2, size=5000)
+    >>> sf.fit_law(x, method="mel", family=laplace).params.round().tolist()
+    [2.0, 3.0]
     """
 
     cf: Callable[..., Array]

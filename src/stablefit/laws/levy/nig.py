@@ -23,7 +23,7 @@ def _start(x: Array) -> list[float]:
     return [alpha, 0.0, alpha * variance, mean]
 
 
-def _draw(size: Any, rng: np.random.Generator, alpha: float, beta: float, delta: float, mu: float) -> Array:
+def draw(size: Any, rng: np.random.Generator, alpha: float, beta: float, delta: float, mu: float) -> Array:
     clock = rng.wald(delta / math.sqrt(alpha**2 - beta**2), delta**2, size)
     return mu + beta * clock + np.sqrt(clock) * rng.standard_normal(size)
 
@@ -34,4 +34,4 @@ _DOMAIN = {
     "delta": (0, math.inf),
     "mu": (-math.inf, math.inf),
 }
-NIG = Family(_cf, _DOMAIN, _start, location="mu", draw=_draw)
+NIG = Family(_cf, _DOMAIN, _start, location="mu", draw=draw)

@@ -1,18 +1,23 @@
-"""One standard law at many points: interpolants of the exact tier, built for the call.
+"""Standard stable laws at many points: interpolants of the exact tier, built for the call.
 
 They work in t = asinh(u / width) and s = logit(cdf), where power tails are straight lines, and where an
 absolute error is a relative one in the density and in both tails. Few points go to the exact tier.
 """
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.interpolation import WORTHWHILE, interpolate
+from stablefit.laws.stable.batches import by_law
 from stablefit.laws.stable.quantiles import natural_quantile
 from stablefit.laws.stable.shift import spike_width
 from stablefit.laws.stable.standard import natural_log_law, stretch
+
+Function = Callable[[Array, Any, Any], Array]  # of points, alpha and beta
 
 
 def _noise(alpha: float) -> float:
@@ -20,39 +25,62 @@ def _noise(alpha: float) -> float:
     return 1e-15 / max(abs(alpha - 1), 2e-5)
 
 
-def _by_table(exact: Callable[[Array], Array], u: Array, alpha: float) -> Array:
-    if np.size(u) < WORTHWHILE or alpha == 2:
-        return exact(u)
-    width, points = float(spike_width(alpha)), np.ravel(u)
+def _quickest(exact: Function, tabled: Function, points: Array, alpha: Any, beta: Any) -> Array:
+    """`tabled` for each law if the laws have enough points each, and otherwise `exact` for all at once."""
+    if isinstance(alpha, float) and isinstance(beta, float):
+        if points.size < WORTHWHILE:
+            return exact(points, alpha, beta)
+        return tabled(points.ravel(), alpha, beta).reshape(points.shape)
+    if np.broadcast(points, alpha, beta).size <= WORTHWHILE * np.broadcast(alpha, beta).size:
+        return exact(points, alpha, beta)
+    return by_law(tabled, points, alpha, beta)
+
+
+def _tabled_values(exact: Function, u: Array, alpha: float, beta: float) -> Array:
+    if alpha == 2:
+        return exact(u, alpha, beta)
+    width = float(spike_width(alpha))
     with np.errstate(over="ignore"):
-        out = interpolate(lambda t: exact(stretch(t, width)), np.arcsinh(points / width), _noise(alpha))
+        out = interpolate(
+            lambda t: exact(stretch(t, width), alpha, beta), np.arcsinh(u / width), _noise(alpha)
+        )
     left = np.flatnonzero(np.isnan(out))
-    out[left] = exact(points[left])
-    return out.reshape(u.shape)
+    out[left] = exact(u[left], alpha, beta)
+    return out
 
 
-def log_pdf(u: Array, alpha: float, beta: float) -> Array:
-    """log f at the natural coordinates u."""
-    return _by_table(lambda u: natural_log_law(u, alpha, beta)[0], u, alpha)
-
-
-def log_odds(u: Array, alpha: float, beta: float) -> Array:
-    """log(cdf / sf) at the natural coordinates u."""
-    return _by_table(lambda u: np.subtract(*natural_log_law(u, alpha, beta)[1:]), u, alpha)
-
-
-def quantiles(q: Array, alpha: float, beta: float) -> Array:
-    """The natural coordinates at which the cdf is q."""
-    if q.size < WORTHWHILE:
-        return natural_quantile(q, alpha, beta)
-    width, levels = float(spike_width(alpha)), q.ravel()
+def _tabled_quantiles(q: Array, alpha: float, beta: float) -> Array:
+    width = float(spike_width(alpha))
 
     def exact(s: Array) -> Array:
         side = np.where(s > 0, -1.0, 1.0)  # the mirrored law keeps the digits of an upper tail
         return np.arcsinh(side * natural_quantile(1 / (1 + np.exp(np.abs(s))), alpha, side * beta) / width)
 
     with np.errstate(all="ignore"):
-        out = stretch(interpolate(exact, np.log(levels / (1 - levels)), _noise(alpha)), width)
+        out = stretch(interpolate(exact, np.log(q / (1 - q)), _noise(alpha)), width)
     left = np.flatnonzero(np.isnan(out))
-    out[left] = natural_quantile(levels[left], alpha, beta)
-    return out.reshape(q.shape)
+    out[left] = natural_quantile(q[left], alpha, beta)
+    return out
+
+
+def _exact_log_pdf(u: Array, alpha: Any, beta: Any) -> Array:
+    return natural_log_law(u, alpha, beta)[0]
+
+
+def _exact_log_odds(u: Array, alpha: Any, beta: Any) -> Array:
+    return np.subtract(*natural_log_law(u, alpha, beta)[1:])
+
+
+def log_pdf(u: Array, alpha: Any, beta: Any) -> Array:
+    """log f at the natural coordinates u."""
+    return _quickest(_exact_log_pdf, partial(_tabled_values, _exact_log_pdf), u, alpha, beta)
+
+
+def log_odds(u: Array, alpha: Any, beta: Any) -> Array:
+    """log(cdf / sf) at the natural coordinates u."""
+    return _quickest(_exact_log_odds, partial(_tabled_values, _exact_log_odds), u, alpha, beta)
+
+
+def quantiles(q: Array, alpha: Any, beta: Any) -> Array:
+    """The natural coordinates at which the cdf is q."""
+    return _quickest(natural_quantile, _tabled_quantiles, q, alpha, beta)

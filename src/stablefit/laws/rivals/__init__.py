@@ -1,0 +1,1 @@
+"""The laws that a stable law is compared with."""
