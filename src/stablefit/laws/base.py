@@ -314,7 +314,7 @@ class Law(ABC):
         """
         inside = np.asarray(confidence, dtype=float)
         if ((inside < 0) | (inside > 1)).any():
-            raise ValueError(f"confidence must lie between 0 and 1, not {confidence}")
+            raise ValueError(f"confidence must lie between 0 and 1, not {inside}")
         return self.ppf((1 - inside) / 2), self.isf((1 - inside) / 2)
 
     def support(self) -> tuple[Array, Array]:

@@ -33,6 +33,8 @@ def symmetric_start(x: Array, Y: float) -> list[float]:
 
 
 DOMAIN = {"b": (-math.inf, math.inf), "C": (0, math.inf), "G": (0, math.inf), "M": (0, math.inf)}
+
+
 def _start(x: Array) -> list[float]:
     return [*symmetric_start(x, 0.5), 0.5]
 

@@ -1,6 +1,7 @@
 """Standard stable laws whose alpha and beta are arrays."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,5 @@ def to_natural_each(z: Array, alpha: Array, beta: Array, s1: bool) -> Array:
     u = np.asarray(z + offset)
     cancelled = np.abs(u) < 0.01 * np.abs(offset)  # there the offset's further digits count
     if not s1 and cancelled.any():
-        u[cancelled] = by_law(
-            lambda *law: to_natural(*law, s1=False), z[cancelled], alpha[cancelled], beta[cancelled]
-        )
+        u[cancelled] = by_law(partial(to_natural, s1=False), z[cancelled], alpha[cancelled], beta[cancelled])
     return u
