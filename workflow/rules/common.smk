@@ -1,49 +1,54 @@
-# The plan, the paths, and what each job needs of them.
+# The plan, and the files and resources that follow from it.
+# A Snakefile shares its global names with Snakemake itself, so avoid the names of Python's modules.
 
+import re
 from pathlib import Path
 
-import psutil
 from snakemake.exceptions import WorkflowError
 
-from stablefit.pipeline.config.loading import load_plan
-from stablefit.pipeline.config.plan import listed
-from stablefit.pipeline.steps.market import refresh
+from stablefit.compiled.sources import source_hash
 from stablefit.errors import ConfigError
 from stablefit.estimators.catalogue import METHODS
-from stablefit.pipeline.report.pdf import compiler
+from stablefit.pipeline.config.loading import load_module_plan, load_plan
+from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.folders import project_folder
-from stablefit.compiled.sources import source_hash
-from stablefit.pipeline.liveness import clear_stale_locks
+from stablefit.pipeline.report.pdf import compiler
 
 ROOT = Path(str(workflow.current_basedir)).resolve().parent.parent
 if not (ROOT / "workflow").is_dir():  # deployed as a module from afar
     ROOT = project_folder()
+SCHEMAS = ROOT / "workflow" / "schemas"
 TEMPLATES = ROOT / "reports" / "templates"
 CONDA = str(ROOT / "envs" / "environment.yaml")
 
+# As another workflow's module, we may have a prefix. Snakemake puts it before the paths of inputs, outputs
+# and logs. Any other path to a result needs it too.
+IS_MODULE = workflow.modifier.base_snakefile is not None
+PREFIX = workflow.modifier.path_modifier.prefix or ""
+
 try:
-    PLAN = load_plan(
-        Path("config") if Path("config/config.yaml").exists() else ROOT / "config",
-        ROOT / "workflow" / "schemas",
-        config,
-    )
+    if IS_MODULE:
+        PLAN = load_module_plan(PREFIX, SCHEMAS, config)
+    elif Path("config/config.yaml").exists():
+        PLAN = load_plan(Path("config"), SCHEMAS, config)
+    else:
+        PLAN = load_plan(ROOT / "config", SCHEMAS, config)
 except ConfigError as error:
     raise WorkflowError(str(error)) from None
 
 RESULTS = f"results/{PLAN.run}"
 REPORTS = f"reports/{PLAN.run}"
 LOGS = f"{RESULTS}/logs"
-REPORT_FILES = [
-    f"{REPORTS}/{name}" for name in ["index.html", "report.tex"] + ["report.pdf"] * bool(compiler())
-]
-
-# --cores is not limited to the machine, so memory decides how many jobs run at once. A cluster sets --jobs.
-if workflow.resource_settings.nodes is None and "mem_mb" not in workflow.global_resources:
-    workflow.register_resource("mem_mb", max(int(0.6 * psutil.virtual_memory().total / 2**20), 1000))
+TARGETS = {paper: workflow.modifier.modify_rulename(paper) for paper in PLAN.papers}
+REPORT_FILES = [f"{REPORTS}/index.html", f"{REPORTS}/report.tex"]
+if compiler():
+    REPORT_FILES.append(f"{REPORTS}/report.pdf")
 
 
 wildcard_constraints:
+    preset=re.escape(PLAN.run),  # with the seed and the multiplier, if they are not the defaults
     paper="|".join(PLAN.papers),
+    source=r"\w+",  # a study, an application or a computation
     exhibit=r"(?!summary\b)\w+",
     estimator=r"[\w.]+",
     chunk=r"\d+",
@@ -52,13 +57,13 @@ wildcard_constraints:
 def reported():
     """The papers that this run is for, and those built before. Targets are known only once rules are read."""
     targets = set(workflow.dag_settings.targets if workflow.dag_settings else ())
-    only_papers = targets and targets <= set(PLAN.papers)
+    only_papers = targets and targets <= set(TARGETS.values())
     return [
         name
         for name, paper in PLAN.papers.items()
-        if name in targets
+        if TARGETS[name] in targets
         or not (only_papers or paper.get("optional"))
-        or Path(f"{RESULTS}/{name}/verdicts.json").exists()
+        or Path(f"{PREFIX}{RESULTS}/{name}/verdicts.json").exists()
     ]
 
 
@@ -95,8 +100,22 @@ def chunk_minutes(milliseconds):
     return runtime
 
 
+def only_for(section):
+    """Studies, applications and computations each make a values.json, by a rule of their own.
+
+    This input function gives a rule nothing for a source of its section. For any other it gives a file that
+    nothing makes, so that Snakemake passes the rule over.
+    """
+
+    def requirement(wildcards):
+        if wildcards.source in PLAN.papers[wildcards.paper][section]:
+            return []
+        return f"an entry {wildcards.source} among the {section} of {wildcards.paper}"
+
+    return requirement
+
+
 def in_section(section):
-    """A wildcard constraint for a source's name that also looks at the paper before it in the path."""
     pairs = [f"(?<=/{paper}/){name}" for paper, spec in PLAN.papers.items() for name in spec[section]]
     return "|".join(pairs) or "(?!)"
 
@@ -106,7 +125,8 @@ def estimation(paper, study, estimator):
 
 
 def estimate_files(paper, study, only=None):
-    spec = PLAN.papers[paper]["studies"][study]
+    if not (spec := PLAN.papers[paper]["studies"].get(study)):
+        return []
     return [
         f"{RESULTS}/{paper}/{study}/estimates/{spec['model']}_{estimation(paper, study, name)['method']}/"
         f"{name}-{chunk}.parquet"
@@ -175,13 +195,13 @@ def timing_files():
                 file.removeprefix(f"{RESULTS}/").removesuffix(".parquet")
                 for file in estimate_files(paper, study)
             ]
-    return [f"{LOGS}/{stem}.tsv" for stem in stems]
+    return [f"{PREFIX}{LOGS}/{stem}.tsv" for stem in stems]
 
 
 def report_spec(wildcards):
     files = [PLAN.folder / "config.yaml", *sorted((PLAN.folder / "papers").glob("[!.]*.y*ml"))]
     return {
-        "results": RESULTS,
+        "results": PREFIX + RESULTS,
         "settings": PLAN.settings,
         "papers": {
             name: {"paper": paper, "sources": PLAN.sources(name), "labels": PLAN.labels(name)}
@@ -191,12 +211,3 @@ def report_spec(wildcards):
         "config_files": {str(file.relative_to(PLAN.folder)): str(file) for file in files},
         "timings": timing_files(),
     }
-
-
-# A run takes over from a killed one, and picks up a data file that was missing or has changed.
-if workflow.is_main_process and not workflow.output_settings.dryrun:
-    clear_stale_locks(Path(".snakemake"))
-    for paper, spec in PLAN.papers.items():
-        for name in spec["applications"]:
-            copy = f"{RESULTS}/{paper}/{name}/data"
-            refresh(PLAN.data_file(paper, name), copy, f"{copy}.json")

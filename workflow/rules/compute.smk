@@ -1,13 +1,13 @@
 rule compute:
     """Evaluate exact quantities on a grid."""
+    input:
+        only_for("computations"),
     output:
-        numbers=f"{RESULTS}/{{paper}}/{{source}}/values.json",
+        numbers="results/{preset}/{paper}/{source}/values.json",
     log:
-        f"{LOGS}/{{paper}}/{{source}}/values.log",
+        "results/{preset}/logs/{paper}/{source}/values.log",
     benchmark:
-        f"{LOGS}/{{paper}}/{{source}}/values.tsv"
-    wildcard_constraints:
-        source=in_section("computations"),
+        "results/{preset}/logs/{paper}/{source}/values.tsv"
     conda:
         CONDA
     resources:

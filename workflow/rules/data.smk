@@ -1,12 +1,12 @@
 rule fetch_data:
     """Take a market file from STABLEFIT_DATA, or download it. If neither works, record why."""
+    input:
+        only_for("applications"),
     output:
-        data=f"{RESULTS}/{{paper}}/{{source}}/data",
-        status=f"{RESULTS}/{{paper}}/{{source}}/data.json",
+        data="results/{preset}/{paper}/{source}/data",
+        status="results/{preset}/{paper}/{source}/data.json",
     log:
-        f"{LOGS}/{{paper}}/{{source}}/data.log",
-    wildcard_constraints:
-        source=in_section("applications"),
+        "results/{preset}/logs/{paper}/{source}/data.log",
     localrule: True
     conda:
         CONDA
@@ -19,17 +19,16 @@ rule fetch_data:
 rule fit_data:
     """Run an application's fits."""
     input:
-        data=rules.fetch_data.output.data,
-        status=rules.fetch_data.output.status,
+        only_for("applications"),
+        data="results/{preset}/{paper}/{source}/data",
+        status="results/{preset}/{paper}/{source}/data.json",
     output:
-        numbers=f"{RESULTS}/{{paper}}/{{source}}/values.json",
-        arrays=f"{RESULTS}/{{paper}}/{{source}}/arrays.npz",
+        numbers="results/{preset}/{paper}/{source}/values.json",
+        arrays="results/{preset}/{paper}/{source}/arrays.npz",
     log:
-        f"{LOGS}/{{paper}}/{{source}}/values.log",
+        "results/{preset}/logs/{paper}/{source}/values.log",
     benchmark:
-        f"{LOGS}/{{paper}}/{{source}}/values.tsv"
-    wildcard_constraints:
-        source=in_section("applications"),
+        "results/{preset}/logs/{paper}/{source}/values.tsv"
     conda:
         CONDA
     resources:

@@ -1,20 +1,26 @@
+from stablefit.pipeline.config.limits import sample_bytes
+
+
+def simulation(wildcards):
+    return PLAN.simulation(wildcards.paper, wildcards.source, int(wildcards.chunk))
+
+
 rule simulate:
     """Draw one chunk of a study's samples."""
     output:
-        f"{RESULTS}/{{paper}}/{{source}}/samples-{{chunk}}.parquet",
+        "results/{preset}/{paper}/{source}/samples-{chunk}.parquet",
     log:
-        f"{LOGS}/{{paper}}/{{source}}/samples-{{chunk}}.log",
+        "results/{preset}/logs/{paper}/{source}/samples-{chunk}.log",
     benchmark:
-        f"{LOGS}/{{paper}}/{{source}}/samples-{{chunk}}.tsv"
-    wildcard_constraints:
-        source=r"\w+",
+        "results/{preset}/logs/{paper}/{source}/samples-{chunk}.tsv"
     conda:
         CONDA
     resources:
         mem_mb=chunk_memory,
         runtime=chunk_minutes(0.4),
     params:
-        spec=lambda w: PLAN.simulation(w.paper, w.source, int(w.chunk)),
+        spec=simulation,
+        size=lambda w: sample_bytes(simulation(w)),
         code=code("pipeline.steps.simulate"),
     script:
         "../scripts/simulate.py"

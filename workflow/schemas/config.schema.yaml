@@ -10,7 +10,7 @@ properties:
   multiplier: {type: integer, minimum: 1}
   limits:
     type: object
-    propertyNames: {enum: [cells, samples, sample_size, chunks, simulations]}
+    propertyNames: {enum: [cells, samples, sample_size, chunks, simulations, gigabytes]}
     additionalProperties: {type: integer, minimum: 1}
   presets:
     type: object

@@ -4,47 +4,50 @@ import argparse
 import os
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
-from stablefit.pipeline.folders import project_folder
+from stablefit.pipeline.folders import copy_folder, project_folder
 
 
-def _copy_config(source: Path, target: Path) -> None:
-    """Whole or not at all, and writable even if the package is not."""
-    with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-        for file in filter(Path.is_file, source.rglob("*")):
-            copy = Path(scratch, "config", file.relative_to(source))
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_bytes(file.read_bytes())
-        Path(scratch, "config").rename(target)
+def _check_papers(asked: list[str], config: Path) -> None:
+    papers = sorted(path.stem for path in (config / "papers").glob("[!.]*.y*ml"))
+    for name in asked:
+        if name not in papers:
+            raise ValueError(f"there is no paper {name!r}; the papers are {', '.join(papers)}")
+
+
+def _with_preset(flags: list[str], preset: str | None) -> list[str]:
+    """A second --config would replace the first, so the preset joins the user's."""
+    if not preset:
+        return flags
+    for place, flag in enumerate(flags):
+        if flag in ("--config", "-C"):
+            return [*flags[: place + 1], f"preset={preset}", *flags[place + 1 :]]
+    return [*flags, "--config", f"preset={preset}"]
 
 
 def reproduce(arguments: argparse.Namespace, flags: list[str]) -> int:
     root, folder = project_folder(), arguments.folder
-    folder.mkdir(parents=True, exist_ok=True)
-    if not (folder / "config").exists():
-        _copy_config(root / "config", folder / "config")
-    elif not (folder / "config" / "config.yaml").is_file():
-        raise ValueError(
-            f"{folder / 'config'} exists, but has no config.yaml; move it, or choose another folder"
-        )
-    if arguments.preset:  # a second --config would replace the first
-        place = next((i for i, flag in enumerate(flags) if flag in ("--config", "-C")), None)
-        if place is None:
-            place, flags = len(flags), [*flags, "--config"]
-        flags.insert(place + 1, f"preset={arguments.preset}")
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        *arguments.paper,
-        "--snakefile",
-        str(root / "workflow" / "Snakefile"),
-    ]
+    config = folder / "config"
+    if not config.exists():
+        _check_papers(arguments.paper, root / "config")
+        copy_folder(root / "config", config)
+    elif not (config / "config.yaml").is_file():
+        raise ValueError(f"{config} exists, but has no config.yaml; move it, or choose another folder")
+    _check_papers(arguments.paper, config)
+    command = [sys.executable, "-m", "snakemake", *arguments.paper]
+    command += ["--snakefile", str(root / "workflow" / "Snakefile"), "--cores", arguments.cores]
+    command += _with_preset(flags, arguments.preset)
     environment = dict(os.environ)
     if data := environment.get("STABLEFIT_DATA"):
         environment["STABLEFIT_DATA"] = str(Path(data).resolve())
-    return subprocess.run(
-        [*command, "--cores", arguments.cores, *flags], cwd=folder, env=environment
-    ).returncode
+    if os.name == "posix" and sys.argv[1:2] == ["reproduce"]:
+        # This process is the command, so it becomes Snakemake, which cancels its cluster jobs on Ctrl-C.
+        os.chdir(folder)
+        os.execve(sys.executable, command, environment)
+    with subprocess.Popen(command, cwd=folder, env=environment) as process:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:  # the terminal has told Snakemake too
+            process.wait()
+            raise

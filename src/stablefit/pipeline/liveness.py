@@ -3,9 +3,11 @@
 import os
 import shutil
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 
+@cache
 def clear_stale_locks(folder: Path) -> None:
     """Every run holds a shared lock on one file until its process ends, however it ends. So whoever gets
     that lock exclusively is alone. Where the file system has no locks, nothing is cleared."""

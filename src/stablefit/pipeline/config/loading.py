@@ -22,6 +22,12 @@ _RESERVED = (
     "compute",
     "tabulate",
     "plot",
+    "gather_evidence",
+    "collect_verdicts",
+    "fetch_data",
+    "fit_data",
+    "write_report",
+    "compile_report",
 )
 
 
@@ -48,16 +54,51 @@ def _paper(file: Path, schemas: Path, settings: Mapping[str, Any]) -> dict[str, 
     return paper
 
 
-def load_plan(folder: Path, schemas: Path, overrides: Mapping[str, Any]) -> Plan:
-    """Read config.yaml and papers/*.yaml. `overrides` are the settings given on the command line."""
-    file = folder / "config.yaml"
+def _shipped(schemas: Path) -> Path:
+    """The config that comes with the workflow."""
+    return schemas.parents[1] / "config"
+
+
+def _settings(file: Path, schemas: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     settings = read_yaml(file)
     validate(settings, schemas / "config.schema.yaml", file)
-    settings = {"labels": {}} | settings | dict(overrides)
+    settings |= overrides
     validate(settings, schemas / "config.schema.yaml", "--config")
     if settings["preset"] not in settings["presets"]:
         origin = "--config" if "preset" in overrides else file
         raise mistake(origin, "preset", not_among(settings["preset"], settings["presets"], "preset"))
+    defaults = _shipped(schemas) / "config.yaml"
+    if file != defaults:
+        settings["labels"] = read_yaml(defaults).get("labels", {}) | settings.get("labels", {})
+    return {"labels": {}} | settings
+
+
+def load_plan(folder: Path, schemas: Path, overrides: Mapping[str, Any]) -> Plan:
+    """Read config.yaml and papers/*.yaml. `overrides` are the settings given on the command line."""
+    return _plan(folder, schemas, _settings(folder / "config.yaml", schemas, overrides))
+
+
+def load_module_plan(prefix: str, schemas: Path, given: Mapping[str, Any]) -> Plan:
+    """The plan of the workflow as a module of another, which has keys and a config.yaml of its own.
+
+    Our settings are those under `stablefit`, or else the keys that we know. The papers are in the first of
+    the setting `folder`, <prefix>/config and config that has any, or else they are the shipped ones.
+    """
+    known = ["folder", *read_yaml(schemas / "config.schema.yaml")["properties"]]
+    overrides = dict(given.get("stablefit") or {key: given[key] for key in known if key in given})
+    if "folder" in overrides:
+        folder = Path(overrides.pop("folder"))
+    else:
+        places = [Path(prefix, "config"), Path("config"), _shipped(schemas)]
+        folder = next(place for place in places if (place / "papers").is_dir())
+    file = folder / "config.yaml"
+    if not (file.is_file() and re.search(rb"^presets *:", file.read_bytes(), re.MULTILINE)):
+        file = _shipped(schemas) / "config.yaml"
+    # Snakemake would put the prefix before a relative path.
+    return _plan(folder.resolve(), schemas, _settings(file, schemas, overrides))
+
+
+def _plan(folder: Path, schemas: Path, settings: dict[str, Any]) -> Plan:
     files = sorted(path for path in (folder / "papers").glob("*.y*ml") if not path.name.startswith("."))
     if not files:
         raise ConfigError(f"{folder / 'papers'}: there is no paper's file here")

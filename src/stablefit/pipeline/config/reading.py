@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
 import yaml
 from jsonschema import Draft202012Validator
-from jsonschema.exceptions import best_match
+from jsonschema.exceptions import ValidationError, best_match
+from jsonschema.validators import extend
 from referencing import Registry
 from referencing.jsonschema import DRAFT202012
 
@@ -100,20 +102,40 @@ def read_yaml(file: Path) -> Any:
         raise ConfigError(f"{file}: not valid YAML: {error}") from None
 
 
+def _without_dialect(schema: dict[str, Any]) -> dict[str, Any]:
+    """A schema that names its dialect is given that dialect's validator in place of ours."""
+    return {key: value for key, value in schema.items() if key != "$schema"}
+
+
 @cache
 def _validator(schema: Path) -> Draft202012Validator:
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     files = {
-        file.name: DRAFT202012.create_resource(yaml.load(file.read_bytes(), loader))
+        file.name: DRAFT202012.create_resource(_without_dialect(yaml.load(file.read_bytes(), loader)))
         for file in schema.parent.glob("*.schema.yaml")
     }
-    return Draft202012Validator(
-        files[schema.name].contents, registry=Registry().with_resources(files.items())
-    )
+    # To the standard, 1000.0 is an integer. To `range` it is not.
+    types = Draft202012Validator.TYPE_CHECKER.redefine("integer", lambda _, value: type(value) is int)
+    strict = extend(Draft202012Validator, type_checker=types)
+    return strict(files[schema.name].contents, registry=Registry().with_resources(files.items()))
+
+
+def _make_integers(content: Any, errors: Iterable[ValidationError]) -> None:
+    """Where an integer is wanted, turn a whole number such as 1e3 into one."""
+    for error in errors:
+        _make_integers(content, error.context or [])
+        number, path = error.instance, list(error.absolute_path)
+        wanted = error.validator == "type" and "integer" in str(error.validator_value)
+        if wanted and path and isinstance(number, float) and number.is_integer():
+            reduce(getitem, path[:-1], content)[path[-1]] = int(number)
 
 
 def validate(content: Any, schema: Path, file: Path | str, key: str = "") -> None:
-    error = best_match(_validator(schema).iter_errors(content))
+    """Raise an error that names the key at fault. Whole numbers become integers where those are wanted."""
+    if errors := list(_validator(schema).iter_errors(content)):
+        _make_integers(content, errors)
+        errors = list(_validator(schema).iter_errors(content))
+    error = best_match(errors)
     if error is None:
         return
     path, problem = [key, *map(str, error.absolute_path)], error.message
