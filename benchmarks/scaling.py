@@ -10,13 +10,14 @@ from laws import LAW
 from timing import duration, seconds
 
 import stablefit as sf
-from stablefit.estimators.catalogue import METHODS, Method
+from stablefit.estimators.catalogue import METHODS
+from stablefit.estimators.method import Method
 from stablefit.laws.autoregression import Factors
 
 SIZES = (10**3, 10**4, 10**5, 10**6)
 
 
-def _fit(method: Method, n: int) -> Callable[[], sf.Fit]:
+def _fit(method: type[Method], n: int) -> Callable[[], sf.Fit]:
     rng = np.random.default_rng(1)
     noise, X = LAW.rvs(n, rng), rng.normal(size=(n, 3))
     if method.model == "regression":

@@ -10,8 +10,10 @@ from time import perf_counter
 import numpy as np
 
 from stablefit import Stable
-from stablefit.estimators.autoregression import given, mle
+from stablefit.estimators.autoregression.given import Given
+from stablefit.estimators.autoregression.mle import MaximumLikelihood
 from stablefit.laws.autoregression import Factors
+from stablefit.models.autoregression import Autoregression
 
 MODELS = ([0.5], [2.0], [-1.2, 1.6], [1.0, -2.5])
 SLACK = 1e-3  # in log-likelihood: above the fast tier's error, far below any difference that matters
@@ -29,12 +31,13 @@ def main(samples: int = 100, compared: int = 25) -> None:
         for number in range(samples):
             x = factors.invert(Stable(alpha, beta).rvs(1500, rng))[500:-500]
             started = perf_counter()
-            llf = mle.estimate(x, order=len(phi), standard_errors=False).llf
+            model = Autoregression(x, len(phi))
+            llf = MaximumLikelihood(standard_errors=False).estimate(model).llf
             times.append(perf_counter() - started)
-            truth.append(llf - given.estimate(x, order=len(phi), start=[0, *phi, alpha, beta, 1]).llf)
+            truth.append(llf - Given(start=[0, *phi, alpha, beta, 1]).estimate(model).llf)
             if number < compared:
                 paper.append(
-                    llf - mle.estimate(x, order=len(phi), search="random", standard_errors=False).llf
+                    llf - MaximumLikelihood(search="random", standard_errors=False).estimate(model).llf
                 )
         counts = (
             sum(gap < -SLACK for gap in truth),

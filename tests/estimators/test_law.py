@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from support import market_file
 
 import stablefit as sf
-from stablefit.estimators.law import quantile
+from stablefit.estimators.law import mcculloch
 
 
 @pytest.mark.parametrize(("alpha", "beta"), [(0.3, 0.5), (0.65, -0.8), (1, 0.4), (1.5, 0), (1.9, -0.3)])
@@ -41,8 +41,8 @@ def test_fit_follows_the_units(method, factor):
 
 def test_quantile_method_inverts_exact_quantiles(rng):
     for alpha, beta in zip(rng.uniform(0.5, 1.95, 25), rng.uniform(-0.85, 0.85, 25), strict=True):
-        quantiles = sf.Stable(alpha, beta, scale=2, loc=1).ppf(quantile.LEVELS)
-        assert_allclose(quantile.match(quantiles, {}), [alpha, beta, 2, 1], atol=0.01)
+        quantiles = sf.Stable(alpha, beta, scale=2, loc=1).ppf(mcculloch.LEVELS)
+        assert_allclose(mcculloch.match(quantiles, {}), [alpha, beta, 2, 1], atol=0.01)
 
 
 def test_fixed_alpha_of_two_gives_the_normal_mle(rng):

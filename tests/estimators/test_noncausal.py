@@ -5,8 +5,9 @@ from numpy.testing import assert_allclose
 from support import market_file, series
 
 import stablefit as sf
-from stablefit.estimators.autoregression import given
 from stablefit.estimators.autoregression.factored import Factored
+from stablefit.estimators.autoregression.given import Given
+from stablefit.models.autoregression import Autoregression
 
 MODELS = [([0.5], 0), ([2.0], 1), ([-1.2, 1.6], 1), ([1.0, -2.5], 2), ([0.8, -0.3], 0), ([1.5, -3, 1.25], 2)]
 
@@ -18,9 +19,11 @@ def test_finds_the_order_and_beats_the_truth(phi, s, alpha, rng):
         x = series(phi, sf.Stable(alpha, 0.5, loc=3), 500, rng)
         fit = sf.fit_ar(x, len(phi))
         assert fit.noncausal_order == s == np.sum(np.abs(fit.noncausal_roots) < 1)
-        assert fit.llf >= given.estimate(x, order=len(phi), start=[3, *phi, alpha, 0.5, 1]).llf
+        assert fit.llf >= Given(start=[3, *phi, alpha, 0.5, 1]).estimate(Autoregression(x, len(phi))).llf
         assert fit.llf == fit.llf_by_noncausal_order.max()
-    assert fit.llf == pytest.approx(given.estimate(x, order=len(phi), start=fit.params).llf, abs=5e-4)
+    assert fit.llf == pytest.approx(
+        Given(start=fit.params).estimate(Autoregression(x, len(phi))).llf, abs=5e-4
+    )
     factors = [np.r_[1, -factor] for factor in (fit.causal_factor, fit.noncausal_factor)]
     assert_allclose(np.convolve(*factors)[1:], -fit.params[1:-3])
 

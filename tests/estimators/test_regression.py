@@ -5,8 +5,9 @@ from scipy import optimize, stats
 
 import stablefit as sf
 from stablefit.estimators.catalogue import METHODS
-from stablefit.estimators.regression import lad_differences
+from stablefit.estimators.regression.lad_differences import LadOnDifferences
 from stablefit.estimators.regression.moments import noise_from_moments
+from stablefit.models.regression import Regression
 
 PUBLIC = [method.name for method in METHODS if method.model == "regression" and method.public]
 
@@ -80,7 +81,7 @@ def test_moments_and_intercept_are_consistent(alpha, beta, rng):
 
 
 def test_zero_residuals_do_not_wreck_the_moments(rng):
-    alphas = [lad_differences.estimate(*sample(rng, 300), intercept=False).params[-3] for _ in range(40)]
+    alphas = [LadOnDifferences().estimate(Regression(*sample(rng, 300), False)).params[-3] for _ in range(40)]
     assert np.median(alphas) == pytest.approx(1.4, abs=0.12)
     differences = np.diff(sf.Stable(1.4).rvs(20_000, rng).round(3).repeat(2))
     assert noise_from_moments(differences, np.zeros(differences.size), 0.01)[0] == pytest.approx(1.4, abs=0.1)

@@ -6,11 +6,12 @@ from scipy import linalg, stats
 from support import market_file, series
 
 import stablefit as sf
-from stablefit.estimators.autoregression import simplex
 from stablefit.estimators.autoregression.correlations import autocorrelations, gaussian_aic
-from stablefit.estimators.autoregression.lagged import residuals_to_trim, untrimmed_rows
+from stablefit.estimators.autoregression.simplex import Simplex
 from stablefit.estimators.autoregression.slad import self_weights
+from stablefit.estimators.autoregression.trimming import residuals_to_trim, untrimmed_rows
 from stablefit.laws.pareto import TwoSidedPareto
+from stablefit.models.autoregression import Autoregression
 
 METHODS = ["lad", "slad", "lttad", "lttadr", "ltts"]
 TRUTH = [0.2, 0.8, -0.3]
@@ -38,7 +39,7 @@ def test_wald_test_has_its_size(method, rng):
 def test_convex_criteria_agree_with_a_direct_search(method, rng):
     x = series(TRUTH[1:], sf.Stable(1.8, loc=0.2), 300, rng)
     assert_allclose(
-        simplex.estimate(x, order=2, criterion=method).params,
+        Simplex(criterion=method).estimate(Autoregression(x, 2)).params,
         sf.fit_ar(x, 2, method=method).params,
         atol=5e-3,
     )
@@ -46,10 +47,12 @@ def test_convex_criteria_agree_with_a_direct_search(method, rng):
 
 def test_trimming_and_weights_by_hand():
     x = np.array([1.0, -9, 2, 3, 8, 1, 0])
-    assert untrimmed_rows(x, 2, 1).tolist() == [False, False, True, True, True]
-    assert untrimmed_rows(x, 2, 2).tolist() == [False, False, True, False, False]
+    assert untrimmed_rows(Autoregression(x, 2), 1).tolist() == [False, False, True, True, True]
+    assert untrimmed_rows(Autoregression(x, 2), 2).tolist() == [False, False, True, False, False]
     assert_allclose(self_weights(x, 2), [(8.7 / 9) ** 3] * 2 + [1] * 3)
-    assert [np.sum(~untrimmed_rows(np.arange(n, 0.0, -1), 1, None)) for n in (100, 400, 800)] == [1, 2, 4]
+    assert [
+        np.sum(~untrimmed_rows(Autoregression(np.arange(n, 0.0, -1), 1), None)) for n in (100, 400, 800)
+    ] == [1, 2, 4]
     assert [residuals_to_trim(n, None) for n in (100, 400, 800)] == [1, 3, 6]
 
 

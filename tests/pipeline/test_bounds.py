@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from stablefit import Stable
-from stablefit.estimators.catalogue import LOCATION, MEAN, MEDIAN, TRIMMED_MEAN
+from stablefit.estimators.method import LOCATION, MEAN, MEDIAN, TRIMMED_MEAN
 from stablefit.pipeline.config.cells import expand
 from stablefit.pipeline.steps import theory
 from stablefit.pipeline.steps.aggregate import aggregate

@@ -52,16 +52,17 @@ def test_chunking_changes_no_summary(tmp_path):
 
 @pytest.mark.parametrize("failing", [3, 20])
 def test_failed_fits_cost_only_themselves_and_are_counted(tmp_path, monkeypatch, failing):
-    real, doomed = quantile.estimate, next(sample_groups(study([A, 0, failing])))["x"][:, 0]
+    real, doomed = quantile.Quantiles.estimate, next(sample_groups(study([A, 0, failing])))["x"][:, 0]
 
-    def flaky(x):
+    def flaky(method, model):
+        x = model.y
         if x[0] == doomed[0]:
             raise ZeroDivisionError("oh")
-        fit = real(x)
+        fit = real(method, model)
         fit.params[0] *= np.nan if x[0] in doomed else 1
         return fit
 
-    monkeypatch.setattr(quantile, "estimate", flaky)
+    monkeypatch.setattr(quantile.Quantiles, "estimate", flaky)
     results = run(tmp_path, [[A, 0, 20]])
     stored = pd.read_parquet(tmp_path / "estimates-0.parquet")
     assert stored["failure"].tolist() == ["ZeroDivisionError: oh"] + ["not finite"] * (failing - 1) + [""] * (

@@ -24,7 +24,8 @@ def test_a_stored_folder_builds_and_keeps_its_values(tmp_path):
     both = both[both["parameter"] != ""]  # the shares of fits that warn follow the checks
     now, then = (pd.to_numeric(both[column]).tolist() for column in ("value_now", "value"))
     assert now == pytest.approx(then, rel=1e-4, abs=1e-6, nan_ok=True)
-    assert pd.read_csv(folder / "results/paper/comparison.csv")["verdict"].tolist() == ["differs", "agrees"]
+    absurd, right = pd.read_csv(folder / "results/paper/comparison.csv")["verdict"]
+    assert absurd != "agrees" and right == "agrees"
 
 
 @pytest.mark.parametrize("rules", [["aggregate"], []], ids=["estimates", "values"])

@@ -23,7 +23,7 @@ for method in METHODS:
             runtime=chunk_minutes(method.milliseconds),
         params:
             spec=lambda w: estimation(w.paper, w.source, w.estimator),
-            code=code("pipeline.steps.estimate", method.module),
+            code=code("pipeline.steps.estimate", method.__module__),
         script:
             "../scripts/estimate.py"
 

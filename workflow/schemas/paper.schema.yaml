@@ -160,34 +160,8 @@ $defs:
   grid: {type: object, additionalProperties: {type: array, minItems: 1, items: {$ref: "#/$defs/setting"}}}
   grids: {if: {type: array}, then: {minItems: 1, items: {$ref: "#/$defs/grid"}}, else: {$ref: "#/$defs/grid"}}
   options:
-    description: Which options a method has is checked against its signature. These are their types.
+    description: Each method's own declaration checks its options.
     type: object
-    properties:
-      intercept: {type: boolean}
-      one_step: {type: boolean}
-      scale: {type: number, exclusiveMinimum: 0}
-      r: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 0.1}
-      order: {anyOf: [{type: integer, minimum: 1}, {const: auto}]}
-      lags: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 1}}
-      criterion: {enum: [lad, slad, ltts, lttad, lttadr]}
-      scores: {$ref: "#/$defs/scores"}
-      from_lad: {type: boolean}
-      step: {type: number, exclusiveMinimum: 0}
-      noncausal: {type: integer, minimum: 0}
-      search: {enum: [roots, random]}
-      m: {type: integer, minimum: 7}
-      resamples: {type: integer, minimum: 10}
-      random_state: {type: integer, minimum: 0}
-      standard_errors: {type: boolean}
-      family: {enum: [stable, nig, variance_gamma, cgmy]}
-      frequencies: {anyOf: [{const: grid}, {type: array, minItems: 1, items: {type: number, exclusiveMinimum: 0}}]}
-      alpha_max: {type: number, minimum: 2, maximum: 3}
-      instruments: {enum: [constant, regressors]}
-      trim: {type: integer, minimum: 0}
-      trim_residuals: {type: integer, minimum: 0}
-      evaluations: {type: integer, minimum: 0}
-      start: {type: array, items: {type: number}}
-      fixed: {type: object, additionalProperties: {type: number}}
   scores:
     if: {type: object}
     then:

@@ -5,15 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-
-def _names(text: str) -> list[str]:
-    import csv
-
-    return [name.strip() for name in next(csv.reader([text]))]
-
-
-def _integers(text: str) -> list[int]:
-    return [int(part) for part in text.split(",")]
+from stablefit.cli.method_flags import add_method_flags, column_names, methods_help
 
 
 def _add_fit(parser: argparse.ArgumentParser) -> None:
@@ -30,33 +22,14 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="of an xlsx file; by default the first")
     model = parser.add_argument_group("model (by default, a law)")
     kind = model.add_mutually_exclusive_group()
-    kind.add_argument("--on", type=_names, metavar="A,B", default=[], help="a regression on these columns")
+    kind.add_argument(
+        "--on", type=column_names, metavar="A,B", default=[], help="a regression on these columns"
+    )
     kind.add_argument("--ar", metavar="ORDER", help="an autoregression of this order, or auto")
     add = model.add_argument
-    add(
-        "--method",
-        default="mle",
-        help="all; for a law: mle, quantile, mel; a regression: mle, cqmle, lad, ls, rank, "
-        "hodges_lehmann, mel; an autoregression: mle, lad, slad, lttad, lttadr, ltts",
-    )
+    add("--method", default="mle", help=methods_help())
     add("--no-intercept", action="store_true")
-    add = parser.add_argument_group("options of some methods").add_argument
-    add("--family", choices=["stable", "nig", "cgmy", "variance_gamma"], help="mel")
-    add("--fixed", action="append", metavar="NAME=VALUE", help="hold a parameter; may be repeated")
-    add("--frequencies", metavar="T,T", help="mel: standardised frequencies, or grid")
-    add("--instruments", type=_names, metavar="A,B", help="mel: columns that serve as instruments")
-    add("--scores", help="rank: wilcoxon, van_der_waerden, laplace, cauchy, adaptive, or a stable ALPHA,BETA")
-    add("--one-step", action="store_const", const=True, help="a regression's mle")
-    add("--lags", type=_integers, metavar="I,J", help="keep only these lags")
-    add("--search", choices=["roots", "random"], help="an autoregression's mle")
-    for name, meaning in (
-        ("noncausal", "the order of noncausality"),
-        ("m", "the bootstrap's series length"),
-        ("resamples", "the bootstrap's number of resamples"),
-        ("trim", "the number of values to trim"),
-        ("trim-residuals", "the number of residuals to trim"),
-    ):
-        add(f"--{name}", type=int, metavar="K", help=meaning)
+    add_method_flags(parser)
     add = parser.add_argument_group("output").add_argument
     add(
         "--gof",

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from stablefit.compiled.atomic import write_text
-from stablefit.inference.fit import Fit
+from stablefit.inference.results.fit import Fit
 from stablefit.pipeline.folders import project_folder
 
 
@@ -29,12 +29,14 @@ def _side_by_side(fits: Sequence[Fit]) -> str:
         }
         for fit in fits
     }
-    doubts = [f"Warning for {fit.method}: {doubt}." for fit in fits for doubt in fit._estimate.all_doubts]
-    centres = "; ".join(f"{fit.method}: {fit._method.const}" for fit in fits if "const" in fit.params)
+    cautions = [f"Warning for {fit.method}: {message}." for fit in fits for message in fit.warnings]
+    centres = "; ".join(
+        f"{fit.method}: {fit.estimator.theory.centre}" for fit in fits if "const" in fit.params
+    )
     notes = [
         "Standard errors are in parentheses.",
         *[f"const is the noise's centre. {centres}."] * bool(centres),
-        *doubts,
+        *cautions,
     ]
     return "\n".join([pd.DataFrame(columns).fillna("").to_string(), *notes])
 
@@ -76,11 +78,7 @@ def _record(outcome: Outcome) -> dict[str, Any]:
         "conf_int": fit.conf_int().T.to_dict("list"),
     }
     extra = {"tail_quantiles": outcome.quantiles, "goodness_of_fit": outcome.goodness}
-    return (
-        record
-        | {"warnings": fit._estimate.all_doubts}
-        | {key: value for key, value in extra.items() if value}
-    )
+    return record | {"warnings": fit.warnings} | {key: value for key, value in extra.items() if value}
 
 
 def as_json(account: Sequence[str], outcomes: Sequence[Outcome], method: str) -> str:

@@ -1,1 +1,5 @@
-"""Estimators, a file per method: arrays in, an `Estimate` out. They take their input as checked."""
+"""Estimators. Each method's file declares it, states its equation, and turns a model into an `Estimate`.
+
+The Snakefile and `--help` read the declarations, and must not load NumPy. So a method's file takes `np`
+from `deferred`, and imports its search inside the function that needs it.
+"""

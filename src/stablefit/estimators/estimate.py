@@ -1,62 +1,22 @@
-"""What every estimator returns."""
+"""What every estimator returns. A method with more to tell returns a subclass."""
+
+from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from enum import Enum
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
+from stablefit.estimators.flags import INTERVAL_FLAGS, Flags
+from stablefit.estimators.messages import NOT_CONVERGED
 
-ALPHA_FLOOR = 0.2  # the likelihood has no maximum as alpha goes to 0, so every fit stops here
-LAW_NAMES = ("alpha", "beta", "scale", "loc")
-NOISE_NAMES = ("noise.alpha", "noise.beta", "noise.scale")
+if TYPE_CHECKING:
+    from stablefit.models.model import Model
 
-
-class Flag(Enum):
-    """Something about one fit that its reader should know. Studies count how often each is raised."""
-
-    ALPHA_AT_FLOOR = (
-        f"alpha ended on the floor of its search, {ALPHA_FLOOR}: the data may be tied, or not stable"
-    )
-    SCALE_COLLAPSED = (
-        "the scale collapsed towards zero: with so many tied values the likelihood has no maximum"
-    )
-    SPIKY = "below alpha = 0.5 the likelihood has many peaks, and the search may have missed the highest"
-    UNIT_ROOT = "a root lies on or inside the unit circle, so the method's theory does not hold"
-    NO_SIGN_CHANGE = "the line search found no sign change, so these are the LAD slopes; try other scores"
-    NEARLY_NORMAL = "the noise is nearly normal, so the order of noncausality cannot be identified"
-    ROOT_NEAR_ZERO = "a root lies near zero, which only shifts time; lower the order, or pass noncausal=0"
-    OUTSIDE_HULL = "no weights meet the restrictions, so this is a GMM estimate; try fewer frequencies"
-    ON_BOUNDARY = "a parameter ended on the edge of its range: the family may not suit the data"
-    ALPHA_AT_TWO = "alpha is 2, the normal law: beta has no effect there, and neither has a standard error"
-    BETA_AT_LIMIT = "beta is on its boundary, where it has no standard error"
-    NO_CURVATURE = "the information matrix is singular here, so there are no standard errors"
-    NEAR_BOUNDARY = "alpha or beta lies near its boundary, where the intervals of those two cover too seldom"
-    SHARP_PEAK = "at so small an alpha, and this n, the slopes' intervals are too short; those of lad hold"
-    HIGH_LEVERAGE = "a few rows have very high leverage, so the slopes' intervals are too short; check them"
-    VERY_HEAVY_TAILS = "under such heavy tails intervals can be too short for phi, and too long for const"
-    LIGHT_TAILS = "the noise looks normal, and then trimming makes the intervals a little too short"
-    MANY_RESTRICTIONS = "with so few observations for each restriction, the tests reject too often"
-    CLOSE_ORDERS = "another order of noncausality fits nearly as well, which the intervals do not allow for"
-
-    @property
-    def warns(self) -> bool:
-        """Whether the fit or its intervals are in doubt. The other flags only appear in its summary."""
-        return self not in (Flag.ALPHA_AT_TWO, Flag.BETA_AT_LIMIT)
-
-
-# These leave the estimates sound, so they warn only those who ask for an interval or a test.
-INTERVAL_FLAGS = (
-    Flag.NEAR_BOUNDARY,
-    Flag.SHARP_PEAK,
-    Flag.HIGH_LEVERAGE,
-    Flag.VERY_HEAVY_TAILS,
-    Flag.LIGHT_TAILS,
-    Flag.MANY_RESTRICTIONS,
-    Flag.CLOSE_ORDERS,
-)
+_STABLE_RANGES = {"alpha": (0.0, 2.0), "beta": (-1.0, 1.0), "scale": (0.0, math.inf)}
 
 
 @dataclass(frozen=True)
@@ -64,50 +24,56 @@ class Estimate:
     names: tuple[str, ...]
     params: Array
     cov: Array  # NaN where the method's theory gives none
-    llf: float = math.nan
+    llf: float = math.nan  # the log-likelihood
     converged: bool = True
-    flags: tuple[Flag, ...] = ()
+    flags: Flags = ()
     fixed: tuple[str, ...] = ()
-    extras: dict[str, float] = field(default_factory=dict)  # a method's further numbers, by name
-    # Its own intervals, if they are not the normal ones: from an error rate to a (parameters, 2) array.
-    intervals: Callable[..., Array] | None = None
-    # Its likelihood-ratio statistic for holding some parameters at given values, if it has one.
-    profile: Callable[[dict[str, float]], float] | None = None
+    objective: float = math.nan  # the criterion's least value, where a paper reports it
 
     @property
-    def doubts(self) -> list[str]:
+    def by_name(self) -> dict[str, float]:
+        return dict(zip(self.names, self.params.tolist(), strict=True))
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name in self.names if name not in self.fixed]
+
+    @property
+    def warnings(self) -> list[str]:
         """What is wrong with the estimates."""
-        flags = [flag for flag in self.flags if flag.warns and flag not in INTERVAL_FLAGS]
-        return ["the fit did not converge"] * (not self.converged) + [flag.value for flag in flags]
+        messages = [flag.message for flag in self.flags if flag.warns and flag not in INTERVAL_FLAGS]
+        return messages if self.converged else [NOT_CONVERGED, *messages]
 
-    @property
-    def interval_doubts(self) -> list[str]:
-        """What is wrong with their intervals and tests."""
-        return [flag.value for flag in self.flags if flag in INTERVAL_FLAGS]
-
-    @property
-    def all_doubts(self) -> list[str]:
-        return self.doubts + self.interval_doubts
-
-    def flagged(self, flags: tuple[Flag, ...]) -> "Estimate":
+    def flagged(self, flags: Flags) -> Self:
         return replace(self, flags=self.flags + flags) if flags else self
 
+    def law(self, model: Model) -> Any:
+        """The fitted law of the model's `noise_sample`; None if the method fits none."""
+        return model.stable_law(self.by_name)
 
-def regression_names(slopes: int, intercept: bool = False) -> tuple[str, ...]:
-    return ("const",) * intercept + tuple(f"x{j + 1}" for j in range(slopes))
+    def residuals(self, model: Model) -> Array:
+        return model.residuals(self.params[[self.names.index(name) for name in model.coefficient_names]])
+
+    def ranges(self) -> Mapping[str, tuple[float, float]]:
+        """The bounds of the law's parameters."""
+        return _STABLE_RANGES
+
+    def own_intervals(self, error_rate: float, **options: Any) -> Array | None:
+        """A (parameters, 2) array, if the method's intervals are not the normal ones."""
+        return None
+
+    def own_tests(self, truth: Mapping[str, float]) -> dict[str, float]:
+        """The p-values of the method's own tests of these true values, for a study to store."""
+        return {}
+
+    def statistics(self) -> dict[str, float]:
+        """Further numbers for a study to store, by the names of their columns."""
+        return {} if math.isnan(self.objective) else {"objective": self.objective}
+
+    def notes(self) -> list[str]:
+        """Further sentences for the summary."""
+        return []
 
 
 def no_covariance(size: int) -> Array:
     return np.full((size, size), math.nan)
-
-
-def shape_flags(
-    alpha: float, beta: float, *, alpha_free: bool = True, beta_free: bool = True
-) -> tuple[Flag, ...]:
-    """The flags for an estimated alpha or beta on its boundary."""
-    raised = {
-        Flag.ALPHA_AT_FLOOR: alpha_free and alpha <= ALPHA_FLOOR,
-        Flag.ALPHA_AT_TWO: (alpha_free or beta_free) and alpha == 2,
-        Flag.BETA_AT_LIMIT: beta_free and abs(beta) == 1,
-    }
-    return tuple(flag for flag, applies in raised.items() if applies)

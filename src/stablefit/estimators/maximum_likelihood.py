@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import ALPHA_FLOOR, NOISE_NAMES, Estimate, Flag, shape_flags
-from stablefit.estimators.interval_doubts import near_boundary
+from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.flags import Flag, shape_flags
+from stablefit.estimators.interval_flags import near_boundary
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.laws.stable.cells import S1_BELOW
 from stablefit.laws.stable.standard import shift
+from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.solvers.newton import Maximum, make_box, maximise
 
 _NOISE_PER_POINT = 2e-8  # the fast tier's error in log f
@@ -34,7 +36,7 @@ def search_box(start: Array, fixed: Array | None = None) -> Array:
     return box
 
 
-def climb(
+def local_maximum(
     likelihood: Likelihood, start: Array, box: Array, steps: int = 200, tolerance: float = 1e-10
 ) -> Maximum:
     """Newton's method from `start`, in the likelihood's own form."""
@@ -62,7 +64,7 @@ def _leave_normal(likelihood: Likelihood, best: Maximum, box: Array) -> Maximum:
         start[ALPHA], start[BETA] = 2.0, beta
         if likelihood.derivatives(start)[1][ALPHA] < 0:
             start[ALPHA] = 1.999
-            best = highest(best, climb(likelihood, start, box))
+            best = highest(best, local_maximum(likelihood, start, box))
     return best
 
 
@@ -73,11 +75,11 @@ def _relocated(theta: Array, sign: int) -> Array:
     return moved
 
 
-def _climb_spike(likelihood: Likelihood, start: Array, box: Array) -> Maximum:
+def _maximise_at_spike(likelihood: Likelihood, start: Array, box: Array) -> Maximum:
     """For small alpha: hold the density's spike still by using the S1 form, and try it on nearby points."""
     s1, box = replace(likelihood, s1=True), box.copy()
     box[1, ALPHA] = min(box[1, ALPHA], _S1_UP_TO)
-    best = climb(s1, _relocated(start, -1), box)
+    best = local_maximum(s1, _relocated(start, -1), box)
     for _ in range(5):
         if best.point[ALPHA] >= SPIKY_BELOW:
             break
@@ -85,7 +87,7 @@ def _climb_spike(likelihood: Likelihood, start: Array, box: Array) -> Maximum:
         moves = np.unique(residuals[np.argsort(np.abs(residuals))[:_SPIKE_CANDIDATES]])
         trials = best.point + np.outer(moves, np.eye(start.size)[0])
         ranked = np.argsort([-s1.value(trial) for trial in trials])
-        rival = highest(*(climb(s1, trial, box) for trial in trials[ranked[:2]]))
+        rival = highest(*(local_maximum(s1, trial, box) for trial in trials[ranked[:2]]))
         if not rival.value > best.value + 1e-6:
             break
         best = rival
@@ -96,13 +98,13 @@ def _climb_spike(likelihood: Likelihood, start: Array, box: Array) -> Maximum:
 def search(likelihood: Likelihood, start: Array, box: Array, *, constant: bool) -> Maximum:
     """The maximum that `start` leads to. `constant` says that the first regressor is 1, and is free."""
     if constant and start[ALPHA] < S1_BELOW:
-        best = _climb_spike(likelihood, start, box)
+        best = _maximise_at_spike(likelihood, start, box)
         if best.point[ALPHA] < _S1_UP_TO:
             return best
         start = best.point
-    best = climb(likelihood, start, box)
+    best = local_maximum(likelihood, start, box)
     if constant and best.point[ALPHA] < S1_BELOW:
-        return _climb_spike(likelihood, best.point, box)
+        return _maximise_at_spike(likelihood, best.point, box)
     if best.point[ALPHA] == 2 and box[0, ALPHA] < 2:
         return _leave_normal(likelihood, best, box)
     return best
@@ -116,7 +118,7 @@ def smoothed_start(likelihood: Likelihood, start: Array, box: Array) -> Array:
             held = box.copy()
             held[:2, ALPHA] = floor
             held[:2, BETA] = start[BETA]
-            point = climb(likelihood, point, held, steps=30, tolerance=1e-2).point
+            point = local_maximum(likelihood, point, held, steps=30, tolerance=1e-2).point
     return point
 
 

@@ -1,38 +1,13 @@
-"""Linear models in standard units, so that no result depends on the data's own."""
+"""From a fit in the standard units of `models.design` back to the data's own."""
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import Estimate, regression_names
-
-_ROUNDING = 2.0**-47
-
-
-class Design(NamedTuple):
-    """Regressors, centred if there is a constant, and scaled by powers of two."""
-
-    rows: Array  # k x n, the constant first
-    to_data_units: Array  # the k x k map from coefficients of `rows` to those of the original columns
-    names: tuple[str, ...]
-
-
-def standard_design(X: Array, intercept: bool) -> Design:
-    n, k = X.shape
-    rows, back = np.ones((k + intercept, n)), np.eye(k + intercept)
-    slopes = rows[intercept:]
-    slopes[:] = X.T
-    some = slopes[:, :: 1 + n // 2000]  # any typical value will do as a centre
-    centres = np.partition(some, some.shape[1] // 2)[:, some.shape[1] // 2] if intercept else np.zeros(k)
-    slopes -= centres[:, None]
-    sizes = np.ldexp(1.0, -np.frexp(np.maximum(slopes.max(axis=1), -slopes.min(axis=1)))[1])
-    slopes *= sizes[:, None]
-    back[0, intercept:] -= centres
-    back[:, intercept:] *= sizes
-    return Design(rows, back, regression_names(k, intercept))
+from stablefit.estimators.estimate import Estimate
+from stablefit.models.design import Design
 
 
 def in_data_units(estimate: Estimate, design: Design, offset: Array | float, unit: float) -> Estimate:
@@ -47,17 +22,3 @@ def in_data_units(estimate: Estimate, design: Design, offset: Array | float, uni
         cov = jacobian @ np.where(unknown, 0.0, estimate.cov) @ jacobian.T
     cov[unknown] = np.nan
     return replace(estimate, params=params, cov=cov, llf=estimate.llf - design.rows.shape[1] * math.log(unit))
-
-
-def rounding_of(y: Array, rows: Array, coefficients: Array) -> Array:
-    """For each residual, the size below which it is zero but for rounding."""
-    return _ROUNDING * (np.abs(y) + np.abs(coefficients) @ np.abs(rows))
-
-
-def typical_size(residuals: Array, rounding: Array | float = 0.0) -> float:
-    """The median size of the residuals that are not zero."""
-    sizes = np.abs(residuals)
-    sizes = sizes[sizes > rounding]
-    if not sizes.size:
-        raise ValueError("the model fits the data exactly, so there is no noise to estimate")
-    return float(np.partition(sizes, sizes.size // 2)[sizes.size // 2])

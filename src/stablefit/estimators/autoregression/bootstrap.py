@@ -9,7 +9,7 @@ add the error that they inherit from the coefficients to their own normal error.
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -17,10 +17,16 @@ from scipy.special import ndtri
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.factored import Factored
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
-from stablefit.estimators.maximum_likelihood import climb
+from stablefit.estimators.maximum_likelihood import local_maximum
 from stablefit.laws.autoregression import Factors
 
 _NORMAL_GRID = ndtri((np.arange(400) + 0.5) / 400)
+
+
+class Resampling(NamedTuple):
+    m: int | None  # the length of each series
+    resamples: int
+    random_state: Any
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Bootstrap:
     intercept: bool
     errors: Array  # of const, alpha, beta and the scale, were phi known
     lags: Array  # the mask of the coefficients in the model
-    options: dict[str, Any]
+    resampling: Resampling
 
     def reflection_errors(self, m: int | None, resamples: int, random_state: Any) -> Array:
         """Draws of the estimate's error in the reflections: (resamples, p)."""
@@ -51,7 +57,7 @@ class Bootstrap:
         factors, rng, refits = Factors.of(phi), np.random.default_rng(random_state), []
         for _ in range(resamples):
             model = self.model.on(factors.invert(rng.choice(noise, m)))
-            refits.append(climb(model, start, box, steps=40, tolerance=1e-4).point[1:ALPHA])
+            refits.append(local_maximum(model, start, box, steps=40, tolerance=1e-4).point[1:ALPHA])
         return (np.array(refits) - start[1:ALPHA]) * (m / n) ** (1 / start[ALPHA])
 
     def _params_less(self, error: Array) -> Array:
@@ -64,7 +70,10 @@ class Bootstrap:
 
     def __call__(self, rate: float, **options: Any) -> Array:
         draws = np.array(
-            [self._params_less(error) for error in self.reflection_errors(**self.options | options)]
+            [
+                self._params_less(error)
+                for error in self.reflection_errors(*self.resampling._replace(**options))
+            ]
         )
         alpha, beta, scale = self.model.params(self.point, self.centre, self.unit)[ALPHA:]
         levels = np.array([rate / 2, 1 - rate / 2])
@@ -76,7 +85,7 @@ class Bootstrap:
                 else levels * math.nan
             )
 
-        rows = [blurred(draws[:, 0], self.errors[0])] * self.intercept
+        rows = [blurred(draws[:, 0], self.errors[0])] if self.intercept else []
         rows += list(np.quantile(draws[:, 1:ALPHA], levels, axis=0).T[self.lags])
         rows += [alpha + ndtri(levels) * self.errors[1], beta + ndtri(levels) * self.errors[2]]
         return np.array([*rows, np.exp(blurred(np.log(draws[:, -1]), self.errors[3] / scale))])

@@ -1,4 +1,4 @@
-"""The likelihood of a causal or noncausal autoregression (Andrews, Calder and Davis 2009, equation 2.12).
+"""`mle.log_likelihood` in the coordinates that the searches use.
 
     L = sum of log f(Z_t) + (n - p) log|theta_p|,   Z_t = causal(B) noncausal(B) x_t,
 

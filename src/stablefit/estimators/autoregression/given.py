@@ -1,26 +1,60 @@
-"""Equation 2.12 of Andrews et al. (2009) at given parameters: evidence on a printed fit. It fits nothing."""
+"""Equation 2.12 of Andrews et al. (2009) at given parameters: evidence on a printed fit."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
+from stablefit.estimators.autoregression import mle
+from stablefit.estimators.autoregression.method import AutoregressionMethod
+from stablefit.estimators.deferred import np
+from stablefit.estimators.method import LOCATION, Theory
+from stablefit.estimators.options import Numbers, option
+from stablefit.models.names import NOISE_NAMES
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.autoregression.lagged import lagged
-from stablefit.estimators.autoregression.mle import describe, noise_covariance
-from stablefit.estimators.estimate import NOISE_NAMES, Estimate
-from stablefit.laws.autoregression import Factors
-from stablefit.laws.stable.law import Stable
+if TYPE_CHECKING:
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.models.autoregression import Autoregression
 
 
-def estimate(x: Array, *, order: int, intercept: bool = True, start: Sequence[float] = ()) -> Estimate:
-    """`start` lists const, phi, alpha, beta and the scale."""
-    data, params = lagged(x, order, None, True), np.array(start, dtype=float)
-    if params.shape != (order + 4,) or not intercept:
-        raise ValueError(f"start needs one number for each of {', '.join(data.names + NOISE_NAMES)}")
-    alpha, beta, scale = params[-3:]
-    noncausal = Factors.of(params[1:-3]).noncausal
-    llf = Stable(alpha, beta, scale=scale).logpdf(data.residuals(params[:-3])).sum()
-    llf += data.y.size * math.log(abs(noncausal[-1])) if noncausal.size else 0.0
-    cov, extras = describe(params, noise_covariance(alpha, beta, scale, data.y.size, True))
-    return Estimate(data.names + NOISE_NAMES, params, cov, float(llf), extras=extras)
+@dataclass(frozen=True, kw_only=True)
+class Given(AutoregressionMethod):
+    """It fits nothing, but reports `mle.log_likelihood` and the Fisher information at `start`."""
+
+    name = "given"
+    title = "the likelihood at given parameters"
+    reference = "Andrews, Calder and Davis (2009)"
+    theory = Theory(
+        standard_errors="the Fisher information, for the noise only", centre=LOCATION, equivariant=()
+    )
+    public = False
+
+    start: Sequence[float] = option((), Numbers(), "const, phi, alpha, beta and the scale")
+
+    def estimate(self, model: Autoregression) -> Estimate:
+        from stablefit.estimators.autoregression.mle_estimate import (
+            NoncausalEstimate,
+            covariance,
+            noise_covariance,
+        )
+        from stablefit.laws.autoregression import Factors
+
+        if len(self.start) != len(model.names):
+            raise ValueError(f"start needs one number for each of {', '.join(model.names)}")
+        params = dict(zip(model.names, self.start, strict=True))
+        alpha, beta, scale = (params[name] for name in NOISE_NAMES)
+        factors, z = Factors.of(model.phi(params)), model.residuals(model.coefficients(params))
+        noise_cov = noise_covariance(alpha, beta, scale, z.size, model.intercept)
+        return NoncausalEstimate(
+            model.names,
+            np.array(self.start),
+            covariance(model, noise_cov),
+            mle.log_likelihood(z, factors.noncausal, alpha, beta, scale),
+            noncausal_order=factors.noncausal.size,
+            thetas=np.append(factors.causal, factors.noncausal),
+            llf_by_noncausal_order={},
+            plug_in_const_se=math.sqrt(noise_cov[3, 3]),
+            bootstrap=None,
+        )

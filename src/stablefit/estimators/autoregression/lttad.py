@@ -1,47 +1,80 @@
-"""Least tail-trimmed absolute deviations (Wu and Cui 2018).
+"""Least tail-trimmed absolute deviations, or LTTAD (Wu and Cui 2018)."""
 
-Equation 2.2: minimise the sum of |z_t| I_nt, where I_nt drops each row with a lag among the k largest |x|.
-Theorem 2.1: the estimate is asymptotically normal, with covariance V^-1 / (4 n f(0)^2). V is the mean of
-Y_t Y_t' I_nt for the regressors Y_t, and f(0) a kernel estimate from the kept residuals.
-"""
+from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
+from stablefit.estimators.autoregression.method import (
+    AutoregressionMethod,
+    trim_option,
+)
+from stablefit.estimators.deferred import np
+from stablefit.estimators.method import MEDIAN, Theory
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.autoregression.lagged import Lagged, lagged, untrimmed_rows
-from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.interval_doubts import very_heavy_tails
-from stablefit.estimators.sparsity import bandwidth, kernel_density
-from stablefit.solvers.lad import solve_lad
-from stablefit.solvers.least_squares import inverse_gram
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.autoregression.trimming import Kept
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.models.autoregression import Autoregression
 
 
-def at_point(kept: Lagged, coefficients: Array, share: float, converged: bool) -> Estimate:
-    """The estimate's covariance and objective, given the kept rows. `share` is (n - p) / n."""
-    residuals = kept.residuals(coefficients)
+def below_largest(values: Array, k: int) -> Array:
+    """Whether each value's size is below the k-th largest size."""
+    return np.abs(values) < np.sort(np.abs(values))[-k]
+
+
+def indicator(x: Array, p: int, k: int) -> Array:
+    """I_nt for t = p + 1, ..., n: whether all p lags are below the k-th largest |x|."""
+    small = below_largest(x, k)
+    return np.array([small[t - p : t].all() for t in range(p, x.size)])
+
+
+def objective(z: Array, x: Array, p: int, k: int) -> float:
+    """Equation 2.2: the sum of |z_t| I_nt, for the residuals z_t = x_t - const - phi1 x_(t-1) - ..."""
+    return float(np.sum(np.abs(z) * indicator(x, p, k)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class TailTrimmedAbsoluteDeviations(AutoregressionMethod):
+    """The coefficients of a causal autoregression that minimise `objective`.
+
+    Dropping the few rows with the largest lags makes LAD asymptotically normal under infinite variance,
+    for independent noise of any law with a density at its median. Theorem 2.1 gives the covariance
+    V^-1 / (4 n f(0)^2), where V is the mean of Y_t Y_t' I_nt for the regressors Y_t, and f(0) is a kernel
+    estimate from the kept residuals. Trimming acts on |x|, so centre a series that lies far from zero.
+    """
+
+    name = "lttad"
+    title = "least tail-trimmed absolute deviations"
+    reference = "Wu and Cui (2018)"
+    theory = Theory(standard_errors="Theorem 2.1 of the paper", centre=MEDIAN, equivariant=("scale", "sign"))
+
+    trim: int | None = trim_option()
+
+    def estimate(self, model: Autoregression) -> Estimate:
+        from stablefit.estimators.autoregression.trimming import Kept, untrimmed_rows
+        from stablefit.solvers.lad import solve_lad
+
+        kept = Kept.of(model, untrimmed_rows(model, self.trim))
+        vertex = solve_lad(kept.rows, kept.y)
+        return estimate_at(model, kept, vertex.coefficients, vertex.optimal)
+
+
+def estimate_at(model: Autoregression, kept: Kept, coefficients: Array, converged: bool) -> Estimate:
+    """These coefficients with their covariance and objective."""
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.estimators.interval_flags import very_heavy_tails
+    from stablefit.estimators.sparsity import bandwidth, kernel_density
+    from stablefit.solvers.least_squares import inverse_gram
+
+    residuals = kept.y - coefficients @ kept.rows
     spread = 0.5 / kernel_density(residuals, 0.0, bandwidth(residuals))
-    extras = {"objective": float(np.abs(residuals).sum())}
     return Estimate(
-        kept.names,
+        model.coefficient_names,
         coefficients,
-        inverse_gram(kept.rows) * share * spread * spread,
+        inverse_gram(kept.rows) * (1 - model.order / model.x.size) * spread * spread,
         converged=converged,
         flags=very_heavy_tails(residuals, 5.5),
-        extras=extras,
+        objective=float(np.abs(residuals).sum()),
     )
-
-
-def estimate(
-    x: Array,
-    *,
-    order: int,
-    intercept: bool = True,
-    lags: Sequence[int] | None = None,
-    trim: int | None = None,
-) -> Estimate:
-    """`trim` is k."""
-    kept = lagged(x, order, lags, intercept).only(untrimmed_rows(x, order, trim))
-    vertex = solve_lad(kept.rows, kept.y)
-    return at_point(kept, vertex.coefficients, 1 - order / x.size, vertex.optimal)

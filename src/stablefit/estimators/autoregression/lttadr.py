@@ -1,32 +1,64 @@
-"""LTTAD with trimmed residuals (Wu and Cui 2018, Section 4.1).
+"""LTTAD with trimmed residuals, or LTTADR (Wu and Cui 2018, Section 4.1)."""
 
-It minimises the sum of |z_t| over the rows that LTTAD keeps, less those with the k^Z largest |z_t|.
-The paper gives no limit theory for it, so it has no covariance.
-"""
+from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.autoregression.concentration import concentrate
-from stablefit.estimators.autoregression.lagged import Lagged, lagged, residuals_to_trim, untrimmed_rows
-from stablefit.estimators.estimate import Estimate, no_covariance
-from stablefit.solvers.lad import solve_lad
+from stablefit.estimators.autoregression import lttad
+from stablefit.estimators.autoregression.method import (
+    AutoregressionMethod,
+    trim_option,
+    trim_residuals_option,
+)
+from stablefit.estimators.deferred import np
+from stablefit.estimators.method import MEDIAN, Theory
+
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.autoregression.trimming import Kept
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.models.autoregression import Autoregression
 
 
-def _refit(kept: Lagged, start: Array) -> Array:
+def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
+    """The sum of |z_t| over the rows that LTTAD keeps, less those with the k_z largest residuals."""
+    return float(np.sum(np.abs(z) * lttad.indicator(x, p, k) * lttad.below_largest(z, k_z)))
+
+
+def _refit(kept: Kept, start: Array) -> Array:
+    from stablefit.solvers.lad import solve_lad
+
     return solve_lad(kept.rows, kept.y, start=start).coefficients
 
 
-def estimate(
-    x: Array,
-    *,
-    order: int,
-    intercept: bool = True,
-    lags: Sequence[int] | None = None,
-    trim: int | None = None,
-    trim_residuals: int | None = None,
-) -> Estimate:
-    """`trim` is k, and `trim_residuals` is k^Z."""
-    data, count = lagged(x, order, lags, intercept), residuals_to_trim(x.size, trim_residuals)
-    coefficients, ended = concentrate(data, untrimmed_rows(x, order, trim), count, _refit, 1)
-    return Estimate(data.names, coefficients, no_covariance(coefficients.size), converged=ended)
+@dataclass(frozen=True, kw_only=True)
+class TrimmedResiduals(AutoregressionMethod):
+    """The coefficients that minimise `objective`, found by concentration steps from LTTAD.
+
+    The paper shows that trimming the residuals too gains nothing, and gives no limit theory for it.
+    """
+
+    name = "lttadr"
+    title = "LTTAD with trimmed residuals"
+    reference = "Wu and Cui (2018)"
+    theory = Theory(
+        standard_errors="none are known",
+        centre=MEDIAN,
+        caveat="No limit theory is known for this method, so it has no standard errors; lttad has.",
+        equivariant=("scale", "sign"),
+    )
+
+    trim: int | None = trim_option()
+    trim_residuals: int | None = trim_residuals_option()
+
+    def estimate(self, model: Autoregression) -> Estimate:
+        from stablefit.estimators.autoregression.concentration import concentrate
+        from stablefit.estimators.autoregression.trimming import residuals_to_trim, untrimmed_rows
+        from stablefit.estimators.estimate import Estimate, no_covariance
+
+        count = residuals_to_trim(model.x.size, self.trim_residuals)
+        coefficients, ended = concentrate(model, untrimmed_rows(model, self.trim), count, _refit, 1)
+        return Estimate(
+            model.coefficient_names, coefficients, no_covariance(coefficients.size), converged=ended
+        )

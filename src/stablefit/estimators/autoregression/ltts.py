@@ -1,39 +1,70 @@
-"""Least tail-trimmed squares (Hill 2013), as Wu and Cui (2018) use it.
+"""Least tail-trimmed squares, or LTTS (Hill 2013), as Wu and Cui (2018) use it."""
 
-It minimises the sum of z_t^2 over the rows that LTTAD keeps, less those with the k^Z largest |z_t|.
-The covariance is the mean of z_t^2, with the trimmed ones as zeros, times (sum of Y_t Y_t' I_nt)^-1.
-"""
+from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.autoregression.concentration import concentrate
-from stablefit.estimators.autoregression.lagged import (
-    below_kth_largest,
-    lagged,
-    residuals_to_trim,
-    untrimmed_rows,
+from stablefit.estimators.autoregression import lttad
+from stablefit.estimators.autoregression.method import (
+    AutoregressionMethod,
+    trim_option,
+    trim_residuals_option,
 )
-from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.interval_doubts import light_tails
-from stablefit.solvers.least_squares import inverse_gram, least_squares
+from stablefit.estimators.deferred import np
+from stablefit.estimators.method import TRIMMED_MEAN, Theory
+
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.autoregression.trimming import Kept
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.models.autoregression import Autoregression
 
 
-def estimate(
-    x: Array,
-    *,
-    order: int,
-    intercept: bool = True,
-    lags: Sequence[int] | None = None,
-    trim: int | None = None,
-    trim_residuals: int | None = None,
-) -> Estimate:
-    """`trim` is k, and `trim_residuals` is k^Z."""
-    data, untrimmed = lagged(x, order, lags, intercept), untrimmed_rows(x, order, trim)
-    count = residuals_to_trim(x.size, trim_residuals)
-    coefficients, ended = concentrate(data, untrimmed, count, lambda d, _: least_squares(d.rows, d.y)[0], 2)
-    residuals = data.residuals(coefficients)
-    flags = light_tails(residuals)
-    residuals *= below_kth_largest(residuals, count)
-    cov = residuals @ residuals / residuals.size * inverse_gram(data.only(untrimmed).rows)
-    return Estimate(data.names, coefficients, cov, converged=ended, flags=flags)
+def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
+    """The sum of z_t^2 over the rows that LTTAD keeps, less those with the k_z largest residuals."""
+    return float(np.sum(z**2 * lttad.indicator(x, p, k) * lttad.below_largest(z, k_z)))
+
+
+def _refit(kept: Kept, start: Array) -> Array:
+    from stablefit.solvers.least_squares import least_squares
+
+    return least_squares(kept.rows, kept.y)[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TailTrimmedSquares(AutoregressionMethod):
+    """The coefficients that minimise `objective`, found by concentration steps from LTTAD.
+
+    It is asymptotically normal under infinite variance, if the noise is symmetric. The covariance is the
+    mean of z_t^2, with the trimmed ones as zeros, times the inverse of the sum of Y_t Y_t' I_nt.
+    """
+
+    name = "ltts"
+    title = "least tail-trimmed squares"
+    reference = "Hill (2013)"
+    theory = Theory(
+        standard_errors="the trimmed residuals' variance",
+        centre=TRIMMED_MEAN,
+        caveat="The constant's standard error needs symmetric noise.",
+        equivariant=("scale", "sign"),
+    )
+
+    trim: int | None = trim_option()
+    trim_residuals: int | None = trim_residuals_option()
+
+    def estimate(self, model: Autoregression) -> Estimate:
+        from stablefit.estimators.autoregression import trimming
+        from stablefit.estimators.autoregression.concentration import concentrate
+        from stablefit.estimators.estimate import Estimate
+        from stablefit.estimators.interval_flags import light_tails
+        from stablefit.solvers.least_squares import inverse_gram
+
+        untrimmed = trimming.untrimmed_rows(model, self.trim)
+        count = trimming.residuals_to_trim(model.x.size, self.trim_residuals)
+        coefficients, ended = concentrate(model, untrimmed, count, _refit, 2)
+        residuals = model.residuals(coefficients)
+        flags = light_tails(residuals)
+        residuals *= trimming.below_kth_largest(residuals, count)
+        cov = residuals @ residuals / residuals.size * inverse_gram(trimming.Kept.of(model, untrimmed).rows)
+        return Estimate(model.coefficient_names, coefficients, cov, converged=ended, flags=flags)

@@ -13,9 +13,9 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.factored import LARGEST_REFLECTION, Factored
-from stablefit.estimators.estimate import ALPHA_FLOOR
 from stablefit.estimators.maximum_likelihood import highest
-from stablefit.estimators.units import typical_size
+from stablefit.models.design import typical_size
+from stablefit.models.names import ALPHA_FLOOR
 from stablefit.solvers.newton import Maximum
 
 _POINTS, _KEPT = 1200, 8
@@ -30,7 +30,9 @@ def _random_point(model: Factored, order: int, intercept: bool, rng: np.random.G
     return np.concatenate([[(centre + shift * spread) * intercept], reflections, noise])
 
 
-def random_summit(x: Array, order: int, noncausal: int, intercept: bool, rng: np.random.Generator) -> Maximum:
+def random_maximum(
+    x: Array, order: int, noncausal: int, intercept: bool, rng: np.random.Generator
+) -> Maximum:
     from scipy.optimize import Bounds, minimize
 
     model, found = Factored.of(x, order, noncausal), []

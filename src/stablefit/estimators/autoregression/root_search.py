@@ -1,8 +1,8 @@
 """The default search for the highest likelihood at each order of noncausality.
 
 Autocorrelations cannot tell a root from its reciprocal. So a causal least-squares fit estimates each
-root or its reciprocal, and every way of flipping its roots is a start. The best starts are climbed by
-Newton's method. For small alpha each large observation makes a sharp peak of its own, so from the summit
+root or its reciprocal, and every way of flipping its roots is a start. The best starts are maximised by
+Newton's method. For small alpha each large observation makes a sharp peak of its own, so from the maximum
 we also hop to the neighbouring peaks.
 """
 
@@ -14,20 +14,20 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.factored import LARGEST_REFLECTION, Factored, Subset, reflections_of
-from stablefit.estimators.law.mle import starting_law
-from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
-from stablefit.estimators.maximum_likelihood import climb, highest, search, smoothed_start
+from stablefit.estimators.law.mle_search import starting_law
+from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE
+from stablefit.estimators.maximum_likelihood import highest, local_maximum, search, smoothed_start
 from stablefit.laws.autoregression import inverse_roots
 from stablefit.solvers.lad import solve_lad
 from stablefit.solvers.least_squares import least_squares
 from stablefit.solvers.newton import Maximum
 
 _BEAM = 6  # partial flips that are kept for each order of noncausality
-_CLIMBS = 2  # starts that are climbed for each
-_CONTENDING = 30.0  # a summit this near the highest log-likelihood is searched with more care
+_STARTS = 2  # starts that are maximised for each
+_CONTENDING = 30.0  # a maximum this near the highest log-likelihood is searched with more care
 _SHARP_BELOW = 1.3  # in alpha
 _SAME_ROOTS = 0.05  # between two polynomials' coefficients
-_HOPS, _HOP_CLIMBS = 12, 3
+_HOPS, _HOP_STARTS = 12, 3
 
 Flip = tuple[tuple[complex, ...], tuple[complex, ...]]  # the roots of the two factors, inside the unit disc
 
@@ -68,11 +68,13 @@ class RootSearch:
         scored = {
             s: sorted(map(self._start, flips), key=lambda start: -start[0]) for s, flips in beams.items()
         }
-        return {s: [point for _, point in starts[:_CLIMBS]] for s, starts in scored.items()}
+        return {s: [point for _, point in starts[:_STARTS]] for s, starts in scored.items()}
 
-    def _climb(self, noncausal: int, start: Array) -> Maximum:
+    def _maximise(self, noncausal: int, start: Array) -> Maximum:
         model = self.model(noncausal)
-        return climb(model, start, model.box(start, intercept=self.intercept), steps=60, tolerance=1e-4)
+        return local_maximum(
+            model, start, model.box(start, intercept=self.intercept), steps=60, tolerance=1e-4
+        )
 
     def _hops(self, model: Factored, best: Maximum) -> list[Array]:
         """Points that fit exactly one of the rows with most leverage, each reached by the cheapest move."""
@@ -91,21 +93,21 @@ class RootSearch:
         trials = np.tile(point, (rows.size, 1))
         moved = reflections - (directions[:, rows] * (residuals[rows] / leverage[rows])).T
         trials[:, 1:ALPHA] = np.clip(moved, -LARGEST_REFLECTION, LARGEST_REFLECTION)
-        return sorted(trials, key=lambda trial: -model.value(trial))[:_HOP_CLIMBS]
+        return sorted(trials, key=lambda trial: -model.value(trial))[:_HOP_STARTS]
 
     def _refine(self, noncausal: int, best: Maximum) -> Maximum:
         model = self.model(noncausal)
         box = model.box(best.point, intercept=self.intercept)
         if best.point[ALPHA] < 0.9:
-            best = highest(best, self._climb(noncausal, smoothed_start(model, best.point, box)))
+            best = highest(best, self._maximise(noncausal, smoothed_start(model, best.point, box)))
         for _ in range(10 if best.point[ALPHA] < _SHARP_BELOW else 0):
-            rival = highest(*(self._climb(noncausal, trial) for trial in self._hops(model, best)))
+            rival = highest(*(self._maximise(noncausal, trial) for trial in self._hops(model, best)))
             if not rival.value > best.value + 1e-3:
                 break
             best = rival
         return best
 
-    def summits(self, orders: range) -> dict[int, Maximum]:
+    def maxima(self, orders: range) -> dict[int, Maximum]:
         """The highest point found for each of these orders of noncausality."""
         rows = self.base.design
         found: dict[int, Maximum] = {}
@@ -124,15 +126,15 @@ class RootSearch:
             for s, starts in self._starts(inverses).items():
                 if s in orders:
                     found[s] = highest(
-                        *(self._climb(s, start) for start in starts), *([found[s]] if s in found else [])
+                        *(self._maximise(s, start) for start in starts), *([found[s]] if s in found else [])
                     )
             # The likelihood knows the roots better than least squares does. If it disagrees, flip again.
             s = max(found, key=lambda s: found[s].value)
             pending.append(inverse_roots(self.model(s).params(found[s].point, 0, 1)[1:ALPHA]))
-        top = max(summit.value for summit in found.values())
-        for s, summit in found.items():
-            if summit.value > top - _CONTENDING:
-                point, model = self._refine(s, summit).point, self.model(s)
+        top = max(maximum.value for maximum in found.values())
+        for s, maximum in found.items():
+            if maximum.value > top - _CONTENDING:
+                point, model = self._refine(s, maximum).point, self.model(s)
                 found[s] = search(
                     model, point, model.box(point, intercept=self.intercept), constant=self.intercept
                 )
@@ -146,13 +148,12 @@ def _splits(group: tuple[complex, ...]) -> Iterator[Flip]:
         yield from (((real,), (real,)), ((size,), (-size,)), ((-size,), (size,)))
 
 
-def subset_summit(model: Subset, intercept: bool) -> Maximum:
+def subset_maximum(model: Subset, intercept: bool) -> Maximum:
     """A subset model has no flips. It starts from LAD."""
     rows, start = model.design, np.zeros(len(model.design) + 2)
     lags = [lag for lag in range(1, len(rows) - 1) if lag not in model.dropped]
-    start[lags] = solve_lad(rows[[*(lag + 1 for lag in lags), *[0] * intercept]], rows[1]).coefficients[
-        : len(lags)
-    ]
+    regressors = [lag + 1 for lag in lags] + ([0] if intercept else [])
+    start[lags] = solve_lad(rows[regressors], rows[1]).coefficients[: len(lags)]
     alpha, beta, scale, loc = starting_law(model.residuals(start), {})
-    start[[0, -3, -2, -1]] = loc * intercept, alpha, beta, math.log(scale)
+    start[[0, ALPHA, BETA, LOG_SCALE]] = loc * intercept, alpha, beta, math.log(scale)
     return search(model, start, model.box(start, intercept=intercept), constant=intercept)

@@ -1,38 +1,70 @@
-"""Self-weighted least absolute deviations (Ling 2005), as Wu and Cui (2018) use it.
+"""Self-weighted least absolute deviations, or SLAD (Ling 2005), as Wu and Cui (2018) use it."""
 
-It minimises the sum of w_t |z_t|. With C the 95% quantile of |x|, and a_t the sum of the lags' sizes
-that reach C, w_t is 1 if a_t = 0 and (C / a_t)^3 otherwise. The covariance is S^-1 O S^-1 / (2 f(0))^2,
-with S the sum of w_t Y_t Y_t', and O that of w_t^2 Y_t Y_t'.
-"""
+from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
+from stablefit.estimators.autoregression.method import AutoregressionMethod
+from stablefit.estimators.deferred import np
+from stablefit.estimators.method import MEDIAN, Theory
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.autoregression.lagged import lagged
-from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.interval_doubts import very_heavy_tails
-from stablefit.estimators.sparsity import median_spread, sorted_quantile
-from stablefit.solvers.lad import solve_lad
-from stablefit.solvers.least_squares import inverse_gram
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.models.autoregression import Autoregression
 
 
 def self_weights(x: Array, order: int) -> Array:
+    """w_t = (C / a_t)^3, or 1 if a_t = 0.
+
+    C is the 95% quantile of |x|, and a_t the sum of the lags' sizes that reach C.
+    """
+    from stablefit.estimators.sparsity import sorted_quantile
+
     sizes = np.abs(x)
-    threshold = sorted_quantile(np.sort(sizes), 0.95)
-    if threshold == 0:
+    C = sorted_quantile(np.sort(sizes), 0.95)
+    if C == 0:
         raise ValueError("95% of the series is zero, so SLAD's weights are undefined")
-    large = sizes * (sizes >= threshold)
-    ratio = threshold / np.maximum(sum(large[order - lag : -lag] for lag in range(1, order + 1)), threshold)
+    large = sizes * (sizes >= C)
+    ratio = C / np.maximum(sum(large[order - lag : -lag] for lag in range(1, order + 1)), C)
     return ratio * ratio * ratio
 
 
-def estimate(x: Array, *, order: int, intercept: bool = True, lags: Sequence[int] | None = None) -> Estimate:
-    data, weights = lagged(x, order, lags, intercept), self_weights(x, order)
-    vertex = solve_lad(data.rows, data.y, weights=weights)
-    influence = inverse_gram(data.rows * np.sqrt(weights)) @ (data.rows * weights)
-    residuals = np.delete(data.residuals(vertex.coefficients), vertex.basis)
-    influence *= median_spread(residuals)
-    cov, flags = influence @ influence.T, very_heavy_tails(residuals, 16)
-    return Estimate(data.names, vertex.coefficients, cov, converged=vertex.optimal, flags=flags)
+def objective(z: Array, x: Array, p: int) -> float:
+    """The sum of w_t |z_t|, for the residuals z_t = x_t - const - phi1 x_(t-1) - ... - phip x_(t-p)."""
+    return float(self_weights(x, p) @ np.abs(z))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SelfWeighted(AutoregressionMethod):
+    """The coefficients of a causal autoregression that minimise `objective`.
+
+    The weights tame the large lags, so it is asymptotically normal under any tails, at the slower rate
+    root n. The covariance is S^-1 O S^-1 / (2 f(0))^2, with S the sum of w_t Y_t Y_t', and O that of
+    w_t^2 Y_t Y_t'.
+    """
+
+    name = "slad"
+    title = "self-weighted least absolute deviations"
+    reference = "Ling (2005)"
+    theory = Theory(
+        standard_errors="a sandwich, with a kernel estimate of the noise's density",
+        centre=MEDIAN,
+        equivariant=("scale", "sign"),
+    )
+
+    def estimate(self, model: Autoregression) -> Estimate:
+        from stablefit.estimators.estimate import Estimate
+        from stablefit.estimators.interval_flags import very_heavy_tails
+        from stablefit.estimators.sparsity import median_spread
+        from stablefit.solvers.lad import solve_lad
+        from stablefit.solvers.least_squares import inverse_gram
+
+        weights = self_weights(model.x, model.order)
+        coefficients, basis, optimal = solve_lad(model.rows, model.y, weights=weights)
+        influence = inverse_gram(model.rows * np.sqrt(weights)) @ (model.rows * weights)
+        residuals = np.delete(model.residuals(coefficients), basis)
+        influence *= median_spread(residuals)
+        cov, flags = influence @ influence.T, very_heavy_tails(residuals, 16)
+        return Estimate(model.coefficient_names, coefficients, cov, converged=optimal, flags=flags)

@@ -1,132 +1,77 @@
-"""The outer problem: maximise the empirical likelihood (2.7) over theta.
-
-Its gradient follows from the envelope theorem, and its Hessian is taken as -G' S^-1 G. A first stage of
-GMM brings theta to where zero lies inside the convex hull. Restrictions that the others all but repeat
-are dropped, by an eigendecomposition of their covariance. The covariance is Theorem 2.1's
-(B' A^-1 B)^-1 / n, and the tests are Theorem 2.3's W1 and W2. For a fixed number of
-frequencies W2 is chi-squared, which we use in place of the normal limit (2.19).
-"""
+"""From the restrictions to an estimate, with its covariance, its flags and its two tests."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.empirical.restrictions import Restrictions, moment_covariance, natural_units
+from stablefit.estimators.empirical.restrictions import Restrictions
+from stablefit.estimators.empirical.search import Problem, Profile
 from stablefit.estimators.empirical.setup import is_stable
-from stablefit.estimators.estimate import Estimate, Flag, shape_flags
-from stablefit.estimators.interval_doubts import high_leverage, many_restrictions, near_boundary
-from stablefit.estimators.maximum_likelihood import inverse_information
-from stablefit.solvers.empirical_likelihood import solve_dual
-from stablefit.solvers.newton import Maximum, make_box, maximise
-
-_REDUNDANT = 1e-10  # a restriction's variance, relative to the largest
-_LOG_RANGE = 12.0  # a positive parameter stays within this of its start's logarithm
+from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.flags import Flag, flag_if, shape_flags
+from stablefit.estimators.interval_flags import high_leverage, many_restrictions, near_boundary
+from stablefit.laws.levy.family import Family, FamilyLaw
+from stablefit.laws.stable.law import Stable
+from stablefit.models.model import Model
 
 
-class Problem:
-    """It searches in z: the logarithms of positive parameters, and the others in their natural units."""
+class Overidentification(NamedTuple):
+    """W2, which is chi-squared with a degree of freedom for each restriction that no parameter uses up."""
 
-    def __init__(self, restrictions: Restrictions, start: Array, coefficient_units: Array) -> None:
-        self.restrictions, self.start, count = restrictions, start, restrictions.count
-        self.bounds = np.array([(-math.inf, math.inf)] * count + list(restrictions.family.domain.values())).T
-        self.positive = (self.bounds[0] == 0) & (self.bounds[1] == math.inf)
-        g = restrictions.at(start, start)[0]
-        if not np.isfinite(g).all() or (start < self.bounds[0]).any() or (start > self.bounds[1]).any():
-            raise ValueError("the start, with the fixed parameters, lies outside the family's domain")
-        self.units = np.append(
-            coefficient_units, natural_units(restrictions.family, start[count:], restrictions.t)
-        )
-        g -= g.sum(axis=1, keepdims=True) / g.shape[1]
-        variances, directions = np.linalg.eigh(g @ g.T / (g.shape[1] - 1))
-        kept = variances > _REDUNDANT * variances[-1]
-        self.basis = (directions[:, kept] / np.sqrt(variances[kept])).T
+    statistic: float
+    df: int
 
-    def theta(self, z: Array) -> Array:
-        moved = np.where(self.positive, self.start * np.exp(z * self.positive), self.start + self.units * z)
-        return np.minimum(np.maximum(moved, self.bounds[0]), self.bounds[1])
-
-    def coordinates(self, theta: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return np.where(self.positive, np.log(theta / self.start), (theta - self.start) / self.units)
-
-    def box(self, z: Array, held: Array) -> Array:
-        box = make_box(z.size)
-        box[:2] = np.where(
-            self.positive, [[-_LOG_RANGE], [_LOG_RANGE]], (self.bounds - self.start) / self.units
-        )
-        box[:2, held], box[2] = z[held], 0.5
-        return box
-
-    def _climb(self, z: Array, box: Array, *, empirical: bool) -> Maximum:
-        multipliers = None
-
-        def objective(z: Array) -> tuple[float, Array, Array]:
-            nonlocal multipliers
-            theta = self.theta(z)
-            g, derivative = self.restrictions.at(theta, self.units)
-            n, total = g.shape[1], self.basis @ g.sum(axis=1)
-            if not math.isfinite(total.sum()):
-                return -math.inf, z, np.eye(z.size)
-            if empirical:
-                value, pull, weights, information = solve_dual(self.basis @ g, multipliers)
-                if value == -math.inf:
-                    return value, z, np.eye(z.size)
-                multipliers = pull
-            else:
-                pull, weights, information = total / n, np.ones(n), n * np.eye(total.size)
-                value = -total @ pull / 2
-            slopes = self.basis @ derivative(weights) * np.where(self.positive, theta, self.units)
-            return value, -pull @ slopes, -slopes.T @ np.linalg.solve(information, slopes)
-
-        return maximise(objective, z, box, noise=1e-7, tolerance=1e-8 if empirical else 0.3, steps=100)
-
-    def solve(self, z: Array, held: Array) -> Maximum:
-        """The highest log likelihood ratio, with the mask `held` kept at z."""
-        box = self.box(z, held)
-        return self._climb(self._climb(z, box, empirical=False).point, box, empirical=True)
-
-    def covariance(self, theta: Array, known: Array) -> Array:
-        model, h = self.restrictions, self.restrictions.instruments
-        slopes = self.basis @ model.expected_derivative(theta, self.units) * self.units
-        spread = (
-            self.basis
-            @ np.kron(h @ h.T, moment_covariance(model.family, theta[model.count :], model.t))
-            @ self.basis.T
-        )
-        with np.errstate(over="ignore"):
-            return (
-                inverse_information(slopes.T @ np.linalg.solve(spread, slopes), known)
-                * self.units
-                * self.units[:, None]
-            )
+    @property
+    def pvalue(self) -> float:
+        return float(chdtrc(self.df, max(self.statistic, 0)))
 
 
-@dataclass(frozen=True)
-class Profile:
-    """W1: twice the fall in the log likelihood ratio when the named parameters are held at given values."""
+@dataclass(frozen=True, kw_only=True)
+class EmpiricalEstimate(Estimate):
+    profile: Profile  # W1
+    overidentification: Overidentification | None
 
-    problem: Problem
-    best: Maximum
-    held: Array
-    places: dict[str, int]  # of the estimate's names in theta
-    offsets: Array  # from theta to the estimate
+    @property
+    def family(self) -> Family:
+        return self.profile.problem.restrictions.family
 
-    def __call__(self, values: Mapping[str, float]) -> float:
-        theta, held = self.problem.theta(self.best.point), self.held.copy()
-        for name, value in values.items():
-            theta[self.places[name]], held[self.places[name]] = value - self.offsets[self.places[name]], True
-        z = self.problem.coordinates(theta)
-        if (
-            not np.isfinite(z).all()
-            or (theta < self.problem.bounds[0]).any()
-            or (theta > self.problem.bounds[1]).any()
-        ):
-            return math.inf
-        return max(2 * (self.best.value - self.problem.solve(z, held).value), 0.0)
+    def law(self, model: Model) -> Stable | FamilyLaw:
+        """In a regression the constant takes the place of the location, so the noise's is zero."""
+        values = [self.by_name.get(model.noise_prefix + name, 0.0) for name in self.family.domain]
+        if is_stable(self.family):
+            alpha, beta, scale, loc = values
+            return Stable(min(alpha, 2), beta, scale=scale, loc=loc)
+        return FamilyLaw(self.family, tuple(values))
+
+    def residuals(self, model: Model) -> Array:
+        restrictions, theta = self.profile.problem.restrictions, np.zeros(self.profile.offsets.size)
+        theta[list(self.profile.places.values())] = self.params
+        location = theta[restrictions.place(self.family.location)] if self.family.location else 0.0
+        u = restrictions.residuals(theta[: restrictions.count])[0]
+        return u + self.profile.offsets.sum() - location
+
+    def ranges(self) -> Mapping[str, tuple[float, float]]:
+        return self.family.domain
+
+    def own_tests(self, truth: Mapping[str, float]) -> dict[str, float]:
+        if not self.converged or not set(self.free) <= set(truth):
+            return {}
+        return {"w1_pvalue": chdtrc(len(self.free), self.profile({name: truth[name] for name in self.free}))}
+
+    def statistics(self) -> dict[str, float]:
+        test = self.overidentification
+        return {"w2": test.statistic, "w2_df": test.df, "w2_pvalue": test.pvalue} if test else {}
+
+    def notes(self) -> list[str]:
+        if not (test := self.overidentification):
+            return []
+        result = f"W2 = {test.statistic:.3f} on {test.df} degrees of freedom, p = {test.pvalue:.3f}"
+        return [f"Test of the restrictions: {result}."]
 
 
 def fit_restrictions(
@@ -136,7 +81,7 @@ def fit_restrictions(
     places: dict[str, int],
     fixed: Mapping[str, float],
     offsets: Array,
-) -> Estimate:
+) -> EmpiricalEstimate:
     """`places` names the entries of theta to report, plus their offsets. The others are held."""
     start, held = start.copy(), np.ones(start.size, dtype=bool)
     held[list(places.values())] = False
@@ -155,35 +100,29 @@ def fit_restrictions(
     theta, box = problem.theta(best.point), problem.box(best.point, held)
     known = (box[0] < best.point) & (best.point < box[1])
     theta = np.where(known | held | problem.positive, theta, np.where(best.point <= box[0], *problem.bounds))
-    flags: tuple[Flag, ...] = (Flag.OUTSIDE_HULL,) * (best.value == -math.inf)
-    if is_stable(restrictions.family):
-        if theta[-4] == 2 and not held[-3]:
-            theta[-3], known[-3] = 0.0, False
-        flags += shape_flags(theta[-4], theta[-3], alpha_free=not held[-4], beta_free=not held[-3])
-    elif (~known & ~held).any():
-        flags += (Flag.ON_BOUNDARY,)
-    cov, order = problem.covariance(theta, known), list(places.values())
-    flags += (Flag.NO_CURVATURE,) * bool(known.any() and np.isnan(cov).all())
-    flags += many_restrictions(len(problem.basis), restrictions.instruments.shape[1])
-    flags += high_leverage(
-        restrictions.instruments / math.sqrt(restrictions.instruments.shape[1]), orthonormal=True
-    )
-    if is_stable(restrictions.family):
-        flags += near_boundary(theta[-4], theta[-3], cov.diagonal()[-4:-2])
-    extras = {
-        "w2": -2 * best.value,
-        "w2_df": surplus,
-        "w2_pvalue": float(chdtrc(surplus, max(-2 * best.value, 0))),
-    }
-    return Estimate(
+    flags = flag_if(best.value == -math.inf, Flag.OUTSIDE_HULL)
+    if stable := is_stable(restrictions.family):
+        alpha, beta = restrictions.place("alpha"), restrictions.place("beta")
+        if theta[alpha] == 2 and not held[beta]:  # the normal law, on which beta has no effect
+            theta[beta], known[beta] = 0.0, False
+        flags += shape_flags(theta[alpha], theta[beta], alpha_free=not held[alpha], beta_free=not held[beta])
+    else:
+        flags += flag_if((~known & ~held).any(), Flag.ON_BOUNDARY)
+    cov, order, n = problem.covariance(theta, known), list(places.values()), restrictions.instruments.shape[1]
+    flags += flag_if(known.any() and np.isnan(cov).all(), Flag.NO_CURVATURE)
+    flags += many_restrictions(len(problem.basis), n)
+    flags += high_leverage(restrictions.instruments / math.sqrt(n), orthonormal=True)
+    if stable:
+        flags += near_boundary(theta[alpha], theta[beta], cov.diagonal()[[alpha, beta]])
+    return EmpiricalEstimate(
         tuple(places),
         (theta + offsets)[order],
         cov[np.ix_(order, order)],
         converged=best.converged,
         flags=flags,
         fixed=tuple(fixed),
-        extras=extras if surplus else {},
         profile=Profile(problem, best, held, places, offsets),
+        overidentification=Overidentification(-2 * best.value, surplus) if surplus else None,
     )
 
 

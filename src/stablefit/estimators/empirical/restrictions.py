@@ -76,12 +76,26 @@ def natural_units(family: Family, params: Array, t: Array) -> Array:
 
 
 @dataclass(frozen=True)
+class Sample:
+    """The residuals of a plain sample, which has no coefficients."""
+
+    x: Array
+
+    def __call__(self, coefficients: Array) -> tuple[Array, Array]:
+        return self.x, np.empty((0, self.x.size))
+
+
+@dataclass(frozen=True)
 class Restrictions:
     family: Family
     t: Array
     instruments: Array  # a row each
     residuals: Callable[[Array], tuple[Array, Array]]  # from coefficients to u and du / dcoefficients
     count: int  # of coefficients
+
+    def place(self, name: str) -> int:
+        """Of one of the family's parameters in theta."""
+        return self.count + list(self.family.domain).index(name)
 
     @cached_property
     def _fixed_waves(self) -> Array:
@@ -113,7 +127,13 @@ class Restrictions:
 
     def expected_derivative(self, theta: Array, units: Array) -> Array:
         """The sum of dg / dtheta, with the noise integrated out of the part of the regressors that the
-        instruments explain. The plain sum's sampling error would pass for information."""
+        instruments explain. The plain sum's sampling error would pass for information.
+
+        Split du / db into e, its projection on the instruments, and the rest, r. With w = i t exp(i t u),
+        the derivative in b is the sum of h w (e + r). We replace it by
+
+            (sum of h e') kron E[w]  +  (mean of h) kron (sum of w r'),   where E[w] = i t cf(t).
+        """
         h, m = self.instruments, self.t.size
         total = self.at(theta, units)[1](np.ones(h.shape[1]))
         if self.count:

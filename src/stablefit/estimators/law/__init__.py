@@ -1,1 +1,1 @@
-"""Estimators of a law from an independent sample: `estimate(x, **options)`."""
+"""Estimators of a law from an independent sample."""

@@ -1,40 +1,76 @@
-"""Maximum empirical likelihood for a law (Kunitomo and Owada 2005, Sections 2.1 and 3.1).
+"""Maximum empirical likelihood for a law (Kunitomo and Owada 2005, Sections 2.1 and 3.1)."""
 
-It maximises the product of n p_i over the weights p and the parameters, subject to
-sum of p_i exp(i t x_i) = cf(t) at each frequency t.
-"""
+from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
+from stablefit.estimators.deferred import np
+from stablefit.estimators.empirical.options import alpha_max_option, family_option, frequencies_option
+from stablefit.estimators.law.method import LawMethod
+from stablefit.estimators.method import Theory
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.empirical.fit import family_start, fit_restrictions
-from stablefit.estimators.empirical.restrictions import Restrictions
-from stablefit.estimators.empirical.setup import choose_frequencies, find_family
-from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.sparsity import sorted_quantile
-from stablefit.laws.levy.family import Family
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.laws.levy.family import Family
+    from stablefit.models.law import Law
 
 
-def estimate(
-    x: Array,
-    *,
-    family: str | Family = "stable",
-    fixed: Mapping[str, float] | None = None,
-    frequencies: Any = None,
-    alpha_max: float = 2.0,
-) -> Estimate:
-    """`frequencies` are divided by McCulloch's scale. An `alpha_max` above 2 is for studies of the method."""
-    chosen = find_family(family, alpha_max)
-    offsets = np.array(
-        [name == chosen.location and callable(chosen.start) for name in chosen.domain]
-    ) * sorted_quantile(np.sort(x), 0.5)
-    x = x - offsets.sum()
-    t = choose_frequencies(frequencies, x, chosen)[0]
-    restrictions = Restrictions(chosen, t, np.ones((1, x.size)), lambda _: (x, x), 0)
-    places = {name: j for j, name in enumerate(chosen.domain)}
-    return fit_restrictions(
-        restrictions, family_start(restrictions, x), np.empty(0), places, fixed or {}, offsets
-    )
+def estimating_functions(x: Array, t: Array, phi: Array) -> Array:
+    """Equation 2.4's g(x_k, theta), a column for each observation. `phi` is phi_theta(t), the law's cf."""
+    difference = np.exp(1j * np.outer(t, x)) - phi[:, None]
+    return np.vstack([difference.real, difference.imag])
+
+
+def log_likelihood_ratio(g: Array) -> float:
+    """Equation 2.7: the largest sum of log(n p_k) over probabilities p with sum of p_k g_k = 0.
+
+    There p_k = 1 / (n (1 + lambda'g_k)), where the multipliers lambda maximise the sum below.
+    """
+    from stablefit.solvers.empirical_likelihood import solve_dual
+
+    multipliers = solve_dual(g).multipliers
+    return -float(np.sum(np.log(1 + multipliers @ g)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class EmpiricalLikelihood(LawMethod):
+    """The parameters whose `estimating_functions` have the highest `log_likelihood_ratio`.
+
+    It needs the characteristic function only, so it also fits families whose density is not known. It
+    assumes independent draws. Theorem 2.1 gives its covariance, and Theorem 2.3 two tests: W1 of given
+    values of the parameters, and W2 of the family itself.
+    """
+
+    name = "mel"
+    title = "maximum empirical likelihood"
+    reference = "Kunitomo and Owada (2005)"
+    theory = Theory(standard_errors="Theorem 2.1 of the paper")
+    milliseconds = 10
+
+    family: str | Family = family_option()
+    frequencies: Sequence[float] | str | None = frequencies_option()
+    alpha_max: float = alpha_max_option()
+
+    def check_fixed(self, model: Law) -> None:
+        if self.family == "stable":  # `fit_restrictions` checks those of the other families
+            super().check_fixed(model)
+
+    def estimate(self, model: Law) -> Estimate:
+        from stablefit.estimators.empirical.fit import family_start, fit_restrictions
+        from stablefit.estimators.empirical.restrictions import Restrictions, Sample
+        from stablefit.estimators.empirical.setup import choose_frequencies, find_family
+        from stablefit.estimators.sparsity import sorted_quantile
+
+        family = find_family(self.family, self.alpha_max)
+        places = {name: j for j, name in enumerate(family.domain)}
+        offsets = np.zeros(len(places))  # far from zero, exp(i t x) would lose its digits
+        if family.location and callable(family.start):
+            offsets[places[family.location]] = sorted_quantile(np.sort(model.y), 0.5)
+        x = model.y - offsets.sum()
+        t, _ = choose_frequencies(self.frequencies, x, family)
+        restrictions = Restrictions(family, t, np.ones((1, x.size)), Sample(x), 0)
+        start = family_start(restrictions, x)
+        return fit_restrictions(restrictions, start, np.empty(0), places, self.fixed or {}, offsets)

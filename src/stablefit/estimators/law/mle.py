@@ -1,68 +1,41 @@
-"""Maximum likelihood for the stable law, in the S0 form (DuMouchel 1973; Nolan 2001).
+"""Maximum likelihood for the stable law, in the S0 form."""
 
-It maximises the sum of log f((x_i - loc) / scale; alpha, beta) - log(scale) over alpha in [0.2, 2],
-from McCulloch's estimate. Standard errors come from the observed information.
-"""
+from __future__ import annotations
 
-import math
-from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
+from stablefit.estimators.deferred import np
+from stablefit.estimators.law.method import LawMethod
+from stablefit.estimators.method import Theory
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import LAW_NAMES, Estimate
-from stablefit.estimators.law import quantile
-from stablefit.estimators.likelihood import BETA, LOG_SCALE, Likelihood
-from stablefit.estimators.maximum_likelihood import interior, search, search_box, to_estimate
-from stablefit.estimators.units import typical_size
-
-_IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.models.law import Law
 
 
-def starting_law(x: Array, fixed: Mapping[str, float]) -> tuple[float, float, float, float]:
-    """alpha, beta, scale and loc to start from."""
-    quantiles = quantile.sample_quantiles(x)
-    if quantiles[1] < quantiles[3]:
-        alpha, beta, scale, loc = quantile.match(quantiles, fixed)
-    else:  # most of the data are tied
-        alpha, beta, scale, loc = 1.0, 0.0, typical_size(x - quantiles[2]), quantiles[2]
-    if fixed.get("alpha") == 2:  # the maximum is known
-        loc = fixed.get("loc", float(x.mean()))
-        scale *= math.sqrt(np.mean(((x - loc) / scale) ** 2) / 2)
-    start = dict(zip(LAW_NAMES, (*interior(alpha, beta), scale, loc), strict=True)) | dict(fixed)
-    return start["alpha"], start["beta"], start["scale"], start["loc"]
+def log_likelihood(x: Array, alpha: float, beta: float, scale: float, loc: float) -> float:
+    """The sum of log f((x_i - loc) / scale; alpha, beta) - log(scale), with f the standard density."""
+    from stablefit.laws.stable.law import Stable
+
+    return float(np.sum(Stable(alpha, beta).logpdf((x - loc) / scale) - np.log(scale)))
 
 
-def _cover_light_tail(likelihood: Likelihood, start: Array, fixed: Mapping[str, float]) -> None:
-    """With beta fixed at -1 or 1, move the start until its light tail, or its support, takes in the data."""
-    for doubling in range(1000):
-        light_side = start[BETA] * (likelihood.y - start[0]) < 0
-        if not (likelihood.log_densities(start)[light_side] < _IMPLAUSIBLE).any():
-            return
-        if "loc" not in fixed:
-            start[0] -= start[BETA] * 0.01 * 1.5**doubling
-        elif "scale" not in fixed:
-            start[LOG_SCALE] += 0.5
-        else:
-            break
-    if likelihood.value(start) == -math.inf:
-        raise ValueError("with these fixed parameters, some of the data lie outside the law's support")
+@dataclass(frozen=True, kw_only=True)
+class MaximumLikelihood(LawMethod):
+    """The parameters that maximise `log_likelihood`, with alpha in [0.2, 2].
 
+    It assumes independent draws from one stable law, and is then the most precise of the methods.
+    """
 
-def estimate(x: Array, *, fixed: Mapping[str, float] | None = None) -> Estimate:
-    fixed = fixed or {}
-    alpha, beta, unit, centre = starting_law(x, fixed)
-    likelihood = Likelihood((x - centre) / unit, np.ones((1, x.size)))
-    start = np.array([0.0, alpha, beta, 0.0])
-    if abs(beta) == 1 and alpha < 2:
-        _cover_light_tail(likelihood, start, fixed)
-    box = search_box(start, np.array([name in fixed for name in ("loc", "alpha", "beta", "scale")]))
-    fit = to_estimate(search(likelihood, start, box, constant="loc" not in fixed), box, ("const",))
+    name = "mle"
+    title = "maximum likelihood"
+    reference = "DuMouchel (1973); Nolan (2001)"
+    theory = Theory(standard_errors="the observed information")
+    milliseconds = 5
 
-    order, units = [1, 2, 3, 0], np.array([1, 1, unit, unit])
-    with np.errstate(over="ignore"):
-        cov = fit.cov[np.ix_(order, order)] * units * units[:, None]
-    params = fit.params[order] * units + [0, 0, 0, centre]
-    llf = fit.llf - x.size * math.log(unit)
-    return replace(fit, names=LAW_NAMES, params=params, cov=cov, llf=llf, fixed=tuple(fixed))
+    def estimate(self, model: Law) -> Estimate:
+        from stablefit.estimators.law.mle_search import maximise_likelihood
+
+        return maximise_likelihood(model.y, self.fixed or {})

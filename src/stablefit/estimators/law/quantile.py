@@ -1,127 +1,57 @@
-"""McCulloch's (1986) quantile estimator, with tables computed from our own quantiles.
+"""McCulloch's quantile estimator."""
 
-With x_p the p-quantile, two ratios that depend on alpha and beta alone are matched to the sample's:
+from __future__ import annotations
 
-    nu_alpha = (x_.95 - x_.05) / (x_.75 - x_.25),   nu_beta = (x_.95 + x_.05 - 2 x_.5) / (x_.95 - x_.05).
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-The interquartile range then gives the scale, and the median the S0 location.
-"""
+from stablefit.estimators.deferred import np
+from stablefit.estimators.flags import Flag, flag_if, shape_flags
+from stablefit.estimators.law.method import LawMethod
+from stablefit.estimators.method import Theory
+from stablefit.models.names import ALPHA_FLOOR, LAW_NAMES
 
-import math
-from collections.abc import Mapping
-from functools import cache
+if TYPE_CHECKING:
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.models.law import Law
 
-import numpy as np
-
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import remembered
-from stablefit.estimators.estimate import ALPHA_FLOOR, LAW_NAMES, Estimate, Flag, shape_flags
-from stablefit.estimators.interval_doubts import near_boundary
-from stablefit.laws.stable.exact import log_law
-from stablefit.laws.stable.quantiles import quantile
-
-LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
-_INVERSE_ALPHAS = 1 / np.geomspace(2, ALPHA_FLOOR, 80)  # the statistics are nearly linear in 1 / alpha
-_INVERSE_ALPHAS[[0, -1]] = 1 / 2, 1 / ALPHA_FLOOR
 _FLAT_BEYOND = 0.65  # in |beta|; there nu_beta levels off, and the delta method fails
-_BETAS = np.sin(np.linspace(0, math.pi / 2, 33))
 
 
-def _statistics(quantiles: Array) -> Array:
-    """log nu_alpha, atanh nu_beta, the log of the interquartile range, and the median."""
-    q05, q25, q50, q75, q95 = quantiles
-    with np.errstate(divide="ignore"):
-        return np.array(
-            [np.log((q95 - q05) / (q75 - q25)), np.log((q95 - q50) / (q50 - q05)) / 2, np.log(q75 - q25), q50]
+def matched_statistics(x05: float, x25: float, x50: float, x75: float, x95: float) -> tuple[float, ...]:
+    """The four functions of five quantiles on which the fitted law agrees with the sample."""
+    nu_alpha = (x95 - x05) / (x75 - x25)
+    nu_beta = (x95 + x05 - 2 * x50) / (x95 - x05)
+    return nu_alpha, nu_beta, x75 - x25, x50
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantiles(LawMethod):
+    """The law whose `matched_statistics` are the sample's.
+
+    The two ratios depend on alpha and beta alone. The interquartile range then gives the scale, and the
+    median the location. A fixed parameter drops the statistic that would have given it. The method needs
+    no search, and the outer twentieth of each tail cannot move it, but it is less precise than the MLE.
+    """
+
+    name = "quantile"
+    title = "McCulloch's quantile method"
+    reference = "McCulloch (1986)"
+    theory = Theory(standard_errors="the delta method")
+
+    def estimate(self, model: Law) -> Estimate:
+        from stablefit.estimators.estimate import Estimate
+        from stablefit.estimators.interval_flags import near_boundary
+        from stablefit.estimators.law.mcculloch import covariance, match, sample_quantiles
+
+        fixed = self.fixed or {}
+        params = match(sample_quantiles(model.y), fixed)
+        alpha, beta = params[:2]
+        free = np.array([name not in fixed for name in LAW_NAMES])
+        known = free & [ALPHA_FLOOR < alpha < 2, alpha < 2 and abs(beta) < 1, True, True]
+        cov = covariance(params, known, model.y.size)
+        near = near_boundary(alpha, beta, cov.diagonal()[:2]) or (known[1] and abs(beta) > _FLAT_BEYOND)
+        flags = shape_flags(alpha, beta, alpha_free=free[0], beta_free=free[1])
+        return Estimate(
+            LAW_NAMES, params, cov, flags=flags + flag_if(near, Flag.NEAR_BOUNDARY), fixed=tuple(fixed)
         )
-
-
-@cache
-@remembered
-def _table() -> Array:
-    """The statistics of the standard law, by alpha and beta >= 0, flattened."""
-    return _statistics(quantile(LEVELS[:, None, None], 1 / _INVERSE_ALPHAS[:, None], _BETAS)).ravel()
-
-
-def sample_quantiles(x: Array) -> Array:
-    """With McCulloch's continuity correction: the i-th smallest value is the (i - 1/2) / n quantile."""
-    return np.interp(LEVELS * x.size - 0.5, np.arange(x.size), np.sort(x))
-
-
-def match(quantiles: Array, fixed: Mapping[str, float]) -> Array:
-    """alpha, beta, scale and loc from five quantiles. Ratios beyond the tables give the boundary."""
-    if quantiles[1] == quantiles[3]:
-        raise ValueError("the quartiles are equal (half of the data are tied), so quantiles give no scale")
-    tails, skew, log_spread, median = _statistics(quantiles)
-    table, columns = _table().reshape(4, -1, _BETAS.size), np.arange(_BETAS.size)
-
-    # For each beta of the table, the place between its rows at which nu_alpha matches.
-    if "alpha" in fixed:
-        places = np.full(
-            columns.size, np.interp(1 / fixed["alpha"], _INVERSE_ALPHAS, np.arange(_INVERSE_ALPHAS.size))
-        )
-        row = np.minimum(places.astype(int), _INVERSE_ALPHAS.size - 2)
-        share = places - row
-    else:
-        row = (table[0, 1:-1] < tails).sum(axis=0)
-        share = np.clip(
-            (tails - table[0, row, columns]) / (table[0, row + 1, columns] - table[0, row, columns]), 0, 1
-        )
-    _, skews, log_spreads, medians = (1 - share) * table[:, row, columns] + share * table[:, row + 1, columns]
-    inverses = (1 - share) * _INVERSE_ALPHAS[row] + share * _INVERSE_ALPHAS[row + 1]
-
-    beta = fixed.get("beta", math.copysign(np.interp(abs(skew), np.maximum.accumulate(skews), _BETAS), skew))
-    inverse, standard_spread, standard_median = (
-        np.interp(abs(beta), _BETAS, v) for v in (inverses, log_spreads, medians)
-    )
-    alpha = fixed.get("alpha", 1 / inverse)
-    scale = fixed.get("scale", math.exp(log_spread - standard_spread))
-    loc = fixed.get("loc", median - scale * math.copysign(1, beta) * standard_median)
-    return np.array([alpha, fixed.get("beta", beta if alpha < 2 else 0.0), scale, loc])
-
-
-def _covariance(params: Array, known: Array, n: int) -> Array:
-    """The delta method on the sample quantiles' limit, p (1 - q) / (n f(x_p) f(x_q)) for p <= q."""
-    alpha, beta, scale, _ = params
-    step = 1e-5
-    alphas = np.minimum(alpha + step * np.array([0, 1, -1, 0, 0]), 2)
-    betas = np.clip(beta + step * np.array([0, 0, 0, 1, -1]), -1, 1)
-    quantiles = quantile(LEVELS[:, None], alphas, betas)
-    q05, q25, q50, q75, q95 = centre = quantiles[:, 0]
-    by_parameter = np.c_[
-        (quantiles[:, 1] - quantiles[:, 2]) / (alphas[1] - alphas[2]),
-        (quantiles[:, 3] - quantiles[:, 4]) / (betas[3] - betas[4]),
-        centre,
-        np.ones(5),
-    ]
-    e05, e25, e50, e75, e95 = np.eye(5)
-    spread = (e75 - e25) / (q75 - q25)
-    by_quantile = np.array(
-        [
-            (e95 - e05) / (q95 - q05) - spread,
-            (e95 - e50) / (q95 - q50) - (e50 - e05) / (q50 - q05),
-            spread,
-            e50,
-        ]
-    )[known]
-    influence = np.linalg.solve(by_quantile @ by_parameter[:, known], by_quantile)
-    influence *= np.array([1, 1, scale, scale])[known, None] / np.exp(log_law(centre, alpha, beta)[0])
-    bridge = np.minimum.outer(LEVELS, LEVELS) - np.outer(LEVELS, LEVELS)
-    cov = np.full((4, 4), np.nan)
-    cov[np.ix_(known, known)] = influence @ bridge @ influence.T / n
-    return cov
-
-
-def estimate(x: Array, *, fixed: Mapping[str, float] | None = None) -> Estimate:
-    """Match five sample quantiles. A fixed parameter drops the statistic that would have given it."""
-    fixed = fixed or {}
-    params = match(sample_quantiles(x), fixed)
-    alpha, beta = params[:2]
-    free = np.array([name not in fixed for name in LAW_NAMES])
-    known = free & [ALPHA_FLOOR < alpha < 2, alpha < 2 and abs(beta) < 1, True, True]
-    flags = shape_flags(alpha, beta, alpha_free=free[0], beta_free=free[1])
-    cov = _covariance(params, known, x.size)
-    flags += near_boundary(alpha, beta, cov.diagonal()[:2]) or (Flag.NEAR_BOUNDARY,) * bool(
-        known[1] and abs(beta) > _FLAT_BEYOND
-    )
-    return Estimate(LAW_NAMES, params, cov, flags=flags, fixed=tuple(fixed))

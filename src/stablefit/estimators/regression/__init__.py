@@ -1,1 +1,1 @@
-"""Estimators of y = const + X b + noise: `estimate(y, X, **options)`. X has no constant column."""
+"""Estimators of y = const + X b + noise. X has no constant column."""

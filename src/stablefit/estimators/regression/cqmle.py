@@ -1,77 +1,61 @@
-"""The Cauchy quasi-maximum likelihood estimator (Kawamo and Masuda 2025, Section 2).
+"""The Cauchy quasi-maximum likelihood estimator, or CQMLE (Kawamo and Masuda 2025, Sections 2 and 3)."""
 
-With S_j = (dy_j - dx_j'b) / s on first differences, the slopes maximise -sum of log(1 + S_j^2).
-The paper has s = 1, which makes the estimate depend on the units of y. Our default is the median size
-of the differenced LAD residuals.
+from __future__ import annotations
 
-Theorem 2.4: with psi = S / (1 + S^2), C = mean of dx_j dx_j' and D = mean of dx_j dx_(j+1)',
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-    cov = s^2 G^-1 (4 E[psi^2] C + 4 E[psi_j psi_(j+1)] (D + D')) G^-1 / n,   G = 2 E[psi'] C.
-"""
+from stablefit.estimators.deferred import np
+from stablefit.estimators.method import LOCATION, Theory
+from stablefit.estimators.options import Number, option
+from stablefit.estimators.regression.method import SlopesMethod
+from stablefit.estimators.regression.options import moment_order_option
 
-import math
-
-import numpy as np
-
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.interval_doubts import high_leverage
-from stablefit.estimators.regression.differences import Differences
-from stablefit.estimators.units import typical_size
-from stablefit.solvers.lad import solve_lad
-from stablefit.solvers.newton import make_box, maximise
-
-_ORDER = 0.01  # the paper's r
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.models.regression import Regression
 
 
-def _influence(errors: Array) -> tuple[Array, Array, Array]:
-    """1 / (1 + S^2), psi and its derivative."""
-    clipped = np.minimum(np.maximum(errors, -1e150), 1e150)
-    weights = 1 / (1 + clipped * clipped)
-    return weights, clipped * weights, weights * (2 * weights - 1)
+def quasi_log_likelihood(y: Array, X: Array, mu: Array, s: float = 1.0) -> float:
+    """H_n(mu): the Cauchy log-likelihood of the differenced residuals over s. The paper has s = 1."""
+    S = (np.diff(y) - np.diff(X, axis=0) @ mu) / s
+    return float(np.sum(np.log(1 / (1 + S**2))))
 
 
-def _covariance(errors: Array, rows: Array) -> Array:
-    _, psi, slope = _influence(errors)
-    n = errors.size
-    c, d = rows @ rows.T / n, rows[:, :-1] @ rows[:, 1:].T / n
-    bread = np.linalg.inv(slope.mean() * c)
-    # Neighbouring differences share one noise term, which bounds their correlation by 1/2.
-    variance = psi @ psi / n
-    neighbours = min(max(psi[:-1] @ psi[1:] / n, -variance / 2), variance / 2)
-    return bread @ (variance * c + neighbours * (d + d.T)) @ bread / n
+@dataclass(frozen=True, kw_only=True)
+class CauchyQuasiLikelihood(SlopesMethod):
+    """The slopes mu that maximise `quasi_log_likelihood`.
 
+    The differences of independent noise are symmetric, however skewed the noise is. So the slopes are
+    consistent at the rate root n, and asymptotically normal (Theorem 2.4), if the regressors change from
+    row to row. The noise's alpha, beta and scale then come from the fractional moments of Section 3, in
+    `moments`, and the constant from Remark 3.5. The paper uses it as a quick start for the MLE.
 
-def _search(data: Differences, scale: float | None) -> tuple[Array, float, bool]:
-    """The slopes on `data.rows`, s, and whether the search converged."""
-    start = solve_lad(data.rows, data.y).coefficients
-    residuals, rounding = data.residuals(start)
-    unit = scale or typical_size(residuals, rounding)
-    residuals /= unit
+    With s = 1 the estimate depends on the units of y, so by default s is the median size of the
+    differenced LAD residuals.
+    """
 
-    def objective(move: Array) -> tuple[float, Array, Array]:
-        weights, psi, slope = _influence(residuals - move @ data.rows)
-        return float(np.log(weights).sum()), 2 * data.rows @ psi, -2 * (data.rows * slope) @ data.rows.T
+    name = "cqmle"
+    title = "Cauchy quasi-likelihood and fractional moments"
+    reference = "Kawamo and Masuda (2025)"
+    theory = Theory(
+        standard_errors="Theorem 2.4 of the paper, for the slopes only",
+        centre=LOCATION,
+        caveat="The theory gives standard errors for the slopes only.",
+    )
 
-    best = maximise(objective, np.zeros(start.size), make_box(start.size), noise=1e-13 * data.y.size)
-    return start + unit * best.point, unit, best.converged
+    scale: float | None = option(None, Number(0), "s, the scale of the Cauchy law")
+    r: float = moment_order_option()
 
+    def estimate(self, model: Regression) -> Estimate:
+        from stablefit.estimators.interval_flags import high_leverage
+        from stablefit.estimators.regression.cqmle_search import covariance, maximise_quasi_likelihood
+        from stablefit.estimators.regression.differences import Differences
 
-def starting_params(y: Array, X: Array, intercept: bool) -> Array:
-    """The default estimate without its covariance, as a start for the MLE."""
-    data = Differences(y, X)
-    return data.complete(_search(data, None)[0], intercept=intercept, r=_ORDER).params
-
-
-def estimate(
-    y: Array, X: Array, *, intercept: bool = True, scale: float | None = None, r: float = _ORDER
-) -> Estimate:
-    """`scale` is s, and `r` the order of the moments that estimate the noise."""
-    if scale is not None and not 0 < scale < math.inf:
-        raise ValueError(f"scale must be positive and finite, not {scale}")
-    data = Differences(y, X)
-    slopes, unit, converged = _search(data, scale)
-    with np.errstate(over="ignore"):
-        cov = _covariance((data.y - slopes @ data.rows) / unit, data.rows) * unit * unit
-    fit = data.complete(slopes, intercept=intercept, r=r, cov=cov, converged=converged)
-    return fit.flagged(high_leverage(data.rows))
+        data = Differences(model)
+        slopes, s, converged = maximise_quasi_likelihood(data, self.scale)
+        with np.errstate(over="ignore"):
+            cov = covariance((data.y - slopes @ data.rows) / s, data.rows) * s * s
+        fit = data.complete(slopes, r=self.r, cov=cov, converged=converged)
+        return fit.flagged(high_leverage(data.rows))

@@ -7,12 +7,14 @@ Remark 3.5: it maximises the stable likelihood with all else held.
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import NOISE_NAMES, Estimate, no_covariance, regression_names, shape_flags
+from stablefit.estimators.estimate import Estimate, no_covariance
+from stablefit.estimators.flags import shape_flags
 from stablefit.estimators.likelihood import Likelihood
 from stablefit.estimators.maximum_likelihood import search, search_box
 from stablefit.estimators.regression.moments import noise_from_moments
 from stablefit.estimators.sparsity import sorted_quantile
-from stablefit.estimators.units import rounding_of
+from stablefit.models.design import rounding_of
+from stablefit.models.regression import Regression
 
 
 def _location(residuals: Array, alpha: float, beta: float, scale: float) -> tuple[float, bool]:
@@ -27,9 +29,9 @@ def _location(residuals: Array, alpha: float, beta: float, scale: float) -> tupl
 class Differences:
     """A regression's data in differences. Each regressor's are scaled by a power of two."""
 
-    def __init__(self, y: Array, X: Array) -> None:
-        self._levels, self._columns = y, np.ascontiguousarray(X.T)
-        self.y, rows = np.diff(y), np.diff(self._columns)
+    def __init__(self, model: Regression) -> None:
+        self._model, self._levels, self._columns = model, model.y, np.ascontiguousarray(model.X.T)
+        self.y, rows = np.diff(model.y), np.diff(self._columns)
         self._sizes = np.ldexp(1.0, -np.frexp(np.abs(rows).max(axis=1))[1])
         self.rows = rows * self._sizes[:, None]
 
@@ -39,16 +41,16 @@ class Differences:
         return self.y - slopes @ self.rows, rounding[1:] + rounding[:-1]
 
     def complete(
-        self, slopes: Array, *, intercept: bool, r: float, cov: Array | None = None, converged: bool = True
+        self, slopes: Array, *, r: float, cov: Array | None = None, converged: bool = True
     ) -> Estimate:
         """The whole estimate, from the slopes on `rows` and their covariance."""
-        noise = noise_from_moments(*self.residuals(slopes), r)
-        params = np.concatenate([slopes * self._sizes, noise])
+        alpha, beta, scale = noise_from_moments(*self.residuals(slopes), r)
+        coefficients, intercept = slopes * self._sizes, self._model.intercept
         if intercept:
-            const, found = _location(self._levels - params[:-3] @ self._columns, *noise)
-            params, converged = np.concatenate([[const], params]), converged and found
-        full = no_covariance(params.size)
+            const, found = _location(self._levels - coefficients @ self._columns, alpha, beta, scale)
+            coefficients, converged = np.append(const, coefficients), converged and found
+        params = np.append(coefficients, [alpha, beta, scale])
+        full, block = no_covariance(params.size), slice(intercept, coefficients.size)
         if cov is not None:
-            full[intercept:-3, intercept:-3] = cov * self._sizes * self._sizes[:, None]
-        names = regression_names(slopes.size, intercept) + NOISE_NAMES
-        return Estimate(names, params, full, converged=converged, flags=shape_flags(*noise[:2]))
+            full[block, block] = cov * self._sizes * self._sizes[:, None]
+        return Estimate(self._model.names, params, full, converged=converged, flags=shape_flags(alpha, beta))

@@ -1,28 +1,58 @@
-"""The argmin, or Hodges-Lehmann, R-estimator (Hallin et al. 2013, equation 1.1): the least |Delta(b)|.
+"""The argmin, or Hodges-Lehmann, R-estimator (Hallin et al. 2013, equation 1.1)."""
 
-The objective is piecewise constant, so it is searched by Nelder-Mead: from the LAD fit, in whitened
-coordinates, and restarted for as long as that helps. Its limit law is the one-step estimator's.
-"""
+from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
+from stablefit.estimators.deferred import np
+from stablefit.estimators.method import MEDIAN, Theory
+from stablefit.estimators.regression import rank
+from stablefit.estimators.regression.method import SlopesMethod
+from stablefit.estimators.regression.options import scores_option
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.regression.rank_start import RankStart
-from stablefit.estimators.regression.rank_statistic import minimise, squared_statistic
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.laws.stable.law import Stable
+    from stablefit.models.regression import Regression
+
 
 _RESTARTS = 20
 _NEGLIGIBLE = 1e-4  # in |Delta|^2, which is about the squared distance in standard errors
 
 
-def estimate(y: Array, X: Array, *, intercept: bool = True, scores: Any = "adaptive") -> Estimate:
-    start = RankStart(y, X, scores)
-    move, least = np.zeros(X.shape[1]), float(start.direction @ start.direction)
-    for restart in range(_RESTARTS):
-        minimise(start.problem, move, (-0.5) ** (restart % 4), 100 + 100 * move.size)
-        previous, least = least, squared_statistic(move, start.problem)
-        if least < _NEGLIGIBLE or (restart and least > 0.9 * previous):
-            return start.complete(start.slopes_after(move), intercept, True)
-    return start.complete(start.slopes_after(move), intercept, False)
+def objective(y: Array, X: Array, beta: Array, J: Callable[[Array], Array]) -> float:
+    """|Delta(beta)|, the length of the rank statistic of equation 2.5."""
+    return float(np.linalg.norm(rank.rank_statistic(y, X, beta, J)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class HodgesLehmann(SlopesMethod):
+    """The slopes that minimise `objective`. Its assumptions and limit law are the one-step estimator's.
+
+    The objective is piecewise constant, so it is searched by Nelder-Mead: from the LAD fit, in whitened
+    coordinates, and restarted for as long as that helps. That makes it the slower of the two.
+    """
+
+    name = "hodges_lehmann"
+    title = "argmin (Hodges-Lehmann) rank estimation"
+    reference = "Hallin, Swan, Verdebout and Veredas (2013)"
+    theory = Theory(standard_errors="Proposition 2.3 of the paper", centre=MEDIAN)
+    milliseconds = 20
+
+    scores: str | Stable = scores_option("adaptive")
+
+    def estimate(self, model: Regression) -> Estimate:
+        from stablefit.estimators.regression.rank_start import RankStart
+        from stablefit.estimators.regression.rank_statistic import minimise, squared_statistic
+
+        start = RankStart(model, self.scores)
+        move, least = np.zeros(len(model.columns)), float(start.direction @ start.direction)
+        for restart in range(_RESTARTS):
+            minimise(start.problem, move, (-0.5) ** (restart % 4), 100 + 100 * move.size)
+            previous, least = least, squared_statistic(move, start.problem)
+            if least < _NEGLIGIBLE or (restart and least > 0.9 * previous):
+                return start.complete(start.slopes_after(move), True)
+        return start.complete(start.slopes_after(move), False)

@@ -1,27 +1,53 @@
-"""Least absolute deviations: minimise the sum of |y_i - const - x_i'b|.
+"""Least absolute deviations (LAD)."""
 
-The covariance is (X'X)^-1 / (2 f(0))^2, with f the noise's density (Bassett and Koenker 1978).
-"""
+from __future__ import annotations
 
-import numpy as np
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.sparsity import median_spread
-from stablefit.estimators.units import in_data_units, standard_design
-from stablefit.solvers.lad import solve_lad
-from stablefit.solvers.least_squares import inverse_gram
+from stablefit.estimators.deferred import np
+from stablefit.estimators.method import MEDIAN, Theory
+from stablefit.estimators.regression.method import RegressionMethod
+
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.models.regression import Regression
 
 
-def estimate(y: Array, X: Array, *, intercept: bool = True) -> Estimate:
-    design = standard_design(X, intercept)
-    vertex = solve_lad(design.rows, y)
-    residuals = y - vertex.coefficients @ design.rows
-    # The interpolated rows are zero by construction, and would inflate the density there.
-    others = np.delete(residuals, vertex.basis)
-    spread = median_spread(others) if others.size > 1 else np.nan
-    with np.errstate(over="ignore"):
-        cov = inverse_gram(design.rows) * spread * spread
-    return in_data_units(
-        Estimate(design.names, vertex.coefficients, cov, converged=vertex.optimal), design, 0.0, 1.0
+def objective(y: Array, X: Array, const: float, b: Array) -> float:
+    """The sum of |y_i - const - x_i'b|."""
+    return float(np.sum(np.abs(y - const - X @ b)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeastAbsoluteDeviations(RegressionMethod):
+    """The coefficients that minimise `objective`.
+
+    The covariance is (X'X)^-1 / (2 f(0))^2, with f the noise's density. The method needs no moments and no
+    family of laws, only a density that is positive at the median.
+    """
+
+    name = "lad"
+    title = "least absolute deviations"
+    reference = "Bassett and Koenker (1978)"
+    theory = Theory(
+        standard_errors="a kernel estimate of the noise's density", centre=MEDIAN, spare_observations=1
     )
+
+    def estimate(self, model: Regression) -> Estimate:
+        from stablefit.estimators.estimate import Estimate
+        from stablefit.estimators.sparsity import median_spread
+        from stablefit.estimators.units import in_data_units
+        from stablefit.solvers.lad import solve_lad
+        from stablefit.solvers.least_squares import inverse_gram
+
+        rows = model.design.rows
+        vertex = solve_lad(rows, model.y)
+        # The interpolated rows are zero by construction, and would inflate the density there.
+        residuals = np.delete(model.y - vertex.coefficients @ rows, vertex.basis)
+        spread = median_spread(residuals) if residuals.size > 1 else np.nan
+        with np.errstate(over="ignore"):
+            cov = inverse_gram(rows) * spread * spread
+        fit = Estimate(model.coefficient_names, vertex.coefficients, cov, converged=vertex.optimal)
+        return in_data_units(fit, model.design, 0.0, 1.0)

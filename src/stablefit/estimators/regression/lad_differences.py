@@ -1,13 +1,41 @@
-"""LAD on first differences, then the moment step: a yardstick of Kawamo and Masuda (2025, Section 4)."""
+"""LAD on differences: a yardstick of Kawamo and Masuda (2025, Section 4)."""
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.regression.differences import Differences
-from stablefit.solvers.lad import solve_lad
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from stablefit.estimators.deferred import np
+from stablefit.estimators.method import LOCATION, Theory
+from stablefit.estimators.regression.method import SlopesMethod
+from stablefit.estimators.regression.options import moment_order_option
+
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.models.regression import Regression
 
 
-def estimate(y: Array, X: Array, *, intercept: bool = True, r: float = 0.01) -> Estimate:
-    """The slopes minimise the sum of |dy_j - dx_j'b|."""
-    data = Differences(y, X)
-    vertex = solve_lad(data.rows, data.y)
-    return data.complete(vertex.coefficients, intercept=intercept, r=r, converged=vertex.optimal)
+def objective(y: Array, X: Array, mu: Array) -> float:
+    return float(np.sum(np.abs(np.diff(y) - np.diff(X, axis=0) @ mu)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class LadOnDifferences(SlopesMethod):
+    """The slopes that minimise `objective`, and then the noise's law from moments, as in the CQMLE."""
+
+    name = "lad_differences"
+    title = "LAD on differences"
+    reference = "Kawamo and Masuda (2025)"
+    theory = Theory(standard_errors="none", centre=LOCATION)
+    public = False
+
+    r: float = moment_order_option()
+
+    def estimate(self, model: Regression) -> Estimate:
+        from stablefit.estimators.regression.differences import Differences
+        from stablefit.solvers.lad import solve_lad
+
+        data = Differences(model)
+        vertex = solve_lad(data.rows, data.y)
+        return data.complete(vertex.coefficients, r=self.r, converged=vertex.optimal)

@@ -1,119 +1,106 @@
-"""Maximum empirical likelihood for an estimating equation (Kunitomo and Owada 2005, Section 3.2).
+"""Maximum empirical likelihood for an estimating equation (Kunitomo and Owada 2005, Section 3.2)."""
 
-For y = const + f(X, b) + u, it imposes E[h (exp(i t u) - cf(t))] = 0 for each instrument h and frequency t.
-The constant is the noise family's location. These restrictions oscillate, so the start must be
-consistent: it is LAD on the regressors' projections on the instruments (Amemiya 1982), iterated if f is
-not linear.
-"""
+from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
+from stablefit.estimators.deferred import np
+from stablefit.estimators.empirical.options import alpha_max_option, family_option, frequencies_option
+from stablefit.estimators.method import LOCATION, Theory
+from stablefit.estimators.options import Columns, Function, NamedValues, Numbers, option
+from stablefit.estimators.regression.method import RegressionMethod
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.empirical.fit import family_start, fit_restrictions
-from stablefit.estimators.empirical.restrictions import Restrictions
-from stablefit.estimators.empirical.setup import choose_frequencies, find_family, is_stable
-from stablefit.estimators.estimate import Estimate
-from stablefit.laws.levy.family import Family
-from stablefit.solvers.lad import solve_lad
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.laws.levy.family import Family
+    from stablefit.models.regression import Regression
 
-Residuals = Callable[[Array], tuple[Array, Array]]
 
 # Each instrument repeats every restriction, and those at high frequencies add only noise to the slopes.
 _FEW_FREQUENCIES = (0.3, 1.1)
 
 
-def _nonlinear(y: Array, X: Array, function: Callable[[Array, Array], Array], start: Array) -> Residuals:
-    def residuals(b: Array) -> tuple[Array, Array]:
-        steps = np.diag(1e-6 * (np.maximum(np.abs(b), np.abs(start)) + (start == 0)))
-        slopes = [(function(X, b - step) - function(X, b + step)) / (2 * step.sum()) for step in steps]
-        return y - function(X, b), np.array(slopes)
+def estimating_functions(u: Array, h: Array, t: Array, phi: Array) -> Array:
+    """Equation 3.10: h (exp(i t u) - phi(t)) in real and imaginary parts, a column for each observation.
 
-    if np.shape(values := function(X, start)) != y.shape or not np.isfinite(values).all():
-        raise ValueError("function(X, start) must give one finite number for each row")
-    return residuals
+    u = y - f(X, b) are the residuals, h has a row for each instrument, and phi is the noise's cf at t.
+    """
+    difference = np.exp(1j * np.outer(t, u)) - phi[:, None]
+    return np.vstack([instrument * part for instrument in h for part in (difference.real, difference.imag)])
 
 
-def _instrument_rows(instruments: Any, X: Array, intercept: bool) -> Array:
-    """Orthonormal rows that span the instruments."""
-    if isinstance(instruments, str):
-        if instruments not in ("constant", "regressors"):
-            raise ValueError(f"instruments must be an array, 'regressors' or 'constant', not {instruments!r}")
-        instruments, intercept = (
-            X[:, : X.shape[1] * (instruments == "regressors")],
-            intercept or instruments == "constant",
-        )
-    columns = np.c_[np.ones((len(X), int(intercept))), instruments - intercept * instruments.mean(axis=0)]
-    vectors, sizes, _ = np.linalg.svd(columns / (np.abs(columns).max(axis=0) + 1e-300), full_matrices=False)
-    return vectors[:, sizes > 1e-10 * sizes.max(initial=0)].T * np.sqrt(len(X))
+@dataclass(frozen=True, kw_only=True)
+class EmpiricalLikelihood(RegressionMethod):
+    """The parameters whose `estimating_functions` have the highest empirical likelihood, as for a law.
 
+    The model is y = const + f(X, b) + u, where the noise u is independent of the instruments, but need not
+    be of X. So this is the method for a regressor that is correlated with the noise, or a nonlinear f.
+    The constant is the location of the noise's family.
+    """
 
-def _first_stage(residuals: Residuals, b: Array, h: Array | None, free: Array, steps: int) -> Array:
-    b = b.copy()
-    for _ in range(steps * free.any()):
-        u, slopes = residuals(b)
-        rows = -slopes[free]
-        if h is not None and len(h) > len(rows):
-            rows = rows @ h.T @ h / u.size
-        if np.linalg.matrix_rank(
-            np.r_[rows / np.abs(rows).max(axis=1, keepdims=True), [np.ones(u.size)]]
-        ) > len(rows):
-            rows = np.r_[rows, [np.ones(u.size)]]
-        move = np.zeros(b.size)
-        move[free] = solve_lad(rows, u).coefficients[: free.sum()]
-        for _ in range(30 * (steps > 1)):  # a nonlinear step must not ruin the fit
-            trial = residuals(b + move)[0]
-            if np.median(np.abs(trial - np.median(trial))) < 1.5 * np.median(np.abs(u - np.median(u))):
-                break
-            move /= 2
-        b += move
-    return b
+    name = "mel"
+    title = "maximum empirical likelihood"
+    reference = "Kunitomo and Owada (2005)"
+    theory = Theory(standard_errors="Theorem 2.1 of the paper", centre=LOCATION)
+    milliseconds = 10
 
+    instruments: Any = option(
+        "regressors", Columns("regressors", "constant"), "variables that are independent of the noise"
+    )
+    family: str | Family = family_option()
+    fixed: Mapping[str, float] | None = option(None, NamedValues(), "parameters to hold at given values")
+    frequencies: Sequence[float] | str | None = frequencies_option()
+    function: Callable[[Array, Array], Array] | None = option(
+        None, Function(), "f(X, b), in place of X b; the entries of b are named theta1, theta2 and so on"
+    )
+    start: Sequence[float] | None = option(None, Numbers(), "starting values of b, for a function")
+    alpha_max: float = alpha_max_option()
 
-def estimate(
-    y: Array,
-    X: Array,
-    *,
-    intercept: bool = True,
-    instruments: Any = "regressors",
-    family: str | Family = "stable",
-    fixed: Mapping[str, float] | None = None,
-    frequencies: Any = None,
-    function: Callable[[Array, Array], Array] | None = None,
-    start: Sequence[float] | None = None,
-    alpha_max: float = 2.0,
-) -> Estimate:
-    """`function(X, b)` replaces X b, and needs a `start` for b, whose entries are named theta1, theta2..."""
-    chosen, fixed = find_family(family, alpha_max), dict(fixed or {})
-    if chosen.location is None and intercept:
-        raise ValueError("a regression with an intercept needs a family with a location")
-    if (function is None) != (start is None):
-        raise ValueError("function and start go together: a nonlinear fit needs both")
-    b = np.zeros(X.shape[1]) if start is None else np.array(start, dtype=float, ndmin=1)
-    names = [f"{'theta' if function else 'x'}{j + 1}" for j in range(b.size)]
-    residuals = _nonlinear(y, X, function, b.copy()) if function else lambda b: (y - X @ b, -X.T)
-    h = _instrument_rows(instruments, X, intercept)
-    b = np.array([fixed.get(name, value) for name, value in zip(names, b, strict=True)])
-    free = np.array([name not in fixed for name in names], dtype=bool)
-    given = None if isinstance(instruments, str) else _instrument_rows(instruments, X, True)
-    b = _first_stage(residuals, b, given, free, 12 if function else 1)
+    def _instruments(self, model: Regression, slopes: Array) -> Array:
+        from stablefit.estimators.empirical.equation import instrument_rows
 
-    u, slopes = residuals(b)
-    if function and isinstance(instruments, str) and instruments == "regressors":
-        h = _instrument_rows(slopes.T, X, intercept)  # a nonlinear model's regressors are its derivatives
-    if frequencies is None and is_stable(chosen) and len(h) > 1:
-        frequencies = _FEW_FREQUENCIES
-    t, scale = choose_frequencies(frequencies, u, chosen)
-    restrictions = Restrictions(chosen, t, h, residuals, b.size)
-    theta, places = np.append(b, family_start(restrictions, u)), {name: j for j, name in enumerate(names)}
-    for j, name in enumerate(chosen.domain, b.size):
-        if name != chosen.location:
-            places[f"noise.{name}"] = j
-        elif intercept:
-            places = {"const": j} | places
-        else:
-            theta[j] = 0.0
-    units = scale / (np.abs(slopes).mean(axis=1) + 1e-300)
-    return fit_restrictions(restrictions, theta, units, places, fixed, np.zeros(theta.size))
+        if not isinstance(self.instruments, str):
+            return instrument_rows(self.instruments, model.intercept)
+        if self.instruments == "constant":
+            return instrument_rows(model.X[:, :0], True)
+        # A nonlinear model's regressors are its derivatives.
+        return instrument_rows(slopes.T if self.function else model.X, model.intercept)
+
+    def estimate(self, model: Regression) -> Estimate:
+        from stablefit.estimators.empirical.equation import Equation, first_stage, instrument_rows
+        from stablefit.estimators.empirical.fit import family_start, fit_restrictions
+        from stablefit.estimators.empirical.restrictions import Restrictions
+        from stablefit.estimators.empirical.setup import choose_frequencies, find_family, is_stable
+
+        family, fixed = find_family(self.family, self.alpha_max), self.fixed or {}
+        if family.location is None and model.intercept:
+            raise ValueError("a regression with an intercept needs a family with a location")
+        if (self.function is None) != (self.start is None):
+            raise ValueError("function and start go together: a nonlinear fit needs both")
+        start, names = np.zeros(len(model.columns)), model.columns
+        if self.start is not None:
+            start, names = np.array(self.start), tuple(f"theta{j + 1}" for j in range(len(self.start)))
+        equation = Equation(model.y, model.X, start, self.function)
+        b = np.array([fixed.get(name, value) for name, value in zip(names, start, strict=True)])
+        given = None if isinstance(self.instruments, str) else instrument_rows(self.instruments, True)
+        b = first_stage(equation, b, given, np.array([name not in fixed for name in names], dtype=bool))
+
+        u, slopes = equation(b)
+        h, frequencies = self._instruments(model, slopes), self.frequencies
+        if frequencies is None and is_stable(family) and len(h) > 1:
+            frequencies = _FEW_FREQUENCIES
+        t, scale = choose_frequencies(frequencies, u, family)
+        restrictions = Restrictions(family, t, h, equation, b.size)
+        theta, places = np.append(b, family_start(restrictions, u)), {name: j for j, name in enumerate(names)}
+        for name in family.domain:
+            if name != family.location:
+                places[f"noise.{name}"] = restrictions.place(name)
+            elif model.intercept:
+                places = {"const": restrictions.place(name)} | places
+            else:
+                theta[restrictions.place(name)] = 0.0
+        units = scale / (np.abs(slopes).mean(axis=1) + 1e-300)
+        return fit_restrictions(restrictions, theta, units, places, fixed, np.zeros(theta.size))

@@ -21,9 +21,9 @@ from functools import cache
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import ALPHA_FLOOR
-from stablefit.estimators.units import typical_size
 from stablefit.laws.stable.shift import tangent
+from stablefit.models.design import typical_size
+from stablefit.models.names import ALPHA_FLOOR
 
 _INVERSE_SQUARES = np.linspace(1 / 2, 1 / ALPHA_FLOOR, 500) ** 2  # the log ratio is nearly linear in alpha^-2
 
@@ -55,8 +55,6 @@ def _skewness(combined: Array, alpha: float, r: float) -> float:
 
 def noise_from_moments(differences: Array, rounding: Array, r: float) -> Array:
     """alpha, beta and scale. A difference no larger than its `rounding` counts as zero."""
-    if not 0 < r < ALPHA_FLOOR / 2:
-        raise ValueError(f"the moment's order r must lie between 0 and {ALPHA_FLOOR / 2}, not {r}")
     unit = typical_size(differences, rounding)
     powers = np.abs(differences[np.abs(differences) > rounding] / unit) ** r
     log_ratio = math.log1p(powers.var() / powers.mean() ** 2)

@@ -1,23 +1,76 @@
-"""The one-step R-estimator (Hallin, Swan, Verdebout and Veredas 2013, Section 2.2).
+"""The one-step R-estimator (Hallin, Swan, Verdebout and Veredas 2013, Section 2.2)."""
 
-From the LAD slopes b, it takes the step b + v C^(-1/2) Delta(b) / sqrt(n), where C is the regressors'
-covariance and v estimates the inverse of the cross-information. With Laplace scores we return LAD, to
-which it is asymptotically equivalent (Proposition 2.4).
-"""
+from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import Estimate, Flag
-from stablefit.estimators.regression.rank_start import RankStart
+from stablefit.estimators.deferred import np
+from stablefit.estimators.flags import Flag
+from stablefit.estimators.method import MEDIAN, Theory
+from stablefit.estimators.regression.method import SlopesMethod
+from stablefit.estimators.regression.options import scores_option
+
+if TYPE_CHECKING:
+    from stablefit.compiled.arrays import Array
+    from stablefit.estimators.estimate import Estimate
+    from stablefit.laws.stable.law import Stable
+    from stablefit.models.regression import Regression
 
 
-def estimate(y: Array, X: Array, *, intercept: bool = True, scores: Any = "adaptive") -> Estimate:
-    """`scores` is a name or a `Stable` law."""
-    start = RankStart(y, X, scores)
-    if start.scores == "laplace" or not start.direction.any():
-        return start.complete(start.slopes, intercept, True)
-    if math.isnan(start.step_length):
-        return start.complete(start.slopes, intercept, False, (Flag.NO_SIGN_CHANGE,))
-    return start.complete(start.slopes_after(start.step_length * start.direction), intercept, True)
+def standardisation(X: Array) -> Array:
+    """K, the inverse square root of the regressors' covariance matrix."""
+    values, vectors = np.linalg.eigh(np.atleast_2d(np.cov(X.T, bias=True)))
+    return vectors / np.sqrt(values) @ vectors.T
+
+
+def rank_statistic(y: Array, X: Array, beta: Array, J: Callable[[Array], Array]) -> Array:
+    """Equation 2.5: Delta = K' sum of J(R_i / (n + 1)) c_i / sqrt(n).
+
+    R_i is the rank of the i-th residual, and c_i are the centred regressors.
+    """
+    n, R = y.size, (y - X @ beta).argsort().argsort() + 1
+    return standardisation(X).T @ (J(R / (n + 1)) @ (X - X.mean(axis=0))) / math.sqrt(n)
+
+
+def one_step(y: Array, X: Array, lad: Array, J: Callable[[Array], Array], v: float) -> Array:
+    """beta(v): a step of length v from the LAD slopes, along their rank statistic."""
+    return lad + v * standardisation(X) @ rank_statistic(y, X, lad, J) / math.sqrt(y.size)
+
+
+def h(y: Array, X: Array, lad: Array, J: Callable[[Array], Array], v: float) -> float:
+    """Equation 2.10: about (1 - v J(J, g)) h(0), so its root is 1 over the cross-information J(J, g)."""
+    return float(rank_statistic(y, X, lad, J) @ rank_statistic(y, X, one_step(y, X, lad, J, v), J))
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneStepRanks(SlopesMethod):
+    """`one_step` at the v where `h` first turns negative (equations 2.11 and 2.12).
+
+    It assumes independent noise from one law with a density, which need not be stable. With that law's own
+    scores it is as precise as the MLE (Proposition 2.3). With Laplace scores we return LAD, to which it is
+    asymptotically equivalent (Proposition 2.4). Tied residuals share the mean of their scores. Ranks do not
+    see the constant, so it is the residuals' median.
+
+    Adaptive scores are those of the stable law fitted to the LAD residuals, with alpha rounded to 0.05 and
+    at least 0.5, and beta rounded to 0.1 and at most 0.9 in size.
+    """
+
+    name = "rank"
+    title = "one-step rank estimation"
+    reference = "Hallin, Swan, Verdebout and Veredas (2013)"
+    theory = Theory(standard_errors="Proposition 2.3 of the paper", centre=MEDIAN)
+
+    scores: str | Stable = scores_option("adaptive")
+
+    def estimate(self, model: Regression) -> Estimate:
+        from stablefit.estimators.regression.rank_start import RankStart
+
+        start = RankStart(model, self.scores)
+        if start.scores == "laplace" or not start.direction.any():
+            return start.complete(start.slopes, True)
+        if math.isnan(start.step_length):
+            return start.complete(start.slopes, False, (Flag.NO_SIGN_CHANGE,))
+        return start.complete(start.slopes_after(start.step_length * start.direction), True)

@@ -1,19 +1,22 @@
 """What the one-step and the argmin rank estimators share: the LAD start, the scores, the covariance."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import Estimate, Flag, regression_names
-from stablefit.estimators.interval_doubts import high_leverage, sharp_peak
-from stablefit.estimators.law import mle
-from stablefit.estimators.regression.rank_statistic import Problem, line_search, squared_statistic
+from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.flags import Flags
+from stablefit.estimators.interval_flags import high_leverage, sharp_peak
+from stablefit.estimators.law.mle_search import maximise_likelihood
+from stablefit.estimators.regression.rank_statistic import Problem, line_search, rank_statistic
 from stablefit.estimators.regression.scores import checked_scores, score_sums
 from stablefit.estimators.sparsity import median_spread, sorted_quantile
-from stablefit.estimators.units import rounding_of, typical_size
 from stablefit.laws.stable.law import Stable
+from stablefit.models.design import rounding_of, typical_size
+from stablefit.models.regression import Regression
 from stablefit.solvers.lad import solve_lad
 
 _CACHED_ROWS = 2000  # so few fit in the processor's cache, in any order
@@ -33,8 +36,24 @@ def _snapped(residuals: Array, rounding: Array) -> Array:
 
 def _adaptive_scores(residuals: Array) -> Stable:
     """The residuals' stable MLE, rounded so that tables are reused, and kept from the erratic extremes."""
-    alpha, beta = mle.estimate(residuals).params[:2]
+    alpha, beta = maximise_likelihood(residuals, {}).params[:2]
     return Stable(min(max(round(alpha * 20) / 20, 0.5), 2.0), min(max(round(beta * 10) / 10, -0.9), 0.9))
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankEstimate(Estimate):
+    scores: str | Stable  # adaptive scores are given by the law that they chose
+
+    def statistics(self) -> dict[str, float]:
+        if isinstance(self.scores, str):
+            return {}
+        return {"scores.alpha": self.scores.alpha, "scores.beta": self.scores.beta}
+
+    def notes(self) -> list[str]:
+        if isinstance(self.scores, str):
+            return []
+        shape = f"alpha = {self.scores.alpha:g}, beta = {self.scores.beta:g}"
+        return [f"The scores are those of the stable law with {shape}."]
 
 
 class Whitened:
@@ -52,23 +71,15 @@ class Whitened:
         self.rows[1:] = np.einsum("jk,ki->ji", self.whitening, self.columns)  # equal rows stay exactly equal
 
     def problem_on(self, residuals: Array, rows: Array, scores: str | Stable) -> Problem:
-        n = residuals.size
-        return (
-            residuals,
-            rows,
-            self.rows[1:],
-            score_sums(scores, n),
-            np.empty(n),
-            np.empty(n),
-            np.empty(len(rows)),
-        )
+        return Problem.of(residuals, rows, self.rows[1:], score_sums(scores, residuals.size))
 
 
 class RankStart(Whitened):
     """The LAD fit, in coordinates where the regressors are whitened and a median residual is 1."""
 
-    def __init__(self, y: Array, X: Array, scores: Any) -> None:
-        super().__init__(y, X)
+    def __init__(self, model: Regression, scores: Any) -> None:
+        super().__init__(model.y, model.X)
+        self.model = model
         coefficients, basis, _ = solve_lad(self.rows, self.y)
         residuals, rounding = self.y - coefficients @ self.rows, rounding_of(self.y, self.rows, coefficients)
         self.unit, self.slopes = typical_size(residuals, rounding), coefficients[1:] @ self.whitening
@@ -77,13 +88,12 @@ class RankStart(Whitened):
         self.scores = checked_scores(scores)
         if self.scores == "adaptive":
             self.scores = _adaptive_scores(self._others)
-        if y.size > _CACHED_ROWS:  # in the residuals' order, the searches' sorts stay local in memory
+        if self.y.size > _CACHED_ROWS:  # in the residuals' order, the searches' sorts stay local in memory
             order = residuals.argsort()
             residuals, self.y = residuals[order], self.y[order]
             self.columns, self.rows = self.columns.take(order, axis=1), self.rows.take(order, axis=1)
         self.problem = self.problem_on(residuals, self.rows[1:], self.scores)
-        squared_statistic(np.zeros(X.shape[1]), self.problem)
-        self.direction = self.problem[-1].copy()
+        self.direction = rank_statistic(np.zeros(self.slopes.size), self.problem)
 
     @cached_property
     def median_spread(self) -> float:
@@ -100,24 +110,20 @@ class RankStart(Whitened):
     def slopes_after(self, move: Array) -> Array:
         return self.slopes + self.unit * move @ self.whitening
 
-    def complete(
-        self, slopes: Array, intercept: bool, converged: bool, flags: tuple[Flag, ...] = ()
-    ) -> Estimate:
+    def complete(self, slopes: Array, converged: bool, flags: Flags = ()) -> RankEstimate:
         """Proposition 2.3's covariance. The constant is the residuals' median (Hettmansperger and McKean
         2011, Theorem 3.5.7), whose error is independent of the slopes' at the regressors' means."""
         params, influence = slopes, self.unit * self.step_length * self.whitening
-        if intercept:
+        if self.model.intercept:
             const = sorted_quantile(np.sort(self.y - slopes @ self.columns), 0.5) - self.centres @ slopes
             params = np.concatenate([[const], slopes])
             influence = np.concatenate([-influence @ self.centres[:, None], influence], axis=1)
         with np.errstate(over="ignore"):
             cov = influence.T @ influence
-            if intercept:
+            if self.model.intercept:
                 cov[0, 0] += np.square(self.unit * self.median_spread) / self.y.size
-        names = regression_names(slopes.size, intercept)
-        law = self.scores if isinstance(self.scores, Stable) else None
-        extras = {"scores.alpha": law.alpha, "scores.beta": law.beta} if law else {}
-        flags += high_leverage(self.rows[1:], orthonormal=True) + (
-            sharp_peak(law.alpha, self.y.size) if law else ()
-        )
-        return Estimate(names, params, cov, converged=converged, flags=flags, extras=extras)
+        flags += high_leverage(self.rows[1:], orthonormal=True)
+        if isinstance(self.scores, Stable):
+            flags += sharp_peak(self.scores.alpha, self.y.size)
+        names = self.model.coefficient_names
+        return RankEstimate(names, params, cov, converged=converged, flags=flags, scores=self.scores)

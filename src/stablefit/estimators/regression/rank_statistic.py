@@ -5,6 +5,9 @@ residual, Delta = sum of J(R_i / (n + 1)) c_i. Tied residuals share the mean of 
 """
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.decorators import helper, kernel
@@ -12,12 +15,25 @@ from stablefit.compiled.lanes import dot
 from stablefit.compiled.sorting import sorting_order
 from stablefit.solvers.nelder_mead import nelder_mead
 
-# The residuals at the start, the regressors that a move acts on, the whitened ones, the running sums of
-# the scores, then space for the moved residuals, their scores and Delta.
-Problem = tuple[Array, Array, Array, Array, Array, Array, Array]
-
 _COUNT_UP_TO = 256  # for so few, counting the smaller residuals is quicker than sorting
 _EVEN_STEPS, _STEPS = 48, 160
+
+
+class Problem(NamedTuple):
+    start: Array  # the residuals before any move
+    rows: Array  # the regressors that a move acts on
+    whitened: Array  # the c_i
+    score_sums: Array  # the running sums of J(i / (n + 1))
+    # Work space, so that a search allocates nothing.
+    residuals: Array
+    scores: Array
+    delta: Array
+
+    @classmethod
+    def of(cls, start: Array, rows: Array, whitened: Array, score_sums: Array) -> "Problem":
+        return cls(
+            start, rows, whitened, score_sums, np.empty(start.size), np.empty(start.size), np.empty(len(rows))
+        )
 
 
 @helper
@@ -45,7 +61,7 @@ def _scores_by_sorting(residuals: Array, sums: Array, scores: Array) -> None:
 
 @kernel
 def squared_statistic(move: Array, problem: Problem) -> float:
-    """|Delta|^2 after this move. Delta itself is left in the problem's last array."""
+    """|Delta|^2 after this move. Delta itself is left in `problem.delta`."""
     start, rows, whitened, sums, residuals, scores, delta = problem
     n, total = start.size, 0.0
     for i in range(n):
@@ -62,6 +78,12 @@ def squared_statistic(move: Array, problem: Problem) -> float:
     return total
 
 
+def rank_statistic(move: Array, problem: Problem) -> Array:
+    """Delta after this move."""
+    squared_statistic(move, problem)
+    return problem.delta.copy()
+
+
 @kernel
 def line_search(problem: Problem, direction: Array, step: float) -> float:
     """Equations 2.11 and 2.12: where h(v) = Delta(0)' Delta(v Delta(0)) first turns negative; else NaN.
@@ -74,7 +96,7 @@ def line_search(problem: Problem, direction: Array, step: float) -> float:
         for j in range(move.size):
             move[j] = (v + step) * direction[j]
         squared_statistic(move, problem)
-        following = dot(direction, problem[-1])
+        following = dot(direction, problem.delta)
         if following < 0:
             return v + step * h / (h - following)
         v, h = v + step, following

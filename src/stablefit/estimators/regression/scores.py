@@ -5,7 +5,7 @@ s = logit(u), where even a stable law's scores are smooth and its far tails are 
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import expit, ndtri
 
 from stablefit.compiled.arrays import Array
+from stablefit.estimators.regression import options
 from stablefit.laws.stable.information import core_width
 from stablefit.laws.stable.law import Stable
 from stablefit.laws.stable.score import natural_slope
@@ -27,7 +28,6 @@ _CLASSICAL: dict[str, Callable[[Array], Array]] = {
     "laplace": lambda s: math.sqrt(2) * np.sign(s),
     "cauchy": lambda s: np.sin(math.pi * np.tanh(s / 2)),
 }
-NAMES = (*_CLASSICAL, "adaptive")
 
 
 class Scores(NamedTuple):
@@ -37,14 +37,7 @@ class Scores(NamedTuple):
 
 def checked_scores(scores: Any) -> str | Stable:
     """A name, or a stable law's shape. The config gives a law as a mapping."""
-    scores = Stable(**scores) if isinstance(scores, Mapping) else scores
-    if isinstance(scores, Stable):
-        if scores.alpha < 0.2:
-            raise ValueError(f"stable scores need alpha of at least 0.2, not {scores.alpha}")
-        return Stable(scores.alpha, scores.beta)
-    if not isinstance(scores, str) or scores not in NAMES:
-        raise ValueError(f"unknown scores {scores!r}; give a Stable law or one of {', '.join(NAMES)}")
-    return scores
+    return options.Scores().check("scores", scores)
 
 
 @lru_cache(maxsize=1024)
@@ -86,8 +79,28 @@ def cross_information(scores: str | Stable, others: str | Stable) -> float:
 def rank_efficiency(scores: str | Stable, law: Stable, *, relative_to: str | Stable = "laplace") -> float:
     """The asymptotic relative efficiency of a rank estimator when the noise follows `law`.
 
-    Equation 2.13 of Hallin et al. (2013): the ratio, for the two scores, of J(J, g)^2 / J(J). Laplace scores
-    are equivalent to LAD. The result is good to 1e-4 relative, for alpha of 0.2 or more.
+    It is the ratio, for the two score functions J, of J(J, g)^2 / J(J), where g is the noise's density and
+    J(J, g) the cross-information (Hallin et al. 2013, equation 2.13). It is good to 1e-4 relative.
+
+    Parameters
+    ----------
+    scores : str or Stable
+        The scores of the rank estimator, as `fit_regression` takes them.
+    law : Stable
+        The noise's law, with alpha of 0.2 or more.
+    relative_to : str or Stable
+        The scores to compare with. Laplace scores, the default, are equivalent to LAD.
+
+    Returns
+    -------
+    float
+        The variance of the other estimator over that of this one, in large samples.
+
+    Examples
+    --------
+    >>> import stablefit as sf
+    >>> round(sf.rank_efficiency("wilcoxon", sf.Stable(2)), 3)
+    1.5
     """
     if not isinstance(law, Stable):
         raise TypeError(f"law must be a Stable law, not {law!r}")

@@ -100,15 +100,15 @@ class Plan:
                 "options": estimator["options"],
             }
             return {"function": "estimate"} | estimator | common | own
-        return estimator | common | {"module": find_method(user["model"], estimator["method"]).module}
+        return estimator | common | {"module": find_method(user["model"], estimator["method"]).__module__}
 
     def aggregation(self, paper: str, study: str) -> Spec:
         spec = self.papers[paper]["studies"][study]
         estimators = [self.estimation(paper, spec, name) for name in spec["estimators"]]
         methods = {e["name"]: find_method(spec["model"], e["method"]) for e in estimators if "module" in e}
         return {key: spec[key] for key in ("model", "cramer_rao", "quantile") if key in spec} | {
-            "inherits_tails": [name for name, method in methods.items() if method.inherits_tails],
-            "centres": {name: method.const for name, method in methods.items()},
+            "inherits_tails": [name for name, method in methods.items() if method.theory.inherits_tails],
+            "centres": {name: method.theory.centre for name, method in methods.items()},
         }
 
     def application(self, paper: str, name: str) -> Spec:

@@ -38,7 +38,7 @@ class _Checker:
             cases = [(f"{home}.cases.{i}", case) for i, case in enumerate(estimator["cases"])]
             for place, holder in [(home, estimator), (key, user), *cases]:
                 try:
-                    method.check_options(holder.get("options", {}))
+                    method.with_options(holder.get("options", {}), in_config=True)
                 except ValueError as error:
                     raise mistake(self.file, f"{place}.options", str(error)) from None
 

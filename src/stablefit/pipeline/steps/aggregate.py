@@ -15,8 +15,9 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.atomic import PathLike
-from stablefit.estimators.catalogue import LOCATION
-from stablefit.estimators.estimate import LAW_NAMES, Flag
+from stablefit.estimators.flags import Flag
+from stablefit.estimators.method import LOCATION
+from stablefit.models.names import LAW_NAMES
 from stablefit.pipeline.config.cells import Cell, identity, truth
 from stablefit.pipeline.steps import tails, theory
 from stablefit.pipeline.steps.replications import Replications, read_replications

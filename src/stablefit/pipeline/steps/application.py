@@ -14,30 +14,32 @@ from stablefit.compiled.atomic import PathLike, atomic
 from stablefit.data.series import read_series
 from stablefit.errors import DataError, FitWarning
 from stablefit.estimators.autoregression.correlations import gaussian_aic
+from stablefit.estimators.autoregression.mle_estimate import NoncausalEstimate
 from stablefit.estimators.catalogue import find_method
-from stablefit.estimators.estimate import LAW_NAMES
-from stablefit.fitting import fit_ar, fit_law, fit_regression
+from stablefit.fitting.autoregression import fit_ar
+from stablefit.fitting.law import fit_law
+from stablefit.fitting.regression import fit_regression
 from stablefit.inference.correlograms import limit_constant
 from stablefit.inference.diagnostics import diagnose
-from stablefit.inference.fit import Fit
+from stablefit.inference.intervals import interval_table, normal_intervals
+from stablefit.inference.results.fit import Fit
+from stablefit.models.names import LAW_NAMES
 from stablefit.pipeline.config.plan import options_for
 from stablefit.pipeline.files import read_json
 from stablefit.pipeline.steps.seeds import generator, stream_key
 from stablefit.pipeline.steps.values import Results, Value
 
+# For each model, how a table with the response in its first column is fitted.
 _FITTERS: dict[str, Callable[..., Fit]] = {
-    "law": fit_law,
-    "regression": fit_regression,
-    "autoregression": fit_ar,
+    "law": lambda table, **options: fit_law(table.iloc[:, 0], **options),
+    "regression": lambda table, **options: fit_regression(table.iloc[:, 0], table.iloc[:, 1:], **options),
+    "autoregression": lambda table, order="auto", **options: fit_ar(table.iloc[:, 0], order, **options),
 }
 
 
 def _fit(model: str, table: pd.DataFrame, method: str, options: Mapping[str, Any], key: str) -> Fit:
-    data = [table.iloc[:, 0], *[table.iloc[:, 1:]] * (model == "regression")]
-    if model == "autoregression":
-        options = {"order": "auto", **options}
     try:
-        return _FITTERS[model](*data, method=find_method(model, method), **options)
+        return _FITTERS[model](table, method=find_method(model, method), **options)
     except ValueError as error:
         raise DataError(f"{key}: {error}") from None
 
@@ -49,26 +51,29 @@ def _describe(cell: dict[str, str], series: pd.Series) -> Iterator[Value]:
 
 
 def _fit_values(cell: dict[str, str], estimator: str, fit: Fit, size: int) -> Iterator[Value]:
-    value, intervals, extras = partial(Value, cell, estimator), fit.conf_int(), fit._estimate.extras
+    value, intervals, statistics = partial(Value, cell, estimator), fit.conf_int(), fit.estimate.statistics()
+    bootstrapped = isinstance(fit.estimate, NoncausalEstimate) and fit.estimate.bootstrap is not None
     # The textbook intervals take a constant's coefficients as known. They serve exhibits only.
-    errors = [extras.get(f"plug_in_se.{name}", error) for name, error in fit.bse.items()]
-    normal = fit._interval_table(fit._normal(0.05, errors))
+    errors = [statistics.get(f"plug_in_se.{name}", error) for name, error in fit.bse.items()]
+    normal = interval_table(
+        normal_intervals(fit.estimate.params, np.array(errors), 0.05), fit.estimate, fit.model
+    )
     for name, estimate in fit.params.items():
         yield value(name, "estimate", estimate)
         numbers = [fit.bse[name], *intervals.loc[name], *normal.loc[name]]
         for statistic, number in zip(
             ("se", "ci_lower", "ci_upper", "normal_lower", "normal_upper"), numbers, strict=True
         ):
-            resampled = statistic.startswith("ci_") and fit._estimate.intervals is not None
+            resampled = statistic.startswith("ci_") and bootstrapped
             if not math.isnan(number):
                 yield value(name, statistic, number, replications=int(resampled))
     if not math.isnan(fit.llf):
         yield from (value("", "llf", fit.llf), value("", "aic", fit.aic))
-    elif fit._method.model != "law":
+    elif fit.model.noise_prefix:
         yield from (value(f"resid.{name}", "estimate", getattr(fit.law, name)) for name in LAW_NAMES)
         slopes = len(fit.params.drop("const", errors="ignore"))
-        yield value("", "gaussian_aic", math.log(np.mean(fit._sample**2)) + 2 * slopes / size)
-    yield from (value(name, "estimate", number) for name, number in fit._estimate.extras.items())
+        yield value("", "gaussian_aic", math.log(np.mean(fit.noise_sample**2)) + 2 * slopes / size)
+    yield from (value(name, "estimate", number) for name, number in statistics.items())
     for test, row in fit.normality_tests().iterrows():
         yield from (value(test, "test_statistic", row["statistic"]), value(test, "pvalue", row["pvalue"]))
 
@@ -99,7 +104,7 @@ def _run(spec: Mapping[str, Any], table: pd.DataFrame) -> tuple[Results, dict[st
             label = estimator["name"]
             rng = generator(stream_key(spec["seed"], spec["name"], name, label))
             options = options_for(estimator, cell)
-            if "random_state" in find_method(job["model"], estimator["method"]).options:
+            if "random_state" in find_method(job["model"], estimator["method"]).options():
                 options.setdefault("random_state", spec["seed"])
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", FitWarning)
@@ -114,7 +119,7 @@ def _run(spec: Mapping[str, Any], table: pd.DataFrame) -> tuple[Results, dict[st
             notes += [f"{name} by {label}: {warning.message}." for warning in caught]
             if label not in job["drawn"] and "limit_alpha" not in job:
                 continue
-            arrays = diagnose(fit._sample, fit.law, simulations=job.get("simulations"), random_state=rng)
+            arrays = diagnose(fit.noise_sample, fit.law, simulations=job.get("simulations"), random_state=rng)
             if "limit_alpha" in job:
                 bounds = _bounds(job["limit_alpha"], arrays)
                 values += [Value(cell, label, bound, "estimate", number) for bound, number in bounds.items()]

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import LAW_NAMES, NOISE_NAMES, regression_names
 from stablefit.laws.autoregression import Factors
+from stablefit.models.names import LAW_NAMES, NOISE_NAMES, slope_names
 from stablefit.pipeline.config.cells import Cell, coefficients, lag_coefficients, part
 from stablefit.pipeline.steps.noise import stable_law
 
@@ -87,7 +87,7 @@ def cramer_rao(model: str, cell: Cell) -> dict[str, float]:
     noise, design = part(cell, "noise"), part(cell, "regressors")
     variances = _law_variances(model, noise)
     if model == "regression":
-        (mean, spread), names = moments(design), regression_names(design["count"])
+        (mean, spread), names = moments(design), slope_names(design["count"])
         exogenous = not (design.get("endogeneity") or design.get("miscoded"))
         precision = np.eye(len(names)) if exogenous and spread < math.inf else None
     elif model == "autoregression" and moments(noise)[1] < math.inf:

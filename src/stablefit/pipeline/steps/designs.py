@@ -7,6 +7,9 @@ import numpy as np
 from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.laws.autoregression import Factors
+from stablefit.models.autoregression import Autoregression
+from stablefit.models.law import Law
+from stablefit.models.regression import Regression
 from stablefit.pipeline.config.cells import Cell, coefficients, lag_coefficients, part
 from stablefit.pipeline.steps.noise import sampler
 from stablefit.pipeline.steps.seeds import generator, stream_key
@@ -20,7 +23,7 @@ _GOLDEN = (5**0.5 - 1) / 2  # spreads those rows evenly
 
 def law(cell: Cell, study_key: int) -> Simulator:
     noise = sampler(part(cell, "noise"))
-    return lambda rng: {"x": noise(cell["n"], rng)}
+    return lambda rng: {"x": Law.simulate(noise(cell["n"], rng))}
 
 
 def regression(cell: Cell, study_key: int) -> Simulator:
@@ -39,7 +42,7 @@ def regression(cell: Cell, study_key: int) -> Simulator:
         instruments = {}
         if "endogeneity" in design:  # the draws become instruments, and X takes on some of the noise
             instruments, X = {"Z": X}, X + design["endogeneity"] * np.tanh(errors)[:, None]
-        return {"y": const + X @ slopes + errors, "X": X * recorded} | instruments
+        return {"y": Regression.simulate(errors, X, const, slopes), "X": X * recorded} | instruments
 
     return simulate
 
@@ -49,11 +52,12 @@ def autoregression(cell: Cell, study_key: int) -> Simulator:
     n, true, noise = cell["n"], coefficients(cell), sampler(part(cell, "noise"))
     factors = Factors.of(np.array(lag_coefficients(cell)))
     try:
-        before = factors.burn_in
+        _ = factors.burn_in
     except ValueError as error:
         raise ConfigError(f"truth {true}: {error}") from None
-    length = before + n + before * bool(factors.noncausal.size)
-    return lambda rng: {"x": factors.invert(true["const"] + noise(length, rng))[before : before + n]}
+    return lambda rng: {
+        "x": Autoregression.simulate(lambda size: noise(size, rng), factors, true["const"], n)
+    }
 
 
 MODELS = {"law": law, "regression": regression, "autoregression": autoregression}

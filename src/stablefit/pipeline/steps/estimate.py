@@ -1,14 +1,14 @@
 """The estimate step: one estimator on one chunk of samples.
 
 Each replication gets a row: `cell`, `replication`, `estimator`, `failure` (empty, or why the fit
-failed), `flags`, `seconds`, then each parameter, its `se.<parameter>`, and the method's own extras.
+failed), `flags`, `seconds`, then each parameter, its `se.<parameter>`, and the method's own statistics.
 """
 
 import json
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from importlib import import_module
+from dataclasses import replace
 from inspect import signature
 from time import perf_counter
 from typing import Any
@@ -18,6 +18,7 @@ import numpy as np
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.atomic import PathLike
 from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.method import declared_in
 from stablefit.pipeline.config.cells import Cell, truth
 from stablefit.pipeline.config.plan import options_for
 from stablefit.pipeline.steps.own_estimator import load
@@ -26,16 +27,11 @@ from stablefit.pipeline.steps.parquet import Columns, read_groups, write_groups
 
 def _inference(estimate: Estimate, true: Mapping[str, float]) -> dict[str, float]:
     """The method's own 95% intervals, and its own test of the true values, where it has them."""
-    from scipy.special import chdtrc
-
     numbers: dict[str, float] = {}
-    if estimate.intervals:
-        for name, ends in zip(estimate.names, estimate.intervals(0.05), strict=True):
-            numbers |= {f"lower.{name}": ends[0], f"upper.{name}": ends[1]}
-    free = [name for name in estimate.names if name not in estimate.fixed]
-    if estimate.profile and estimate.converged and set(free) <= set(true):
-        numbers["w1_pvalue"] = chdtrc(len(free), estimate.profile({name: true[name] for name in free}))
-    return numbers
+    if (intervals := estimate.own_intervals(0.05)) is not None:
+        for name, (lower, upper) in zip(estimate.names, intervals, strict=True):
+            numbers |= {f"lower.{name}": lower, f"upper.{name}": upper}
+    return numbers | estimate.own_tests(true)
 
 
 class _Outcomes:
@@ -52,7 +48,7 @@ class _Outcomes:
         try:
             estimate = fit(row)
             self.columns["seconds"][row] = perf_counter() - started
-            extras = estimate.extras if true is None else _inference(estimate, true) | estimate.extras
+            numbers = {} if true is None else _inference(estimate, true)
         except MemoryError:
             raise
         except Exception as error:
@@ -60,7 +56,7 @@ class _Outcomes:
             self.columns["seconds"][row] = perf_counter() - started
             return
         self._fits[estimate.names].append((row, estimate.params, estimate.cov))
-        for name, number in extras.items():
+        for name, number in (numbers | estimate.statistics()).items():
             self.columns[name][row] = number
         if not math.isnan(estimate.llf):
             self.columns["llf"][row] = estimate.llf
@@ -87,18 +83,30 @@ class _Outcomes:
 
 def _fitter(spec: Mapping[str, Any], samples: Columns, cell: Cell) -> Callable[[int], Estimate]:
     """The estimator as a function of the sample's row."""
-    function = (
-        load(spec["file"], spec["function"]) if "file" in spec else import_module(spec["module"]).estimate
-    )
     options = options_for(spec, cell)
     if "x" in samples:
-        return lambda row: function(samples["x"][row], **options)
-    y = samples["y"]
-    X = samples["X"].reshape(*y.shape, -1)
-    if "Z" in samples and "instruments" in signature(function).parameters and "instruments" not in options:
-        Z = samples["Z"].reshape(*y.shape, -1)
-        return lambda row: function(y[row], X[row], instruments=Z[row], **options)
-    return lambda row: function(y[row], X[row], **options)
+        data = [samples["x"]]
+    else:
+        data = [samples["y"], samples["X"].reshape(*samples["y"].shape, -1)]
+    if "file" in spec:
+        function = load(spec["file"], spec["function"])
+        takes_instruments = "instruments" in signature(function).parameters
+    else:
+        method = declared_in(spec["module"]).with_options(options, in_config=True)
+        takes_instruments = "instruments" in method.options()
+    instruments = None
+    if "Z" in samples and takes_instruments and "instruments" not in options:
+        instruments = samples["Z"].reshape(*samples["y"].shape, -1)
+
+    def fit(row: int) -> Estimate:
+        arrays = [each[row] for each in data]
+        more = {} if instruments is None else {"instruments": instruments[row]}
+        if "file" in spec:
+            return function(*arrays, **options, **more)
+        estimator = replace(method, **more) if more else method
+        return estimator.estimate(estimator.model_of(*arrays))
+
+    return fit
 
 
 def _estimate_group(spec: Mapping[str, Any], samples: Columns, first: bool) -> Columns:

@@ -10,7 +10,7 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.atomic import PathLike
-from stablefit.estimators.estimate import Flag
+from stablefit.estimators.flags import Flag
 from stablefit.pipeline.config.cells import Cell
 from stablefit.pipeline.steps.parquet import read_groups
 

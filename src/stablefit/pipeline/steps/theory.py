@@ -9,8 +9,8 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
-from stablefit.estimators.catalogue import LOCATION, MEAN, MEDIAN, TRIMMED_MEAN
-from stablefit.estimators.estimate import LAW_NAMES
+from stablefit.estimators.method import LOCATION, MEAN, MEDIAN, TRIMMED_MEAN
+from stablefit.models.names import LAW_NAMES
 from stablefit.pipeline.config.cells import Cell, lag_coefficients, part, truth
 
 _SYMMETRIC = ("pareto", "student", "contaminated", "normal")

@@ -7,11 +7,9 @@ see docs/choosing.md.
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import Flag
+from stablefit.estimators.flags import Flag, Flags, flag_if
 from stablefit.estimators.sparsity import sorted_quantile
 from stablefit.solvers.least_squares import inverse_gram
-
-Flags = tuple[Flag, ...]
 
 _NEAR = 3.0  # standard errors
 _SHARP_BELOW, _ENOUGH_ROWS = 0.7, 3000  # an alpha, and the n from which even its intervals hold
@@ -22,25 +20,24 @@ _ROWS_A_RESTRICTION = 40
 
 def near_boundary(alpha: float, beta: float, variances: Array) -> Flags:
     """`variances` are alpha's and beta's. NaN stands for one that is fixed, or on its boundary."""
-    return (Flag.NEAR_BOUNDARY,) * bool(
-        (np.array([2 - alpha, 1 - abs(beta)]) ** 2 < _NEAR**2 * variances).any()
-    )
+    gaps = np.array([2 - alpha, 1 - abs(beta)])
+    return flag_if((gaps**2 < _NEAR**2 * variances).any(), Flag.NEAR_BOUNDARY)
 
 
 def sharp_peak(alpha: float, n: int) -> Flags:
-    return (Flag.SHARP_PEAK,) * bool(alpha < _SHARP_BELOW and n < _ENOUGH_ROWS)
+    return flag_if(alpha < _SHARP_BELOW and n < _ENOUGH_ROWS, Flag.SHARP_PEAK)
 
 
 def very_heavy_tails(residuals: Array, ratio: float) -> Flags:
     """Whether McCulloch's nu_alpha exceeds `ratio`. It is 5.2 at alpha = 1.1, and 16 at 0.7."""
     ordered = np.sort(residuals)
     q05, q25, q75, q95 = (sorted_quantile(ordered, level) for level in (0.05, 0.25, 0.75, 0.95))
-    return (Flag.VERY_HEAVY_TAILS,) * (q95 - q05 > ratio * (q75 - q25))
+    return flag_if(q95 - q05 > ratio * (q75 - q25), Flag.VERY_HEAVY_TAILS)
 
 
 def light_tails(residuals: Array) -> Flags:
     squares = residuals * residuals
-    return (Flag.LIGHT_TAILS,) * bool(squares.max() * squares.size < _NORMAL_REACH**2 * squares.sum())
+    return flag_if(squares.max() * squares.size < _NORMAL_REACH**2 * squares.sum(), Flag.LIGHT_TAILS)
 
 
 def high_leverage(rows: Array, *, orthonormal: bool = False) -> Flags:
@@ -48,8 +45,8 @@ def high_leverage(rows: Array, *, orthonormal: bool = False) -> Flags:
     if not rows.size:
         return ()
     largest = np.einsum("ji,ji->i", rows, rows if orthonormal else inverse_gram(rows) @ rows).max()
-    return (Flag.HIGH_LEVERAGE,) * bool(largest > max(_LEVERAGE, _TIMES_AVERAGE * len(rows) / rows.shape[1]))
+    return flag_if(largest > max(_LEVERAGE, _TIMES_AVERAGE * len(rows) / rows.shape[1]), Flag.HIGH_LEVERAGE)
 
 
 def many_restrictions(restrictions: int, n: int) -> Flags:
-    return (Flag.MANY_RESTRICTIONS,) * (n < _ROWS_A_RESTRICTION * restrictions)
+    return flag_if(n < _ROWS_A_RESTRICTION * restrictions, Flag.MANY_RESTRICTIONS)

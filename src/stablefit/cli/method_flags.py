@@ -1,0 +1,78 @@
+"""The flags for the methods' options, which come from the methods' own declarations."""
+
+import argparse
+from collections import defaultdict
+from typing import Any
+
+from stablefit.estimators.catalogue import METHODS, methods_of
+from stablefit.estimators.method import MODEL_OPTIONS
+from stablefit.estimators.options import Columns, Domain, NamedValues, Option, Switch
+
+
+def _declared() -> dict[str, list[tuple[str, Option]]]:
+    """For each option that has a flag, the methods that take it, each with its declaration."""
+    found = defaultdict(list)
+    for method in METHODS:
+        for name, option in method.options().items():
+            if method.public and option.domain.metavar is not None and name not in MODEL_OPTIONS:
+                found[name].append((f"{method.model} {method.name}", option))
+    return found
+
+
+def flag_of(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def column_names(text: str) -> list[str]:
+    import csv
+
+    return [name.strip() for name in next(csv.reader([text]))]
+
+
+def _parse(name: str, domain: Domain, text: str) -> Any:
+    try:
+        return domain.parse(text)
+    except ValueError:
+        raise ValueError(f"{flag_of(name)} needs {domain.describe()}, not {text!r}") from None
+
+
+def methods_help() -> str:
+    models = dict.fromkeys(method.model for method in METHODS)
+    return "all; " + "; ".join(
+        f"{model}: {', '.join(methods_of(model, public_only=True))}" for model in models
+    )
+
+
+def add_method_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("options of some methods").add_argument
+    for name, users in _declared().items():
+        by_help = defaultdict(list)
+        for method, option in users:
+            by_help[option.help].append(method)
+        meaning = "; ".join(f"{text} ({', '.join(methods)})" for text, methods in by_help.items())
+        domain, keywords = users[-1][1].domain, dict[str, Any](help=meaning.replace("%", "%%"))
+        if isinstance(domain, Switch):
+            add(flag_of(name), action="store_const", const=True, **keywords)
+        elif isinstance(domain, Columns):
+            add(flag_of(name), type=column_names, metavar=domain.metavar, **keywords)
+        else:
+            action = "append" if isinstance(domain, NamedValues) else "store"
+            add(flag_of(name), action=action, metavar=domain.metavar, **keywords)
+
+
+def given_options(arguments: argparse.Namespace) -> tuple[dict[str, Any], dict[str, list[str]]]:
+    """The options that were given: those that are values, and those that name columns of the file."""
+    values, columns = {}, {}
+    for name, users in _declared().items():
+        domain, value = users[-1][1].domain, getattr(arguments, name)
+        if value is None:
+            continue
+        if isinstance(domain, Columns):
+            columns[name] = value
+        elif isinstance(domain, NamedValues):
+            values[name] = _parse(name, domain, ",".join(value))
+        elif isinstance(domain, Switch):
+            values[name] = value
+        else:
+            values[name] = _parse(name, domain, value)
+    return values, columns

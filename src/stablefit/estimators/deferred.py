@@ -1,0 +1,18 @@
+"""`np`: NumPy, loaded when it is first used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__all__ = ["np"]
+
+
+class _NumPy:
+    def __getattr__(self, name: str) -> Any:
+        setattr(self, name, getattr(import_module("numpy"), name))
+        return getattr(self, name)
+
+
+if TYPE_CHECKING:
+    import numpy as np
+else:
+    np = _NumPy()

@@ -1,0 +1,64 @@
+"""The search for a law's maximum likelihood: Newton's method from McCulloch's estimate, in its units."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from stablefit.compiled.arrays import Array
+from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.law import mcculloch
+from stablefit.estimators.likelihood import BETA, LOG_SCALE, Likelihood
+from stablefit.estimators.maximum_likelihood import interior, search, search_box, to_estimate
+from stablefit.models.design import typical_size
+from stablefit.models.names import LAW_NAMES
+
+_IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
+
+
+def starting_law(x: Array, fixed: Mapping[str, float]) -> tuple[float, float, float, float]:
+    """alpha, beta, scale and loc to start from."""
+    quantiles = mcculloch.sample_quantiles(x)
+    if quantiles[1] < quantiles[3]:
+        alpha, beta, scale, loc = mcculloch.match(quantiles, fixed)
+    else:  # most of the data are tied
+        alpha, beta, scale, loc = 1.0, 0.0, typical_size(x - quantiles[2]), quantiles[2]
+    if fixed.get("alpha") == 2:  # the maximum is known
+        loc = fixed.get("loc", float(x.mean()))
+        scale *= math.sqrt(np.mean(((x - loc) / scale) ** 2) / 2)
+    start = dict(zip(LAW_NAMES, (*interior(alpha, beta), scale, loc), strict=True)) | dict(fixed)
+    return start["alpha"], start["beta"], start["scale"], start["loc"]
+
+
+def _cover_light_tail(likelihood: Likelihood, start: Array, fixed: Mapping[str, float]) -> None:
+    """With beta fixed at -1 or 1, move the start until its light tail, or its support, takes in the data."""
+    for doubling in range(1000):
+        light_side = start[BETA] * (likelihood.y - start[0]) < 0
+        if not (likelihood.log_densities(start)[light_side] < _IMPLAUSIBLE).any():
+            return
+        if "loc" not in fixed:
+            start[0] -= start[BETA] * 0.01 * 1.5**doubling
+        elif "scale" not in fixed:
+            start[LOG_SCALE] += 0.5
+        else:
+            break
+    if likelihood.value(start) == -math.inf:
+        raise ValueError("with these fixed parameters, some of the data lie outside the law's support")
+
+
+def maximise_likelihood(x: Array, fixed: Mapping[str, float]) -> Estimate:
+    alpha, beta, unit, centre = starting_law(x, fixed)
+    likelihood = Likelihood((x - centre) / unit, np.ones((1, x.size)))
+    start = np.array([0.0, alpha, beta, 0.0])
+    if abs(beta) == 1 and alpha < 2:
+        _cover_light_tail(likelihood, start, fixed)
+    box = search_box(start, np.array([name in fixed for name in ("loc", "alpha", "beta", "scale")]))
+    fit = to_estimate(search(likelihood, start, box, constant="loc" not in fixed), box, ("const",))
+
+    order, units = [1, 2, 3, 0], np.array([1, 1, unit, unit])
+    with np.errstate(over="ignore"):
+        cov = fit.cov[np.ix_(order, order)] * units * units[:, None]
+    params = fit.params[order] * units + [0, 0, 0, centre]
+    llf = fit.llf - x.size * math.log(unit)
+    return replace(fit, names=LAW_NAMES, params=params, cov=cov, llf=llf, fixed=tuple(fixed))

@@ -1,0 +1,27 @@
+"""The words of each flag. No stored number depends on them, so editing one reruns no job."""
+
+NOT_CONVERGED = "the fit did not converge"
+
+FLAGS = {
+    "alpha_at_floor": "alpha ended on the floor of its search, 0.2: the data may be tied, or not stable",
+    "scale_collapsed": "the scale collapsed towards zero: with so many tied values the likelihood has no "
+    "maximum",
+    "spiky": "below alpha = 0.5 the likelihood has many peaks, and the search may have missed the highest",
+    "unit_root": "a root lies on or inside the unit circle, so the method's theory does not hold",
+    "no_sign_change": "the line search found no sign change, so these are the LAD slopes; try other scores",
+    "nearly_normal": "the noise is nearly normal, so the order of noncausality cannot be identified",
+    "root_near_zero": "a root lies near zero, which only shifts time; lower the order, or pass noncausal=0",
+    "outside_hull": "no weights meet the restrictions, so this is a GMM estimate; try fewer frequencies",
+    "on_boundary": "a parameter ended on the edge of its range: the family may not suit the data",
+    "alpha_at_two": "alpha is 2, the normal law: beta has no effect there, and neither has a standard error",
+    "beta_at_limit": "beta is on its boundary, where it has no standard error",
+    "no_curvature": "the information matrix is singular here, so there are no standard errors",
+    "near_boundary": "alpha or beta lies near its boundary, where the intervals of those two cover too "
+    "seldom",
+    "sharp_peak": "at so small an alpha, and this n, the slopes' intervals are too short; those of lad hold",
+    "high_leverage": "a few rows have very high leverage, so the slopes' intervals are too short; check them",
+    "very_heavy_tails": "under such heavy tails intervals can be too short for phi, and too long for const",
+    "light_tails": "the noise looks normal, and then trimming makes the intervals a little too short",
+    "many_restrictions": "with so few observations for each restriction, the tests reject too often",
+    "close_orders": "another order of noncausality fits nearly as well, which the intervals do not allow for",
+}

@@ -1,0 +1,71 @@
+"""`fit_law`."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, overload
+
+from numpy.typing import ArrayLike
+
+from stablefit.estimators.catalogue import find_method
+from stablefit.estimators.empirical.fit import EmpiricalEstimate
+from stablefit.fitting.common import configured, warned
+from stablefit.fitting.inputs import as_sample, last_labels
+from stablefit.inference.results.empirical import EmpiricalFit
+from stablefit.inference.results.fit import Fit
+from stablefit.laws.levy.family import Family
+
+_RESULTS: dict[type, type[Fit]] = {EmpiricalEstimate: EmpiricalFit}
+
+
+@overload
+def fit_law(x: ArrayLike, *, method: Literal["mel"], **options: Any) -> EmpiricalFit: ...
+@overload
+def fit_law(x: ArrayLike, *, method: str = "mle", **options: Any) -> Fit: ...
+def fit_law(
+    x: ArrayLike,
+    *,
+    method: str = "mle",
+    family: str | Family = "stable",
+    fixed: Mapping[str, float] | None = None,
+    **options: Any,
+) -> Fit:
+    """Fit a law to an independent sample.
+
+    By default it maximises the sum of log f((x_i - loc) / scale; alpha, beta) - log(scale), where f is the
+    standard stable density in Nolan's S0 form.
+
+    Parameters
+    ----------
+    x : array_like
+        The sample, of finite numbers.
+    method : str
+        The estimator, such as "mle", "quantile" or "mel". Each has its page in the manual.
+    family : str or Family
+        The family of laws, for a method that fits others than the stable one.
+    fixed : mapping, optional
+        Parameters to hold at given values, as in ``{"beta": 0}``.
+    **options
+        The method's own options.
+
+    Returns
+    -------
+    Fit
+        For a stable law, its parameters are alpha, beta, scale and loc.
+
+    Examples
+    --------
+    >>> import stablefit as sf
+    >>> x = sf.Stable(1.5, scale=2).rvs(5000, random_state=1)
+    >>> sf.fit_law(x, fixed={"beta": 0}).params[["alpha", "scale"]].round(1).tolist()
+    [1.5, 2.0]
+    """
+    chosen = find_method("law", method, public_only=True)
+    if family != "stable":
+        if "family" not in chosen.options():
+            raise ValueError(f"method {chosen.name!r} fits the stable family only; use method='mel'")
+        options["family"] = family
+    estimator = configured(chosen, options | {"fixed": fixed}, x)
+    model = estimator.model_of(as_sample(x, "x"))
+    estimator.check(model)
+    estimate = estimator.estimate(model)
+    result = _RESULTS.get(type(estimate), Fit)
+    return warned(result(estimator, model, estimate, last_labels(x, model.y.size)))

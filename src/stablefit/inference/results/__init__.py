@@ -1,0 +1,1 @@
+"""The result classes, which the fitting functions build."""

@@ -1,0 +1,1 @@
+"""The law, the regression and the autoregression: their names, checks, residuals, scores and simulation."""

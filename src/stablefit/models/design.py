@@ -1,0 +1,67 @@
+"""Design matrices in standard units, so that no result depends on the data's own, and their checks."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from stablefit.compiled.arrays import Array
+from stablefit.solvers.least_squares import safe_gram
+
+_COLLINEAR = 1e-10  # the share of a column's length that the columns before it leave unexplained
+_ROUNDING = 2.0**-47
+
+
+class Design(NamedTuple):
+    """Regressors, centred if there is a constant, and scaled by powers of two."""
+
+    rows: Array  # k x n, the constant first
+    to_data_units: Array  # the k x k map from coefficients of `rows` to those of the original columns
+
+
+def standard_design(X: Array, intercept: bool) -> Design:
+    n, k = X.shape
+    if not k + intercept:
+        raise ValueError("there is nothing to fit: no column and no intercept")
+    rows, back = np.ones((k + intercept, n)), np.eye(k + intercept)
+    slopes = rows[intercept:]
+    slopes[:] = X.T
+    some = slopes[:, :: 1 + n // 2000]  # any typical value will do as a centre
+    centres = np.partition(some, some.shape[1] // 2)[:, some.shape[1] // 2] if intercept else np.zeros(k)
+    slopes -= centres[:, None]
+    sizes = np.ldexp(1.0, -np.frexp(np.maximum(slopes.max(axis=1), -slopes.min(axis=1)))[1])
+    slopes *= sizes[:, None]
+    back[0, intercept:] -= centres
+    back[:, intercept:] *= sizes
+    return Design(rows, back)
+
+
+def require_full_rank(design: Design, names: Sequence[str], what: str) -> None:
+    """`names` are the columns' names, without the constant's. `what` names the matrix."""
+    rows = design.rows
+    if safe_gram(rows) is not None:
+        return
+    intercept = len(rows) > len(names)
+    unexplained = np.abs(np.diag(np.linalg.qr(rows.T, mode="r"))) <= _COLLINEAR * np.linalg.norm(rows, axis=1)
+    for j in np.flatnonzero(unexplained).tolist():
+        if not intercept:
+            cause = "collinear with the columns before it"
+        elif rows[j].any():
+            cause = "collinear with the columns before it and the intercept"
+        else:
+            cause = "constant, and so collinear with the intercept; drop it, or pass intercept=False"
+        raise ValueError(f"column {names[j - intercept]!r} of {what} is {cause}")
+
+
+def rounding_of(y: Array, rows: Array, coefficients: Array) -> Array:
+    """For each residual, the size below which it is zero but for rounding."""
+    return _ROUNDING * (np.abs(y) + np.abs(coefficients) @ np.abs(rows))
+
+
+def typical_size(residuals: Array, rounding: Array | float = 0.0) -> float:
+    """The median size of the residuals that are not zero."""
+    sizes = np.abs(residuals)
+    sizes = sizes[sizes > rounding]
+    if not sizes.size:
+        raise ValueError("the model fits the data exactly, so there is no noise to estimate")
+    return float(np.partition(sizes, sizes.size // 2)[sizes.size // 2])

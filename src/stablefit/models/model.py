@@ -1,0 +1,88 @@
+"""What the three models share: each is y = b'rows + noise, with independent noise from one law."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar, Self
+
+import numpy as np
+
+from stablefit.compiled.arrays import Array, Integers
+from stablefit.laws.stable.law import Stable, checked_parameter
+from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
+
+Params = Mapping[str, float]
+
+
+def require_variation(values: Array, name: str, least: int) -> None:
+    if values.size < least:
+        raise ValueError(
+            f"too few observations: this fit needs at least {least}, and {name} has {values.size}"
+        )
+    if values.min() == values.max():
+        raise ValueError(f"{name} is constant: every value is {values[0]:g}")
+
+
+class Model(ABC):
+    """A model with its data. Building one checks nothing, so that studies stay fast; `check` does."""
+
+    noise_prefix: ClassVar[str] = "noise."  # before the names of the noise's parameters
+    sample_name: ClassVar[str] = "Residual"  # of what `noise_sample` returns
+
+    y: Array
+    coefficient_names: tuple[str, ...]
+
+    @property
+    @abstractmethod
+    def rows(self) -> Array:
+        """The k x n design matrix: a row for each coefficient."""
+
+    @abstractmethod
+    def check(self, spare: int) -> None:
+        """Refuse data that cannot be fitted. The noise needs `spare` observations of its own."""
+
+    @abstractmethod
+    def take(self, observations: Integers) -> Self:
+        """The same model of these observations, as a bootstrap draws them."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of all the parameters, when the noise is stable."""
+        return self.coefficient_names + NOISE_NAMES
+
+    def check_values(self, values: Params) -> None:
+        """Refuse to hold a parameter that the model lacks, or at a value outside its range."""
+        for name, value in values.items():
+            if name not in self.names:
+                raise ValueError(f"cannot fix {name!r}; the parameters are {', '.join(self.names)}")
+            if name not in self.coefficient_names:
+                checked_parameter(name.removeprefix(self.noise_prefix), value)
+            elif not np.isfinite(value):
+                raise ValueError(f"{name} must be finite, not {value}")
+        if (alpha := values.get(f"{self.noise_prefix}alpha", 2)) < ALPHA_FLOOR:
+            raise ValueError(f"fits need alpha in [{ALPHA_FLOOR}, 2], not {alpha}")
+
+    def coefficients(self, params: Params) -> Array:
+        return np.array([params[name] for name in self.coefficient_names])
+
+    def residuals(self, coefficients: Array) -> Array:
+        return self.y - coefficients @ self.rows
+
+    def noise_sample(self, residuals: Array) -> Array:
+        """The values whose law is `stable_law`."""
+        return residuals
+
+    def stable_law(self, params: Params) -> Stable | None:
+        """The law of the noise, if these parameters give one."""
+        if NOISE_NAMES[0] not in params:
+            return None
+        alpha, beta, scale = (params[name] for name in NOISE_NAMES)
+        return Stable(alpha, beta, scale=scale)
+
+    def scores(self, params: Params, law: Stable) -> Array:
+        """Each observation's derivatives of the log-likelihood: n rows, with a column for each of `names`.
+
+        With z = y - b'x and f the noise's density, those in b are x times the derivative of log f(z) in
+        the location.
+        """
+        noise = law.score(self.residuals(self.coefficients(params)))
+        return np.hstack([self.rows.T * noise[:, 3:], noise[:, :3]])
