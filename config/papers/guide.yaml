@@ -24,6 +24,7 @@ labels:
   normal: Miscoded
   regressors.law: Regressors
   quantile: Quantiles
+  koutrouvelis: Koutrouvelis
   quantile_ratio: 99% point
   mel: MEL
   mel_tests: MEL
@@ -64,7 +65,7 @@ studies:
     replications: 600
     cramer_rao: true
     quantile: 0.99
-    estimators: &for_laws [mle, quantile, mel_tests]
+    estimators: &for_laws [mle, quantile, koutrouvelis, mel_tests]
   boundary:
     model: law
     design: {noise.law: stable, n: 500}

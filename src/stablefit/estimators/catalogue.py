@@ -9,6 +9,7 @@ _FILES = (
     "law.mle",
     "law.quantile",
     "law.mel",
+    "law.koutrouvelis",
     "regression.mel",
     "regression.mle",
     "regression.cqmle",
