@@ -41,6 +41,12 @@ labels:
   max: Max
   median_error: Median error
   coverage: Coverage
+  bias_eliminated_coverage: Bias-eliminated coverage
+  relative_bias: Relative bias
+  model_se: Model SE
+  model_se_error: Model SE's error (%)
+  precision_gain: Gain in precision (%)
+  share_exact: Share exact
   power: Power
   size: Size
   median_efficiency: Efficiency
@@ -79,3 +85,19 @@ labels:
   efficiency: Efficiency
   noncausal_order: $s$
   order: Order
+  rank: Rank
+  mel: MEL
+  cqmle: CQMLE
+  quantile: Quantiles
+  koutrouvelis: Koutrouvelis
+  noise.df: Degrees of freedom
+  regressors.count: Regressors
+  regressors.law: Regressors' law
+  quantile_ratio: Fitted over true quantile
+  qq_correlation: Q-Q correlation
+  normal_lower: Normal, lower
+  normal_upper: Normal, upper
+  gaussian_aic: Gaussian AIC
+  aic_excess: AIC less its minimum
+  w1_pvalue: Test $W_1$
+  w2_pvalue: Test $W_2$

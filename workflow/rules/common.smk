@@ -12,7 +12,6 @@ from stablefit.estimators.catalogue import METHODS
 from stablefit.pipeline.config.loading import load_module_plan, load_plan
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.folders import project_folder
-from stablefit.pipeline.report.pdf import compiler
 
 ROOT = Path(str(workflow.current_basedir)).resolve().parent.parent
 if not (ROOT / "workflow").is_dir():  # deployed as a module from afar
@@ -40,9 +39,6 @@ RESULTS = f"results/{PLAN.run}"
 REPORTS = f"reports/{PLAN.run}"
 LOGS = f"{RESULTS}/logs"
 TARGETS = {paper: workflow.modifier.modify_rulename(paper) for paper in PLAN.papers}
-REPORT_FILES = [f"{REPORTS}/index.html", f"{REPORTS}/report.tex"]
-if compiler():
-    REPORT_FILES.append(f"{REPORTS}/report.pdf")
 
 
 wildcard_constraints:
@@ -140,30 +136,6 @@ def value_files(paper, sources):
     return [f"{RESULTS}/{paper}/{source}/values.json" for source in listed(sources)]
 
 
-def exhibit_of(wildcards):
-    return PLAN.papers[wildcards.paper]["exhibits"][wildcards.exhibit]
-
-
-def drawing_of(wildcards):
-    """An exhibit without its words, which only the report shows."""
-    return {key: value for key, value in exhibit_of(wildcards).items() if key not in ("caption", "title")}
-
-
-def figure_inputs(wildcards):
-    paper, spec = wildcards.paper, exhibit_of(wildcards)
-    if spec["kind"] == "diagnostics":
-        return [*value_files(paper, spec["source"]), f"{RESULTS}/{paper}/{spec['source']}/arrays.npz"]
-    if spec["kind"] == "curves":
-        return value_files(paper, spec["source"])
-    return estimate_files(paper, spec["source"], spec["where"].get("estimator"))
-
-
-def model_of_figure(wildcards):
-    return (
-        PLAN.papers[wildcards.paper]["studies"].get(str(exhibit_of(wildcards)["source"]), {}).get("model", "")
-    )
-
-
 def paper_files(paper):
     return [
         f"{RESULTS}/{paper}/verdicts.json",
@@ -180,34 +152,3 @@ def paper_files(paper):
 def application_code(wildcards):
     fits = PLAN.application(wildcards.paper, wildcards.source)["fits"].values()
     return code("pipeline.steps.application", *(each["module"] for fit in fits for each in fit["estimators"]))
-
-
-def timing_files():
-    """The benchmark of each job that comes before the report."""
-    stems = []
-    for paper in reported():
-        spec = PLAN.papers[paper]
-        stems += [f"{paper}/{name}" for name in ["verdicts", *spec["exhibits"]]]
-        stems += [f"{paper}/{source}/values" for source in PLAN.sources(paper)]
-        for study in spec["studies"]:
-            stems += [f"{paper}/{study}/samples-{chunk}" for chunk in PLAN.chunks(paper, study)]
-            stems += [
-                file.removeprefix(f"{RESULTS}/").removesuffix(".parquet")
-                for file in estimate_files(paper, study)
-            ]
-    return [f"{PREFIX}{LOGS}/{stem}.tsv" for stem in stems]
-
-
-def report_spec(wildcards):
-    files = [PLAN.folder / "config.yaml", *sorted((PLAN.folder / "papers").glob("[!.]*.y*ml"))]
-    return {
-        "results": PREFIX + RESULTS,
-        "settings": PLAN.settings,
-        "papers": {
-            name: {"paper": paper, "sources": PLAN.sources(name), "labels": PLAN.labels(name)}
-            for name, paper in PLAN.papers.items()
-            if name in reported()
-        },
-        "config_files": {str(file.relative_to(PLAN.folder)): str(file) for file in files},
-        "timings": timing_files(),
-    }

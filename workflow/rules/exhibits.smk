@@ -32,12 +32,12 @@ rule tabulate:
         template=TEMPLATES / "table.tex.j2",
         macros=TEMPLATES / "tabular.tex.j2",
     output:
-        csv=report(f"{RESULTS}/{{paper}}/{{exhibit}}.csv", category="{paper}"),
-        tex=f"{RESULTS}/{{paper}}/{{exhibit}}.tex",
+        csv=report("results/{preset}/{paper}/{exhibit}.csv", category="{paper}"),
+        tex="results/{preset}/{paper}/{exhibit}.tex",
     log:
-        f"{LOGS}/{{paper}}/{{exhibit}}.log",
+        "results/{preset}/logs/{paper}/{exhibit}.log",
     benchmark:
-        f"{LOGS}/{{paper}}/{{exhibit}}.tsv"
+        "results/{preset}/logs/{paper}/{exhibit}.tsv"
     localrule: True
     conda:
         CONDA
@@ -58,12 +58,12 @@ rule plot:
         numbers=exhibit_values,
         details=figure_details,
     output:
-        pdf=f"{RESULTS}/{{paper}}/{{exhibit}}.pdf",
-        png=report(f"{RESULTS}/{{paper}}/{{exhibit}}.png", category="{paper}"),
+        pdf="results/{preset}/{paper}/{exhibit}.pdf",
+        png=report("results/{preset}/{paper}/{exhibit}.png", category="{paper}"),
     log:
-        f"{LOGS}/{{paper}}/{{exhibit}}.log",
+        "results/{preset}/logs/{paper}/{exhibit}.log",
     benchmark:
-        f"{LOGS}/{{paper}}/{{exhibit}}.tsv"
+        "results/{preset}/logs/{paper}/{exhibit}.tsv"
     conda:
         CONDA
     resources:

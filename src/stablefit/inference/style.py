@@ -63,7 +63,8 @@ def house_style() -> AbstractContextManager[None]:
 def fixed_layout(figure: Any) -> Iterator[None]:
     """Lay a figure out once, for all saves within the block. Else each save measures all its text again."""
     figure.set_dpi(_SETTINGS["savefig.dpi"])
-    figure.get_layout_engine().execute(figure)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             axis.get_tightbbox()  # moves its label to its last place

@@ -20,6 +20,14 @@ class Labels:
             return f"{name:g}".replace("-", "\N{MINUS SIGN}") if abs(name) < 1e6 else str(name)
         return self._labels.get(name, literal(name))
 
+    def name_or_markup(self, text: str) -> str:
+        """The label of a name. Other text is markup already."""
+        return self._labels.get(text, text)
+
+    def table(self, name: str) -> str:
+        """The name of a file of printed numbers."""
+        return self._labels.get(name, heading(name, {}))
+
     def level(self, key: str, value: Any) -> str:
         """A value on its own, so a number needs its key: "n = 300"."""
         return f"{self(key)} = {self(value)}" if isinstance(value, int | float) else self(value)
@@ -39,8 +47,13 @@ def heading(name: str, exhibit: Mapping[str, Any]) -> str:
 def format_number(value: float, decimals: int) -> str:
     """Fixed decimals, or a power of ten where those would hide the number or run long."""
     if not math.isfinite(value):
-        return "" if math.isnan(value) else r"$\infty$"
+        return {"inf": r"$\infty$", "-inf": r"$-\infty$", "nan": ""}[str(value)]
     if abs(value) >= 1e5 or 0 < abs(value) < 1e-12:
         mantissa, exponent = f"{value:.2e}".split("e")
         return rf"${mantissa}\times10^{{{int(exponent)}}}$"
     return f"{value:.{min(decimals, 1) if abs(value) >= 1000 else decimals}f}".replace("-", "\N{MINUS SIGN}")
+
+
+def sentence(text: str) -> str:
+    """With a full stop, unless it has an end already."""
+    return text if text.rstrip()[-1:] in ("", ".", "?", "!") else f"{text}."

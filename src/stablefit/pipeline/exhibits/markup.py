@@ -1,34 +1,22 @@
 """The config's prose: plain text with $formulas$, $$displayed formulas$$ and `code`.
 
 All else stays text in every output. A dollar opens a formula only before a non-space, and closes one
-only after a non-space and before a non-digit, so prices stay prices. \\$ is always a dollar.
+only after a non-space and before a non-digit, so prices stay prices. What could be no formula
+stays text too, as in "P&L ($) & fees ($)". \\$ is always a dollar.
 """
 
 import html
 import re
-import unicodedata
 from collections.abc import Iterator
+from functools import cache
 from xml.etree import ElementTree
+
+from stablefit.pipeline.exhibits.characters import escape_latex, formula_latex
 
 _PIECES = re.compile(
     r"\\(?P<dollar>\$)|\$\$(?P<display>[^$]+)\$\$|\$(?P<math>[^\s$](?:[^$]*[^\s$\\])?)\$(?!\d)|`(?P<code>[^`]+)`"
 )
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\textquotedbl{}",
-    "`": r"\textasciigrave{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "\N{MINUS SIGN}": "$-$",
-}
-_TYPESET = set("ßæÆøØåÅłŁœŒ€£§°±µ·“”—…\N{EN DASH}\N{MULTIPLICATION SIGN}\N{RIGHT SINGLE QUOTATION MARK}")
-_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u030c\u0327")
+_PERCENT = re.compile(r"(?<!\\)%")  # in a formula it is a per cent sign, and starts no comment
 
 
 def literal(text: str) -> str:
@@ -36,20 +24,35 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$").replace("`", "'")
 
 
+def _is_formula(text: str) -> bool:
+    bare = re.sub(r"\\[^A-Za-z]", "..", text)  # without escaped characters
+    if text[0] in ")},;:/" or bare[-1] in "({/^_" or bare.count("{") != bare.count("}"):
+        return False
+    if text[0] == "]" and bare[-1] == "[" and "," not in text:  # "[$] and [$]", but not the interval ]0, 1[
+        return False
+    return "&" not in bare or r"\begin" in text
+
+
 def _pieces(text: str) -> Iterator[tuple[str, str]]:
-    end = 0
-    for match in _PIECES.finditer(text):
-        yield "text", text[end : match.start()]
-        kind, end = str(match.lastgroup), match.end()
+    """The text in order, each piece with its kind: text, code, math or display."""
+    start = position = 0
+    while match := _PIECES.search(text, position):
+        kind = str(match.lastgroup)
+        if kind == "math" and not _is_formula(match[kind]):
+            position = match.start() + 1
+            continue
+        yield "text", text[start : match.start()]
         yield "text" if kind == "dollar" else kind, match[kind]
-    yield "text", text[end:]
+        start = position = match.end()
+    yield "text", text[start:]
 
 
+@cache
 def _mathml(formula: str, display: bool) -> str:
     from latex2mathml.converter import convert_to_element
 
     try:
-        tree = convert_to_element(formula, display="block" if display else "inline")
+        tree = convert_to_element(_PERCENT.sub(r"\\%", formula), display="block" if display else "inline")
     except Exception:  # its parser has no common base class for its errors
         return f"<code>{html.escape(formula)}</code>"
     for node in tree.iter():
@@ -67,35 +70,43 @@ def to_html(text: str) -> str:
     )
 
 
-def _latex_character(character: str) -> str:
-    if character in _LATEX:
-        return _LATEX[character]
-    if character.isspace():
-        return " "
-    base, *marks = list(unicodedata.normalize("NFD", character))
-    if (
-        " " < character < "\x7f"
-        or character in _TYPESET
-        or (base.isascii() and marks and set(marks) <= _ACCENTS and character < "\u0180")
-    ):
-        return character
-    return f"{{[}}U+{ord(character):04X}{{]}}"  # pdflatex has no glyph for it
-
-
-def escape_latex(text: str) -> str:
-    return "".join(map(_latex_character, text)).replace("--", "-{}-")
-
-
 def to_latex(text: str) -> str:
     forms = {"text": "{}", "code": r"\texttt{{{}}}", "math": "${}$", "display": r"\[{}\]"}
     return "".join(
-        forms[kind].format(escape_latex(piece) if kind in ("text", "code") else piece)
+        forms[kind].format(escape_latex(piece) if kind in ("text", "code") else formula_latex(piece))
         for kind, piece in _pieces(text)
     )
+
+
+@cache
+def _drawable(formula: str) -> bool:
+    """Matplotlib knows less of TeX than the report does."""
+    from matplotlib.mathtext import MathTextParser
+
+    try:
+        MathTextParser("path").parse(f"${formula}$")
+    except ValueError:
+        return False
+    return True
 
 
 def to_matplotlib(text: str) -> str:
-    return "".join(
-        f"${piece}$" if kind in ("math", "display") else piece.replace("$", r"\$")
-        for kind, piece in _pieces(text)
-    )
+    """A formula that Matplotlib cannot draw is shown as it was typed."""
+    pieces = []
+    for kind, piece in _pieces(text):
+        formula = _PERCENT.sub(r"\\%", piece)
+        if kind in ("math", "display") and _drawable(formula):
+            pieces.append(f"${formula}$")
+        else:
+            pieces.append(piece.replace("$", r"\$"))
+    return "".join(pieces)
+
+
+def to_plain(text: str) -> str:
+    """Near enough for a window's title, or to judge a width: formulas lose their commands."""
+    pieces = []
+    for kind, piece in _pieces(text):
+        if kind in ("math", "display"):
+            piece = html.unescape(re.sub("<[^>]*>", "", _mathml(piece, False)))
+        pieces.append(piece)
+    return "".join(pieces)

@@ -40,7 +40,13 @@ class Table:
         if isinstance(digits, Mapping):
             digits = digits.get(value.parameter, digits.get(value.statistic, digits.get("default", 3)))
         text = format_number(value.value * self.factor(value), 0 if value.statistic == "failed" else digits)
+        if self.divisors and value.se > 0:
+            text += f" \N{PLUS-MINUS SIGN} {format_number(value.se * self.factor(value), digits)}"
         return f"({text})" if value.statistic in self.spec.get("parentheses", []) else text
+
+    def error(self, value: Value) -> str:
+        """The value's Monte Carlo standard error in the table's units, if it has one."""
+        return f"{value.se * self.factor(value):.2g}" if value.se > 0 else ""
 
     def _label(self, key: str, name: Any, *, keyed: bool) -> str:
         text = self.labels.level(key, name) if keyed else self.labels(name)

@@ -7,16 +7,23 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from stablefit.compiled.atomic import PathLike
-from stablefit.pipeline.exhibits.markup import escape_latex, to_html, to_latex
+from stablefit.pipeline.exhibits.characters import escape_latex
+from stablefit.pipeline.exhibits.markup import to_html, to_latex, to_plain
 
 
 class Latex(str):
     """Text that is LaTeX already."""
 
 
+def _bookmark(markup: str) -> Latex:
+    """For the PDF's title and outline, which take any character but no formula."""
+    characters = to_plain(markup)
+    return Latex("".join(each if each > "\xa0" else escape_latex(each) for each in characters))
+
+
 def _html(**common: Any) -> Environment:
     environment = Environment(autoescape=True, **common)
-    environment.filters["prose"] = lambda text: Markup(to_html(text))
+    environment.filters |= {"prose": lambda text: Markup(to_html(text)), "plain": to_plain}
     return environment
 
 
@@ -27,7 +34,7 @@ def _latex(**common: Any) -> Environment:
         finalize=lambda value: value if isinstance(value, Latex) else escape_latex(str(value)),
         **common,
     )  # fmt: skip
-    environment.filters |= {"prose": lambda text: Latex(to_latex(text)), "raw": Latex}
+    environment.filters |= {"prose": lambda text: Latex(to_latex(text)), "bookmark": _bookmark, "raw": Latex}
     return environment
 
 

@@ -1,20 +1,22 @@
-"""What the report says of each paper, apart from how HTML or LaTeX shows it."""
+"""What the report says of each paper, apart from how HTML or LaTeX shows it. All text is markup."""
 
-import math
-from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.config.plan import listed
-from stablefit.pipeline.exhibits.labels import Labels, format_number, heading
+from stablefit.pipeline.config.prose import fill
+from stablefit.pipeline.exhibits.labels import Labels, format_number, heading, sentence
+from stablefit.pipeline.exhibits.markup import literal
 from stablefit.pipeline.exhibits.tables import Row, Table, build_table
-from stablefit.pipeline.files import read_json
-from stablefit.pipeline.steps.values import Results, Value, read_results
+from stablefit.pipeline.report.findings import Findings, Record, read_findings, short_title
+from stablefit.pipeline.report.notes import readable_notes
+from stablefit.pipeline.report.numbers import Entry, Line, PrintedNumbers
+from stablefit.pipeline.steps.values import Results, read_results
 
-Record = Mapping[str, Any]  # one printed number's verdict
+_SEARCHED = "We found this cause by trying several, which makes a chance match more likely."
 
 
 class Exhibit(NamedTuple):
@@ -26,26 +28,50 @@ class Exhibit(NamedTuple):
     missing: str
 
 
-class Entry(NamedTuple):
+class Deviation(NamedTuple):
+    title: str
     text: str
+    evidence: list[Exhibit]
+    is_error: bool  # of the paper's print
+    explains: int  # printed numbers
+
+    @property
+    def reach(self) -> str:
+        if not self.explains:
+            return ""
+        return "It explains one number." if self.explains == 1 else f"It explains {self.explains} numbers."
+
+
+class Claim(NamedTuple):
+    text: str
+    verdict: str
+    figure: str
+    evidence: str
+    exhibits: list[Exhibit]
+
+
+class TableTest(NamedTuple):
+    table: str
+    cells: int
+    statistic: str
+    expected: str
+    pvalue: str
     verdict: str
     reason: str
 
 
-class Listed(NamedTuple):
-    """A printed number on a line of its own."""
-
-    place: str
-    what: str
-    printed: str
-    ours: str
-    z: str
-    reason: str
-    record: Record
+def _evidence(claim: Record, labels: Labels) -> str:
+    text = f"{labels.name_or_markup(claim['quantity'])}: {claim['figure']}"
+    if claim["fields"]:
+        text += f" in the worst case ({labels.levels(list(claim['fields']), list(claim['fields'].values()))})"
+    text += f". The claim needs it {claim['needs']}."
+    if claim["cases"] > 1:
+        text += f" Of {claim['cases']} cases, it holds in {claim['holding']} and fails in {claim['failing']}."
+    return text
 
 
-def _decimals(unit: float) -> int:
-    return max(round(-math.log10(unit)), 0)
+def _pvalue(number: float) -> str:
+    return "< 0.001" if number < 0.001 else format_number(number, 3)
 
 
 @dataclass(frozen=True)
@@ -54,87 +80,110 @@ class Chapter:
     paper: Mapping[str, Any]
     labels: Labels
     exhibits: dict[str, Exhibit]
-    records: list[Record]
-    by_value: dict[str, Record]
+    findings: Findings
     notes: list[str]
 
     @property
-    def counts(self) -> Counter[str]:
-        return Counter(record["verdict"] for record in self.records)
+    def title(self) -> str:
+        return self.paper["title"]
+
+    @property
+    def short_title(self) -> str:
+        return short_title(self.title)
+
+    @property
+    def credits(self) -> str:
+        """The citation, and where the data and the printed numbers come from."""
+        data = [each["data"].get("credit", "") for each in self.paper["applications"].values()]
+        sentences = [self.paper["citation"], *data, self.paper.get("provenance", "")]
+        return " ".join(map(sentence, filter(None, dict.fromkeys(sentences))))
+
+    @property
+    def method(self) -> list[str]:
+        return [fill(paragraph, self.findings.numbers) for paragraph in self.paper["method"]]
 
     @property
     def main_exhibits(self) -> list[Exhibit]:
         """The others stand beside the deviation that they are evidence for."""
-        evidence = {name for deviation in self.paper["deviations"] for name in deviation.get("evidence", [])}
+        evidence = {exhibit.name for deviation in self.deviations for exhibit in deviation.evidence}
         return [exhibit for name, exhibit in self.exhibits.items() if name not in evidence]
 
+    @cached_property
+    def deviations(self) -> list[Deviation]:
+        """An exhibit that is evidence for several stands beside the first."""
+        found, unplaced = [], dict(self.exhibits)
+        for each in self.paper["deviations"]:
+            text = each["text"] + f" {_SEARCHED}" if each.get("searched") else each["text"]
+            found.append(
+                Deviation(
+                    each["title"],
+                    fill(text, self.findings.numbers),
+                    [unplaced.pop(name) for name in each.get("evidence", []) if name in unplaced],
+                    each.get("error", False),
+                    sum(record.get("cause") == each["title"] for record in self.findings.records),
+                )
+            )
+        return found
+
     @property
-    def credits(self) -> list[str]:
+    def errors(self) -> list[tuple[int, Deviation]]:
+        """The errors in the paper's print, each with its number among the deviations."""
+        return [(number, each) for number, each in enumerate(self.deviations, 1) if each.is_error]
+
+    @property
+    def claims(self) -> list[Claim]:
         return [
-            each["data"]["credit"] for each in self.paper["applications"].values() if "credit" in each["data"]
+            Claim(
+                sentence(each["text"]),
+                each["verdict"],
+                each["figure"],
+                _evidence(each, self.labels),
+                [self.exhibits[name] for name in each["exhibits"]],
+            )
+            for each in self.findings.claims
         ]
+
+    @property
+    def table_tests(self) -> list[TableTest]:
+        return [
+            TableTest(
+                ", ".join(filter(None, [self.labels.table(test["table"]), literal(test["reading"])])),
+                test["cells"],
+                format_number(test["statistic"], 0),
+                format_number(test["expected"], 0),
+                _pvalue(test["pvalue"]),
+                test["verdict"],
+                test["reason"],
+            )
+            for test in self.findings.tables
+        ]
+
+    @cached_property
+    def _numbers(self) -> PrintedNumbers:
+        return PrintedNumbers(self.findings.records, self.labels)
 
     def printed(self, table: Table, row: Row) -> list[Entry | None]:
-        """The printed counterpart of each value in a table's row, in the table's units."""
-        return [self._entry(table, value) if value else None for value in row.values]
+        return [self._numbers.entry(table, value) for value in row.values]
 
-    def _entry(self, table: Table, value: Value) -> Entry | None:
-        record, factor = self.by_value.get(identity(value.fields)), table.factor(value)
-        if record and (divisor := table.divisors.get(identity(value.fields))):
-            below = self.by_value.get(identity(divisor.fields), {}).get("printed")
-            ratio = below and table.text(replace(value, value=record["printed"] / below))
-            return Entry(ratio, "", "the ratio of two printed numbers") if ratio else None
-        if not record:
-            return None
-        text = format_number(record["printed"] * factor, _decimals(record["unit"] * factor))
-        return Entry(text, record["verdict"], f"{record['verdict'].replace('_', ' ')}: {record['reason']}")
-
-    @property
-    def listed_numbers(self) -> list[Listed]:
-        """The printed numbers that disagree, or that no table shows."""
-        tables = [exhibit.table for exhibit in self.exhibits.values() if exhibit.table]
-        shown = {identity(value.fields) for table in tables for value in table.cells.values()}
-        return [
-            self._line(record)
-            for record in self.records
-            if record["verdict"] in ("differs", "explained") or identity(record["fields"]) not in shown
-        ]
-
-    def _line(self, record: Record) -> Listed:
-        siblings = [other["selector"] for other in self.records if other["table"] == record["table"]]
-        selector = record["selector"]
-        keys = [
-            key for key in selector if key != "source" and any(s.get(key) != selector[key] for s in siblings)
-        ]
-        decimals = _decimals(record["unit"])
-        return Listed(
-            f"{heading(record['table'], {})}, row {record['row']}",
-            self.labels.levels(keys, [selector[key] for key in keys]),
-            format_number(record["printed"], decimals),
-            format_number(record["ours"], decimals + 1),
-            format_number(record["z"], 1),
-            "the market file is missing" if record["verdict"] == "no_data" else record["reason"],
-            record,
-        )
+    @cached_property
+    def listed_numbers(self) -> list[Line]:
+        return list(self._numbers.lines([each.table for each in self.exhibits.values() if each.table]))
 
 
-def build_chapter(
-    name: str, paper: Mapping[str, Any], sources: list[str], labels: Labels, folder: Path
-) -> Chapter:
-    """`folder` holds the paper's results."""
-    results = {source: read_results([folder / source / "values.json"]) for source in sources}
+def build_chapter(name: str, spec: Mapping[str, Any], folder: Path) -> Chapter:
+    """`spec` has the paper, its sources and its labels. `folder` holds its results."""
+    paper, labels, findings = spec["paper"], Labels(spec["labels"]), read_findings(folder)
+    results = {source: read_results([folder / source / "values.json"]) for source in spec["sources"]}
     exhibits = {}
-    for key, spec in paper["exhibits"].items():
-        own = [results[source] for source in listed(spec["source"])]
-        merged = Results(
-            [v for each in own for v in each.values], missing=" ".join(r.missing for r in own).strip()
-        )
-        table = build_table(key, spec, merged, labels) if spec["kind"] == "table" else None
-        exhibits[key] = Exhibit(
-            key, heading(key, spec), spec.get("caption", ""), table, folder / key, merged.missing
-        )
-    records = read_json(folder / "verdicts.json")
-    by_value = {identity(record["fields"]): record for record in records if record["fields"]}
-    return Chapter(
-        name, paper, labels, exhibits, records, by_value, [n for r in results.values() for n in r.notes]
-    )
+    for key, exhibit in paper["exhibits"].items():
+        own = [results[source] for source in listed(exhibit["source"])]
+        missing = " ".join(dict.fromkeys(each.missing for each in own if each.missing))
+        table = None
+        if exhibit["kind"] == "table":
+            table = build_table(
+                key, exhibit, Results([v for each in own for v in each.values], missing=missing), labels
+            )
+        caption = fill(exhibit.get("caption", ""), findings.numbers)
+        exhibits[key] = Exhibit(key, heading(key, exhibit), caption, table, folder / key, missing)
+    notes = [note for each in results.values() for note in readable_notes(each, labels)]
+    return Chapter(name, paper, labels, exhibits, findings, notes)

@@ -1,0 +1,34 @@
+"""A run's warnings in a reader's words. The steps store them with the config's names, and cells as JSON."""
+
+import json
+import re
+from collections.abc import Iterator
+
+from stablefit.pipeline.exhibits.labels import Labels, sentence
+from stablefit.pipeline.exhibits.markup import literal
+from stablefit.pipeline.steps.values import Results
+
+_FAILURE = re.compile(r"(\S+) failed (\d+) times, most often in (\{.*?\}): (.*)", re.DOTALL)
+_WARNING = re.compile(r"(\S+) by (\S+): (.*)", re.DOTALL)
+
+
+def _failure(match: re.Match[str], results: Results, labels: Labels) -> str:
+    estimator, count, text, cause = match.groups()
+    cell = json.loads(text)
+    # Only the keys in which the study's cells differ tell one from another.
+    keys = [key for key in cell if any(value.cell.get(key) != cell[key] for value in results.values)]
+    times = "once" if count == "1" else f"{int(count):,} times"
+    if place := labels.levels(keys, [cell[key] for key in keys]):
+        times += f", at {place}" if count == "1" else f", most often at {place}"
+    return f"{labels(estimator)} failed {times}: {literal(cause)}"
+
+
+def readable_notes(results: Results, labels: Labels) -> Iterator[str]:
+    """One source's notes, as markup."""
+    for note in results.notes:
+        if match := _FAILURE.fullmatch(note):
+            yield sentence(_failure(match, results, labels))
+        elif match := _WARNING.fullmatch(note):
+            yield sentence(f"{labels(match[1])}, by {labels(match[2])}: {literal(match[3])}")
+        else:
+            yield literal(note)
