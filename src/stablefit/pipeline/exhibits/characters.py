@@ -101,11 +101,21 @@ def _letters(text: str) -> list[str]:
 
 
 def _script(letter: str) -> str:
-    """Its script by Unicode's name, such as Cyrillic. Empty if every engine sets it, and it is not Greek."""
+    """Its script by Unicode's name, such as Cyrillic. Empty for Western letters and for signs."""
     first = re.split(r"\W", unicodedata.name(letter[0], "OTHER"))[0]
-    if first != "GREEK" and (_is_western(letter) or _as_math(letter)):
+    if _is_western(letter):
+        return ""
+    if first not in ("GREEK", "LATIN") and _as_math(letter):
         return ""
     return "Cjk" if first in _CHINESE_FONT_HAS else first.capitalize()
+
+
+def _are_symbols(run: str, script: str) -> bool:
+    """Whether these are letters as a formula has them: single Greek ones, or a Latin one with a hat."""
+    words = [_letters(word) for word in run.split()]
+    if script == "Latin" and any(len(word[0]) == 1 for word in words):  # a letter of some alphabet
+        return False
+    return all(len(word) == 1 and _as_math(word[0]) for word in words)
 
 
 def _for_any_engine(letter: str) -> str:
@@ -133,8 +143,7 @@ def escape_latex(text: str) -> str:
                 break
         run = letters[start:stop]
         piece = "".join(map(_for_any_engine, run))
-        lone_symbols = all(len(_letters(word)) == 1 and _as_math(word) for word in "".join(run).split())
-        if script and not lone_symbols:
+        if script and not _are_symbols("".join(run), script):
             piece = rf"\scripttext{{{script}}}{{{''.join(run)}}}{{{piece}}}"
         pieces.append(piece)
         start = stop
@@ -151,7 +160,10 @@ def formula_latex(formula: str) -> str:
         if all(formulas) and not any(
             each[0].isalpha() and _is_western(each) and each != "µ" for each in letters
         ):
-            return "".join(rf"\ensuremath{{{each}}}" for each in formulas).join("{}")
-        return rf"\mbox{{{escape_latex(match[0])}}}"
+            text = "".join(rf"\ensuremath{{{each}}}" for each in formulas)
+        else:
+            text = rf"\mbox{{{escape_latex(match[0])}}}"
+        is_script = formula[: match.start()].rstrip().endswith(("^", "_"))
+        return f"{{{text}}}" if is_script else text
 
     return re.sub(r"[A-Za-z]?[\u0300-\u036f]+|[^\x00-\x7f]+", beyond_ascii, formula)

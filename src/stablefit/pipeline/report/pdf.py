@@ -57,7 +57,7 @@ def compile_pdf(source: PathLike, target: PathLike) -> list[str]:
     """
     tex = Path(source)
     # The date is fixed, so that the same source gives the same bytes. TeX's messages are not to be wrapped.
-    environment = {"SOURCE_DATE_EPOCH": "0", "max_print_line": "1000"} | dict(os.environ)
+    environment = {"SOURCE_DATE_EPOCH": "0", "max_print_line": "1000", "MISSFONT_LOG": "0"} | dict(os.environ)
     with tempfile.TemporaryDirectory() as folder:
         try:
             done = subprocess.run(
