@@ -1,102 +1,149 @@
+"""The rules for one printed number."""
+
+import math
+
 import numpy as np
 import pytest
 
 from stablefit import Stable
 from stablefit.pipeline.files import write_csv
-from stablefit.pipeline.steps import tails
 from stablefit.pipeline.steps.aggregate import statistics_of
-from stablefit.pipeline.steps.values import Results, Value
+from stablefit.pipeline.steps.values import Value
+from stablefit.pipeline.verdicts.bands import Printed
 from stablefit.pipeline.verdicts.baseline import worse_verdicts
-from stablefit.pipeline.verdicts.comparison import compare
-from stablefit.pipeline.verdicts.rules import Printed, judge
+from stablefit.pipeline.verdicts.estimates import Estimates, between_draws
+from stablefit.pipeline.verdicts.rules import Yardstick, judge
+from stablefit.pipeline.verdicts.run import Ours
+
+
+def ours(x, statistic, theory=None, cell=None):
+    value = Value(cell or {}, "", "p", statistic, *statistics_of(x, None, 0.0)[statistic], x.size)
+    return Ours(value, Estimates(value.cell, "p", x, np.arange(x.size), 0.0, theory))
+
+
+def printed(x, statistic, factor=1):
+    return Printed(factor * statistics_of(x, None, 0.0)[statistic][0], 1e-12, x.size)
 
 
 @pytest.mark.parametrize(
     ("digits", "scale", "value", "unit"),
-    [("0.250", "1", 0.25, 1e-3), ("-7.1e-3", "1", -0.0071, 1e-4), ("30.41", "0.01", 0.3041, 1e-4)],
+    [("0.250", "", 0.25, 1e-3), ("-7.1e-3", "1", -0.0071, 1e-4), ("30.41", "0.01", 0.3041, 1e-4)],
 )
 def test_printed_digits_set_the_unit(digits, scale, value, unit):
     assert Printed.parse(digits, scale)[:2] == (value, unit)
 
 
 @pytest.mark.parametrize(
-    ("ours", "digits", "verdict"),
-    [(1.4049, "1.404", "agrees"), (1.4051, "1.404", "differs"), (0, "1", "differs")],
+    ("value", "statistic", "digits", "verdict"),
+    [
+        (1.4049, "estimate", "1.404", "agrees"),
+        (1.4051, "estimate", "1.404", "differs"),
+        (0, "estimate", "1", "differs"),
+        (30, "estimate", "1e6", "inconclusive"),
+        (0.0014, "se", "0.001", "inconclusive"),
+        (math.nan, "estimate", "1", "differs"),
+    ],
 )
-def test_deterministic_rule(ours, digits, verdict):
-    assert judge(Value({}, "", "", "estimate", ours), Printed.parse(digits)).verdict == verdict
-
-
-def test_errors_of_both_studies_and_of_rounding_combine():
-    found = judge(Value({}, "", "", "mean", 1.0, 0.02, 400), Printed(1.2, 0.1, 100))
-    assert found.se == pytest.approx(np.sqrt(0.02**2 + 0.04**2 + 0.1**2 / 12))
-    assert found.verdict == "differs" and found.z == pytest.approx(-0.2 / found.se)
-
-
-def verdict(ours, theirs, statistic, factor=1, index=None):
-    value = Value(
-        {},
-        "",
-        "",
-        statistic,
-        *statistics_of(ours, None, 0.0)[statistic],
-        ours.size,
-        tails=tails.sketch(ours, 0.0, index),
-    )
-    return judge(
-        value, Printed(factor * statistics_of(theirs, None, 0.0)[statistic][0], 1e-12, theirs.size)
-    ).verdict
-
-
-@pytest.mark.parametrize(("alpha", "index"), [(0.6, None), (1.3, None), (1.8, 1.8), (2, None)])
-def test_two_honest_studies_agree_and_a_wrong_one_does_not(alpha, index, rng):
-    pairs = Stable(alpha).rvs((25, 2, 500), rng)
-    found = [
-        verdict(*pair, statistic, 1, index)
-        for pair in pairs
-        for statistic in ("bias", "sd", "mse", "min", "max")
-    ]
-    assert found.count("differs") <= 2
-    assert [verdict(*pair, "sd", 0.002 if alpha < 1 else 0.05, index) for pair in pairs[:5]].count(
-        "differs"
-    ) >= 4
-
-
-def test_a_light_tailed_maximum_is_held_to_a_narrow_range(rng):
-    ours, theirs = rng.normal(size=(2, 500))
-    assert [verdict(ours, theirs, "max", factor) for factor in (0.5, 1, 3)] == [
-        "differs",
-        "agrees",
-        "differs",
-    ]
+def test_deterministic_rule(value, statistic, digits, verdict):
+    assert judge(Ours(Value({}, "", "", statistic, value)), Printed.parse(digits)).verdict == verdict
 
 
 @pytest.mark.parametrize(
-    ("other", "missing", "expected"), [(2.0, "", "explained"), (3.0, "", "differs"), (2.0, "gone", "no_data")]
+    ("number", "theirs"), [({}, 0.04), ({"sd": 1.0}, 0.1), ({"replications": math.inf}, 0)]
 )
-def test_an_explanation_counts_only_if_its_computation_holds(tmp_path, other, missing, expected):
-    write_csv(
-        tmp_path / "t.csv",
-        ["n", "estimator", "parameter", "statistic", "value", "scale"],
-        [[5, "a", "p", "estimate", "2.00", 1]],
+def test_the_band_of_a_mean_combines_both_studies_errors_and_the_rounding(number, theirs):
+    band = judge(
+        Ours(Value({}, "", "", "mean", 1.0, 0.02, 400)), Printed(1.2, 0.1, 100)._replace(**number)
+    ).band
+    se = math.hypot(0.02, theirs)
+    assert band[:2] == pytest.approx((1 - 3.5 * se - 0.05, 1 + 3.5 * se + 0.05))
+    assert band.z == pytest.approx(-0.15 / se)
+
+
+def test_the_band_of_a_normal_sd_is_symmetric_on_the_log_scale(rng):
+    x = rng.normal(size=20_000)
+    band = judge(ours(x, "sd"), Printed(1, 1e-12, 200)).band
+    reach = 3.5 * math.sqrt(1 / 400 + 1 / 40_000)
+    assert np.log(np.array(band[:2]) / x.std()) == pytest.approx([-reach, reach], rel=0.03)
+
+
+@pytest.mark.parametrize("statistic", ["mean", "median", "sd", "mse", "median_error", "max"])
+def test_a_small_study_cannot_agree_and_a_large_one_can(statistic, rng):
+    small, large = rng.normal(size=30), rng.normal(size=2000)
+    assert judge(ours(small, statistic), printed(small, statistic)).verdict == "inconclusive"
+    assert judge(ours(large, statistic, "normal"), printed(large, statistic)).verdict == "agrees"
+
+
+def test_spread_out_estimates_do_not_earn_a_tick(rng):
+    x = 100 * rng.normal(size=1000)
+    assert judge(ours(x, "bias"), Printed(0.0, 1e-3, 1000, sd=1.0)).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(("share", "verdict"), [(0.998, "agrees"), (0.95, "differs")])
+def test_a_share_of_one_has_a_band(share, verdict):
+    value = Value({}, "", "", "coverage", 1.0, 0.0, 1000)
+    assert judge(Ours(value), Printed(share, 1e-3, 1000)).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("alpha", "theory"), [(0.6, None), (1.3, None), (1.8, 1.8), (2, None), (2, "normal")]
+)
+def test_an_honest_study_seldom_differs_and_a_wrong_one_never_agrees(alpha, theory, rng):
+    honest, wrong = [], []
+    for x, y in Stable(alpha).rvs((8, 2, 500), rng):
+        estimates = ours(x, "sd", theory).estimates
+        for statistic in ("bias", "sd", "mse", "min", "max"):
+            own = Ours(ours(x, statistic).value, estimates)
+            honest.append(judge(own, printed(y, statistic)).verdict)
+            if statistic != "bias":
+                wrong.append(judge(own, printed(x, statistic, 9 if statistic == "mse" else 3.2)).verdict)
+    assert honest.count("differs") <= 1
+    assert "agrees" not in wrong
+
+
+def test_a_tail_index_from_theory_narrows_the_band(rng):
+    x = Stable(1.2).rvs(1000, rng)
+    known, estimated = (judge(ours(x, "sd", theory), printed(x, "sd")).band for theory in (1.2, None))
+    assert known.upper < estimated.upper / 3
+
+
+@pytest.mark.parametrize(("number", "verdict"), [(2.5, "inconclusive"), (-6, "differs")])
+def test_a_single_draw_is_placed_among_ours(number, verdict, rng):
+    own = ours(rng.normal(size=1000), "median", "normal")
+    assert judge(own, Printed(number, 0.01, 1)).verdict == verdict
+
+
+def test_the_spread_between_draws_is_measured_and_noise_is_not(rng):
+    numbers, effects = np.arange(4000), rng.normal(0, 0.5, 20)
+    noise = rng.normal(size=4000)
+    assert between_draws(noise, numbers, 20) == 0
+    assert between_draws(noise + effects[numbers % 20], numbers, 20) == pytest.approx(
+        effects.std(ddof=1), 0.1
     )
-    values = [
-        Value({"n": n}, name, "p", "estimate", v)
-        for n, name, v in [(5, "a", 1.0), (5, "b", other), (6, "a", 2.0)]
-    ]
-    entry = {"table": "t", "rows": [1], "check": {"of": {"estimator": "b"}, "is": "agrees"}}
-    paper = {
-        "printed": {"t": {"source": "s", "match": {"n": "n"}}},
-        "deviations": [{"title": "Swapped", "explains": [entry]}],
-    }
-    (record,) = compare("x", paper, {"t": tmp_path / "t.csv"}, {"s": Results(values, missing=missing)})
-    assert (record["verdict"], record["ours"]) == (expected, 1.0)
+
+
+def test_a_bias_that_depends_on_the_regressors_draw_gets_a_wider_band(rng):
+    x = rng.normal(size=1000) + np.tile(rng.normal(0, 0.5, 20), 50)
+    number = Printed(x.mean() + 0.6, 1e-3, 1000)
+    assert judge(ours(x, "bias"), number).verdict == "differs"
+    assert judge(ours(x, "bias", cell={"regressors.fixed": 20}), number).verdict == "inconclusive"
+
+
+def test_an_mse_must_pass_on_its_level_and_on_its_ratio(rng):
+    x = rng.normal(size=1000)
+    y = x + 0.2 * rng.normal(size=1000)
+
+    def verdict(own_factor, other_factor):
+        yardstick = Yardstick(ours(y, "mse"), printed(y, "mse", other_factor))
+        return judge(ours(x, "mse"), printed(x, "mse", own_factor), yardstick).verdict
+
+    assert [verdict(1.15, 1.15), verdict(1.15, 1), verdict(2, 2)] == ["agrees", "differs", "differs"]
 
 
 def test_baseline_reports_only_what_got_worse(tmp_path):
     for name, verdicts in [
         ("old", ["agrees", "differs", "explained", "agrees"]),
-        ("new", ["explained", "agrees", "explained"]),
+        ("new", ["inconclusive", "agrees", "explained"]),
     ]:
         write_csv(
             tmp_path / name,
@@ -104,6 +151,6 @@ def test_baseline_reports_only_what_got_worse(tmp_path):
             [["p", "t", i, v] for i, v in enumerate(verdicts)],
         )
     assert worse_verdicts(tmp_path / "new", tmp_path / "old") == [
-        "p t 0: agrees -> explained",
+        "p t 0: agrees -> inconclusive",
         "p t 3: agrees -> absent",
     ]

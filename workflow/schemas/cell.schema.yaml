@@ -19,7 +19,7 @@ properties:
         required: [count]
         properties:
           count: {type: integer, minimum: 1}
-          fixed: {type: boolean}
+          fixed: {type: [boolean, integer], minimum: 1, maximum: 1000}
           endogeneity: {type: number}
           miscoded: {type: number, minimum: 0, maximum: 1}
       truth:

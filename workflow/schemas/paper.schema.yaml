@@ -6,6 +6,7 @@ additionalProperties: false
 properties:
   title: {type: string}
   citation: {type: string}
+  provenance: {type: string}
   position: {type: number}
   optional: {type: boolean}
   method: {type: array, items: {type: string}}
@@ -107,42 +108,12 @@ properties:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
     additionalProperties: {$ref: "exhibit.schema.yaml"}
-  printed:
-    type: object
-    propertyNames: {$ref: "#/$defs/name"}
-    additionalProperties:
-      if: {type: array}
-      then: {items: {$ref: "#/$defs/reading"}}
-      else: {$ref: "#/$defs/reading"}
-  deviations:
-    type: array
-    items:
-      type: object
-      required: [title, text]
-      additionalProperties: false
-      properties:
-        title: {type: string}
-        text: {type: string}
-        evidence: {type: array, items: {type: string}}
-        explains:
-          type: array
-          items:
-            type: object
-            required: [table, rows, check]
-            additionalProperties: false
-            properties:
-              table: {type: string}
-              rows: {type: array, items: {type: integer, minimum: 1}}
-              check:
-                type: object
-                required: [of, is]
-                additionalProperties: false
-                properties:
-                  of: {$ref: "#/$defs/selector"}
-                  is: {enum: [agrees, lower, confirms]}
-                  than: {$ref: "#/$defs/selector"}
-                if: {properties: {is: {const: lower}}}
-                then: {required: [than]}
+  evidence: {$ref: "findings.schema.yaml#/$defs/evidence"}
+  tails: {$ref: "findings.schema.yaml#/$defs/tails"}
+  printed: {$ref: "findings.schema.yaml#/$defs/printed"}
+  claims: {$ref: "findings.schema.yaml#/$defs/claims"}
+  numbers: {$ref: "findings.schema.yaml#/$defs/numbers"}
+  deviations: {$ref: "findings.schema.yaml#/$defs/deviations"}
 $defs:
   name: {type: string, pattern: '^[A-Za-z][A-Za-z0-9_]{0,63}\Z'}
   estimator: {type: string, pattern: '^[A-Za-z][A-Za-z0-9_.]{0,63}\Z', not: {const: truth}}
@@ -169,15 +140,3 @@ $defs:
       additionalProperties: false
       properties: {alpha: {type: number, minimum: 0.2, maximum: 2}, beta: {type: number, minimum: -1, maximum: 1}}
     else: {enum: [wilcoxon, van_der_waerden, laplace, cauchy, adaptive]}
-  reading:
-    type: object
-    required: [source]
-    additionalProperties: false
-    properties:
-      source: {type: string}
-      for: {$ref: "#/$defs/where"}
-      match: {$ref: "#/$defs/texts"}
-      where: {$ref: "#/$defs/selector"}
-      estimators: {$ref: "#/$defs/texts"}
-      parameters: {$ref: "#/$defs/texts"}
-      statistics: {$ref: "#/$defs/texts"}

@@ -1,13 +1,8 @@
-from stablefit.pipeline.files import write_json
+from pathlib import Path
+
 from stablefit.pipeline.job import start
-from stablefit.pipeline.steps.values import read_results
-from stablefit.pipeline.verdicts.comparison import compare
+from stablefit.pipeline.verdicts.findings import load_paper, write_findings
 
 start(snakemake)
-paper = snakemake.params.paper
-files = dict(zip(paper["printed"], snakemake.input.printed, strict=True))
-sources = {
-    name: read_results([file])
-    for name, file in zip(snakemake.params.sources, snakemake.input.numbers, strict=True)
-}
-write_json(snakemake.output[0], compare(snakemake.wildcards.paper, paper, files, sources))
+paper = load_paper(snakemake.wildcards.paper, snakemake.params.spec, Path(snakemake.output.verdicts).parent)
+write_findings(paper, snakemake.output.verdicts, snakemake.output.findings)

@@ -10,7 +10,7 @@ from stablefit.estimators.catalogue import find_method
 from stablefit.pipeline.config.cells import expand, lag_coefficients, matches
 
 Spec = dict[str, Any]
-SOURCE_SECTIONS = ("studies", "applications", "computations")
+SOURCE_SECTIONS = ("studies", "applications", "computations", "evidence")
 DEFAULT_SEED = 1
 DEFAULT_CHUNK = 20_000  # samples in a job
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from stablefit.estimators.catalogue import find_method
 from stablefit.pipeline.config.cells import coefficients, expand, identity, matches, nest
+from stablefit.pipeline.config.findings import check_findings, measures
 from stablefit.pipeline.config.plan import SOURCE_SECTIONS, estimator_of, listed
 from stablefit.pipeline.config.reading import mistake, not_among, validate
 
@@ -79,6 +80,9 @@ class _Checker:
                 {"fit": name, "estimator": estimator, "order": None} for estimator in ["", *fit["estimators"]]
             )
 
+    def evidence(self, evidence: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
+        return iter(())  # its cells are known only once it has run
+
     def sources(self) -> None:
         for section in SOURCE_SECTIONS:
             for name, source in self.paper[section].items():
@@ -89,6 +93,7 @@ class _Checker:
                     "studies": self.study,
                     "applications": self.application,
                     "computations": self.computation,
+                    "evidence": self.evidence,
                 }
                 self.cells[name] = list(checks[section](source, key))
 
@@ -96,6 +101,8 @@ class _Checker:
         """The sources exist, they have the keys that are named, and `where` selects something."""
         for source in listed(sources):
             self.require(source, self.cells, f"{key}.source", "source")
+        if any(source in self.paper["evidence"] for source in listed(sources)):
+            return
         cells = [cell | {"source": source} for source in listed(sources) for cell in self.cells[source]]
         known = dict.fromkeys([*(name for cell in cells for name in cell), *_VALUE_KEYS])
         for place, names in {"where": list(where), **keys}.items():
@@ -138,13 +145,10 @@ class _Checker:
                     {"match": list(reading.get("match", {}).values())},
                     f"printed.{table}",
                 )
-        for i, deviation in enumerate(self.paper["deviations"]):
-            for name in deviation.get("evidence", []):
-                self.require(name, self.paper["exhibits"], f"deviations.{i}.evidence", "exhibit")
-            for j, entry in enumerate(deviation.get("explains", [])):
-                self.require(
-                    entry["table"], self.paper["printed"], f"deviations.{i}.explains.{j}.table", "table"
-                )
+
+    def measures(self) -> None:
+        for key, each in measures(self.paper):
+            self.selection(each["source"], each["where"], {"rate_in": each.get("rate_in", [])}, key)
 
 
 def check_references(paper: Mapping[str, Any], file: Path, schemas: Path) -> None:
@@ -152,3 +156,5 @@ def check_references(paper: Mapping[str, Any], file: Path, schemas: Path) -> Non
     checker.sources()
     checker.exhibits()
     checker.printed()
+    check_findings(paper, file)
+    checker.measures()

@@ -19,20 +19,19 @@ from stablefit.estimators.flags import Flag
 from stablefit.estimators.method import LOCATION
 from stablefit.models.names import LAW_NAMES
 from stablefit.pipeline.config.cells import Cell, identity, truth
-from stablefit.pipeline.steps import tails, theory
+from stablefit.pipeline.steps import theory
 from stablefit.pipeline.steps.replications import Replications, read_replications
 from stablefit.pipeline.steps.values import Results, Value
 
 Statistics = dict[str, tuple[float, float]]  # each one's value and standard error
 _NOTES = 10  # causes of failure that the report lists
 _TEST_LEVELS = (0.01, 0.05, 0.1)
-_VARIANCE_POWERS = {"mse": 1, "sd": 0.5, "rmse": 0.5}
 
 
 def _mean(values: Array) -> tuple[float, float]:
-    return float(values.mean()), float(values.std(ddof=1)) / math.sqrt(
-        values.size
-    ) if values.size > 1 else math.nan
+    if values.size == 1:
+        return float(values[0]), math.nan
+    return float(values.mean()), float(values.std(ddof=1)) / math.sqrt(values.size)
 
 
 def _root(value: float, se: float) -> tuple[float, float]:
@@ -118,23 +117,16 @@ def summarise(spec: Mapping[str, Any], fits: Replications, bounds: Mapping[str, 
     if "quantile" in spec and set(LAW_NAMES) <= set(fits.columns):
         fits.columns["quantile_ratio"] = theory.quantile_ratios(cell, fits.columns, spec["quantile"])
         known["quantile_ratio"] = 1.0
-    heavy = fits.estimator in spec["inherits_tails"] and cell["noise.law"] in ("stable", "pareto")
-    index = cell["noise.alpha"] if heavy and cell["noise.alpha"] < 2 else None
-    spread = theory.design_spread(cell) if cell.get("regressors.fixed") else 0.0
     for name in fits.parameters:
         estimates, true = fits.columns[name][~np.isnan(fits.columns[name])], known.get(name)
         found = statistics_of(estimates, fits.columns.get(f"se.{name}"), true) | _inference(fits, name, true)
         if name.removeprefix("noise.") in ("alpha", "scale"):  # zero is no value of these
             found = {key: pair for key, pair in found.items() if not key.startswith(("power", "rejection"))}
-        shape = tails.sketch(estimates, known.get(name, math.nan), index)
         if name in bounds and (name != "const" or centre == LOCATION or cell["noise.law"] != "stable"):
             yield Value(cell, fits.estimator, name, "asymptotic_sd", bounds[name])
             found |= _efficiencies(bounds[name], found)
-            shape = shape and shape | {"bound": bounds[name]}
         for statistic, (number, se) in found.items():
-            moved = number * spread * _VARIANCE_POWERS.get(statistic, 0) if name[0] == "x" else 0.0
-            sketch = shape if statistic in tails.STATISTICS else None
-            yield value(name, statistic, number, se, tails=sketch, design_se=moved)
+            yield value(name, statistic, number, se)
     yield value("", "seconds", *_median(fits.columns["seconds"]))  # a few fits also build tables
     for flag in ("warned", *(each.name.lower() for each in Flag)):
         yield value("", flag, *_mean(np.arange(fits.succeeded) < fits.flags[flag]))
@@ -149,7 +141,7 @@ def _bounds(spec: Mapping[str, Any], cell: Cell) -> dict[str, float]:
 
 
 def aggregate(spec: Mapping[str, Any], paths: Sequence[PathLike]) -> Results:
-    """`spec` gives the model, each estimator's centre, and those whose estimates have the noise's tails."""
+    """`spec` gives the model, and the centre of the noise that each estimator's constant stands for."""
     values: list[Value] = []
     model, true_values = spec["model"], {}
     failures: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)  # by estimator and cause, then cell

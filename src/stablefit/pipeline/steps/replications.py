@@ -25,6 +25,7 @@ class Replications:
     flags: Counter[str]  # likewise; "warned" counts the fits with any flag that warns
     succeeded: int
     failures: Counter[str]
+    numbers: Array  # of the replications that succeeded
 
     @property
     def parameters(self) -> list[str]:
@@ -48,8 +49,10 @@ def read_replications(paths: Sequence[PathLike]) -> Iterator[Replications]:
             flags.update(flag for each in raised for flag in each)
             flags["warned"] += sum(not _WARNINGS.isdisjoint(each) for each in raised)
             for name, values in group.items():
-                if isinstance(values, np.ndarray) and name != "replication":
+                if isinstance(values, np.ndarray):
                     pieces.setdefault(name, []).append(values[good])
         joined = {name: np.concatenate(parts) for name, parts in pieces.items()}
+        numbers = joined.pop("replication")
         columns = {name: values for name, values in joined.items() if not np.isnan(values).all()}
-        yield Replications(json.loads(cell), estimator, columns, flags, failures.pop("", 0), failures)
+        succeeded = failures.pop("", 0)
+        yield Replications(json.loads(cell), estimator, columns, flags, succeeded, failures, numbers)

@@ -18,11 +18,14 @@ def sample_groups(spec: Mapping[str, Any]) -> Iterator[Columns]:
     """A replication's stream depends on the seed, the study's name, the cell and its number, and no more."""
     study_key = stream_key(spec["seed"], spec["study"])
     for cell, first, stop in spec["segments"]:
-        simulate, key = MODELS[spec["model"]](cell, study_key), stream_key(study_key, cell)
+        # With `regressors.fixed: 20`, the replications take turns among 20 draws of the regressors.
+        draws = [stream_key(study_key, draw) for draw in range(1, cell.get("regressors.fixed", 0))]
+        simulators = [MODELS[spec["model"]](cell, draw) for draw in (study_key, *draws)]
+        key = stream_key(study_key, cell)
         size = max(1, _GROUP_VALUES // (cell["n"] * (1 + cell.get("regressors.count", 0))))
         for start in range(first, stop, size):
             numbers = np.arange(start, min(start + size, stop))
-            samples = [simulate(generator(key, number)) for number in numbers.tolist()]
+            samples = [simulators[i % len(simulators)](generator(key, i)) for i in numbers.tolist()]
             arrays = {name: np.array([sample[name] for sample in samples]) for name in samples[0]}
             yield {"cell": [identity(cell)] * numbers.size, "replication": numbers} | arrays
 

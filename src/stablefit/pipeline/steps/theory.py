@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,20 +13,6 @@ from stablefit.models.names import LAW_NAMES
 from stablefit.pipeline.config.cells import Cell, lag_coefficients, part, truth
 
 _SYMMETRIC = ("pareto", "student", "contaminated", "normal")
-
-
-def design_spread(cell: Cell) -> float:
-    """The relative SD, over draws of the regressors, of a slope's variance. That follows (X'X)^-1."""
-    return _design_spread(cell["n"], **part(cell, "regressors"))
-
-
-@cache
-def _design_spread(n: int, **design: Any) -> float:
-    from stablefit.pipeline.steps.noise import sampler
-
-    draw, shape, rng = sampler(design), (n, design["count"]), np.random.default_rng(0)
-    grams = [np.atleast_2d(np.cov(draw(shape, rng).T)) for _ in range(400)]
-    return float(np.log(np.linalg.inv(grams).diagonal(axis1=1, axis2=2)).std())
 
 
 def targets(model: str, cell: Cell, centre: str) -> dict[str, float]:

@@ -10,6 +10,7 @@ from stablefit.pipeline.config.cells import Cell, matches
 from stablefit.pipeline.files import read_json, write_csv, write_json
 
 FORMAT = 1
+_RETIRED = ("tails", "design_se")  # older files of this format have them; verdicts now read the estimates
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,6 @@ class Value:
     se: float = math.nan  # the Monte Carlo standard error
     replications: int = 0  # the fits behind it: 0 if it is deterministic, 1 if it is a single random draw
     failed: int = 0  # further fits, which failed
-    tails: dict[str, Any] | None = None  # the estimates' tails, for the verdict's rule
-    design_se: float = 0.0  # how far another draw of fixed regressors would move it
     source: str = ""
 
     @property
@@ -66,11 +65,17 @@ def write_results(source: str, results: Results, path: PathLike) -> None:
     )
 
 
+def _stored_value(record: dict[str, Any]) -> Value:
+    for key in _RETIRED:
+        record.pop(key, None)
+    return Value(**record)
+
+
 def read_results(paths: Sequence[PathLike]) -> Results:
     """Several sources' results as one."""
     files = [read_json(path) for path in paths]
     return Results(
-        [Value(**record) for file in files for record in file["values"]],
+        [_stored_value(record) for file in files for record in file["values"]],
         [note for file in files for note in file["notes"]],
         " ".join(dict.fromkeys(file["missing"] for file in files if file["missing"])),
     )

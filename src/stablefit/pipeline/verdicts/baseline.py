@@ -6,7 +6,15 @@ from pathlib import Path
 from stablefit.pipeline.files import read_csv, write_csv
 
 _KEY = ("paper", "table", "row")
-_RANKS = {"agrees": 3, "explained": 2, "not_comparable": 1, "differs": 1, "no_data": 0, "absent": -1}
+_RANKS = {
+    "agrees": 4,
+    "explained": 3,
+    "inconclusive": 2,
+    "not_comparable": 1,
+    "differs": 1,
+    "no_data": 0,
+    "absent": -1,
+}
 
 
 def worse_verdicts(comparison: Path, baseline: Path) -> list[str]:

@@ -1,73 +1,115 @@
-"""The rules by which one of our values agrees with a printed number. docs/reproducing.md explains them."""
+"""The verdict on one printed number: whether it is in its band, and whether that band means anything."""
 
-import json
 import math
-from decimal import Decimal
-from functools import lru_cache
 from typing import NamedTuple
 
-from stablefit.compiled.arrays import Array
-from stablefit.pipeline.steps import tails
-from stablefit.pipeline.steps.values import Value
+from stablefit.pipeline.verdicts import bands
+from stablefit.pipeline.verdicts.bands import Band, Printed
+from stablefit.pipeline.verdicts.estimates import SPREADS
+from stablefit.pipeline.verdicts.run import Ours
 
-LIMIT = 3.5  # combined standard errors
 VERDICTS = {
-    "agrees": f"Within {LIMIT} combined standard errors; if deterministic, within a unit of the last digit.",
-    "explained": "It does not agree, and a computation in this report shows why.",
-    "differs": "It does not agree, and we do not know why.",
-    "not_comparable": "A timing, or a single random draw.",
+    "agrees": "It lies in the band that our test accepts, and that band is narrow.",
+    "explained": "It lies outside the band. A computation of the stated cause gives it, and our own value "
+    "passes an independent check.",
+    "inconclusive": "It lies in the band, but the band is too wide to mean anything.",
+    "differs": "It lies outside the band, and we cannot show why.",
+    "not_comparable": "A timing, or the outcome of one search on a sample that we do not have.",
     "no_data": "The market file could not be had.",
 }
-
-
-class Printed(NamedTuple):
-    value: float
-    unit: float  # of its last digit
-    replications: int  # of the paper's study; 0 if it had none
-
-    @classmethod
-    def parse(cls, digits: str, scale: str = "1", replications: str = "") -> "Printed":
-        number, factor = Decimal(digits), Decimal(scale)
-        unit = Decimal(1).scaleb(int(number.as_tuple().exponent))
-        return cls(float(number * factor), float(unit * factor), int(replications or 0))
+SPREAD_FACTOR = 1.5  # a spread's band must exclude this multiple of ours, and ours divided by it
+EXTREME_FACTOR = 3.0  # likewise for an extreme's distance from the median
+SHARE_REACH = 0.1  # each side of a share's band must be shorter
+_NORMAL_IQR = 1.349  # in SDs
 
 
 class Judgement(NamedTuple):
     verdict: str
     reason: str
-    se: float = math.nan
-    z: float = math.nan
+    band: Band = Band(math.nan, math.nan, "")
+    sharpest: Band | None = None  # of a number with two tests, the one that the whole table's test uses
 
 
-@lru_cache(maxsize=4)
-def _fresh_studies(sketch: str, replications: int) -> dict[str, Array]:
-    return tails.fresh_studies(json.loads(sketch), replications)
+class Yardstick(NamedTuple):
+    """Another estimator's spread on the same samples, in our study and in the paper."""
+
+    ours: Ours
+    printed: Printed
 
 
-def _by_z(z: float, se: float, rule: str) -> Judgement:
-    if abs(z) <= LIMIT:
-        return Judgement("agrees", f"within {LIMIT} {rule}", se, z)
-    return Judgement("differs", f"beyond {LIMIT} {rule}", se, z)
+def _within_factor(lower: float, upper: float, ours: float, factor: float) -> bool:
+    return ours / factor < lower and upper < ours * factor
 
 
-def judge(ours: Value, printed: Printed) -> Judgement:
-    if ours.statistic == "seconds":
+def too_wide(band: Band, ours: Ours, printed: Printed) -> str:
+    """Why agreement within this band would mean nothing. Empty if the band is narrow."""
+    value, estimates = ours.value, ours.estimates
+    reach = max(band.upper - value.value, value.value - band.lower)
+    if value.statistic in SPREADS:
+        factor = SPREAD_FACTOR**2 if value.statistic == "mse" else SPREAD_FACTOR
+        narrow = _within_factor(band.lower, band.upper, value.value, factor)
+        return "" if narrow else f"it reaches a factor of {factor:g} from ours"
+    if not value.replications:
+        return "its last digit is too coarse" if printed.unit > max(1, abs(value.value) / 2) else ""
+    if value.statistic.startswith(bands.SHARES):
+        return "" if reach < SHARE_REACH else f"it reaches {SHARE_REACH} from ours"
+    if value.statistic in ("min", "max") and estimates and estimates.sketch:
+        centre = estimates.sketch.centre
+        sign = 1 if value.statistic == "max" else -1
+        lower, upper = sorted(sign * (end - centre) for end in (band.lower, band.upper))
+        narrow = _within_factor(lower, upper, sign * (value.value - centre), EXTREME_FACTOR)
+        return "" if narrow else f"it reaches a factor of {EXTREME_FACTOR:g} from our distance to the median"
+    if estimates and value.statistic in ("mean", "bias", "median"):
+        iqr = estimates.iqr
+    else:  # that of one replication's part in the value, were it normal
+        iqr = _NORMAL_IQR * value.se * math.sqrt(value.replications)
+    if iqr > _NORMAL_IQR * printed.sd:  # our estimates cannot earn a tick by being more spread out
+        iqr = _NORMAL_IQR * printed.sd
+    return "" if reach < iqr / 2 else "it reaches half the estimates' interquartile range from ours"
+
+
+def _band(ours: Ours, printed: Printed) -> Band | None:
+    value, estimates = ours.value, ours.estimates
+    if not value.replications:
+        return bands.exact_band(value, printed)
+    if printed.replications == 1:
+        return bands.tail_band(ours, printed) if value.statistic in ("mean", "median") else None
+    studentised = value.statistic in ("mean", "bias") and not math.isnan(printed.sd)
+    if estimates and not estimates.has_variance(value.statistic) and not studentised:
+        return bands.tail_band(ours, printed)
+    if not math.isfinite(value.se):
+        return None
+    if value.statistic.startswith(bands.SHARES):
+        return bands.share_band(value, printed)
+    if value.statistic in SPREADS and value.value > 0:
+        return bands.spread_band(ours, printed)
+    return bands.linear_band(ours, printed)
+
+
+def _both(level: Band, ratio: Band, printed: Printed) -> Band:
+    """What both tests accept, under the name and z of the one that the printed number strains more."""
+    worse = max(level, ratio, key=lambda band: (not band.holds(printed), abs(band.z)))
+    lower, upper = max(level.lower, ratio.lower), min(level.upper, ratio.upper)
+    return worse._replace(lower=lower, upper=upper) if lower <= upper else worse
+
+
+def judge(ours: Ours, printed: Printed, yardstick: Yardstick | None = None) -> Judgement:
+    value = ours.value
+    if value.statistic == "seconds":
         return Judgement("not_comparable", "a timing")
-    if ours.replications == 1:
+    if value.replications == 1:
         return Judgement("not_comparable", "a single random draw")
-    gap = ours.value - printed.value
-    if not ours.replications:
-        if abs(gap) < printed.unit * (1 + 1e-6 if printed.unit < 1 else 1 - 1e-6):  # counts must be equal
-            return Judgement("agrees", "within a unit of the last printed digit")
-        return Judgement("differs", f"off by {abs(gap) / printed.unit:.3g} units of the last printed digit")
-
-    theirs = printed.replications or ours.replications
-    if ours.tails and tails.needs_tail_rule(ours.statistic, ours.tails):
-        draws = _fresh_studies(json.dumps(ours.tails), theirs)[ours.statistic]
-        return _by_z(tails.equivalent_z(draws, printed.value, printed.unit / 2), math.nan, "by the tail rule")
-    if math.isnan(ours.se):
-        return Judgement("not_comparable", "too few replications for the tail rule")
-    se = math.sqrt(
-        ours.se**2 * (1 + ours.replications / theirs) + 2 * ours.design_se**2 + printed.unit**2 / 12
-    )
-    return _by_z(gap / se, se, "combined standard errors")
+    if not math.isfinite(value.value):
+        return Judgement("differs", "our value is not finite")
+    band = sharpest = _band(ours, printed)
+    if band is None:
+        return Judgement("inconclusive", "our study gives no error for it", Band(-math.inf, math.inf, ""))
+    if yardstick and value.statistic in SPREADS and not math.isnan(band.se):
+        ratio = bands.ratio_band(ours, printed, *yardstick)
+        if ratio:
+            band, sharpest = _both(band, ratio, printed), ratio
+    if not band.holds(printed):
+        return Judgement("differs", f"beyond {band.test}", band, sharpest)
+    if reason := too_wide(band, ours, printed):
+        return Judgement("inconclusive", f"the band is too wide: {reason}", band, sharpest)
+    return Judgement("agrees", f"within {band.test}", band, sharpest)

@@ -1,0 +1,121 @@
+"""The estimates behind a simulated value, and what they say of its Monte Carlo error."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import fdtrc
+
+from stablefit.compiled.arrays import Array
+from stablefit.pipeline.config.cells import Cell, coefficients, part
+from stablefit.pipeline.steps.values import Value
+from stablefit.pipeline.verdicts import tails
+
+# Each spread is proportional to this power of the estimates' SD.
+SPREADS = {
+    "sd": 1,
+    "rmse": 1,
+    "mse": 2,
+    "median_error": 1,
+    "efficiency": -2,
+    "median_efficiency": -2,
+    "se": 1,
+    "asymptotic_sd": 1,
+    "are": -2,
+}
+_DRAWS_DIFFER = 0.001  # the level of the F test that draws of the regressors differ
+
+
+@cache
+def _slope_spread(n: int, **design: Any) -> float:
+    """The SD, over draws of the regressors, of the logarithm of a slope's SD. That follows (X'X)^-1."""
+    from stablefit.pipeline.steps.noise import sampler  # it loads the laws, which most papers do without
+
+    draw, shape, rng = sampler(design), (n, design["count"]), np.random.default_rng(0)
+    grams = [np.atleast_2d(np.cov(draw(shape, rng).T)) for _ in range(400)]
+    return float(np.log(np.linalg.inv(grams).diagonal(axis1=1, axis2=2)).std()) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """One estimator's estimates of one parameter in one cell."""
+
+    cell: Cell
+    parameter: str
+    values: Array
+    numbers: Array  # of the replications; a failed fit leaves a gap
+    truth: float = math.nan
+    theory: tails.Theory = None
+    _studies: dict[int, dict[str, Array]] = field(default_factory=dict)
+
+    @cached_property
+    def iqr(self) -> float:
+        return float(np.ptp(np.quantile(self.values, [0.25, 0.75])))
+
+    @cached_property
+    def sketch(self) -> tails.Sketch | None:
+        return tails.sketch(self.values, self.theory)
+
+    def fresh_studies(self, replications: int) -> dict[str, Array]:
+        """The statistics of many imagined studies, in ascending order. Empty if the estimates are too few."""
+        if self.sketch and replications not in self._studies:
+            with np.errstate(over="ignore", invalid="ignore"):
+                studies = tails.fresh_studies(self.sketch, self.truth, replications)
+                studies["estimate"] = tails.fresh_estimates(self.sketch)
+            self._studies[replications] = {name: np.sort(each) for name, each in studies.items()}
+        return self._studies.get(replications, {})
+
+    def has_variance(self, statistic: str) -> bool:
+        """Whether the statistic has a finite variance, and so a standard error that means something."""
+        if statistic not in tails.MOMENTS:
+            return statistic not in ("min", "max")
+        if isinstance(self.theory, int | float):
+            return self.theory > 2 * tails.MOMENTS[statistic]
+        return self.sketch is None or self.sketch.has_variance(statistic)
+
+    def influence(self, value: Value) -> Array | None:
+        """Each replication's part in the value's error, which is their mean. A spread's is relative."""
+        x, statistic = self.values, value.statistic
+        with np.errstate(all="ignore"):
+            if statistic in ("mean", "bias"):
+                return x - x.mean()
+            if statistic in ("sd", "efficiency", "mse", "rmse"):
+                squares = (x - (self.truth if statistic.endswith("mse") else x.mean())) ** 2
+                return np.nan_to_num(SPREADS[statistic] / 2 * (squares / squares.mean() - 1))
+            size = value.se * math.sqrt(x.size)
+            if statistic == "median":
+                return size * np.sign(x - np.median(x))
+            if statistic in ("median_error", "median_efficiency") and value.value:
+                errors = np.abs(x - self.truth)
+                return np.sign(SPREADS[statistic] * (errors - np.median(errors))) * size / value.value
+        return None
+
+    @property
+    def draws(self) -> int:
+        """How often fixed regressors were drawn: 0 if each replication has its own."""
+        return int(self.cell.get("regressors.fixed", 0))
+
+    def slope_spread(self, statistic: str) -> float:
+        """The SD of a slope's log spread between draws of fixed regressors, as far as X'X sets it."""
+        if not self.draws or self.parameter == "const" or self.parameter not in coefficients(self.cell):
+            return 0.0
+        return abs(SPREADS.get(statistic, 0)) * _slope_spread(self.cell["n"], **part(self.cell, "regressors"))
+
+
+def between_draws(influence: Array, numbers: Array, draws: int) -> float:
+    """The SD of a statistic between draws of the regressors, by a one-way analysis of variance.
+
+    It is 0 unless the F test shows that the draws differ: mere noise must not widen a band.
+    """
+    groups = np.unique(numbers % max(draws, 1), return_inverse=True)[1]
+    counts = np.bincount(groups)
+    if not 1 < counts.size < influence.size:
+        return 0.0
+    means, degrees = np.bincount(groups, influence) / counts, influence.size - counts.size
+    among = float(counts @ (means - influence.mean()) ** 2) / (counts.size - 1)
+    within = float(np.sum((influence - means[groups]) ** 2)) / degrees
+    if not within > 0 or not fdtrc(counts.size - 1, degrees, among / within) < _DRAWS_DIFFER:
+        return 0.0
+    return math.sqrt((among - within) / counts.mean())

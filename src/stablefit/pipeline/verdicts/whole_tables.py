@@ -1,0 +1,153 @@
+"""The test of a table as a whole. Its cells can each pass while all lean the same way.
+
+The statistic is the sum of the cells' z^2, each capped at 3.5^2 so that one misprint does not fail a table.
+Cells that share samples are correlated, so the sum is not chi-squared. We resample the replications, in the
+same way for all cells that share them, and turn each cell's resampled errors into normal scores.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from stablefit.compiled.arrays import Array
+from stablefit.pipeline.config.cells import identity
+from stablefit.pipeline.steps.seeds import generator, stream_key
+from stablefit.pipeline.verdicts.bands import LIMIT, Band
+from stablefit.pipeline.verdicts.comparison import Comparison, compare
+from stablefit.pipeline.verdicts.printed import Row
+from stablefit.pipeline.verdicts.run import Ours, Run
+
+LEVEL = 0.001
+_RESAMPLES = 4000
+_BLOCKS = 200  # replications are resampled in this many interleaved blocks
+_SCORES = ndtri((np.arange(_RESAMPLES) + 0.5) / _RESAMPLES)
+
+
+class TableTest(NamedTuple):
+    cells: int
+    statistic: float
+    expected: float
+    pvalue: float
+
+
+class _Cell(NamedTuple):
+    ours: Ours
+    band: Band
+    divisor: Ours | None  # if the band is that of a ratio
+
+
+def _block_errors(ours: Ours) -> Array | None:
+    """Each block's part in the value's error. An extreme moves with the few estimates nearest to it."""
+    estimates, statistic = ours.estimates, ours.value.statistic
+    if estimates is None:
+        return None
+    influence = ours.influence()
+    if statistic in ("min", "max"):
+        ranks = (estimates.values if statistic == "min" else -estimates.values).argsort().argsort()
+        influence = 0.5**ranks
+    if influence is None:
+        return None
+    sums = np.bincount(estimates.numbers % _BLOCKS, influence - influence.mean(), _BLOCKS)
+    return sums / influence.size
+
+
+def _resampled_scores(key: str, cells: Sequence[_Cell]) -> Iterator[Array]:
+    """The z of cells that share their samples, in each resample."""
+    rng = generator(stream_key(key))
+    weights = rng.standard_exponential((_RESAMPLES, _BLOCKS))  # Rubin's (1981) bootstrap, which has no ties
+    for cell in cells:
+        errors = _block_errors(cell.ours)
+        if errors is not None and cell.divisor and (below := _block_errors(cell.divisor)) is not None:
+            errors = errors - below
+        if errors is None:
+            scores = generator(stream_key(cell.ours.value.fields)).permutation(_SCORES)
+        elif errors.any():
+            scores = _SCORES[(weights @ errors).argsort().argsort()]
+        else:  # two estimators that are the same
+            scores = np.zeros(_RESAMPLES)
+        # One draw of fixed regressors may move all of a study's cells together.
+        shared = generator(stream_key(cell.ours.value.source)).permutation(_SCORES)
+        yield math.sqrt(1 - cell.band.design_share) * scores + math.sqrt(cell.band.design_share) * shared
+
+
+def _test(cells: Sequence[_Cell]) -> TableTest:
+    groups = defaultdict(list)
+    for cell in cells:
+        groups[cell.ours.value.source + identity(cell.ours.value.cell)].append(cell)
+    resampled = np.zeros(_RESAMPLES)
+    for key, group in groups.items():
+        for scores in _resampled_scores(key, group):
+            resampled += np.minimum(scores**2, LIMIT**2)
+    statistic = math.fsum(min(abs(cell.band.z), LIMIT) ** 2 for cell in cells)
+    pvalue = (np.count_nonzero(resampled >= statistic - 1e-9) + 1) / (_RESAMPLES + 1)
+    return TableTest(len(cells), statistic, float(resampled.mean()), float(pvalue))
+
+
+def _cells(comparisons: Sequence[Comparison], *, with_causes: bool = False) -> list[_Cell]:
+    """The simulated cells. A cause that explains one row applies to all that it is stated for."""
+    shown = [each.attempt.deviation for each in comparisons if each.explained and each.attempt]
+    cells = []
+    for each in comparisons:
+        ours, judgement, attempt = each.ours, each.judgement, each.attempt
+        if ours is None or judgement.sharpest is None or math.isnan(judgement.sharpest.z):
+            continue
+        if with_causes and attempt and attempt.deviation in shown and attempt.cause and attempt.judgement:
+            if attempt.judgement.sharpest and not math.isnan(attempt.judgement.sharpest.z):
+                judgement = attempt.judgement
+            if attempt.cause.estimates:
+                ours = attempt.cause
+        if judgement.sharpest:
+            divisor = each.yardstick.ours if each.yardstick and judgement.sharpest.is_ratio else None
+            cells.append(_Cell(ours, judgement.sharpest, divisor))
+    return cells
+
+
+def _outcome(test: TableTest, comparisons: Sequence[Comparison]) -> tuple[str, str]:
+    if test.pvalue < LEVEL:
+        return "differs", "its cells miss by more than chance allows"
+    if 2 * sum(each.judgement.verdict == "inconclusive" for each in comparisons) > test.cells:
+        return "inconclusive", "most of its cells have bands too wide to mean anything"
+    return "agrees", "its cells miss by no more than chance allows"
+
+
+def _reread(row: Row, changes: Mapping[str, Any]) -> Row:
+    return replace(row, selector=row.selector | dict(changes))
+
+
+def judge_table(comparisons: Sequence[Comparison], run: Run) -> list[dict[str, Any]]:
+    """The test of one table, then those with its stated causes and under its `other_readings`."""
+    tests: dict[str, tuple[TableTest, str, str]] = {}
+    if any(each.judgement.reason == "our fits failed" for each in comparisons):
+        tests[""] = TableTest(0, math.nan, math.nan, math.nan), "differs", "our fits failed"
+    elif len(cells := _cells(comparisons)) > 1:
+        test = _test(cells)
+        tests[""] = test, *_outcome(test, comparisons)
+        if (caused := _cells(comparisons, with_causes=True)) != cells:
+            second = _test(caused)
+            tests["with the stated causes"] = second, *_outcome(second, comparisons)
+            if tests[""][1] == "differs" and tests["with the stated causes"][1] == "agrees":
+                tests[""] = test, "explained", "it passes with the stated causes"
+        for name in sorted(
+            {name for each in comparisons for name in each.row.reading.get("other_readings", {})}
+        ):
+            others = [
+                compare(_reread(each.row, each.row.reading.get("other_readings", {}).get(name, {})), run)
+                for each in comparisons
+            ]
+            test = _test(_cells(others))
+            tests[name] = test, *_outcome(test, others)
+    return [
+        {
+            "table": comparisons[0].row.table,
+            "reading": name,
+            **test._asdict(),
+            "verdict": verdict,
+            "reason": why,
+        }
+        for name, (test, verdict, why) in tests.items()
+    ]
