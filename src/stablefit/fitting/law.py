@@ -26,6 +26,7 @@ def fit_law(
     method: str = "mle",
     family: str | Family = "stable",
     fixed: Mapping[str, float] | None = None,
+    parameterization: str = "S0",
     **options: Any,
 ) -> Fit:
     """Fit a law to an independent sample.
@@ -40,16 +41,21 @@ def fit_law(
     method : str
         The estimator, such as "mle", "quantile" or "mel". Each has its page in the manual.
     family : str or Family
-        The family of laws, for a method that fits others than the stable one.
+        The family of laws. Beside "stable", "mle" fits "student", "nig" and "normal", and "mel" fits "nig",
+        "cgmy", "variance_gamma" and a `Family` of your own.
     fixed : mapping, optional
         Parameters to hold at given values, as in ``{"beta": 0}``.
+    parameterization : {"S0", "S1"}
+        The form in which "mle" and "quantile" report a stable law's location, and read a fixed one. SciPy's
+        default is "S1", whose location is unstable near alpha = 1; the fit warns there.
     **options
         The method's own options.
 
     Returns
     -------
     Fit
-        For a stable law, its parameters are alpha, beta, scale and loc.
+        Its parameters are alpha, beta, scale and loc for a stable law; df, scale and loc for Student's;
+        alpha, beta, delta and mu for the NIG; and scale and loc for the normal law.
 
     Examples
     --------
@@ -61,8 +67,14 @@ def fit_law(
     chosen = find_method("law", method, public_only=True)
     if family != "stable":
         if "family" not in chosen.options():
-            raise ValueError(f"method {chosen.name!r} fits the stable family only; use method='mel'")
+            raise ValueError(
+                f"method {chosen.name!r} fits the stable family only; use method='mle' or method='mel'"
+            )
         options["family"] = family
+    if parameterization != "S0":
+        if "parameterization" not in chosen.options():
+            raise ValueError(f"method {chosen.name!r} reports the S0 form only; its law has .to('S1')")
+        options["parameterization"] = parameterization
     estimator = configured(chosen, options | {"fixed": fixed}, x)
     model = estimator.model_of(as_sample(x, "x"))
     estimator.check(model)

@@ -1,18 +1,34 @@
-"""Maximum likelihood for the stable law, in the S0 form."""
+"""Maximum likelihood for the stable law, and for its rivals."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from stablefit.estimators.deferred import np
 from stablefit.estimators.law.method import LawMethod
+from stablefit.estimators.law.options import parameterization_option
 from stablefit.estimators.method import Theory
+from stablefit.estimators.options import Choice, OptionError, option
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
     from stablefit.estimators.estimate import Estimate
     from stablefit.models.law import Law
+
+
+FAMILIES = ("stable", "student", "nig", "normal")
+
+
+class _Families(Choice):
+    def check(self, name: str, value: Any) -> Any:
+        try:
+            return super().check(name, value)
+        except OptionError:
+            raise OptionError(
+                f"unknown family {value!r} for maximum likelihood, which fits {', '.join(self.words)}; for a "
+                "family that is known by its characteristic function, use method='mel'"
+            ) from None
 
 
 def log_likelihood(x: Array, alpha: float, beta: float, scale: float, loc: float) -> float:
@@ -26,7 +42,8 @@ def log_likelihood(x: Array, alpha: float, beta: float, scale: float, loc: float
 class MaximumLikelihood(LawMethod):
     """The parameters that maximise `log_likelihood`, with alpha in [0.2, 2].
 
-    It assumes independent draws from one stable law, and is then the most precise of the methods.
+    It assumes independent draws from one stable law, and is then the most precise of the methods. With
+    `family` it fits a rival instead: Student's t, the normal inverse Gaussian (NIG) or the normal law.
     """
 
     name = "mle"
@@ -35,7 +52,34 @@ class MaximumLikelihood(LawMethod):
     theory = Theory(standard_errors="the observed information")
     milliseconds = 5
 
+    family: str = option("stable", _Families(*FAMILIES), "the family of laws to fit")
+    parameterization: str = parameterization_option()
+
+    def check_fixed(self, model: Law) -> None:
+        if self.family == "stable":
+            super().check_fixed(model)
+            return
+        from stablefit.estimators.law.rival_search import check_held
+
+        if self.parameterization != "S0":
+            raise ValueError(f"only the stable law has an S1 form, and the family is {self.family!r}")
+        check_held(self.family, self.fixed or {})
+
     def estimate(self, model: Law) -> Estimate:
         from stablefit.estimators.law.mle_search import maximise_likelihood
 
-        return maximise_likelihood(model.y, self.fixed or {})
+        fixed = self.fixed or {}
+        if self.family != "stable":
+            from stablefit.estimators.law.rival_search import maximise_rival
+
+            return maximise_rival(model.y, self.family, fixed)
+        if self.parameterization == "S0":
+            return maximise_likelihood(model.y, fixed)
+
+        from stablefit.estimators.law.forms import in_s1_form
+        from stablefit.estimators.law.s1_search import maximise_at_s1_location
+
+        forms_differ = fixed.get("beta") != 0 and fixed.get("alpha") != 2
+        if "loc" in fixed and forms_differ:
+            return in_s1_form(maximise_at_s1_location(model.y, fixed))
+        return in_s1_form(maximise_likelihood(model.y, fixed))

@@ -55,10 +55,14 @@ def maximise_likelihood(x: Array, fixed: Mapping[str, float]) -> Estimate:
         _cover_light_tail(likelihood, start, fixed)
     box = search_box(start, np.array([name in fixed for name in ("loc", "alpha", "beta", "scale")]))
     fit = to_estimate(search(likelihood, start, box, constant="loc" not in fixed), box, ("const",))
+    return as_law(fit, x.size, unit, centre, fixed)
 
+
+def as_law(fit: Estimate, n: int, unit: float, centre: float, fixed: Mapping[str, float]) -> Estimate:
+    """A law's parameters in the data's units, from the fit of a constant to (x - centre) / unit."""
     order, units = [1, 2, 3, 0], np.array([1, 1, unit, unit])
     with np.errstate(over="ignore"):
         cov = fit.cov[np.ix_(order, order)] * units * units[:, None]
     params = fit.params[order] * units + [0, 0, 0, centre]
-    llf = fit.llf - x.size * math.log(unit)
+    llf = fit.llf - n * math.log(unit)
     return replace(fit, names=LAW_NAMES, params=params, cov=cov, llf=llf, fixed=tuple(fixed))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from stablefit.estimators.deferred import np
 from stablefit.estimators.flags import Flag, flag_if, shape_flags
 from stablefit.estimators.law.method import LawMethod
+from stablefit.estimators.law.options import parameterization_option
 from stablefit.estimators.method import Theory
 from stablefit.models.names import ALPHA_FLOOR, LAW_NAMES
 
@@ -39,9 +40,12 @@ class Quantiles(LawMethod):
     reference = "McCulloch (1986)"
     theory = Theory(standard_errors="the delta method")
 
+    parameterization: str = parameterization_option()
+
     def estimate(self, model: Law) -> Estimate:
         from stablefit.estimators.estimate import Estimate
         from stablefit.estimators.interval_flags import near_boundary
+        from stablefit.estimators.law.forms import in_s1_form
         from stablefit.estimators.law.mcculloch import covariance, match, sample_quantiles
 
         fixed = self.fixed or {}
@@ -52,6 +56,6 @@ class Quantiles(LawMethod):
         cov = covariance(params, known, model.y.size)
         near = near_boundary(alpha, beta, cov.diagonal()[:2]) or (known[1] and abs(beta) > _FLAT_BEYOND)
         flags = shape_flags(alpha, beta, alpha_free=free[0], beta_free=free[1])
-        return Estimate(
-            LAW_NAMES, params, cov, flags=flags + flag_if(near, Flag.NEAR_BOUNDARY), fixed=tuple(fixed)
-        )
+        flags += flag_if(near, Flag.NEAR_BOUNDARY)
+        estimate = Estimate(LAW_NAMES, params, cov, flags=flags, fixed=tuple(fixed))
+        return in_s1_form(estimate) if self.parameterization == "S1" else estimate

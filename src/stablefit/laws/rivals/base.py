@@ -15,6 +15,7 @@ from stablefit.laws.parameters import Domain
 class Rival(Law):
     """A frozen dataclass whose parameters are single numbers."""
 
+    description: ClassVar[str]  # for a fit's summary
     domains: ClassVar[Mapping[str, Domain]]  # by name, in the order of a fit's parameters and of `score`
 
     def __post_init__(self) -> None:

@@ -11,7 +11,7 @@ in which nothing cancels. SciPy integrates each point's tail by itself, too slow
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +32,33 @@ _FARTHEST = 600.0  # in the angle
 _BISECTIONS = 100
 
 
+class LogDensity(NamedTuple):
+    """log f, and its derivatives in the parameters that a search moves."""
+
+    value: Array
+    by_log_zeta: Array
+    by_theta: Array
+    by_log_delta: Array
+    by_mu: Array
+
+
+def log_density(x: Array, zeta: float, theta: float, delta: float, mu: float) -> LogDensity:
+    z, a = (x - mu) / delta, zeta * math.cosh(theta)
+    t, cosh = np.arcsinh(z), np.hypot(1, z)
+    w = a * cosh
+    k1, exponent, pull = special.k1e(w), 2 * zeta * np.sinh((t - theta) / 2) ** 2, zeta * np.sinh(t - theta)
+    # 1 + d log(exp(w) K1(w)) / d log(w)
+    bessel = np.where(w < 1e5, w * (1 - special.k0e(w) / k1), 0.5 - 0.375 / w)
+    by_z = (z / cosh * (bessel - 2) - pull) / cosh
+    return LogDensity(
+        value=np.log(a / (math.pi * delta) * k1 / cosh) - exponent,
+        by_log_zeta=bessel - exponent,
+        by_theta=math.tanh(theta) * bessel + pull,
+        by_log_delta=-1 - z * by_z,
+        by_mu=-by_z / delta,
+    )
+
+
 @dataclass(frozen=True)
 class NormalInverseGaussian(Rival):
     """The NIG law. Its tails fall exponentially, the upper at the rate alpha - beta and the lower at
@@ -42,6 +69,10 @@ class NormalInverseGaussian(Rival):
     delta: float = 1.0
     mu: float = 0.0
 
+    description: ClassVar = (
+        "The law is the normal inverse Gaussian (NIG). Its alpha and beta are not a stable law's: its tails "
+        "fall exponentially, the lower at the rate alpha + beta and the upper at alpha - beta."
+    )
     domains: ClassVar = {"alpha": POSITIVE, "beta": FINITE, "delta": POSITIVE, "mu": FINITE}
 
     def __post_init__(self) -> None:
@@ -157,21 +188,13 @@ class NormalInverseGaussian(Rival):
         return self.mu + self.delta * draw(size, as_generator(random_state), a, b, 1.0, 0.0)
 
     def score(self, x: ArrayLike) -> Array:
-        z = (np.asarray(x, dtype=float) - self.mu) / self.delta
-        t, cosh = np.arcsinh(z), np.hypot(1, z)
-        w = self.alpha * self.delta * cosh
-        # 1 + d log(exp(w) K1(w)) / d log(w)
-        bessel = np.where(w < 1e5, w * (1 - special.k0e(w) / special.k1e(w)), 0.5 - 0.375 / w)
-        pull, ratio = self._zeta * np.sinh(t - self._theta), self.beta / self.alpha
-        by_log_zeta = bessel - self._exponent(t)
-        by_theta = ratio * bessel + pull
-        by_t = z / cosh * (bessel - 2) - pull
-        stretch = self.alpha / self._gamma / self._gamma
+        terms = log_density(np.asarray(x, dtype=float), self._zeta, self._theta, self.delta, self.mu)
+        ratio, stretch = self.beta / self.alpha, self.alpha / self._gamma / self._gamma
         columns = [
-            stretch * (by_log_zeta - ratio * by_theta),
-            stretch * (by_theta - ratio * by_log_zeta),
-            (by_log_zeta - 1 - by_t * z / cosh) / self.delta,
-            -by_t / cosh / self.delta,
+            stretch * (terms.by_log_zeta - ratio * terms.by_theta),
+            stretch * (terms.by_theta - ratio * terms.by_log_zeta),
+            (terms.by_log_zeta + terms.by_log_delta) / self.delta,
+            terms.by_mu,
         ]
         return np.stack(columns, axis=-1)
 

@@ -22,6 +22,7 @@ class Normal(Rival):
     scale: float = 1.0
     loc: float = 0.0
 
+    description: ClassVar = "The law is normal: loc is its mean, and scale its standard deviation."
     domains: ClassVar = {"scale": POSITIVE, "loc": FINITE}
 
     @property

@@ -29,6 +29,7 @@ class Student(Rival):
     scale: float = 1.0
     loc: float = 0.0
 
+    description: ClassVar = "The law is Student's t, with df degrees of freedom."
     domains: ClassVar = {"df": POSITIVE, "scale": POSITIVE, "loc": FINITE}
 
     @property
