@@ -5,14 +5,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablefit.compiled.arrays import Array
+from stablefit.compiled.arrays import Array, Integers
 from stablefit.models.names import slope_names
 
 
-def _numbers(values: Any, name: str) -> Array:
-    if isinstance(values, np.ma.MaskedArray):
-        values = np.ma.filled(values.astype(float), np.nan)
+def from_polars(values: Any) -> Any:
+    """A Polars frame or series as pandas'. Anything else stays as it is."""
+    if not type(values).__module__.startswith("polars"):
+        return values
+    if hasattr(values, "collect"):
+        values = values.collect()
+    if hasattr(values, "get_columns"):
+        return pd.DataFrame({column.name: from_polars(column) for column in values.get_columns()})
+    if type(values.dtype).__name__ == "Categorical":  # unlike an Enum's, its categories have no set order
+        return pd.Series(values.to_list(), name=values.name or None, dtype="category")
+    return values.to_pandas().rename(values.name or None)
+
+
+def as_numbers(values: Any, name: str) -> Array:
+    """Floats, with NaN for each missing value."""
+    values = from_polars(values)
     try:
+        if isinstance(values, np.ma.MaskedArray):
+            values = np.ma.filled(values.astype(float), np.nan)
         array = np.asarray(values)
         types = (
             list(values.dtypes)
@@ -29,44 +44,72 @@ def _numbers(values: Any, name: str) -> Array:
         raise ValueError(f"{name} must hold real numbers only: {error}") from None
 
 
-def _require_finite(values: Array, name: str) -> None:
+def require_finite(values: Array, name: str, positions: Integers | None = None, remedy: str = "") -> None:
+    """`positions` are the values' in the user's data. The `remedy` is for a missing value."""
     bad = np.flatnonzero(~np.isfinite(values))
     if bad.size:
-        kind = "NaN (a missing value)" if np.isnan(values[bad[0]]) else "an infinite value"
-        raise ValueError(f"{name} has {kind} at position {bad[0]}; {bad.size} of its values are not finite")
+        missing = np.isnan(values[bad[0]])
+        kind = "NaN (a missing value)" if missing else "an infinite value"
+        position = bad[0] if positions is None else positions[bad[0]]
+        message = f"{name} has {kind} at position {position}; {bad.size} of its values are not finite"
+        raise ValueError(f"{message}. {remedy}" if missing and remedy else message)
 
 
-def as_sample(values: Any, name: str) -> Array:
-    """A finite vector."""
-    array = _numbers(values, name)
+def as_vector(values: Any, name: str) -> Array:
+    """A vector, which may have missing values."""
+    array = as_numbers(values, name)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     if array.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
-    _require_finite(array, name)
     return array
+
+
+def as_sample(values: Any, name: str) -> Array:
+    """A finite vector."""
+    array = as_vector(values, name)
+    require_finite(array, name)
+    return array
+
+
+def as_matrix(table: Any, name: str) -> Array:
+    """A matrix, which may have missing values. A vector is one column."""
+    array = as_numbers(table, name)
+    if array.ndim not in (1, 2):
+        raise ValueError(f"{name} must have one or two dimensions, but has shape {array.shape}")
+    return array[:, None] if array.ndim == 1 else array
+
+
+def own_names(table: Any) -> tuple[str, ...] | None:
+    """The names of a table's columns, if it has any."""
+    if isinstance(table, pd.DataFrame) and not isinstance(table.columns, pd.RangeIndex):
+        return tuple(map(str, table.columns))
+    if isinstance(table, pd.Series) and table.name is not None:
+        return (str(table.name),)
+    return None
+
+
+def labels_of(data: Any) -> pd.Index | None:
+    return data.index if isinstance(data, pd.Series | pd.DataFrame) else None
+
+
+def require_same_index(table: Any, y: Any, name: str, response: str = "y") -> None:
+    ours, theirs = labels_of(table), labels_of(y)
+    if ours is not None and theirs is not None and not ours.equals(theirs):
+        raise ValueError(f"{response} and {name} have different indexes; align them, or pass plain arrays")
 
 
 def as_columns(table: Any, y: Any, name: str = "X") -> tuple[Array, tuple[str, ...]]:
     """A finite matrix with a row for each value of y, and its columns' names."""
     rows = len(y)
-    array = np.empty((rows, 0)) if table is None else _numbers(table, name)
-    if array.ndim not in (1, 2):
-        raise ValueError(f"{name} must have one or two dimensions, but has shape {array.shape}")
-    array = array[:, None] if array.ndim == 1 else array
+    array = np.empty((rows, 0)) if table is None else as_matrix(table, name)
     if len(array) != rows:
         raise ValueError(f"y and {name} have unequal lengths: {rows} and {len(array)} rows")
-    labelled = (pd.Series, pd.DataFrame)
-    if isinstance(table, labelled) and isinstance(y, labelled) and not table.index.equals(y.index):
-        raise ValueError(f"y and {name} have different indexes; align them, or pass plain arrays")
-    names = slope_names(array.shape[1])
-    if isinstance(table, pd.DataFrame) and not isinstance(table.columns, pd.RangeIndex):
-        names = tuple(map(str, table.columns))
-    elif isinstance(table, pd.Series) and table.name is not None:
-        names = (str(table.name),)
+    require_same_index(table, y, name)
+    names = own_names(from_polars(table)) or slope_names(array.shape[1])
     if not np.isfinite(array).all():
         for column, label in zip(array.T, names, strict=True):
-            _require_finite(column, f"column {label!r} of {name}")
+            require_finite(column, f"column {label!r} of {name}")
     return array, names
 
 

@@ -1,0 +1,211 @@
+"""A linear hypothesis R theta = r, from text, from labelled tables or from arrays."""
+
+import ast
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stablefit.compiled.arrays import Array
+
+_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?(?!\w)")
+_SIGN = re.compile(r"==?|[-+*/(),]")
+_QUOTED = re.compile(r"`([^`]*)`")
+_WORD = re.compile(r"[^\s=+*/,-]+")
+
+
+class Hypothesis(NamedTuple):
+    """`matrix` @ params = `targets`. The matrix has a column for each of `names`."""
+
+    names: tuple[str, ...]
+    matrix: Array
+    targets: Array
+
+    @property
+    def tested(self) -> list[str]:
+        """The parameters that it involves."""
+        return [name for name, used in zip(self.names, self.matrix.any(axis=0), strict=True) if used]
+
+    @property
+    def of_shape(self) -> bool:
+        """Whether it involves a stable law's alpha or beta."""
+        return any(name.removeprefix("noise.") in ("alpha", "beta") for name in self.tested)
+
+    @property
+    def labels(self) -> list[str]:
+        """Each row as an equation."""
+        labels = []
+        for row, target in zip(self.matrix, self.targets, strict=True):
+            terms = [_term(weight, name) for weight, name in zip(row, self.names, strict=True) if weight]
+            labels.append(f"{' '.join(terms).removeprefix('+ ')} = {target + 0.0:g}")
+        return labels
+
+
+def _term(weight: float, name: str) -> str:
+    sign = "+" if weight > 0 else "-"
+    return f"{sign} {name}" if abs(weight) == 1 else f"{sign} {abs(weight):g} * {name}"
+
+
+def _name_pattern(name: str) -> re.Pattern[str]:
+    """Spaces beside a sign are optional, so that I(x**2) finds the formula's I(x ** 2)."""
+    pieces = re.split(r"(?<=[^\w\s]) +| +(?=[^\w\s])", name)
+    return re.compile(r"\s*".join(map(re.escape, pieces)) + r"(?![\w.\[(:])")
+
+
+def _as_python(text: str, names: Sequence[str]) -> str:
+    """The text with p0, p1, ... for the parameters. Of names that start at one place, the longest wins."""
+    patterns = {
+        j: _name_pattern(name) for j, name in enumerate(names) if name and not _NUMBER.fullmatch(name)
+    }
+    tokens, rest = [], text.strip()
+    while rest:
+        found = [(match.end(), j) for j, pattern in patterns.items() if (match := pattern.match(rest))]
+        if (match := _QUOTED.match(rest)) and match[1] in names:
+            end, token = match.end(), f"p{names.index(match[1])}"
+        elif found:
+            end, j = max(found)
+            _refuse_ambiguous(names[j], names)
+            token = f"p{j}"
+        elif match := _NUMBER.match(rest):
+            end, token = match.end(), repr(float(match[0]))
+        elif match := _SIGN.match(rest):
+            end, token = match.end(), "==" if match[0] == "=" else match[0]
+        else:
+            word = match[0] if (match := _QUOTED.match(rest) or _WORD.match(rest)) else rest
+            raise ValueError(f"{word!r} is no parameter; the parameters are {', '.join(names)}")
+        tokens.append(token)
+        rest = rest[end:].lstrip()
+    return " ".join(tokens)
+
+
+def _refuse_ambiguous(name: str, names: Sequence[str]) -> None:
+    parts = [part.strip() for part in re.split(r"[-+*/,=]", name)]
+    if len(parts) > 1 and set(parts) & set(names) and all(p in names or _NUMBER.fullmatch(p) for p in parts):
+        raise ValueError(
+            f"{name!r} is both a parameter and an expression; write `{name}` for the parameter, "
+            "or put each name of the expression in backticks"
+        )
+
+
+def _linear(node: ast.expr, size: int) -> Array:
+    """The weights of an expression's parameters, and then its constant."""
+    match node:
+        case ast.Name(id=name) if name.startswith("p"):
+            return np.eye(1, size + 1, int(name[1:]))[0]
+        case ast.Constant(value=float(number)):
+            return np.append(np.zeros(size), number)
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return -_linear(operand, size)
+        case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+            return _linear(operand, size)
+        case ast.BinOp(left=first, op=operator, right=second):
+            left, right = _linear(first, size), _linear(second, size)
+            if isinstance(operator, ast.Add):
+                return left + right
+            if isinstance(operator, ast.Sub):
+                return left - right
+            if isinstance(operator, ast.Mult) and not left[:-1].any():
+                return left[-1] * right
+            if isinstance(operator, ast.Mult) and not right[:-1].any():
+                return left * right[-1]
+            if isinstance(operator, ast.Div) and not right[:-1].any() and right[-1]:
+                return left / right[-1]
+    raise ValueError("it must be linear: add or subtract parameters, and multiply or divide them by numbers")
+
+
+def _equations(node: ast.expr, size: int) -> list[Array]:
+    """Expressions that the hypothesis sets to zero."""
+    if isinstance(node, ast.Tuple):
+        return [row for each in node.elts for row in _equations(each, size)]
+    if isinstance(node, ast.Compare):
+        sides = [_linear(side, size) for side in (node.left, *node.comparators)]
+        return [side - sides[-1] for side in sides[:-1]]
+    return [_linear(node, size)]
+
+
+def _from_text(text: str, names: tuple[str, ...]) -> list[Array]:
+    try:
+        rows = _equations(ast.parse(_as_python(text, names), mode="eval").body, len(names))
+        if not rows or not all(row[:-1].any() for row in rows):
+            raise ValueError("each equation needs a parameter; put a name that is a number in backticks")
+    except SyntaxError:
+        raise ValueError(
+            f"cannot read the hypothesis {text!r}; write equations such as 'a = 2 * b, c = 0'"
+        ) from None
+    except ValueError as error:
+        raise ValueError(f"cannot read the hypothesis {text!r}: {error}") from None
+    return rows
+
+
+def _has_labels(index: pd.Index) -> bool:
+    return not pd.api.types.is_integer_dtype(index)
+
+
+def _by_name(table: pd.DataFrame, names: tuple[str, ...]) -> pd.DataFrame:
+    """The table with a column for each parameter. Those that it does not name have no weight."""
+    labels = [str(label) for label in table.columns]
+    if not _has_labels(table.columns) and not set(labels) <= set(names):
+        return table
+    for label in labels:
+        if label not in names:
+            raise ValueError(f"{label!r} is no parameter; the parameters are {', '.join(names)}")
+        if labels.count(label) > 1:
+            raise ValueError(f"the hypothesis names {label!r} twice")
+    return table.set_axis(labels, axis=1).reindex(columns=list(names), fill_value=0.0)
+
+
+def _in_order(r: pd.Series, R: Any, matrix: Array, names: tuple[str, ...]) -> pd.Series:
+    """Labelled targets in the order of R's rows, which go by R's index or by the parameters they pick."""
+    orders = [list(R.index)] if isinstance(R, pd.DataFrame) else []
+    if (np.count_nonzero(matrix, axis=1) == 1).all():
+        orders.append([names[j] for j in np.abs(matrix).argmax(axis=1)])
+    for order in orders:
+        if r.index.is_unique and len(order) == len(r) and set(order) == set(r.index):
+            return r.loc[order]
+    if _has_labels(r.index) and isinstance(R, pd.DataFrame) and _has_labels(R.index):
+        raise ValueError(f"r has the labels {list(r.index)}, but the rows of R are {list(R.index)}")
+    return r
+
+
+def _floats(values: Any, name: str) -> Array:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold numbers only: {error}") from None
+
+
+def read_hypothesis(names: tuple[str, ...], R: Any, r: Any = 0.0) -> Hypothesis:
+    """R is text, a list of texts, a mapping from names to values, a labelled table, or an array."""
+    if isinstance(R, str):
+        R = [R]
+    if isinstance(R, Mapping):
+        _refuse_targets(r)
+        R, r = pd.DataFrame(np.eye(len(R)), columns=[str(name) for name in R]), list(R.values())
+    elif isinstance(R, list | tuple | pd.Index) and len(R) and all(isinstance(each, str) for each in R):
+        rows = np.array([row for text in R for row in _from_text(text, names)])
+        if not set(R) <= set(names):
+            _refuse_targets(r)
+            r = -rows[:, -1]
+        R = rows[:, :-1]
+    if isinstance(R, pd.Series):
+        R = pd.DataFrame([R.to_numpy()], columns=R.index)
+    if isinstance(R, pd.DataFrame):
+        R = _by_name(R, names)
+    matrix = np.atleast_2d(_floats(R, "R"))
+    if matrix.ndim != 2 or matrix.shape[1] != len(names) or not len(matrix):
+        raise ValueError(f"R needs a column for each of {', '.join(names)}, but has shape {matrix.shape}")
+    if isinstance(r, pd.Series):
+        r = _in_order(r, R, matrix, names)
+    targets = np.ravel(_floats(r, "r"))
+    if targets.size not in (1, len(matrix)):
+        raise ValueError(f"r needs a value for each of R's {len(matrix)} rows, but has {targets.size}")
+    if not (np.isfinite(matrix).all() and np.isfinite(targets).all()):
+        raise ValueError("R and r must be finite")
+    return Hypothesis(names, matrix, np.broadcast_to(targets, len(matrix)))
+
+
+def _refuse_targets(r: Any) -> None:
+    if np.any(_floats(r, "r")):
+        raise ValueError("this hypothesis holds its own values, as in 'a = 1', so it takes no r")
