@@ -5,7 +5,7 @@ import unicodedata
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
     "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-).split()
+)
 
 
 def _greek_letter(name: str) -> str:
@@ -15,7 +15,7 @@ def _greek_letter(name: str) -> str:
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
-    **{_greek_letter(name): f"$\\{name}$" for name in _GREEK},
+    **{_greek_letter(name): f"$\\{name}$" for name in _GREEK.split()},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
