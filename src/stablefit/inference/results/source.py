@@ -33,3 +33,6 @@ class Source:
     notes: tuple[str, ...] = ()
     regressors: Coding | None = None
     options: Mapping[str, Coding] = field(default_factory=dict)  # of those that hold data
+
+
+NO_SOURCE = Source()
