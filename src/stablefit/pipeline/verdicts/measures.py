@@ -50,18 +50,23 @@ def _error(ours: Ours) -> float:
     return value.se
 
 
+def _absolute(influence: Array, ours: Ours) -> Array:
+    return influence * ours.value.value if ours.value.statistic in SPREADS else influence
+
+
 def _ratio(above: Ours, below: Ours) -> Case:
-    """Two spreads from the same samples get the error of a paired comparison."""
+    """Two values from the same samples get the error of a paired comparison."""
     fields = above.value.fields
     if not below.value.value:
         return Case(fields, math.nan, math.nan, "a divisor is zero")
     ratio = above.value.value / below.value.value
     se = math.hypot(_error(above), ratio * _error(below)) / abs(below.value.value)
-    spreads = above.value.statistic in SPREADS and below.value.statistic in SPREADS
-    if spreads and not math.isnan(se) and above.estimates and (paired := above.paired_with(below)):
-        influence, draws = paired[0] - paired[1], above.estimates.draws
+    if not math.isnan(se) and above.estimates and (paired := above.paired_with(below)):
+        # By the delta method, d(a / b) = (da - ratio db) / b.
+        influence = (_absolute(paired[0], above) - ratio * _absolute(paired[1], below)) / below.value.value
+        draws = above.estimates.draws
         design = between_draws(influence, paired[2], draws) ** 2 / max(draws, 1)
-        se = ratio * math.sqrt(influence.var(ddof=1) / influence.size + design)
+        se = math.sqrt(influence.var(ddof=1) / influence.size + design)
     return Case(fields, ratio, se)
 
 
