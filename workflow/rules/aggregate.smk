@@ -1,15 +1,21 @@
+def reference_files(wildcards):
+    """The estimates that the gain in precision is measured against: by default, the first estimator's."""
+    study = PLAN.papers[wildcards.paper]["studies"].get(wildcards.source, {"estimators": [""]})
+    return estimate_files(wildcards.paper, wildcards.source, study.get("reference", study["estimators"][0]))
+
+
 rule aggregate:
     """Summarise a study's estimates."""
     input:
-        lambda w: estimate_files(w.paper, w.source),
+        only_for("studies"),
+        estimates=lambda w: estimate_files(w.paper, w.source),
+        reference=reference_files,
     output:
-        numbers=f"{RESULTS}/{{paper}}/{{source}}/values.json",
+        numbers="results/{preset}/{paper}/{source}/values.json",
     log:
-        f"{LOGS}/{{paper}}/{{source}}/values.log",
+        "results/{preset}/logs/{paper}/{source}/values.log",
     benchmark:
-        f"{LOGS}/{{paper}}/{{source}}/values.tsv"
-    wildcard_constraints:
-        source=in_section("studies"),
+        "results/{preset}/logs/{paper}/{source}/values.tsv"
     conda:
         CONDA
     resources:
@@ -27,9 +33,9 @@ rule summarise:
     input:
         lambda w: value_files(w.paper, PLAN.sources(w.paper)),
     output:
-        f"{RESULTS}/{{paper}}/summary.csv",
+        "results/{preset}/{paper}/summary.csv",
     log:
-        f"{LOGS}/{{paper}}/summary.log",
+        "results/{preset}/logs/{paper}/summary.log",
     localrule: True
     conda:
         CONDA

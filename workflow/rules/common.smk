@@ -8,7 +8,6 @@ from snakemake.exceptions import WorkflowError
 
 from stablefit.compiled.sources import source_hash
 from stablefit.errors import ConfigError
-from stablefit.estimators.catalogue import METHODS
 from stablefit.pipeline.config.loading import load_module_plan, load_plan
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.folders import project_folder
@@ -111,11 +110,6 @@ def only_for(section):
     return requirement
 
 
-def in_section(section):
-    pairs = [f"(?<=/{paper}/){name}" for paper, spec in PLAN.papers.items() for name in spec[section]]
-    return "|".join(pairs) or "(?!)"
-
-
 def estimation(paper, study, estimator):
     return PLAN.estimation(paper, PLAN.papers[paper]["studies"][study], estimator)
 
@@ -151,4 +145,5 @@ def paper_files(paper):
 
 def application_code(wildcards):
     fits = PLAN.application(wildcards.paper, wildcards.source)["fits"].values()
-    return code("pipeline.steps.application", *(each["module"] for fit in fits for each in fit["estimators"]))
+    modules = [each["module"] for fit in fits for each in fit["estimators"] if "module" in each]
+    return code("pipeline.steps.application", *modules)

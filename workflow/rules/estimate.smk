@@ -1,3 +1,5 @@
+from stablefit.estimators.catalogue import METHODS
+
 # A rule for each method, such as estimate_regression_cqmle. A job fits one chunk of samples.
 for method in METHODS:
     stem = f"{{paper}}/{{source}}/estimates/{method.model}_{method.name}/{{estimator}}-{{chunk}}"
@@ -6,15 +8,13 @@ for method in METHODS:
         name:
             f"estimate_{method.model}_{method.name}"
         input:
-            samples=f"{RESULTS}/{{paper}}/{{source}}/samples-{{chunk}}.parquet",
+            samples="results/{preset}/{paper}/{source}/samples-{chunk}.parquet",
         output:
-            f"{RESULTS}/{stem}.parquet",
+            f"results/{{preset}}/{stem}.parquet",
         log:
-            f"{LOGS}/{stem}.log",
+            f"results/{{preset}}/logs/{stem}.log",
         benchmark:
-            f"{LOGS}/{stem}.tsv"
-        wildcard_constraints:
-            source=r"\w+",
+            f"results/{{preset}}/logs/{stem}.tsv"
         priority: 5
         conda:
             CONDA
@@ -38,17 +38,15 @@ for paper, spec in PLAN.papers.items():
                 name:
                     f"estimate_{paper}_{name.replace('.', '_')}"
                 input:
-                    samples=f"{RESULTS}/{{paper}}/{{source}}/samples-{{chunk}}.parquet",
-                    code=PLAN.folder / own["file"],
+                    samples="results/{preset}/{paper}/{source}/samples-{chunk}.parquet",
                 output:
-                    f"{RESULTS}/{stem}.parquet",
+                    f"results/{{preset}}/{stem}.parquet",
                 log:
-                    f"{LOGS}/{stem}.log",
+                    f"results/{{preset}}/logs/{stem}.log",
                 benchmark:
-                    f"{LOGS}/{stem}.tsv"
+                    f"results/{{preset}}/logs/{stem}.tsv"
                 wildcard_constraints:
                     paper=paper,
-                    source=r"\w+",
                     model="[a-z]+",
                 conda:
                     CONDA

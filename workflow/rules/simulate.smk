@@ -5,6 +5,12 @@ def simulation(wildcards):
     return PLAN.simulation(wildcards.paper, wildcards.source, int(wildcards.chunk))
 
 
+def simulation_minutes(wildcards, attempt):
+    """A user's generator may be a loop in plain Python."""
+    own = "generator" in PLAN.papers[wildcards.paper]["studies"][wildcards.source]
+    return chunk_minutes(20 if own else 0.4)(wildcards, attempt)
+
+
 rule simulate:
     """Draw one chunk of a study's samples."""
     output:
@@ -17,7 +23,7 @@ rule simulate:
         CONDA
     resources:
         mem_mb=chunk_memory,
-        runtime=chunk_minutes(0.4),
+        runtime=simulation_minutes,
     params:
         spec=simulation,
         size=lambda w: sample_bytes(simulation(w)),

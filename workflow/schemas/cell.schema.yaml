@@ -39,6 +39,10 @@ properties:
         not: {propertyNames: {const: const}}
         properties: {const: {type: number}}
         patternProperties: {"^phi[1-9][0-9]?$": {type: number}}
+  generator:
+    propertyNames: {not: {enum: [source, estimator, parameter, statistic]}}
+    properties:
+      truth: {type: object, additionalProperties: {type: number}}
   location:
     required: [noise]
     additionalProperties: false

@@ -37,10 +37,27 @@ properties:
     propertyNames: {$ref: "#/$defs/name"}
     additionalProperties:
       type: object
-      required: [model, replications, estimators]
+      required: [replications, estimators]
+      if: {required: [generator]}
+      then: {propertyNames: {not: {enum: [cramer_rao, quantile]}}}
+      else: {required: [model]}
       additionalProperties: false
       properties:
         model: {enum: [law, regression, autoregression]}
+        generator:
+          type: object
+          required: [file]
+          additionalProperties: false
+          properties: {file: {type: string, minLength: 1}, function: {type: string}}
+        statistics:
+          type: object
+          propertyNames: {$ref: "#/$defs/name"}
+          additionalProperties:
+            type: object
+            required: [file]
+            additionalProperties: false
+            properties: {file: {type: string, minLength: 1}, function: {type: string}, options: {type: object}}
+        reference: {type: string}
         design: {$ref: "#/$defs/design"}
         grid: {$ref: "#/$defs/grids"}
         replications: {type: integer, minimum: 1}
@@ -126,7 +143,7 @@ $defs:
   where:
     type: object
     additionalProperties: {type: [string, number, boolean, "null", array], items: {$ref: "#/$defs/scalar"}}
-  setting: {type: [string, number, boolean, object], additionalProperties: {$ref: "#/$defs/setting"}}
+  setting: {additionalProperties: {$ref: "#/$defs/setting"}} # the cell's schema checks the rest
   design: {type: object, additionalProperties: {$ref: "#/$defs/setting"}}
   grid: {type: object, additionalProperties: {type: array, minItems: 1, items: {$ref: "#/$defs/setting"}}}
   grids: {if: {type: array}, then: {minItems: 1, items: {$ref: "#/$defs/grid"}}, else: {$ref: "#/$defs/grid"}}

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, wraps
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_file_location
+from inspect import signature
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -85,3 +86,8 @@ def load_function(file: PathLike, name: str) -> Callable[..., Any]:
         return function(*arguments, **keywords)
 
     return call
+
+
+def accepts(function: Callable[..., Any], keyword: str) -> bool:
+    parameters = signature(function).parameters
+    return keyword in parameters or any(each.kind is each.VAR_KEYWORD for each in parameters.values())

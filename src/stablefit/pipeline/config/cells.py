@@ -1,11 +1,14 @@
 """Cells: the points of a grid. A cell is a flat mapping, such as {"noise.alpha": 1.5, "n": 300}."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
 Cell = dict[str, Any]
+ARRAYS = {"law": 1, "regression": 2, "autoregression": 1}  # in a sample of each model: (x) or (y, X)
+GENERATOR = "generator"  # the design of a study whose samples a user's own function draws
 
 # Each law that a study can draw from, with its parameters. None marks one that has no default.
 LAWS: dict[str, dict[str, Any]] = {
@@ -26,7 +29,10 @@ _LOCATIONS = {"stable": "loc", "nig": "mu", "variance_gamma": "b", "cgmy": "b"} 
 def flatten(nested: Mapping[str, Any], prefix: str = "") -> Cell:
     flat: Cell = {}
     for key, value in nested.items():
-        flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {prefix + key: value}
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[prefix + key] = value
     return flat
 
 
@@ -42,16 +48,29 @@ def nest(cell: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _completed(cell: Cell) -> Cell:
-    """With each law's defaults, and whole numbers as integers, so that one design has one spelling."""
+def nest_fully(cell: Mapping[str, Any]) -> dict[str, Any]:
+    """The inverse of `flatten`."""
+    return {key: nest_fully(value) if isinstance(value, dict) else value for key, value in nest(cell).items()}
+
+
+def _with_defaults(cell: Cell) -> Cell:
     for key in [key for key in cell if key.endswith(".law")]:
-        for name, default in LAWS.get(cell[key], {}).items():
+        for name, default in LAWS.get(str(cell[key]), {}).items():
             if default is not None:
                 cell.setdefault(key.removesuffix("law") + name, default)
-    return {
-        k: int(v) if isinstance(v, float) and v.is_integer() and abs(v) < 2**53 else v
-        for k, v in cell.items()
-    }
+    return cell
+
+
+def _plain(value: Any) -> Any:
+    """A whole number becomes an integer, so that one design has one spelling."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    return value
+
+
+def design_of(study: Mapping[str, Any]) -> str:
+    """What draws a study's samples: one of our models, or the user's generator."""
+    return GENERATOR if "generator" in study else study["model"]
 
 
 def grids(source: Mapping[str, Any]) -> list[Mapping[str, Sequence[Any]]]:
@@ -64,7 +83,10 @@ def expand(source: Mapping[str, Any]) -> Iterator[Cell]:
     design = flatten(source.get("design", {}))
     for grid in grids(source):
         for values in product(*grid.values()):
-            yield _completed(design | flatten(dict(zip(grid, values, strict=True))))
+            cell = design | flatten(dict(zip(grid, values, strict=True)))
+            if "generator" not in source:
+                cell = _with_defaults(cell)
+            yield {key: _plain(value) for key, value in cell.items()}
 
 
 def identity(cell: Mapping[str, Any] | None) -> str:
@@ -77,6 +99,15 @@ def matches(fields: Mapping[str, Any], where: Mapping[str, Any]) -> bool:
     return all(fields.get(key) in (want if isinstance(want, list) else [want]) for key, want in where.items())
 
 
+def options_for(estimator: Mapping[str, Any], cell: Mapping[str, Any]) -> dict[str, Any]:
+    """An estimator's options, with those of each of its `cases` that fits the cell."""
+    options = dict(estimator["options"])
+    for case in estimator["cases"]:
+        if matches(cell, case["where"]):
+            options |= case["options"]
+    return options
+
+
 def coefficients(cell: Mapping[str, Any]) -> dict[str, float]:
     """The true coefficients, by the estimators' names. `truth.slopes` gives all slopes one value."""
     given = part(cell, "truth")
@@ -86,20 +117,41 @@ def coefficients(cell: Mapping[str, Any]) -> dict[str, float]:
 
 def lag_coefficients(cell: Mapping[str, Any]) -> list[float]:
     """An autoregression's true phi1 to phip."""
-    lags = {int(name[3:]): value for name, value in part(cell, "truth").items() if name.startswith("phi")}
+    given = part(cell, "truth")
+    lags = {int(name[3:]): value for name, value in given.items() if re.fullmatch(r"phi\d\d?", name)}
     return [float(lags.get(lag, 0)) for lag in range(1, max(lags, default=0) + 1)]
 
 
-def truth(model: str, cell: Mapping[str, Any]) -> dict[str, float]:
-    """The true value of each parameter that an estimator of this model may report."""
-    noise = {name: value for name, value in part(cell, "noise").items() if not isinstance(value, str)}
+def noise_parameters(cell: Mapping[str, Any]) -> dict[str, float]:
+    """Those of a law that we can fit. Of any other law, none."""
     if cell["noise.law"] not in _LOCATIONS:
-        noise = {}
-    if model == "law":
-        return (
-            noise
-            if cell.get("noise.centre", "loc") == "loc"
-            else {k: v for k, v in noise.items() if k != "loc"}
-        )
+        return {}
+    return {name: value for name, value in part(cell, "noise").items() if not isinstance(value, str)}
+
+
+def _truth_of_law(cell: Mapping[str, Any]) -> dict[str, float]:
+    known = noise_parameters(cell)
+    if cell.get("noise.centre") == "median":
+        del known["loc"]
+    return known
+
+
+def _truth_of_linear_model(cell: Mapping[str, Any]) -> dict[str, float]:
+    noise = noise_parameters(cell)
     known = coefficients(cell) | {f"noise.{name}": value for name, value in noise.items()}
-    return known | {"const": known["const"] + noise.get(_LOCATIONS.get(cell["noise.law"], ""), 0)}
+    if noise:
+        known["const"] += noise[_LOCATIONS[cell["noise.law"]]]
+    return known
+
+
+_TRUTHS = {
+    "law": _truth_of_law,
+    "regression": _truth_of_linear_model,
+    "autoregression": _truth_of_linear_model,
+    GENERATOR: lambda cell: part(cell, "truth"),
+}
+
+
+def truth(design: str, cell: Mapping[str, Any]) -> dict[str, float]:
+    """The true value of each parameter that an estimator may report in a study of this design."""
+    return _TRUTHS[design](cell)

@@ -8,6 +8,7 @@ from typing import Any
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.limits import check_limits
 from stablefit.pipeline.config.plan import SOURCE_SECTIONS, Plan
+from stablefit.pipeline.config.printed import check_printed
 from stablefit.pipeline.config.reading import mistake, not_among, read_yaml, validate
 from stablefit.pipeline.config.references import check_references
 
@@ -46,6 +47,11 @@ def _paper(file: Path, schemas: Path, settings: Mapping[str, Any]) -> dict[str, 
     check_limits(paper, settings, file)
     own = {f"estimators.{name}.file": each for name, each in paper["estimators"].items()}
     own |= {f"applications.{name}.data.file": each["data"] for name, each in paper["applications"].items()}
+    for name, study in paper["studies"].items():
+        own[f"studies.{name}.generator.file"] = study.get("generator", {})
+        own |= {
+            f"studies.{name}.statistics.{s}.file": each for s, each in study.get("statistics", {}).items()
+        }
     for key, each in own.items():
         path = file.parent.parent / each.get("file", "")
         if "file" in each and "url" not in each and not (len(path.name) < 200 and path.is_file()):
@@ -108,4 +114,5 @@ def _plan(folder: Path, schemas: Path, settings: dict[str, Any]) -> Plan:
         for table, printed in plan.printed_files(path.stem).items():
             if not printed.is_file():
                 raise mistake(path, f"printed.{table}", f"there is no file {printed}")
+            check_printed(printed, papers[path.stem]["printed"][table], papers[path.stem])
     return plan

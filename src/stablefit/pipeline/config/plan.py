@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from stablefit.estimators.catalogue import find_method
-from stablefit.pipeline.config.cells import expand, lag_coefficients, matches
+from stablefit.models.names import LAW_NAMES, NOISE_NAMES
+from stablefit.pipeline.config.cells import GENERATOR, design_of, expand, truth
+from stablefit.pipeline.own_hash import own_hash
 
 Spec = dict[str, Any]
 SOURCE_SECTIONS = ("studies", "applications", "computations", "evidence")
@@ -24,15 +26,17 @@ def estimator_of(paper: Mapping[str, Any], name: str) -> Spec:
     return {"method": name, "options": {}, "cases": []} | paper["estimators"].get(name, {})
 
 
-def options_for(estimator: Mapping[str, Any], cell: Mapping[str, Any]) -> Spec:
-    """An autoregression's order is by default the true one."""
-    options = dict(estimator["options"])
-    if phi := lag_coefficients(cell):
-        options.setdefault("order", len(phi))
-    for case in estimator["cases"]:
-        if matches(cell, case["where"]):
-            options |= case["options"]
-    return options
+def _shown_parameters(paper: Mapping[str, Any], study: str) -> set[str]:
+    """The parameters of a study that its paper selects by name."""
+    readings = [reading for readings in paper["printed"].values() for reading in listed(readings)]
+    users = [*paper["exhibits"].values(), *paper.get("claims", {}).values(), *readings]
+    names: set[str] = set()
+    for user in users:
+        if study in listed(user.get("source")):
+            names.update(
+                listed(user.get("where", {}).get("parameter", [])), user.get("parameters", {}).values()
+            )
+    return set(map(str, names))
 
 
 @dataclass(frozen=True)
@@ -44,12 +48,12 @@ class Plan:
     @property
     def run(self) -> str:
         """The folder's name under results/ and reports/."""
-        seed, multiplier = self.settings["seed"], self.settings.get("multiplier", 1)
-        return (
-            self.settings["preset"]
-            + f"-seed{seed}" * (seed != DEFAULT_SEED)
-            + f"-x{multiplier}" * (multiplier > 1)
-        )
+        name = self.settings["preset"]
+        if (seed := self.settings["seed"]) != DEFAULT_SEED:
+            name += f"-seed{seed}"
+        if (multiplier := self.settings.get("multiplier", 1)) > 1:
+            name += f"-x{multiplier}"
+        return name
 
     @property
     def preset(self) -> Spec:
@@ -65,8 +69,9 @@ class Plan:
 
     def chunk_load(self, paper: str, study: str) -> tuple[int, int]:
         """The most samples that one of the study's chunks has, and their largest n."""
-        sizes = [cell["n"] for cell in expand(self.papers[paper]["studies"][study])]
-        return min(self._chunk_size(paper, study), len(sizes) * self.replications(paper, study)), max(sizes)
+        sizes = [cell.get("n") for cell in expand(self.papers[paper]["studies"][study])]
+        largest = max((n for n in sizes if isinstance(n, int)), default=1000)  # a generator need not have it
+        return min(self._chunk_size(paper, study), len(sizes) * self.replications(paper, study)), largest
 
     def _chunk_size(self, paper: str, study: str) -> int:
         return self.settings.get("chunk") or self.papers[paper]["studies"][study].get("chunk", DEFAULT_CHUNK)
@@ -83,32 +88,49 @@ class Plan:
             first, stop = max(chunk * size - index * each, 0), min((chunk + 1) * size - index * each, each)
             if first < stop:
                 segments.append([cell, first, stop])
-        return {"study": study, "model": spec["model"], "seed": self.settings["seed"], "segments": segments}
+        common = {"study": study, "seed": self.settings["seed"], "segments": segments}
+        if "generator" in spec:
+            return common | {"generator": self._own_function(spec["generator"], "generate")}
+        return common | {"model": spec["model"]}
+
+    def _own_function(self, given: Mapping[str, Any], default_name: str) -> Spec:
+        """A function in a user's file, with a hash of all that it uses."""
+        file = str(self.folder / given["file"])
+        function, options = given.get("function", default_name), given.get("options", {})
+        return {"file": file, "function": function, "options": options, "hash": own_hash(file)}
 
     def estimation(self, paper: str, user: Mapping[str, Any], name: str) -> Spec:
         """One estimator as a study, or a fit of an application, uses it."""
         estimator = estimator_of(self.papers[paper], name)
-        common = {
-            "name": name,
-            "model": user["model"],
-            "options": user.get("options", {}) | estimator["options"],
-        }
+        spec = estimator | {"name": name, "model": user["model"], "design": design_of(user)}
         if "file" in estimator:
-            own = {
-                "method": f"own_{name}",
-                "file": str(self.folder / estimator["file"]),
-                "options": estimator["options"],
-            }
-            return {"function": "estimate"} | estimator | common | own
-        return estimator | common | {"module": find_method(user["model"], estimator["method"]).__module__}
+            own = {"method": f"own_{name}", "seed": self.settings["seed"]}
+            return spec | own | self._own_function(estimator, "estimate")
+        module = find_method(user["model"], estimator["method"]).__module__
+        return spec | {"module": module, "options": user.get("options", {}) | estimator["options"]}
 
     def aggregation(self, paper: str, study: str) -> Spec:
         spec = self.papers[paper]["studies"][study]
         estimators = [self.estimation(paper, spec, name) for name in spec["estimators"]]
-        methods = {e["name"]: find_method(spec["model"], e["method"]) for e in estimators if "module" in e}
-        return {key: spec[key] for key in ("model", "cramer_rao", "quantile") if key in spec} | {
-            "inherits_tails": [name for name, method in methods.items() if method.theory.inherits_tails],
-            "centres": {name: method.theory.centre for name, method in methods.items()},
+        design, own = design_of(spec), [each["name"] for each in estimators if "file" in each]
+        theories, others = {}, set()
+        if design != GENERATOR:  # we know nothing of the noise that a user draws
+            ours = [each for each in estimators if "module" in each]
+            theories = {each["name"]: find_method(spec["model"], each["method"]).theory for each in ours}
+            others = {*LAW_NAMES, *NOISE_NAMES, "noncausal_order"}
+        if own:
+            true = {name for cell in expand(spec) for name in truth(design, cell)}
+            others |= _shown_parameters(self.papers[paper], study) - true
+        return {key: spec[key] for key in ("cramer_rao", "quantile") if key in spec} | {
+            "design": design,
+            "seed": self.settings["seed"],
+            "inherits_tails": [name for name, theory in theories.items() if theory.inherits_tails],
+            "centres": {name: theory.centre for name, theory in theories.items()},
+            "statistics": {
+                name: self._own_function(s, name) for name, s in spec.get("statistics", {}).items()
+            },
+            "own": own,
+            "other_parameters": sorted(others),
         }
 
     def application(self, paper: str, name: str) -> Spec:
@@ -129,11 +151,9 @@ class Plan:
     def data_file(self, paper: str, application: str) -> Spec:
         """Where an application's file comes from. A user's own is named relative to the config's folder."""
         data = self.papers[paper]["applications"][application]["data"]
-        return (
-            {key: data[key] for key in ("file", "url", "sha256")}
-            if "url" in data
-            else {"path": str(self.folder / data["file"])}
-        )
+        if "url" in data:
+            return {key: data[key] for key in ("file", "url", "sha256")}
+        return {"path": str(self.folder / data["file"])}
 
     def labels(self, paper: str) -> dict[str, str]:
         return self.settings["labels"] | self.papers[paper]["labels"]

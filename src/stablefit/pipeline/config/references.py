@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from stablefit.estimators.catalogue import find_method
-from stablefit.pipeline.config.cells import coefficients, expand, identity, matches, nest
+from stablefit.estimators.catalogue import METHODS, find_method, methods_of
+from stablefit.models.names import slope_names
+from stablefit.pipeline.config.cells import design_of, expand, identity, matches, nest, part
 from stablefit.pipeline.config.findings import check_findings, measures
 from stablefit.pipeline.config.plan import SOURCE_SECTIONS, estimator_of, listed
 from stablefit.pipeline.config.reading import mistake, not_among, validate
+from stablefit.pipeline.config.statistics import STUDY_STATISTICS, statistics_of
 
 _VALUE_KEYS = ("source", "estimator", "parameter", "statistic")
 
@@ -27,10 +29,6 @@ class _Checker:
             estimator = estimator_of(self.paper, name)
             home = f"estimators.{name}" if name in self.paper["estimators"] else f"{key}.estimators"
             if "file" in estimator:
-                if "replications" not in user:
-                    raise mistake(
-                        self.file, f"{key}.estimators", f"your own estimator {name!r} runs in studies only"
-                    )
                 continue
             try:
                 method = find_method(model, estimator["method"])
@@ -61,17 +59,53 @@ class _Checker:
     def computation(self, computation: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
         return self.grid(computation["kind"], computation, key)
 
-    def study(self, study: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
+    def model_for(self, study: Mapping[str, Any], key: str) -> str:
+        """A study with its own generator needs a model only for our estimators, which may settle it."""
+        estimators = [estimator_of(self.paper, name) for name in study["estimators"]]
+        methods = {each["method"] for each in estimators if "file" not in each}
+        if not methods:
+            return "own"
+        for name in methods:
+            self.require(name, dict.fromkeys(each.name for each in METHODS), f"{key}.estimators", "method")
+        models = [
+            model for model in dict.fromkeys(m.model for m in METHODS) if methods <= set(methods_of(model))
+        ]
+        if len(models) != 1:
+            raise mistake(
+                self.file, key, "say which `model` our estimators fit: law, regression or autoregression"
+            )
+        return models[0]
+
+    def study(self, study: dict[str, Any], key: str) -> Iterator[dict[str, Any]]:
+        if "model" not in study:
+            study["model"] = self.model_for(study, key)
         self.estimators(study["model"], study, key)
-        if "quantile" in study and study["model"] != "law":
-            raise mistake(self.file, f"{key}.quantile", "only a study of a law has quantiles")
-        for cell in self.grid(study["model"], study, key):
-            for name in coefficients(cell):
-                if name[0] == "x" and int(name[1:]) > cell["regressors.count"]:
-                    raise mistake(
-                        self.file, f"{key}.design.truth.{name}", "there are fewer regressors than that"
-                    )
+        if "reference" in study:
+            self.require(study["reference"], study["estimators"], f"{key}.reference", "estimator")
+        for name in study.get("statistics", {}):
+            if name in STUDY_STATISTICS:
+                raise mistake(
+                    self.file, f"{key}.statistics.{name}", "we compute that one; choose another name"
+                )
+        for cell in self.grid(design_of(study), study, key):
+            if "generator" not in study:
+                self.design(study, cell, key)
             yield from (cell | {"estimator": name} for name in [*study["estimators"], "truth"])
+
+    def design(self, study: Mapping[str, Any], cell: Mapping[str, Any], key: str) -> None:
+        if "quantile" in study and set(nest(cell)) != {"n", "noise"}:
+            raise mistake(self.file, f"{key}.quantile", "only a study of a law has quantiles")
+        known = ("const", "slopes", *slope_names(cell.get("regressors.count", 0)))
+        for name in part(cell, "truth") if "regressors.count" in cell else ():
+            if name not in known:
+                raise mistake(self.file, f"{key}.design.truth.{name}", "there are fewer regressors than that")
+
+    def statistics(self, sources: Any, where: Mapping[str, Any], key: str, *others: str) -> None:
+        known = [statistics_of(self.paper, source) for source in listed(sources)]
+        if None not in known:
+            names = dict.fromkeys([*(name for each in known for name in each or ()), *others])
+            for name in listed(where.get("statistic", [])):
+                self.require(name, names, f"{key}.statistic", "statistic")
 
     def application(self, application: Mapping[str, Any], key: str) -> Iterator[dict[str, Any]]:
         for name, fit in application["fits"].items():
@@ -122,12 +156,12 @@ class _Checker:
             if exhibit["kind"] == "diagnostics":
                 self.require(exhibit["source"], self.paper["applications"], f"{key}.source", "application")
                 for i, panel in enumerate(exhibit["panels"]):
-                    self.selection(
-                        exhibit["source"],
-                        {k: panel[k] for k in ("fit", "estimator")},
-                        {},
-                        f"{key}.panels.{i}",
-                    )
+                    where = {k: panel[k] for k in ("fit", "estimator")}
+                    self.selection(exhibit["source"], where, {}, f"{key}.panels.{i}")
+                    if "file" in estimator_of(self.paper, panel["estimator"]):
+                        raise mistake(
+                            self.file, f"{key}.panels.{i}", "only our estimators give residuals to draw"
+                        )
                 continue
             if exhibit["kind"] not in ("table", "curves"):
                 self.require(exhibit["source"], self.paper["studies"], f"{key}.source", "study")
@@ -135,6 +169,9 @@ class _Checker:
                 place: exhibit[place] for place in ("rows", "columns", "x", "lines") if place in exhibit
             }
             self.selection(exhibit["source"], exhibit.setdefault("where", {}), layout, key)
+            self.statistics(exhibit["source"], exhibit["where"], f"{key}.where")
+            other = exhibit.get("relative_to", {})
+            self.statistics(other.get("source", exhibit["source"]), other, f"{key}.relative_to")
 
     def printed(self) -> None:
         for table, readings in self.paper["printed"].items():
@@ -149,6 +186,7 @@ class _Checker:
     def measures(self) -> None:
         for key, each in measures(self.paper):
             self.selection(each["source"], each["where"], {"rate_in": each.get("rate_in", [])}, key)
+            self.statistics(each["source"], each["where"], f"{key}.where", "qq_correlation")
 
 
 def check_references(paper: Mapping[str, Any], file: Path, schemas: Path) -> None:

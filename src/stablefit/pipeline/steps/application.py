@@ -12,7 +12,7 @@ import pandas as pd
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.atomic import PathLike, atomic
 from stablefit.data.series import read_series
-from stablefit.errors import DataError, FitWarning
+from stablefit.errors import ConfigError, DataError, FitWarning
 from stablefit.estimators.autoregression.correlations import gaussian_aic
 from stablefit.estimators.autoregression.mle_estimate import NoncausalEstimate
 from stablefit.estimators.catalogue import find_method
@@ -23,9 +23,10 @@ from stablefit.inference.correlograms import limit_constant
 from stablefit.inference.diagnostics import diagnose
 from stablefit.inference.intervals import interval_table, normal_intervals
 from stablefit.inference.results.fit import Fit
-from stablefit.models.names import LAW_NAMES
-from stablefit.pipeline.config.plan import options_for
+from stablefit.models.names import LAW_NAMES, slope_names
+from stablefit.pipeline.config.cells import ARRAYS, options_for
 from stablefit.pipeline.files import read_json
+from stablefit.pipeline.steps.own_estimator import STATISTICAL_FAILURES, OwnEstimator
 from stablefit.pipeline.steps.seeds import generator, stream_key
 from stablefit.pipeline.steps.values import Results, Value
 
@@ -48,6 +49,14 @@ def _describe(cell: dict[str, str], series: pd.Series) -> Iterator[Value]:
     yield Value(cell, "", "n", "estimate", series.size)
     yield Value(cell, "", "data", "mean", series.mean())
     yield Value(cell, "", "data", "sd", series.std())
+
+
+def _orders(cell: dict[str, Any], series: pd.Series) -> Iterator[Value]:
+    for order, aic in enumerate(gaussian_aic(series.to_numpy()).tolist()):
+        yield Value(cell | {"order": order}, "", "yule_walker", "aic_excess", aic)
+
+
+_DESCRIPTIONS = {"autoregression": [_orders]}  # what else a model tells of its series, before any fit
 
 
 def _fit_values(cell: dict[str, str], estimator: str, fit: Fit, size: int) -> Iterator[Value]:
@@ -78,6 +87,33 @@ def _fit_values(cell: dict[str, str], estimator: str, fit: Fit, size: int) -> It
         yield from (value(test, "test_statistic", row["statistic"]), value(test, "pvalue", row["pvalue"]))
 
 
+def _own_values(
+    cell: dict[str, str], spec: Mapping[str, Any], job: Mapping[str, Any], table: pd.DataFrame, rng: Any
+) -> Iterator[Value]:
+    """A user's estimator gets arrays, as in a study. Its x1, x2... take the names of the regressors."""
+    estimator, numbers = OwnEstimator(spec), table.to_numpy(float)
+    data = [numbers[:, 0], numbers[:, 1:]][: ARRAYS[job["model"]]]
+    order = {key: value for key, value in job.get("options", {}).items() if key == "order"}
+    options = estimator.accepted(order) | options_for(spec, cell)
+    if estimator.needs_rng:
+        options.setdefault("rng", rng)
+    try:
+        estimate = estimator(*data, **options)
+        if not np.isfinite(estimate.params).all():
+            raise ValueError("its estimates are not finite")
+    except ConfigError:
+        raise
+    except STATISTICAL_FAILURES as error:
+        raise DataError(f"the fit {cell['fit']} by {spec['name']} failed: {error}") from None
+    columns = dict(zip(slope_names(table.shape[1] - 1), map(str, table.columns[1:]), strict=True))
+    errors = np.sqrt(estimate.cov.diagonal())
+    intervals = normal_intervals(estimate.params, errors, 0.05)
+    for name, *found in zip(estimate.names, estimate.params, errors, *intervals.T, strict=True):
+        for statistic, number in zip(("estimate", "se", "ci_lower", "ci_upper"), found, strict=True):
+            if not math.isnan(number):
+                yield Value(cell, spec["name"], columns.get(name, name), statistic, float(number))
+
+
 def _bounds(alpha: float, arrays: Mapping[str, Array]) -> dict[str, float]:
     """Three 95% bounds for the PACF: the stable limit's at this alpha, the normal one, and the simulated."""
     n, constant = arrays["series"].size, limit_constant(alpha)
@@ -97,12 +133,14 @@ def _run(spec: Mapping[str, Any], table: pd.DataFrame) -> tuple[Results, dict[st
     for name, job in spec["fits"].items():
         cell: dict[str, Any] = {"fit": name}
         values += _describe(cell, series)
-        if job["model"] == "autoregression":
-            for order, aic in enumerate(gaussian_aic(series.to_numpy()).tolist()):
-                values.append(Value(cell | {"order": order}, "", "yule_walker", "aic_excess", aic))
+        for describe in _DESCRIPTIONS.get(job["model"], ()):
+            values += describe(cell, series)
         for estimator in job["estimators"]:
             label = estimator["name"]
             rng = generator(stream_key(spec["seed"], spec["name"], name, label))
+            if "file" in estimator:
+                values += _own_values(cell, estimator, job, table, rng)
+                continue
             options = options_for(estimator, cell)
             if "random_state" in find_method(job["model"], estimator["method"]).options():
                 options.setdefault("random_state", spec["seed"])

@@ -6,7 +6,7 @@ converge faster than root n, and there is no such bound.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,9 @@ from stablefit.laws.autoregression import Factors
 from stablefit.models.names import LAW_NAMES, NOISE_NAMES, slope_names
 from stablefit.pipeline.config.cells import Cell, coefficients, lag_coefficients, part
 from stablefit.pipeline.steps.noise import stable_law
+
+Variances = dict[str, float]  # of the estimates from one observation
+_WITH_CONSTANT = (*NOISE_NAMES, "const")
 
 
 def moments(spec: Mapping[str, Any]) -> tuple[float, float]:
@@ -62,9 +65,8 @@ def location_information(spec: Mapping[str, Any]) -> float:
     return math.nan
 
 
-def _law_variances(model: str, noise: Mapping[str, Any]) -> dict[str, float]:
-    """Of the noise's own parameters, from one observation of it."""
-    names = LAW_NAMES if model == "law" else (*NOISE_NAMES, "const")
+def _law_variances(names: Sequence[str], noise: Mapping[str, Any]) -> dict[str, float]:
+    """Of the noise's own parameters, from one observation of it. `names` ends with the location's."""
     if noise["law"] != "stable" or noise["alpha"] == 2:  # these are symmetric
         return {names[3]: 1 / location_information(noise)}
     information = stable_law(noise).fisher_information()
@@ -82,24 +84,40 @@ def _lag_precision(phi: Array) -> Array | None:
     return np.linalg.inv(shifted @ shifted.T)
 
 
+def _with_slopes(noise: Mapping[str, Any], names: Sequence[str], precision: Array, mean: float) -> Variances:
+    """From the regressors' inverse covariance. The constant inherits the slopes' error at their mean."""
+    variances, cov = _law_variances(_WITH_CONSTANT, noise), precision / location_information(noise)
+    variances |= dict(zip(names, cov.diagonal().tolist(), strict=True))
+    return variances | {"const": variances.get("const", math.nan) + mean**2 * cov.sum()}
+
+
+def _of_law(cell: Cell) -> Variances:
+    return _law_variances(LAW_NAMES, part(cell, "noise"))
+
+
+def _of_regression(cell: Cell) -> Variances:
+    design = part(cell, "regressors")
+    (mean, variance), count = moments(design), design["count"]
+    if design.get("endogeneity") or design.get("miscoded") or variance == math.inf:
+        return {}
+    return _with_slopes(part(cell, "noise"), slope_names(count), np.eye(count) / variance, mean)
+
+
+def _of_autoregression(cell: Cell) -> Variances:
+    noise, phi = part(cell, "noise"), np.array(lag_coefficients(cell))
+    mean, variance = moments(noise)
+    if variance == math.inf:
+        return _law_variances(_WITH_CONSTANT, noise)
+    if (precision := _lag_precision(phi)) is None:
+        return {}
+    names, level = [f"phi{lag + 1}" for lag in range(phi.size)], mean + coefficients(cell)["const"]
+    return _with_slopes(noise, names, precision / variance, level / (1 - phi.sum()))
+
+
+_VARIANCES = {"law": _of_law, "regression": _of_regression, "autoregression": _of_autoregression}
+
+
 def cramer_rao(model: str, cell: Cell) -> dict[str, float]:
     """The bound of each parameter that has one. A regression is taken to have an intercept."""
-    noise, design = part(cell, "noise"), part(cell, "regressors")
-    variances = _law_variances(model, noise)
-    if model == "regression":
-        (mean, spread), names = moments(design), slope_names(design["count"])
-        exogenous = not (design.get("endogeneity") or design.get("miscoded"))
-        precision = np.eye(len(names)) if exogenous and spread < math.inf else None
-    elif model == "autoregression" and moments(noise)[1] < math.inf:
-        phi, (mean, spread) = np.array(lag_coefficients(cell)), moments(noise)
-        precision, names = _lag_precision(phi), tuple(f"phi{lag + 1}" for lag in range(phi.size))
-        mean = (mean + coefficients(cell)["const"]) / (1 - phi.sum())
-    else:
-        precision, names = np.empty((0, 0)), ()
-    if precision is None:
-        return {}
-    if names:  # the constant inherits the slopes' error at the regressors' mean
-        cov = precision / location_information(noise) / spread
-        variances |= dict(zip(names, cov.diagonal().tolist(), strict=True))
-        variances["const"] = variances.get("const", math.nan) + mean**2 * cov.sum()
+    variances = _VARIANCES[model](cell)
     return {name: math.sqrt(variance / cell["n"]) for name, variance in variances.items() if variance > 0}

@@ -7,9 +7,7 @@ failed), `flags`, `seconds`, then each parameter, its `se.<parameter>`, and the 
 import json
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from inspect import signature
+from collections.abc import Mapping
 from time import perf_counter
 from typing import Any
 
@@ -17,11 +15,11 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.atomic import PathLike
+from stablefit.errors import ConfigError
 from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.method import declared_in
-from stablefit.pipeline.config.cells import Cell, truth
-from stablefit.pipeline.config.plan import options_for
-from stablefit.pipeline.steps.own_estimator import load
+from stablefit.pipeline.config.cells import truth
+from stablefit.pipeline.steps.fitters import Fitter, fitter
+from stablefit.pipeline.steps.own_estimator import STATISTICAL_FAILURES
 from stablefit.pipeline.steps.parquet import Columns, read_groups, write_groups
 
 
@@ -42,16 +40,16 @@ class _Outcomes:
         self.columns: defaultdict[str, Array] = defaultdict(lambda: np.full(count, math.nan))
         self._fits: dict[tuple[str, ...], list[tuple[int, Array, Array]]] = defaultdict(list)
 
-    def attempt(self, row: int, fit: Callable[[int], Estimate], true: Mapping[str, float] | None) -> None:
-        """Whatever goes wrong costs this replication only."""
+    def attempt(self, row: int, fit: Fitter, true: Mapping[str, float] | None) -> None:
+        """A statistical failure costs this replication only."""
         started = perf_counter()
         try:
             estimate = fit(row)
             self.columns["seconds"][row] = perf_counter() - started
             numbers = {} if true is None else _inference(estimate, true)
-        except MemoryError:
+        except ConfigError:
             raise
-        except Exception as error:
+        except STATISTICAL_FAILURES as error:
             self.failures[row] = f"{type(error).__name__}: {error}"
             self.columns["seconds"][row] = perf_counter() - started
             return
@@ -81,37 +79,10 @@ class _Outcomes:
         )
 
 
-def _fitter(spec: Mapping[str, Any], samples: Columns, cell: Cell) -> Callable[[int], Estimate]:
-    """The estimator as a function of the sample's row."""
-    options = options_for(spec, cell)
-    if "x" in samples:
-        data = [samples["x"]]
-    else:
-        data = [samples["y"], samples["X"].reshape(*samples["y"].shape, -1)]
-    if "file" in spec:
-        function = load(spec["file"], spec["function"])
-        takes_instruments = "instruments" in signature(function).parameters
-    else:
-        method = declared_in(spec["module"]).with_options(options, in_config=True)
-        takes_instruments = "instruments" in method.options()
-    instruments = None
-    if "Z" in samples and takes_instruments and "instruments" not in options:
-        instruments = samples["Z"].reshape(*samples["y"].shape, -1)
-
-    def fit(row: int) -> Estimate:
-        arrays = [each[row] for each in data]
-        more = {} if instruments is None else {"instruments": instruments[row]}
-        if "file" in spec:
-            return function(*arrays, **options, **more)
-        estimator = replace(method, **more) if more else method
-        return estimator.estimate(estimator.model_of(*arrays))
-
-    return fit
-
-
 def _estimate_group(spec: Mapping[str, Any], samples: Columns, first: bool) -> Columns:
     cell, count = json.loads(samples["cell"][0]), len(samples["cell"])
-    fit, true = _fitter(spec, samples, cell), truth(spec["model"], cell) if spec.get("inference") else None
+    fit = fitter(spec, samples, cell)
+    true = truth(spec["design"], cell) if spec.get("inference") else None
     outcomes = _Outcomes(count)
     with np.errstate(all="ignore"):
         if first:

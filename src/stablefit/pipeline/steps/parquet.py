@@ -37,7 +37,8 @@ def _from_arrow(array: pa.Array) -> Any:
     if pa.types.is_string(array.type):
         return array.to_pylist()
     if pa.types.is_list(array.type):
-        return _from_arrow(array.flatten()).reshape(len(array), -1)
+        flat = array.flatten()
+        return _from_arrow(flat).reshape(len(array), -1) if len(flat) else None
     kind = np.float64 if pa.types.is_floating(array.type) else np.int64
     return np.frombuffer(array.buffers()[1], kind, len(array), 8 * array.offset).copy()
 
@@ -58,8 +59,10 @@ def write_groups(path: PathLike, groups: Iterable[Mapping[str, Any]]) -> None:
 
 
 def read_groups(paths: Sequence[PathLike]) -> Iterator[Columns]:
+    """A column of empty lists is left out."""
     for path in paths:
         with pq.ParquetFile(str(path)) as file:
             for index in range(file.num_row_groups):
                 table = file.read_row_group(index, use_threads=False)
-                yield {name: _from_arrow(table[name].combine_chunks()) for name in table.column_names}
+                columns = {name: _from_arrow(table[name].combine_chunks()) for name in table.column_names}
+                yield {name: values for name, values in columns.items() if values is not None}

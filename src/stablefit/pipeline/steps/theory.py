@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,22 +11,41 @@ from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.estimators.method import LOCATION, MEAN, MEDIAN, TRIMMED_MEAN
 from stablefit.models.names import LAW_NAMES
-from stablefit.pipeline.config.cells import Cell, lag_coefficients, part, truth
+from stablefit.pipeline.config.cells import GENERATOR, Cell, lag_coefficients, part, truth
 
 _SYMMETRIC = ("pareto", "student", "contaminated", "normal")
 
 
-def targets(model: str, cell: Cell, centre: str) -> dict[str, float]:
-    """What an estimator aims at, given the centre of the noise that its constant stands for."""
-    known, noise = truth(model, cell), part(cell, "noise")
-    if model == "autoregression":
-        roots = np.roots([1, *(-phi for phi in lag_coefficients(cell))])
-        known["noncausal_order"] = math.fsum(np.abs(roots) > 1)
-    if model == "law" and noise["law"] in _SYMMETRIC:
+def _of_law(cell: Cell, centre: str) -> dict[str, float]:
+    known = truth("law", cell)
+    if cell["noise.law"] in _SYMMETRIC:
         known |= {"beta": 0, "loc": 0}
-    if model != "law" and noise["law"] == "stable" and noise["beta"]:
+    return known
+
+
+def _of_regression(cell: Cell, centre: str) -> dict[str, float]:
+    known, noise = truth("regression", cell), part(cell, "noise")
+    if noise["law"] == "stable" and noise["beta"]:
         known["const"] += _offset(noise, centre)
-    return {name: value for name, value in known.items() if not math.isnan(value)}
+    return known
+
+
+def _of_autoregression(cell: Cell, centre: str) -> dict[str, float]:
+    roots = np.roots([1, *(-phi for phi in lag_coefficients(cell))])
+    return _of_regression(cell, centre) | {"noncausal_order": math.fsum(np.abs(roots) > 1)}
+
+
+_TARGETS = {
+    "law": _of_law,
+    "regression": _of_regression,
+    "autoregression": _of_autoregression,
+    GENERATOR: lambda cell, centre: truth(GENERATOR, cell),
+}
+
+
+def targets(design: str, cell: Cell, centre: str) -> dict[str, float]:
+    """What an estimator aims at, given the centre of the noise that its constant stands for."""
+    return {name: value for name, value in _TARGETS[design](cell, centre).items() if not math.isnan(value)}
 
 
 def _offset(noise: Mapping[str, Any], centre: str) -> float:

@@ -1,0 +1,135 @@
+"""Measures of an estimator's performance, each with its Monte Carlo standard error.
+
+They and their errors are those of Morris, White and Crowther (2019, Statistics in Medicine 38, Table 6), with
+the SD's error taken from the fourth moment instead of from normality. The errors of `model_se_error` and
+`precision_gain` do assume normal estimates.
+"""
+
+import math
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from stablefit.compiled.arrays import Array
+
+_TEST_LEVELS = (0.01, 0.05, 0.1)
+_REACH = NormalDist().inv_cdf(0.975)  # of a 95% interval, in standard errors
+
+
+class Measure(NamedTuple):
+    value: float
+    se: float = math.nan
+
+
+Measures = dict[str, Measure]
+
+
+def mean_of(values: Array) -> Measure:
+    if values.size < 2:
+        return Measure(float(values.mean()))
+    return Measure(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(values.size))
+
+
+def median_of(values: Array) -> Measure:
+    """The standard error is from the order statistics that bound a 95% interval."""
+    reach = min(0.98 / math.sqrt(values.size), 0.5)
+    lower, middle, upper = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach])
+    return Measure(float(middle), float(upper - lower) / 3.92)
+
+
+def _root(square: Measure) -> Measure:
+    root = math.sqrt(square.value)
+    return Measure(root, square.se / (2 * root) if root else 0.0)
+
+
+def _of_errors(estimates: Array, true: float) -> Measures:
+    mean, misses = mean_of(estimates), np.abs(estimates - true)
+    bias, mse = Measure(mean.value - true, mean.se), mean_of(misses**2)
+    found = {"bias": bias, "mse": mse, "rmse": _root(mse), "median_error": median_of(misses)}
+    found["share_exact"] = mean_of(misses == 0)
+    if true:
+        found["relative_bias"] = Measure(bias.value / true, bias.se / abs(true))
+    return found
+
+
+def _of_intervals(estimates: Array, errors: Array, true: float) -> Measures:
+    """A fit without a standard error has no interval: it neither covers nor rejects."""
+    found = {"coverage": mean_of(np.abs(estimates - true) <= _REACH * errors)}
+    for level in _TEST_LEVELS:
+        found[f"rejection_{level}"] = mean_of(
+            np.abs(estimates) > NormalDist().inv_cdf(1 - level / 2) * errors
+        )
+    found["power" if true else "size"] = found["rejection_0.05"]
+    return found
+
+
+def _of_standard_errors(estimates: Array, errors: Array) -> Measures:
+    """The model's SE is the root mean square of the fits' own. Its error is in % of the estimates' SD."""
+    found = {"bias_eliminated_coverage": mean_of(np.abs(estimates - estimates.mean()) <= _REACH * errors)}
+    finite, sd = errors[np.isfinite(errors)], float(estimates.std(ddof=1))
+    if finite.size:
+        model = found["model_se"] = _root(mean_of(finite**2))
+        if sd > 0 and model.value > 0:
+            ratio = model.value / sd
+            spread = math.sqrt((model.se / model.value) ** 2 + 1 / (2 * (estimates.size - 1)))
+            found["model_se_error"] = Measure(100 * (ratio - 1), 100 * ratio * spread)
+    return found
+
+
+def measures_of(estimates: Array, errors: Array | None, true: float | None) -> Measures:
+    """`errors` are the fits' own standard errors, where they have them."""
+    if estimates.size == 1:
+        return {"estimate": Measure(float(estimates[0]))}
+    mean = mean_of(estimates)
+    found = {
+        "mean": mean,
+        "sd": _root(mean_of((estimates - mean.value) ** 2 * (estimates.size / (estimates.size - 1)))),
+        "median": median_of(estimates),
+        "min": Measure(float(estimates.min())),
+        "max": Measure(float(estimates.max())),
+    }
+    if true is not None:
+        found |= _of_errors(estimates, true)
+    if errors is not None and true is not None:
+        found |= _of_intervals(estimates, errors, true)
+    if errors is not None:
+        found |= _of_standard_errors(estimates, errors)
+    return found
+
+
+def of_own_intervals(estimates: Array, lower: Array, upper: Array, true: float) -> Measures:
+    """For a method whose 95% intervals are not the normal ones."""
+    mean = estimates.mean()
+    return {
+        "coverage": mean_of((lower <= true) & (true <= upper)),
+        "bias_eliminated_coverage": mean_of((lower <= mean) & (mean <= upper)),
+        "power" if true else "size": mean_of((lower > 0) | (upper < 0)),
+    }
+
+
+def precision_gain(estimates: Array, reference: Array) -> Measures:
+    """100 (var(reference) / var(estimates) - 1), from two estimators' results on the same samples."""
+    if estimates.size < 3:
+        return {}
+    (own, shared), (_, other) = np.cov(estimates, reference).tolist()
+    if not (0 < own < math.inf and 0 < other < math.inf):
+        return {}
+    ratio, unshared = other / own, max(1 - (shared / own) * (shared / other), 0)
+    return {
+        "precision_gain": Measure(100 * (ratio - 1), 200 * ratio * math.sqrt(unshared / (estimates.size - 1)))
+    }
+
+
+def efficiencies(bound: float, found: Measures) -> Measures:
+    """The bound's variance over the estimator's; and the same by median errors, which always exist."""
+    bounds = {
+        "efficiency": (bound, "sd"),
+        "median_efficiency": (NormalDist().inv_cdf(0.75) * bound, "median_error"),
+    }
+    ratios = {}
+    for name, (least, statistic) in bounds.items():
+        size, se = found.get(statistic, Measure(0))
+        if size > 0:
+            ratios[name] = Measure((least / size) ** 2, 2 * (least / size) ** 2 * se / size)
+    return ratios
