@@ -56,6 +56,8 @@ def test_the_projects_own_config_loads():
         ("[mle, fast]", "[mle, slow]", "studies.one.estimators.*slow"),
         ("source: one", "source: two", "exhibits.table1.source"),
         ("statistic: mean", "n: 70", "exhibits.table1.where"),
+        ("statistic: mean", "statistic: [mean, rsme]", "exhibits.table1.where.statistic.*Did you mean 'rmse'"),
+        ("replications: 7", "replications: 7.5", "studies.one.replications"),
         ("rows: [n,", "rows: [m,", "exhibits.table1.rows"),
         ("  one:", "  ../one:", "studies"),
         ("title: Mine", "title: Mine\nprinted: {table1: {source: one}}", "printed.table1.*no file"),
@@ -70,6 +72,39 @@ def test_a_mistake_names_the_file_and_the_key(tmp_path, old, new, message):
 def test_a_mistake_on_the_command_line(tmp_path, overrides):
     with pytest.raises(ConfigError, match=f"--config: {next(iter(overrides))}"):
         load(tmp_path, **overrides)
+
+
+def test_whole_numbers_may_be_written_as_floats(tmp_path):
+    text = PAPER.replace("replications: 7", "replications: 1e3\n    chunk: 500.0")
+    plan = load(tmp_path, text.replace("kind: table,", "kind: table, digits: {mean: 2.0},"), seed=1.0)
+    assert (plan.run, plan.chunks("mine", "one")) == ("paper", range(4))
+    assert repr(plan.simulation("mine", "one", 0)) == repr(load(tmp_path, text).simulation("mine", "one", 0))
+    assert repr(plan.papers["mine"]["exhibits"]["table1"]["digits"]) == "{'mean': 2}"
+
+
+PRINTED = "n,estimator,parameter,statistic,value\n50,ML,alpha,mean,1.50\n60,fast,alpha,kurtosis,3\n"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("parameter,", "param,", "first line: there is no column 'parameter'"),
+        ("n,est", "size,est", "row 1: there is no column 'n'"),
+        (",", ";", "first line: there is no column 'estimator'"),
+        ("fast", "fats", "row 2: unknown estimator 'fats'. Did you mean 'fast'"),
+        ("mean", "maen", "row 1: unknown statistic 'maen'"),
+        ("1.50", "1.5o", "row 1: its value, '1.5o', is not a number"),
+    ],
+)
+def test_a_printed_file_is_checked_with_the_config(tmp_path, old, new, message):
+    file = tmp_path / "printed/mine/t.csv"
+    file.parent.mkdir(parents=True)
+    text = PAPER + "printed: {t: {source: one, match: {n: n}, estimators: {ML: mle}}}"
+    file.write_text(PRINTED)
+    load(tmp_path, text)
+    file.write_text(PRINTED.replace(old, new))
+    with pytest.raises(ConfigError, match=f"t.csv: {message}"):
+        load(tmp_path, text)
 
 
 def test_another_seed_writes_beside_the_default_run(tmp_path):

@@ -9,12 +9,13 @@ from stablefit.estimators.law import quantile
 from stablefit.pipeline.config.cells import expand
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.exhibits.tables import build_table
-from stablefit.pipeline.steps.aggregate import aggregate, statistics_of
+from stablefit.pipeline.steps.aggregate import aggregate
 from stablefit.pipeline.steps.estimate import estimate
+from stablefit.pipeline.steps.measures import measures_of
 from stablefit.pipeline.steps.simulate import sample_groups, simulate
 
 A, B = expand({"design": {"noise": {"law": "stable"}, "n": 40}, "grid": {"noise.alpha": [1.0, 1.5]}})
-ESTIMATOR = {"name": "q", "module": quantile.__name__, "options": {}, "cases": []}
+ESTIMATOR = {"name": "q", "module": quantile.__name__, "options": {}, "cases": [], "design": "law"}
 
 
 def study(*segments, seed=1, name="s"):
@@ -37,7 +38,7 @@ def run(folder, *chunks):
     for segments, path in zip(chunks, paths, strict=True):
         simulate(study(*segments), folder / "samples.parquet")
         estimate(ESTIMATOR, folder / "samples.parquet", path)
-    return aggregate({"model": "law", "inherits_tails": [], "centres": {}}, paths)
+    return aggregate({"design": "law", "centres": {}}, paths)
 
 
 def test_chunking_changes_no_summary(tmp_path):
@@ -75,7 +76,7 @@ def test_failed_fits_cost_only_themselves_and_are_counted(tmp_path, monkeypatch,
 
 
 def test_monte_carlo_errors_match_the_spread_over_studies(rng):
-    studies = [statistics_of(rng.laplace(0.3, 1, 400), np.ones(400), 0.0) for _ in range(400)]
+    studies = [measures_of(rng.laplace(0.3, 1, 400), np.ones(400), 0.0) for _ in range(400)]
     for name in ("mean", "sd", "mse", "rmse", "median", "median_error", "coverage", "rejection_0.05"):
         values, errors = np.transpose([found[name] for found in studies])
         assert errors.mean() == pytest.approx(values.std(), rel=0.15), name

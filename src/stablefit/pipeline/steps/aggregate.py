@@ -99,8 +99,8 @@ def _bounds(spec: Mapping[str, Any], cell: Cell) -> dict[str, float]:
 
 def _check_names(spec: Mapping[str, Any], values: Sequence[Value], parameters: Sequence[str]) -> None:
     """A user's estimator must report something that the study has a truth for, or that the paper shows."""
-    known = {*parameters, *spec["other_parameters"]}
-    for estimator in spec["own"]:
+    for estimator in spec.get("own", []):
+        known = {*parameters, *spec["other_parameters"]}
         names = dict.fromkeys(v.parameter for v in values if v.estimator == estimator and v.parameter)
         if parameters and names and known.isdisjoint(names):
             raise ConfigError(
