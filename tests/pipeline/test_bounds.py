@@ -59,8 +59,9 @@ def test_least_squares_meets_the_bound_under_normal_noise(tmp_path):
     )
     simulate({"study": "s", "model": "regression", "seed": 1, "segments": [[cell, 0, 3000]]}, tmp_path / "s")
     spec = {"name": "ls", "module": "stablefit.estimators.regression.ls", "options": {}, "cases": []}
+    spec["design"] = "regression"
     estimate(spec, tmp_path / "s", tmp_path / "e")
-    summary = {"model": "regression", "cramer_rao": True, "inherits_tails": [], "centres": {"ls": MEAN}}
+    summary = {"design": "regression", "cramer_rao": True, "centres": {"ls": MEAN}}
     found = {(v.parameter, v.statistic): v for v in aggregate(summary, [tmp_path / "e"]).values}
     expected = {(name, kind): 1 for name in ("const", "x1") for kind in ("efficiency", "median_efficiency")}
     for key, value in (expected | {("x1", "size"): 0.05, ("x2", "power"): 0.5}).items():

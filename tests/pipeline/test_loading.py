@@ -56,7 +56,11 @@ def test_the_projects_own_config_loads():
         ("[mle, fast]", "[mle, slow]", "studies.one.estimators.*slow"),
         ("source: one", "source: two", "exhibits.table1.source"),
         ("statistic: mean", "n: 70", "exhibits.table1.where"),
-        ("statistic: mean", "statistic: [mean, rsme]", "exhibits.table1.where.statistic.*Did you mean 'rmse'"),
+        (
+            "statistic: mean",
+            "statistic: [mean, rsme]",
+            "exhibits.table1.where.statistic.*Did you mean 'rmse'",
+        ),
         ("replications: 7", "replications: 7.5", "studies.one.replications"),
         ("rows: [n,", "rows: [m,", "exhibits.table1.rows"),
         ("  one:", "  ../one:", "studies"),

@@ -25,7 +25,7 @@ def test_rsimsums_values():
 
 
 def test_values_and_errors_match_many_studies_of_a_known_estimator(rng):
-    """It has the mean -2.2 for a truth of -2, an SD of 1, and standard errors whose root mean square is 0.8."""
+    """Its mean is -2.2 for a truth of -2, its SD is 1, and its standard errors are about 0.8."""
     studies = []
     for _ in range(500):
         estimates, errors = rng.normal(-2.2, 1, 400), 0.8 * np.sqrt(rng.chisquare(200, 400) / 200)

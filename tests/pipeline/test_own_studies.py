@@ -43,7 +43,9 @@ STUDY = {
 def plan_of(folder, code="", paper=(), overrides=(), **study):
     estimators = {"mean": {"file": "own.py"}, "half": {"file": "own.py", "function": "half"}}
     study = {key: value for key, value in (STUDY | study).items() if value is not None}
-    write_config(folder, mine={"title": "Mine", "estimators": estimators, "studies": {"s": study}, **dict(paper)})
+    write_config(
+        folder, mine={"title": "Mine", "estimators": estimators, "studies": {"s": study}, **dict(paper)}
+    )
     (folder / "own.py").write_text(CODE + code)
     return load_plan(folder, SCHEMAS, dict(overrides))
 
@@ -82,7 +84,9 @@ def test_a_normal_mean_behaves_as_theory_says(tmp_path):
 
 
 def test_a_cell_may_have_any_keys_or_none(tmp_path):
-    code = function("generate(rng, **cell)", "return [len(cell), sum(cell.get('a', {}).get('b', {}).get('c', []))]")
+    code = function(
+        "generate(rng, **cell)", "return [len(cell), sum(cell.get('a', {}).get('b', {}).get('c', []))]"
+    )
     code += function("estimate(x)", "return {'keys': x[0], 'sum': x[1]}")
     design = {"a": {"b": {"c": [1, 2.5]}}, "noise.law": "normal", "n": "many", "nothing": None}
     for folder, given, expected in (("a", design, [4, 3.5]), ("b", None, [0, 0])):
@@ -98,14 +102,18 @@ def test_chunks_change_nothing_though_sizes_vary_and_the_estimator_is_random_and
 
 
 def test_our_estimators_fit_a_generators_samples_and_bad_ones_are_counted(tmp_path):
-    code = function("generate(rng, n)", "x = rng.normal(size=n) * rng.integers(2)\nreturn 3 * x + rng.random(n), x")
+    code = function(
+        "generate(rng, n)", "x = rng.normal(size=n) * rng.integers(2)\nreturn 3 * x + rng.random(n), x"
+    )
     results = run(tmp_path, code, design={"n": 30, "truth.x1": 3}, estimators=["ls"])
     bias = one(results, "bias", estimator="ls")
-    assert abs(bias.value) < 0.05 and 10 < bias.failed < 30
+    constant = sum(not X.any() for X in pd.read_parquet(tmp_path / "samples.parquet")["X"])
+    assert abs(bias.value) < 0.05 and bias.failed == constant > 0
 
 
 @pytest.mark.parametrize(
-    "body", ["raise ValueError", "1 / 0", "raise RuntimeError", "np.linalg.inv([[0]])", "return {'mu': np.inf}"]
+    "body",
+    ["raise ValueError", "1 / 0", "raise RuntimeError", "np.linalg.inv([[0]])", "return {'mu': np.inf}"],
 )
 def test_a_statistical_failure_is_a_failed_fit(tmp_path, body):
     assert one(run(tmp_path, function("estimate(x)", body)), "failed").value == 40
@@ -172,7 +180,9 @@ def test_an_own_estimator_in_an_application_lines_up_with_ours(tmp_path, rng):
     }
     plan = plan_of(tmp_path, code, paper={"applications": {"a": application}})
     fetch(plan.data_file("mine", "a"), tmp_path / "copy", tmp_path / "status")
-    results = apply(plan.application("mine", "a"), tmp_path / "copy", tmp_path / "status", tmp_path / "arrays")
+    results = apply(
+        plan.application("mine", "a"), tmp_path / "copy", tmp_path / "status", tmp_path / "arrays"
+    )
     slope = table.cov().iloc[0, 1] / table["market"].var()
     assert one(results, "estimate", parameter="market").value == pytest.approx(slope)
     assert one(results, "ci_upper").value == pytest.approx(slope + 0.196, abs=1e-4)

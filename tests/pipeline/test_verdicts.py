@@ -7,7 +7,7 @@ import pytest
 
 from stablefit import Stable
 from stablefit.pipeline.files import write_csv
-from stablefit.pipeline.steps.aggregate import statistics_of
+from stablefit.pipeline.steps.measures import measures_of
 from stablefit.pipeline.steps.values import Value
 from stablefit.pipeline.verdicts.bands import Printed
 from stablefit.pipeline.verdicts.baseline import worse_verdicts
@@ -17,12 +17,12 @@ from stablefit.pipeline.verdicts.run import Ours
 
 
 def ours(x, statistic, theory=None, cell=None):
-    value = Value(cell or {}, "", "p", statistic, *statistics_of(x, None, 0.0)[statistic], x.size)
+    value = Value(cell or {}, "", "p", statistic, *measures_of(x, None, 0.0)[statistic], x.size)
     return Ours(value, Estimates(value.cell, "p", x, np.arange(x.size), 0.0, theory))
 
 
 def printed(x, statistic, factor=1):
-    return Printed(factor * statistics_of(x, None, 0.0)[statistic][0], 1e-12, x.size)
+    return Printed(factor * measures_of(x, None, 0.0)[statistic][0], 1e-12, x.size)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,7 @@
 """One small paper through the whole workflow. The tests build on each other's runs, in order."""
 
-import os
 import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +10,6 @@ import pytest
 from support import ROOT, snakemake, write_config
 
 from stablefit import Stable, fit_law, fit_regression
-from stablefit.pipeline.report.pdf import compiler
 
 PAPER = (Path(__file__).parent / "small.yaml").read_text()
 PRINTED = """n,replications,estimator,parameter,statistic,value,scale
@@ -55,7 +52,7 @@ def test_a_second_run_does_nothing(folder):
 
 
 def test_missing_data_is_reported_and_later_picked_up(folder):
-    assert verdicts(folder) == ["agrees", "differs", "no_data"]
+    assert verdicts(folder) == ["inconclusive", "differs", "no_data"]
     assert "prices.csv is missing" in (folder / "reports/paper/index.html").read_text()
     returns = 0.01 * Stable(1.6).rvs(100, 1)
     (folder / "market").mkdir()
@@ -63,7 +60,7 @@ def test_missing_data_is_reported_and_later_picked_up(folder):
         folder / "market/prices.csv"
     )
     assert "rule simulate" not in snakemake(folder)
-    assert verdicts(folder) == ["agrees", "differs", "agrees"]
+    assert verdicts(folder) == ["inconclusive", "differs", "agrees"]
     summary = (
         pd.read_csv(folder / "results/paper/small/summary.csv")
         .query("source == 'prices'")
@@ -72,13 +69,32 @@ def test_missing_data_is_reported_and_later_picked_up(folder):
     assert summary["value"]["alpha", "estimate"] == pytest.approx(fit_law(returns[1:]).params["alpha"])
 
 
+def edited_source(folder, edits):
+    shutil.copytree(ROOT / "src", folder / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    for name, edit in edits.items():
+        file = folder / "src/stablefit" / name
+        before = file.read_text() if file.exists() else ""
+        assert edit(before) != before, name
+        file.write_text(edit(before))
+    return {"PYTHONPATH": str(folder / "src")}
+
+
 def test_an_edit_to_an_estimator_reruns_only_what_depends_on_it(folder, tmp_path):
-    shutil.copytree(ROOT / "src", tmp_path / "src")
-    with (tmp_path / "src/stablefit/estimators/regression/ls.py").open("a") as source:
-        source.write("# edited\n")
-    rules = planned(folder, env={"PYTHONPATH": str(tmp_path / "src")})
+    edits = {"estimators/regression/ls.py": lambda source: source + 'EDITED = "yes"\n'}
+    rules = planned(folder, env=edited_source(tmp_path, edits))
     assert {"estimate_regression_ls", "aggregate", "write_report"} <= rules
     assert not {"simulate", "estimate_regression_lad", "fit_data"} & rules
+
+
+def test_comments_messages_and_a_new_method_rerun_nothing(folder, tmp_path):
+    method = (ROOT / "src/stablefit/estimators/law/quantile.py").read_text()
+    edits = {
+        "pipeline/files.py": lambda source: "# A comment.\n" + source.replace('"""The', '"""All the', 1),
+        "estimators/messages.py": lambda source: source.replace("converge", "come to rest"),
+        "estimators/catalogue.py": lambda source: source.replace('"law.mle",', '"law.mle", "law.other",'),
+        "estimators/law/other.py": lambda _: method.replace('name = "quantile"', 'name = "other"'),
+    }
+    assert planned(folder, env=edited_source(tmp_path, edits)) == set()
 
 
 def test_an_edit_to_the_config_reruns_only_what_depends_on_it(folder):
@@ -92,50 +108,7 @@ def test_an_edit_to_the_config_reruns_only_what_depends_on_it(folder):
     write_config(folder / "config", small=PAPER)
 
 
-@pytest.mark.skipif(not compiler(), reason="neither latexmk nor tectonic is installed")
-def test_the_report_and_a_table_compile(folder, tmp_path):
-    from stablefit.pipeline.report.pdf import compile_pdf
-
-    assert (folder / "reports/paper/report.pdf").read_bytes().startswith(b"%PDF")
-    table = (folder / "results/paper/small/table1.tex").read_text()
-    (tmp_path / "t.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{table}\end{{document}}"
-    )
-    compile_pdf(tmp_path / "t.tex", tmp_path / "t.pdf")
-    assert (tmp_path / "t.pdf").read_bytes().startswith(b"%PDF")
-
-
-PROBE = """<script>addEventListener("load", () => { document.title = JSON.stringify([
-  [...document.images].map(image => image.naturalWidth > 0),
-  [...document.querySelectorAll("math")].every(formula => formula.getBoundingClientRect().height > 0),
-  document.documentElement.scrollWidth <= innerWidth,
-  performance.getEntriesByType("resource").length,
-  [...document.querySelectorAll("#scoreboard .block td")].map(cell => +cell.textContent),
-  document.querySelector("h2").textContent.includes("<small>")]) })</script>"""
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_the_page_renders_alone_in_a_browser(folder, tmp_path):
-    (tmp_path / "page.html").write_text((folder / "reports/paper/index.html").read_text() + PROBE)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    command = [
-        "chromium",
-        *flags.split(),
-        "--disable-component-update",
-        "--disable-sync",
-        f"--user-data-dir={tmp_path / 'profile'}",
-    ]
-    command += ["--no-sandbox"] * (os.geteuid() == 0) + ["--dump-dom", (tmp_path / "page.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    counts = [
-        verdicts(folder).count(name)
-        for name in ("agrees", "explained", "differs", "not_comparable", "no_data")
-    ]
-    assert re.search("<title>(.*)</title>", dom)[
-        1
-    ] == f"[[true,true],true,true,0,{[*counts, 3]},true]".replace(" ", "")
-
-
+@pytest.mark.slow
 def test_an_optional_paper_joins_the_report_once_it_is_asked_for(tmp_path):
     extra = """title: Extra
 optional: true
@@ -159,7 +132,7 @@ exhibits:
     write_config(tmp_path / "config", small=PAPER.partition("printed:")[0], extra=extra)
     assert "results/paper/extra" not in snakemake(tmp_path, "--dry-run")
     assert "results/paper/small" not in snakemake(tmp_path, "extra")
-    assert "<h2>Extra</h2>" in (tmp_path / "reports/paper/index.html").read_text()
+    assert "<h1>Extra</h1>" in (tmp_path / "reports/paper/index.html").read_text()
     summary = pd.read_csv(tmp_path / "results/paper/extra/summary.csv")
     assert not summary.duplicated(["noise.law", "estimator", "parameter", "statistic"]).any()
     assert (

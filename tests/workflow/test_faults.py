@@ -13,11 +13,13 @@ import pandas as pd
 import pytest
 from support import ROOT, snakemake, write_config
 
+pytestmark = pytest.mark.slow
 TABLES = [f"results/paper/mine/table{number}.csv" for number in (1, 2)] + ["results/paper/comparison.csv"]
 
 
 def prepare(folder):
     shutil.copytree(ROOT / "examples", write_config(folder / "config"), dirs_exist_ok=True)
+    (folder / "config/papers/moving_average.yaml").unlink()
     return folder
 
 

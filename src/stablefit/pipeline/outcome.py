@@ -54,6 +54,7 @@ def outcome_of(files: Iterable[str]) -> Outcome:
     """Where the report is, the counts of the verdicts, failed fits and missing data, from a run's files."""
     reports, problems = [], []
     verdicts: Counter[str] = Counter()
+    claims: Counter[str] = Counter()
     fits: list[Fits] = []
     for path in filter(Path.is_file, map(Path, files)):
         if path.name == "index.html":
@@ -62,13 +63,17 @@ def outcome_of(files: Iterable[str]) -> Outcome:
             problems.append(cause)
         elif path.name == "verdicts.json":
             verdicts.update(record["verdict"] for record in read_json(path))
+        elif path.name == "findings.json":
+            claims.update(record["verdict"] for record in read_json(path)["claims"])
         elif path.name == "values.json":
             results = read_json(path)
             fits += _fits("/".join(path.parts[-3:-1]), results["values"], results["notes"])
             if results["missing"]:
                 problems.append(f"Missing data: {results['missing']}")
-    if verdicts:
-        counts = ", ".join(f"{name.replace('_', ' ')} {count:,}" for name, count in verdicts.most_common())
-        reports.append(f"Verdicts on {verdicts.total():,} printed numbers: {counts}.")
+    for subject, counter in (("printed numbers", verdicts), ("claims", claims)):
+        if counts := ", ".join(
+            f"{name.replace('_', ' ')} {count:,}" for name, count in counter.most_common()
+        ):
+            reports.append(f"Verdicts on the {subject}: {counts}.")
     sound = all(each.succeeded or not each.failed for each in fits)
     return Outcome([*reports, *dict.fromkeys(problems), *_failure_lines(fits)], sound)

@@ -29,6 +29,8 @@ _RESERVED = (
     "fit_data",
     "write_report",
     "compile_report",
+    "draw_verdicts",
+    "require_pdf",
 )
 
 

@@ -5,6 +5,7 @@ time than its reading and writing.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ def _from_arrow(array: pa.Array) -> Any:
 
 def write_groups(path: PathLike, groups: Iterable[Mapping[str, Any]]) -> None:
     """Write each group as it comes. All have the same columns."""
-    with atomic(path) as scratch, scratch.open("wb") as stream:
+    with atomic(path) as scratch, scratch.open("wb") as stream, ExitStack() as stack:
         writer = None
         for group in groups:
             table = pa.Table.from_arrays([_to_arrow(values) for values in group.values()], names=list(group))
@@ -53,9 +54,8 @@ def write_groups(path: PathLike, groups: Iterable[Mapping[str, Any]]) -> None:
                 texts = [name for name, values in group.items() if isinstance(values, list)]
                 schema = table.schema.with_metadata({b"stablefit_format": FORMAT})
                 writer = pq.ParquetWriter(stream, schema, use_dictionary=texts, write_statistics=False)
+                stack.enter_context(writer)
             writer.write_table(table)
-        if writer is not None:
-            writer.close()
 
 
 def read_groups(paths: Sequence[PathLike]) -> Iterator[Columns]:
