@@ -26,7 +26,8 @@ applications:
 """
 FILES = {
     "code/helper.py": "FACTOR = 1\n",
-    "printed/mine/table.csv": "wild,replications,estimator,parameter,statistic,value\n0,99,theil_sen,x1,mean,2.0\n",
+    "printed/mine/table.csv": "wild,replications,estimator,parameter,statistic,value\n"
+    "0,99,theil_sen,x1,mean,2.0\n",
     "data.csv": "x,y\n1,1.5\n2,3.5\n3,2.5\n4,6.5\n",
 }
 
