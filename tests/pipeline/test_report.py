@@ -1,0 +1,214 @@
+"""The report of a made-up paper, as HTML and as a PDF."""
+
+import html
+import json
+import math
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from support import ROOT
+
+from stablefit.pipeline.config.cells import identity
+from stablefit.pipeline.files import write_json
+from stablefit.pipeline.report import pdf
+from stablefit.pipeline.report.documents import write_report
+from stablefit.pipeline.report.overview import draw_overview
+from stablefit.pipeline.report.provenance import code_name
+from stablefit.pipeline.steps.values import Results, Value, write_results
+
+needs_tex = pytest.mark.skipif(not shutil.which("latexmk"), reason="latexmk is not installed")
+needs_text = pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
+LABELS = {"ls": "Least squares", "n": "$n$", "sd": "SD", "b": "A slope whose label runs on and on " * 3}
+VERDICTS = ["agrees", "agrees", "inconclusive", "differs", "explained"]
+CLAIM = {"text": "It converges", "verdict": "fails", "quantity": "sd", "figure": "0.71 ± 0.02"}
+CLAIM |= {
+    "needs": "below 0.5",
+    "fields": {"n": 30},
+    "cases": 2,
+    "holding": 1,
+    "failing": 1,
+    "exhibits": ["table1"],
+}
+
+
+def write_verdicts(folder, values):
+    records = [
+        {"table": "table1", "row": row, "verdict": verdict, "reason": f"reason {row}", "cause": ""}
+        | {"printed": 1.25, "unit": 0.01, "ours": value.value, "lower": 1.111, "upper": math.inf}
+        | {"fields": value.fields, "selector": value.fields}
+        for row, (verdict, value) in enumerate(zip(VERDICTS, values, strict=False), 1)
+    ]
+    records[-1] |= {"cause": "A misprint", "reason": "A misprint", "reproduced": 1.249}
+    write_json(folder / "verdicts.json", records)
+    test = {
+        "table": "table1",
+        "reading": "",
+        "cells": 5,
+        "statistic": 40.0,
+        "expected": 5.0,
+        "pvalue": 0.0002,
+    }
+    test |= {"verdict": "differs", "reason": "its cells miss"}
+    write_json(folder / "findings.json", {"claims": [CLAIM], "tables": [test], "numbers": {"gap": "0.42"}})
+
+
+def report(folder, title="Mine", *, findings=False, method=(), size=(3, 2)):
+    """Write the report of one paper into `folder`, and return its HTML."""
+    cells = [{"k": k, "n": 10 * n, "law": "t"} for k in range(size[0]) for n in range(1, size[1] + 1)]
+    values = [Value(cell, "ls", "b", "sd", 1.2345, 0.012, 100, source="s") for cell in cells]
+    note = f"ls failed 2 times, most often in {identity(cells[1])}: not converged"
+    write_results("s", Results(values, [note]), folder / "mine/s/values.json")
+    write_json(folder / "mine/verdicts.json", [])
+    table = {"kind": "table", "source": "s", "where": {}, "rows": ["parameter", "k"], "columns": "n"}
+    paper = {"title": title, "citation": "", "method": list(method), "applications": {}, "deviations": []}
+    paper["exhibits"] = {"table1": table}
+    if findings:
+        write_verdicts(folder / "mine", values)
+        paper["deviations"] = [
+            {"title": "A misprint", "text": "The gap is {{gap}}.", "error": True, "searched": True}
+        ]
+        picture = draw_overview({"mine": {"title": title, "labels": {}}}, folder)
+        for suffix in ("png", "pdf"):
+            picture.savefig(folder / f"verdicts.{suffix}")
+    (folder / "mine.yaml").write_text("title: <mine>")
+    spec = {
+        "results": folder,
+        "overview": folder / "verdicts",
+        "settings": {"seed": 1, "preset": "paper", "presets": {"paper": {}}},
+        "papers": {"mine": {"paper": paper, "sources": ["s"], "labels": LABELS}},
+        "config_files": {"papers/mine.yaml": folder / "mine.yaml"},
+        "timings": [],
+    }
+    write_report(spec, ROOT / "reports/templates", folder / "index.html", folder / "report.tex")
+    return (folder / "index.html").read_text(encoding="utf-8")
+
+
+def visible(page):
+    return " ".join(
+        html.unescape(re.sub("<[^>]*>", "", page.partition("<main>")[2].partition("</main>")[0])).split()
+    )
+
+
+def pdf_text(folder):
+    done = subprocess.run(["pdftotext", folder / "report.pdf", "-"], capture_output=True, check=True)
+    return done.stdout.decode()
+
+
+def test_a_report_opens_with_findings_counted_from_the_run(tmp_path):
+    text = visible(report(tmp_path, findings=True))
+    opening = text.partition("How to read")[0]
+    assert "The one claim fails. Of 5 printed numbers, 2 agree with ours, 1 is explained, 1 is inc" in opening
+    assert "It converges." in opening and "A misprint. It explains one number." in opening
+    assert "SD: 0.71 ± 0.02 in the worst case (n = 30). The claim needs it below 0.5." in text
+    assert "The gap is 0.42. We found this cause by trying several" in text
+    assert "< 0.001" in text and "differs: its cells miss" in text
+
+
+def test_the_picture_has_a_mark_for_each_verdict(tmp_path):
+    report(tmp_path, findings=True)
+    picture = draw_overview({"mine": {"title": "Mine", "labels": {}}}, tmp_path)
+    bars = [each.get_paths()[0].get_extents().width for each in picture.axes[0].collections[:6]]
+    assert bars == [2, 1, 1, 1, 0, 0]
+    assert {"Mine", "Table 1", "differs"} <= {text.get_text() for text in picture.axes[0].texts}
+
+
+def test_a_study_without_printed_numbers_hears_nothing_of_them(tmp_path):
+    page = report(tmp_path, "P&L ($) & fees ($)")
+    assert "<h1>P&amp;L ($) &amp; fees ($)</h1>" in page
+    for text in (page, (tmp_path / "report.tex").read_text()):
+        assert not re.search("printed|scan|Findings", text)
+
+
+def test_a_warning_names_its_cell_in_words(tmp_path):
+    assert "Least squares failed 2 times, most often at k = 0, n = 20: not converged." in visible(
+        report(tmp_path)
+    )
+
+
+PROBE = """<script>addEventListener("load", () => {
+  const cell = document.querySelector("td[tabindex]"), note = cell.querySelector(".tip");
+  const hidden = !note.offsetHeight;
+  cell.focus();
+  const box = note.getBoundingClientRect(), shown = note.innerText;
+  scrollTo(0, 1e6);
+  document.title = JSON.stringify({
+    hidden, shown,
+    inside: box.height > 0 && box.left >= 0 && box.right <= innerWidth && box.bottom <= innerHeight,
+    contents: scrollY > 0 && Math.abs(document.querySelector("nav").getBoundingClientRect().top) < 2,
+    links: [...document.links].every(link => document.getElementById(link.hash.slice(1))),
+    images: [...document.images].every(image => image.naturalWidth > 0),
+    narrow: document.documentElement.scrollWidth <= innerWidth,
+    alone: !performance.getEntriesByType("resource").length}) })</script>"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+@pytest.mark.parametrize("width", [500, 1300])
+def test_in_a_browser_a_cell_shows_its_band_and_the_contents_stay(tmp_path, width):
+    (tmp_path / "page.html").write_text(
+        report(tmp_path, findings=True, size=(20, 30)) + PROBE, encoding="utf-8"
+    )
+    flags = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+        --disable-component-update --disable-sync --dump-dom""".split()  # noqa: SIM905
+    flags += [f"--user-data-dir={tmp_path / 'profile'}", f"--window-size={width},800"]
+    if os.geteuid() == 0:
+        flags.append("--no-sandbox")
+    command = ["chromium", *flags, (tmp_path / "page.html").as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    found = json.loads(html.unescape(re.search("<title>(.*)</title>", dom)[1]))
+    assert all(found.values()), found
+    assert "The test accepts 1.111 to" in found["shown"] and "Agrees: reason 1." in found["shown"]
+
+
+@needs_tex
+@needs_text
+def test_the_pdf_keeps_signs_greek_and_its_margins_without_a_unicode_engine(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(pdf, "unicode_engine", lambda: None)
+    method = ["β ≤ 2, $β_1 ≥ 95%$, Μελέτη, Привет"]
+    report(tmp_path, "P&L ($) & fees ($)", findings=True, method=method, size=(20, 30))
+    assert "(Cyrillic) as code points" in pdf.try_pdf(tmp_path / "report.tex", "log")
+    text = pdf_text(tmp_path)
+    assert "P&L ($) & fees ($)" in text and "β ≤ 2" in text and "95%" in text and "U+03" not in text
+    assert text.count("1.234") >= 20 * 30  # no column is lost
+    assert "Overfull" not in capsys.readouterr().err.rpartition("Running 'pdflatex")[2]
+
+
+@pytest.mark.slow
+@needs_tex
+@needs_text
+@pytest.mark.skipif(not pdf.unicode_engine(), reason="neither XeLaTeX nor LuaLaTeX is installed")
+def test_a_unicode_engine_sets_other_scripts(tmp_path):
+    report(tmp_path, "Привет мир", method=["Μελέτη"])
+    assert pdf.try_pdf(tmp_path / "report.tex", "log") == ""
+    assert {"Привет", "мир", "Μελέτη"} <= set(pdf_text(tmp_path).split())
+
+
+@needs_tex
+def test_a_failure_of_tex_names_its_cause_and_leaves_no_old_pdf(tmp_path):
+    report(tmp_path, method=[r"We have $\nosuch$."])
+    (tmp_path / "report.pdf").write_text("old")
+    message = pdf.try_pdf(tmp_path / "report.tex", "log")
+    assert "Undefined control sequence" in message and r"\nosuch" in message and "index.html" in message
+    assert not (tmp_path / "report.pdf").exists()
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+def test_only_a_repository_that_tracks_the_code_gives_its_commit(tmp_path):
+    def git(*arguments):
+        command = ["git", "-c", "user.name=a", "-c", "user.email=a@example.org", *arguments]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+
+    source = tmp_path / "__init__.py"
+    source.write_text("")
+    assert "checksum" in (outside := code_name(tmp_path))
+    git("init")
+    git("commit", "--allow-empty", "-m", "A user's project, with our wheel somewhere in it")
+    assert code_name(tmp_path) == outside
+    git("add", ".")
+    git("commit", "-m", "Ours")
+    assert code_name(tmp_path).endswith(f"commit {git('rev-parse', 'HEAD')[:12]}")
+    source.write_text("a = 1")
+    assert code_name(tmp_path).endswith("with uncommitted changes")
