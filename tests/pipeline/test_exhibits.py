@@ -11,8 +11,9 @@ from stablefit.pipeline.config.loading import load_plan
 from stablefit.pipeline.exhibits.draws import Draws
 from stablefit.pipeline.exhibits.figures import draw, save
 from stablefit.pipeline.exhibits.labels import Labels
+from stablefit.pipeline.exhibits.ratios import ratio_errors
 from stablefit.pipeline.exhibits.shown import shown_labels
-from stablefit.pipeline.exhibits.tables import build_table
+from stablefit.pipeline.exhibits.tables import build_table, read_errors, write_table_csv
 from stablefit.pipeline.exhibits.zip_plot import ranked_intervals
 from stablefit.pipeline.steps.parquet import write_groups
 from stablefit.pipeline.steps.values import Results, Value, read_results, write_results
@@ -116,6 +117,35 @@ def test_a_zoom_magnifies_its_range_on_a_linear_axis(tmp_path):
     assert zoom.lines[0].get_xdata().tolist() == [1, 2, 3] and len(whole.lines[0].get_xdata()) == 9
     with pytest.raises(ConfigError, match=r"f\.zoom: no value of x"):
         figure(spec | {"zoom": [3, 1]}, [tmp_path / "v"])
+
+
+def ratios(folder, **estimates):
+    spec = {"source": "s", "where": {"parameter": "b", "statistic": "mse"}, "relative_to": {"estimator": "a"}}
+    spec |= {"rows": "n", "columns": "estimator"}
+    values, files = study(folder, **estimates)
+    results = read_results(values)
+    table = build_table("t", spec, results, Labels({}))
+    return table.with_errors(ratio_errors("t", spec, results, {"s": files}))
+
+
+def test_a_ratio_of_mses_has_the_error_of_a_paired_comparison(tmp_path, rng):
+    """For standard normal estimates of correlation rho, the ratio's variance is 4 (1 - rho^2) / R."""
+    a, noise = rng.normal(size=(2, 5000))
+    b = 0.9 * a + (1 - 0.9**2) ** 0.5 * noise
+    b[::50] = np.nan  # failed fits must not shift the pairs
+    table = ratios(tmp_path, a=a, b=b)
+    same, other = table.body[0].values
+    assert (same.value, same.se) == (1, 0)
+    assert other.se == pytest.approx((4 * (1 - 0.9**2) / 4900) ** 0.5, rel=0.1)
+    assert table.text(other) == f"{other.value:.3f} ± {other.se:.3f}"
+    write_table_csv(table, tmp_path / "t.csv")
+    assert read_errors(table, tmp_path / "t.csv")[identity(other.fields)] == pytest.approx(other.se)
+
+
+def test_a_ratio_to_fits_that_all_failed_is_blank(tmp_path, rng):
+    table = ratios(tmp_path, a=np.full(9, np.nan), b=rng.normal(size=9))
+    assert [table.text(value) for value in table.body[0].values] == ["", ""]
+    assert "left out: a 9" in table.note
 
 
 class Asked(dict):

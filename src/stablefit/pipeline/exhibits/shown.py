@@ -8,7 +8,7 @@ from stablefit.pipeline.config.plan import listed
 
 
 def _estimators(paper: Mapping[str, Any], source: str) -> list[str] | None:
-    """None for a computation, whose estimators are named only as it runs."""
+    """None for a computation or for evidence, whose estimators are named only as it runs."""
     if source in paper["studies"]:
         return [*paper["studies"][source]["estimators"], "truth"]
     if source in paper["applications"]:
@@ -26,7 +26,8 @@ def _values(paper: Mapping[str, Any], source: str, key: str) -> list[Any] | None
         return None
     if source in paper["applications"]:
         return list(paper["applications"][source]["fits"]) if key == "fit" else None
-    return [cell.get(key) for cell in expand((paper["studies"] | paper["computations"])[source])]
+    gridded = paper["studies"] | paper["computations"]
+    return [cell.get(key) for cell in expand(gridded[source])] if source in gridded else None
 
 
 def shown_labels(

@@ -11,8 +11,8 @@ from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.exhibits.labels import Labels, format_number
-from stablefit.pipeline.exhibits.layout import Level, level, ordered_levels
-from stablefit.pipeline.files import write_csv
+from stablefit.pipeline.exhibits.layout import Level, all_failed, level, ordered_levels
+from stablefit.pipeline.files import read_csv, write_csv
 from stablefit.pipeline.steps.values import Results, Value
 
 
@@ -35,13 +35,28 @@ class Table:
     def factor(self, value: Value) -> float:
         return self.spec.get("multiply", {}).get(value.statistic, 1)
 
-    def text(self, value: Value) -> str:
+    def with_errors(self, errors: Mapping[str, float]) -> "Table":
+        """`errors` gives the ratios' Monte Carlo errors, by the identity of their fields."""
+        cells = {}
+        for place, value in self.cells.items():
+            key = identity(value.fields)
+            is_own_divisor = self.divisors[key].fields == value.fields
+            cells[place] = replace(value, se=0.0 if is_own_divisor else errors.get(key, math.nan))
+        return replace(self, cells=cells)
+
+    def _digits(self, value: Value) -> int:
+        if value.statistic == "failed":
+            return 0
         digits = self.spec.get("digits", 3)
         if isinstance(digits, Mapping):
-            digits = digits.get(value.parameter, digits.get(value.statistic, digits.get("default", 3)))
-        text = format_number(value.value * self.factor(value), 0 if value.statistic == "failed" else digits)
+            return digits.get(value.parameter, digits.get(value.statistic, digits.get("default", 3)))
+        return digits
+
+    def text(self, value: Value) -> str:
+        digits, factor = self._digits(value), self.factor(value)
+        text = format_number(value.value * factor, digits)
         if self.divisors and value.se > 0:
-            text += f" \N{PLUS-MINUS SIGN} {format_number(value.se * self.factor(value), digits)}"
+            text += f" \N{PLUS-MINUS SIGN} {format_number(value.se * factor, digits)}"
         return f"({text})" if value.statistic in self.spec.get("parentheses", []) else text
 
     def error(self, value: Value) -> str:
@@ -92,7 +107,11 @@ class Table:
             for name in dict.fromkeys(v.estimator for v in fits)
             if (count := sum(v.failed for v in fits if v.estimator == name))
         )
-        return f"Replications: {sizes}. Failed fits" + (f", left out: {failures}." if failures else ": 0.")
+        note = f"Replications: {sizes}. "
+        note += f"Failed fits, left out: {failures}." if failures else "Failed fits: 0."
+        if self.divisors and any(value.se > 0 for value in self.cells.values()):
+            note += " After \N{PLUS-MINUS SIGN}: the Monte Carlo error."
+        return note
 
 
 def _fits(values: list[Value]) -> list[Value]:
@@ -102,63 +121,93 @@ def _fits(values: list[Value]) -> list[Value]:
     )
 
 
-def build_table(name: str, spec: Mapping[str, Any], results: Results, labels: Labels) -> Table:
-    where, row_keys, column_keys = spec["where"], listed(spec["rows"]), listed(spec["columns"])
+def _selected(name: str, where: Mapping[str, Any], results: Results) -> list[Value]:
     values = results.select(where)
     # An estimator that always failed has no summaries, but must still show.
-    for count in results.select(where | {"parameter": "", "statistic": "failed"}):
-        if not count.replications:
-            wanted = [listed(where.get(key, "")) for key in ("parameter", "statistic")]
-            values += [replace(count, parameter=p, statistic=s, value=math.nan) for p, s in product(*wanted)]
+    wanted = list(product(listed(where.get("parameter", "")), listed(where.get("statistic", ""))))
+    shown = {identity(value.fields) for value in values}
+    for count in all_failed(results, where):
+        blanks = [replace(count, parameter=p, statistic=s, value=math.nan) for p, s in wanted]
+        values += [blank for blank in blanks if identity(blank.fields) not in shown]
     if not values and not results.missing:
-        have = [
-            ", ".join(dict.fromkeys(getattr(v, key) or '""' for v in results.values))
+        parameters, statistics = (
+            ", ".join(dict.fromkeys(getattr(value, key) or '""' for value in results.values))
             for key in ("parameter", "statistic")
-        ]
-        raise ConfigError(
-            f"exhibits.{name}.where: nothing is selected. Parameters: {have[0]}. Statistics: {have[1]}."
         )
-    divisors = {}
-    for i, value in enumerate(values if "relative_to" in spec else []):
-        found = results.select(value.fields | spec["relative_to"])
-        if len(found) != 1:
-            raise ConfigError(f"exhibits.{name}.relative_to: it selects {len(found)} values, not one")
-        divisors[identity(value.fields)] = found[0]
-        values[i] = replace(value, value=value.value / (found[0].value or math.nan), se=math.nan)
+        raise ConfigError(
+            f"exhibits.{name}.where: nothing is selected. Parameters: {parameters}. Statistics: {statistics}."
+        )
+    return values
+
+
+def _divisor(name: str, value: Value, changes: Mapping[str, Any], results: Results) -> Value:
+    where = value.fields | dict(changes)
+    found = results.select(where)
+    if not found and (math.isnan(value.value) or all_failed(results, where)):
+        return replace(value, **{key: where[key] for key in ("source", "estimator")}, value=math.nan)
+    if len(found) != 1:
+        raise ConfigError(f"exhibits.{name}.relative_to: it selects {len(found)} values, not one")
+    return found[0]
+
+
+def build_table(name: str, spec: Mapping[str, Any], results: Results, labels: Labels) -> Table:
+    """Ratios come without their errors; see `Table.with_errors`."""
+    row_keys, column_keys = listed(spec["rows"]), listed(spec["columns"])
+    values = _selected(name, spec["where"], results)
     cells: dict[tuple[Level, Level], Value] = {}
+    divisors = {}
     for value in values:
-        fields = value.fields
-        other = cells.setdefault((level(fields, row_keys), level(fields, column_keys)), value)
+        fields, shown = value.fields, value
+        if "relative_to" in spec:
+            divisor = divisors[identity(fields)] = _divisor(name, value, spec["relative_to"], results)
+            shown = replace(value, value=value.value / (divisor.value or math.nan), se=math.nan)
+        other = cells.setdefault((level(fields, row_keys), level(fields, column_keys)), shown)
         if clash := [key for key in fields | other.fields if fields.get(key) != other.fields.get(key)]:
             raise ConfigError(
                 f"exhibits.{name}: values that differ in {', '.join(clash)} fall on one place; "
                 "add such a key to rows or columns, or fix it in where"
             )
     rows, columns = (
-        ordered_levels((v.fields for v in values), keys, where) for keys in (row_keys, column_keys)
+        ordered_levels((value.fields for value in values), keys, spec["where"])
+        for keys in (row_keys, column_keys)
     )
     return Table(spec, labels, rows, columns, cells, results.missing, divisors)
 
 
-def write_table_csv(table: Table, path: PathLike) -> None:
-    """The same layout with plain numbers (never multiplied), and each row's count of failed fits."""
-    if not table.cells:
-        return write_csv(path, ["missing"], [[table.missing]])
-    keys = listed(table.spec["columns"])
-    names = [
-        " ".join(
-            f"{key}={v}" if isinstance(v, int | float) else v
-            for key, v in zip(keys, column, strict=True)
-            if v not in (None, "")
-        )
-        for column in table.columns
-    ]
-    lines = [
-        [
-            *row,
-            *(v and float(v.value) for v in line.values),
-            sum(v.failed for v in _fits([v for v in line.values if v])),
+def _column_names(table: Table) -> list[str]:
+    names = []
+    for column in table.columns:
+        levels = zip(listed(table.spec["columns"]), column, strict=True)
+        words = [
+            f"{key}={v}" if isinstance(v, int | float) else v for key, v in levels if v not in (None, "")
         ]
-        for row, line in zip(table.rows, table.body, strict=True)
-    ]
-    return write_csv(path, [*listed(table.spec["rows"]), *names, "failed"], lines)
+        names.append(" ".join(words))
+    return names
+
+
+def write_table_csv(table: Table, path: PathLike) -> None:
+    """The same layout with plain numbers (never multiplied), each row's failed fits, and any ratios' errors."""
+    if not table.cells:
+        write_csv(path, ["missing"], [[table.missing]])
+        return
+    names = _column_names(table)
+    header, lines = [*listed(table.spec["rows"]), *names, "failed"], []
+    if table.divisors:
+        header += [f"{name} se" for name in names]
+    for row, (_, values, _) in zip(table.rows, table.body, strict=True):
+        failed = sum(value.failed for value in _fits([value for value in values if value]))
+        line = [*row, *(float(value.value) if value else None for value in values), failed]
+        if table.divisors:
+            line += [float(value.se) if value else None for value in values]
+        lines.append(line)
+    write_csv(path, header, lines)
+
+
+def read_errors(table: Table, path: PathLike) -> dict[str, float]:
+    """The errors that `write_table_csv` stored for this table, as `Table.with_errors` takes them."""
+    errors = {}
+    for row, line in zip(table.body, read_csv(path), strict=False):
+        for value, name in zip(row.values, _column_names(table), strict=True):
+            if value and line.get(f"{name} se"):
+                errors[identity(value.fields)] = float(line[f"{name} se"])
+    return errors

@@ -10,7 +10,7 @@ from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.config.prose import fill
 from stablefit.pipeline.exhibits.labels import Labels, format_number, heading, sentence
 from stablefit.pipeline.exhibits.markup import literal
-from stablefit.pipeline.exhibits.tables import Row, Table, build_table
+from stablefit.pipeline.exhibits.tables import Row, Table, build_table, read_errors
 from stablefit.pipeline.report.findings import Findings, Record, read_findings, short_title
 from stablefit.pipeline.report.notes import readable_notes
 from stablefit.pipeline.report.numbers import Entry, Line, PrintedNumbers
@@ -183,6 +183,8 @@ def build_chapter(name: str, spec: Mapping[str, Any], folder: Path) -> Chapter:
             table = build_table(
                 key, exhibit, Results([v for each in own for v in each.values], missing=missing), labels
             )
+            if table.divisors:
+                table = table.with_errors(read_errors(table, folder / f"{key}.csv"))
         caption = fill(exhibit.get("caption", ""), findings.numbers)
         exhibits[key] = Exhibit(key, heading(key, exhibit), caption, table, folder / key, missing)
     notes = [note for each in results.values() for note in readable_notes(each, labels)]

@@ -14,9 +14,9 @@ from stablefit.pipeline.report import provenance
 from stablefit.pipeline.report.chapters import Chapter, build_chapter
 from stablefit.pipeline.report.fonts import scripts_in
 from stablefit.pipeline.report.widths import fitted_parts
+from stablefit.pipeline.verdicts.claims import CLAIM_VERDICTS
 from stablefit.pipeline.verdicts.rules import VERDICTS
 
-CLAIM_VERDICTS: dict[str, str] = {}
 _LINES_OF_FINDINGS = 55  # up to so many claims and errors are scaled to one page of the PDF
 _TABLE_TEST = (
     "The cells of a table can each pass while all lean the same way. So we add up their squared standardised "
