@@ -167,7 +167,7 @@ def test_in_a_browser_a_cell_shows_its_band_and_the_contents_stay(tmp_path, widt
 @needs_text
 def test_the_pdf_keeps_signs_greek_and_its_margins_without_a_unicode_engine(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(pdf, "unicode_engine", lambda: None)
-    method = ["β ≤ 2, $β_1 ≥ 95%$, Μελέτη, Привет"]
+    method = ["β ≤ 2, $β_1 ≥ 95%$, Μελέτη, Привет", 'Wałęsa "a" «b»']
     report(tmp_path, "P&L ($) & fees ($)", findings=True, method=method, size=(20, 30))
     assert "(Cyrillic) as code points" in pdf.try_pdf(tmp_path / "report.tex", "log")
     text = pdf_text(tmp_path)

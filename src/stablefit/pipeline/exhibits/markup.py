@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from functools import cache
 from xml.etree import ElementTree
 
-from stablefit.pipeline.exhibits.characters import escape_latex, formula_latex
+from stablefit.inference.latex import escape_latex, formula_latex
 
 _PIECES = re.compile(
     r"\\(?P<dollar>\$)|\$\$(?P<display>[^$]+)\$\$|\$(?P<math>[^\s$](?:[^$]*[^\s$\\])?)\$(?!\d)|`(?P<code>[^`]+)`"
@@ -72,10 +72,13 @@ def to_html(text: str) -> str:
 
 def to_latex(text: str) -> str:
     forms = {"text": "{}", "code": r"\texttt{{{}}}", "math": "${}$", "display": r"\[{}\]"}
-    return "".join(
-        forms[kind].format(escape_latex(piece) if kind in ("text", "code") else formula_latex(piece))
-        for kind, piece in _pieces(text)
-    )
+    pieces = []
+    for kind, piece in _pieces(text):
+        if kind in ("math", "display"):
+            pieces.append(forms[kind].format(formula_latex(piece)))
+        else:
+            pieces.append(forms[kind].format(escape_latex(piece, scripts=True)))
+    return "".join(pieces)
 
 
 @cache

@@ -1,10 +1,11 @@
 """Which labels an exhibit can show, known from the config alone. Only a change of those redraws it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from stablefit.pipeline.config.cells import expand
 from stablefit.pipeline.config.plan import listed
+from stablefit.pipeline.config.statistics import statistics_of
 
 
 def _estimators(paper: Mapping[str, Any], source: str) -> list[str] | None:
@@ -16,13 +17,15 @@ def _estimators(paper: Mapping[str, Any], source: str) -> list[str] | None:
     return None
 
 
-def _values(paper: Mapping[str, Any], source: str, key: str) -> list[Any] | None:
+def _values(paper: Mapping[str, Any], source: str, key: str) -> Sequence[Any] | None:
     """The values that a key takes in a source. None if only the results can tell."""
     if key == "source":
         return [source]
     if key == "estimator":
         return _estimators(paper, source)
-    if key in ("parameter", "statistic"):
+    if key == "statistic":
+        return statistics_of(paper, source)
+    if key == "parameter":
         return None
     if source in paper["applications"]:
         return list(paper["applications"][source]["fits"]) if key == "fit" else None
@@ -60,14 +63,13 @@ def shown_labels(
 
 
 def _unforeseen(paper: Mapping[str, Any], key: str, labels: Mapping[str, str]) -> list[str]:
-    """The labels that an open key may need: all, but a parameter or statistic is none of our estimators."""
-    if key == "estimator":
+    """The labels that a key may need when only the results tell its values.
+
+    That is all of them, except that no parameter is named as one of our estimators is.
+    """
+    if key != "parameter":
         return list(labels)
-    run = {
-        name
-        for source in (*paper["studies"], *paper["applications"])
-        for name in _estimators(paper, source) or []
-    }
-    ours = {name for name in run if name not in paper["estimators"]}
-    ours |= {name for name, each in paper["estimators"].items() if "file" not in each}
+    sources = [*paper["studies"], *paper["applications"]]
+    estimators = {name for source in sources for name in _estimators(paper, source) or []}
+    ours = {name for name in estimators if "file" not in paper["estimators"].get(name, {})}
     return [name for name in labels if name not in ours]

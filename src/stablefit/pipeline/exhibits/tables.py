@@ -186,7 +186,7 @@ def _column_names(table: Table) -> list[str]:
 
 
 def write_table_csv(table: Table, path: PathLike) -> None:
-    """The same layout with plain numbers (never multiplied), each row's failed fits, and any ratios' errors."""
+    """The same layout with plain numbers (never multiplied), each row's failed fits, and ratios' errors."""
     if not table.cells:
         write_csv(path, ["missing"], [[table.missing]])
         return

@@ -7,7 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from stablefit.compiled.atomic import PathLike
-from stablefit.pipeline.exhibits.characters import escape_latex
+from stablefit.inference.latex import escape_latex
 from stablefit.pipeline.exhibits.markup import to_html, to_latex, to_plain
 
 
@@ -17,8 +17,8 @@ class Latex(str):
 
 def _bookmark(markup: str) -> Latex:
     """For the PDF's title and outline, which take any character but no formula."""
-    characters = to_plain(markup)
-    return Latex("".join(each if each > "\xa0" else escape_latex(each) for each in characters))
+    pieces = [each if each > "\xa0" or each == '"' else escape_latex(each) for each in to_plain(markup)]
+    return Latex("".join(pieces))
 
 
 def _html(**common: Any) -> Environment:
@@ -31,7 +31,7 @@ def _latex(**common: Any) -> Environment:
     """Its tags are <% ... %> and << ... >>, which leaves braces to LaTeX."""
     environment = Environment(
         "<%", "%>", "<<", ">>", "<#", "#>",
-        finalize=lambda value: value if isinstance(value, Latex) else escape_latex(str(value)),
+        finalize=lambda value: value if isinstance(value, Latex) else escape_latex(str(value), scripts=True),
         **common,
     )  # fmt: skip
     environment.filters |= {"prose": lambda text: Latex(to_latex(text)), "bookmark": _bookmark, "raw": Latex}

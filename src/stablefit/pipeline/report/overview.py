@@ -33,7 +33,8 @@ _MOST_MARKS = 250  # in a row; more are too thin to tell apart
 def _text(axes: Axes, inches: float, row: float, text: str, **style: Any) -> None:
     """Write in a row, at a distance from the figure's left edge."""
     x = (inches - _MARGINS["left"]) / (WIDTH - _MARGINS["left"] - _MARGINS["right"])
-    axes.text(x, row, text, transform=axes.get_yaxis_transform(), **{"fontsize": 7, "va": "center"} | style)
+    style.setdefault("va", "center")
+    axes.text(x, row, text, transform=axes.get_yaxis_transform(), fontsize=7, **style)
 
 
 def _draw_row(axes: Axes, row: float, counts: Counter[str], longest: int) -> None:
@@ -60,7 +61,8 @@ def draw_overview(papers: Mapping[str, Mapping[str, Any]], results: Path) -> Fig
     longest = max((counts.total() for each in tables.values() for counts in each.values()), default=1)
     rows = sum(max(len(each), 2) + _PAPER_GAP for each in tables.values()) or 1
     height = rows * _ROW + _MARGINS["top"] + _MARGINS["bottom"]
-    figure = Figure(figsize=(WIDTH, height), layout="none")
+    figure = Figure(figsize=(WIDTH, height))
+    figure.set_layout_engine("none")
     width = WIDTH - _MARGINS["left"] - _MARGINS["right"]
     axes = figure.add_axes(
         (_MARGINS["left"] / WIDTH, _MARGINS["bottom"] / height, width / WIDTH, rows * _ROW / height)
