@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stablefit.compiled.atomic import PathLike
-from stablefit.pipeline.config.cells import Cell, matches
+from stablefit.pipeline.config.cells import Cell
 from stablefit.pipeline.files import read_json, write_csv, write_json
 
 FORMAT = 1
+_OWN_FIELDS = ("source", "estimator", "parameter", "statistic")
 _RETIRED = ("tails", "design_se")  # older files of this format have them; verdicts now read the estimates
 
 
@@ -28,8 +29,7 @@ class Value:
     @property
     def fields(self) -> dict[str, Any]:
         """All that a `where` can select on."""
-        names = ("source", "estimator", "parameter", "statistic")
-        return self.cell | {name: getattr(self, name) for name in names}
+        return self.cell | {name: getattr(self, name) for name in _OWN_FIELDS}
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,15 @@ class Results:
     missing: str = ""  # why there are no values: the data could not be had
 
     def select(self, where: Mapping[str, Any]) -> list[Value]:
-        own = {
-            key: want
-            for key, want in where.items()
-            if key in ("source", "estimator", "parameter", "statistic")
-        }
-        design = {key: want for key, want in where.items() if key not in own}
-        return [value for value in self.values if matches(vars(value), own) and matches(value.cell, design)]
+        """As `cells.matches` would on the values' fields, but a key at a time, which is far quicker."""
+        chosen = list(self.values)
+        for key, want in where.items():
+            wanted = want if isinstance(want, list) else [want]
+            if key in _OWN_FIELDS:
+                chosen = [value for value in chosen if getattr(value, key) in wanted]
+            else:
+                chosen = [value for value in chosen if value.cell.get(key) in wanted]
+        return chosen
 
 
 def write_summary(values: Sequence[Value], path: PathLike) -> None:

@@ -15,7 +15,8 @@ from stablefit.pipeline.verdicts.run import Ours
 
 LIMIT = 3.5  # combined standard errors
 _BEYOND = NormalDist().cdf(-LIMIT)  # the chance of a miss on one side
-SHARES = ("coverage", "size", "power", "rejection_", "share_exact", "failed_share", "warned")
+SHARES = {"coverage", "bias_eliminated_coverage", "size", "power", "share_exact", "failed_share", "warned"}
+SHARES |= {"rejection_0.01", "rejection_0.05", "rejection_0.1"}
 
 
 class Printed(NamedTuple):

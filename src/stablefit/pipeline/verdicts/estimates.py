@@ -22,6 +22,7 @@ SPREADS = {
     "efficiency": -2,
     "median_efficiency": -2,
     "se": 1,
+    "model_se": 1,
     "asymptotic_sd": 1,
     "are": -2,
 }

@@ -51,7 +51,7 @@ def too_wide(band: Band, ours: Ours, printed: Printed) -> str:
         return "" if narrow else f"it reaches a factor of {factor:g} from ours"
     if not value.replications:
         return "its last digit is too coarse" if printed.unit > max(1, abs(value.value) / 2) else ""
-    if value.statistic.startswith(bands.SHARES):
+    if value.statistic in bands.SHARES:
         return "" if reach < SHARE_REACH else f"it reaches {SHARE_REACH} from ours"
     if value.statistic in ("min", "max") and estimates and estimates.sketch:
         centre = estimates.sketch.centre
@@ -79,7 +79,7 @@ def _band(ours: Ours, printed: Printed) -> Band | None:
         return bands.tail_band(ours, printed)
     if not math.isfinite(value.se):
         return None
-    if value.statistic.startswith(bands.SHARES):
+    if value.statistic in bands.SHARES:
         return bands.share_band(value, printed)
     if value.statistic in SPREADS and value.value > 0:
         return bands.spread_band(ours, printed)
