@@ -72,7 +72,12 @@ def test_rows_are_sorted_cut_and_dropped_before_the_transform(tmp_path):
         (CLEAN, {"column": "Open"}, "no column 'Open'.*'Date', 'Close'", {}),
         (CLEAN.replace("-2.25", "oops"), {}, "row 3: 'oops'", None),
         ("Close\n1\noops\n2\n", {}, "row 3: 'oops'", None),
-        (CLEAN.replace("02-03", "01-02"), {}, "row 4.*repeated", None),
+        (
+            CLEAN.replace("02-03", "01-02"),
+            {"transform": "diff"},
+            "row 4.*'Date' is repeated.*--date-column",
+            {},
+        ),
         (CLEAN.replace("02-03", "02-30"), {}, "row 4", None),
         (CLEAN, {"transform": "log"}, "row 3.*no logarithm", None),
         (CLEAN.replace("1234", "1,234"), {}, "row 2 has 3 cells", None),

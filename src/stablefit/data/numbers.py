@@ -1,19 +1,25 @@
 """Numbers as people write them: 1,234.5, 1.234,5, $12, (3), 1.5%, 38K."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import DataError
 
 _DASHES = ("", ".", "..", "...", "-", "--", "\u2014", "?")
 MISSING = frozenset(
     [*_DASHES, "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "nd", "null", "none", "missing"]
 )
+_VENDOR_CODES = re.compile(
+    r"#n/a\b.*|#n\.a\.|n\.a|@na|\$\$er:.*"  # Bloomberg, Datastream and FactSet
+    r"|:(?: ?@?[a-z]{1,3})?"  # Eurostat, with its flags
+    r"|#[¡¿]?[^\W\d][\w/]*[!?]|#(?:nv|n/[bd]|getting_data)|err:\d{3}"  # spreadsheets, in several languages
+    r"|\.[a-z]"  # Stata and SAS
+)
+FLAGGED = re.compile(r"(.*\d) [bcdefnprsuz]{1,3}")  # Eurostat's "12.3 p", for provisional
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺¢]|USD|EUR|GBP|CHF|JPY|CNY|HKD|CAD|AUD|SEK|NOK|DKK|PLN|INR|kr\.?|zł)"
 _DRESSED = re.compile(
     rf"(?P<open>\()?\s*(?P<sign>[-+])?\s*{_CURRENCY}?\s*(?P<late>[-+(])?"
@@ -43,21 +49,27 @@ _FORMS = {
 
 
 def clean(text: str) -> str:
-    return (
-        (text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_PLAIN))
-        .strip()
-        .strip("'\"")
-        .removeprefix('="')
-    )
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
+    return text.strip().strip("'\"").removeprefix('="')
 
 
 def is_missing(text: str) -> bool:
-    return clean(text).lower() in MISSING
+    text = clean(text).lower()
+    return text in MISSING or bool(_VENDOR_CODES.fullmatch(text))
+
+
+def _dressed(text: str) -> re.Match[str] | None:
+    if len(text) >= 500:
+        return None
+    if flagged := FLAGGED.fullmatch(text):
+        text = flagged[1]
+    return _DRESSED.fullmatch(text)
 
 
 def _marks(text: str) -> list[str]:
     """The decimal marks under which the text is a number."""
-    match = _DRESSED.fullmatch(clean(text)) if len(text) < 500 else None
+    match = _dressed(clean(text))
     return [mark for mark, form in _FORMS.items() if match and form.fullmatch(match["digits"])]
 
 
@@ -65,13 +77,18 @@ def looks_numeric(text: str) -> bool:
     return bool(_marks(text))
 
 
-def _decimal_mark(name: str, cells: Sequence[str], others: Iterable[str], delimiter: str) -> str:
-    for texts in (cells, others):
-        votes = [marks[0] for text in texts if len(marks := _marks(text)) == 1]
+def decimal_mark(name: str, cells: pa.Array, others: Iterable[str], delimiter: str) -> str:
+    """The mark that most of the cells need. If none needs one, `others`, from other columns, decide."""
+    texts = _spread_sample(cells)
+    if not any(len(_marks(text)) == 1 for text in texts):
+        marked = pc.or_(pc.match_substring(cells, ","), pc.match_substring(cells, "."))
+        texts = _spread_sample(cells.filter(marked), 20_000)
+    for voters in (texts, others):
+        votes = [marks[0] for text in voters if len(marks := _marks(text)) == 1]
         if votes:
             return max(_FORMS, key=votes.count)
-    for text in cells:
-        if looks_numeric(text) and ("," in text or ("." in text and delimiter == ";")):
+    for text in texts:
+        if looks_numeric(text) and ("," in text or delimiter == ";"):
             raise DataError(
                 f"{text.strip()!r} in column {name!r} is ambiguous: decimals or thousands? "
                 "Settle it with --decimal point or --decimal comma"
@@ -79,8 +96,18 @@ def _decimal_mark(name: str, cells: Sequence[str], others: Iterable[str], delimi
     return "."
 
 
-def _value(text: str, mark: str) -> float | None:
-    match = _DRESSED.fullmatch(text) if len(text) < 500 else None
+def _spread_sample(cells: pa.Array, size: int = 1000) -> Sequence[str]:
+    return [cells[i].as_py() for i in range(0, len(cells), 1 + len(cells) // size)]
+
+
+def parse_number(text: str, mark: str) -> float | None:
+    """None if the text is no number under this decimal mark."""
+    if mark == "." and "_" not in text:
+        try:
+            return float(text)
+        except ValueError:
+            pass
+    match = _dressed(clean(text))
     if not match or not _FORMS[mark].fullmatch(match["digits"]):
         return None
     opened = "(" in (match["open"], match["late"])
@@ -89,35 +116,3 @@ def _value(text: str, mark: str) -> float | None:
     digits = match["digits"].translate(_TO_POINT[mark])
     size = float(f"{digits}e{int(match['power'] or 0) + _POWERS[match['suffix']]}")
     return -size if opened or "-" in (match["sign"], match["late"], match["end"]) else size
-
-
-def parse_numbers(
-    name: str,
-    cells: Sequence[str],
-    rows: Sequence[int],
-    mark: str | None,
-    others: Iterable[str],
-    delimiter: str,
-) -> Array:
-    """NaN for a missing value. `others`, cells from other columns, help to tell the decimal mark."""
-    if mark is None:
-        marked = [text for text in cells[:: 1 + len(cells) // 20_000] if "," in text or "." in text]
-        mark = _decimal_mark(name, marked or [text for text in cells if "," in text], others, delimiter)
-    values = np.empty(len(cells))
-    for i, text in enumerate(cells):
-        try:
-            value = float(text) if mark == "." and "_" not in text and "," not in text else None
-        except ValueError:
-            value = None
-        if (
-            value is None
-            and _FORMS[mark].fullmatch(digits := text.removeprefix("-"))
-            and digits[-1:].isdigit()
-        ):
-            value = float(text.translate(_TO_POINT[mark]))
-        if value is None:
-            value = math.nan if is_missing(text) else _value(clean(text), mark)
-        if value is None or math.isinf(value):
-            raise DataError(f"row {rows[i]}: {text.strip()[:60]!r} in column {name!r} is not a finite number")
-        values[i] = value
-    return values

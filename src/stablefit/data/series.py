@@ -1,119 +1,184 @@
-"""Reading series from a user's file. Rows are sorted, cut to the dates and cleared of missing values, in
-that order, and then transformed."""
+"""The ways into the reader: `read_table` for Python, and `read_series` for a config."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from stablefit.compiled.arrays import Array
 from stablefit.compiled.atomic import PathLike
-from stablefit.data.dates import parse_dates
-from stablefit.data.layout import read_columns
-from stablefit.data.numbers import parse_numbers
-from stablefit.data.sheets import open_sheet
-from stablefit.errors import DataError
+from stablefit.data.reader import Reader
+from stablefit.data.request import Reading, Request
+from stablefit.errors import DataError, FitWarning
+
+_FLAG = re.compile(r"--(date-column|dates|decimal|encoding|sheet|na|where|by|transform|from|to|column)\b")
+_FLAG_WITH_VALUE = re.compile(
+    r"--(date-column|dates|decimal|na|where|transform) "
+    r"(none|dmy|mdy|ymd|point|comma|-?\d[\d.e+-]*\d|\d|\"[^\"]*\"|[\w.-]+=[\w.-]*\w)"
+)
+_KEYWORDS = {"from": "start", "to": "end", "column": "columns", "date-column": "date_column"}
 
 
-@dataclass(frozen=True)
-class Reading:
-    table: pd.DataFrame  # the columns in the order asked for, by date if there are dates
-    account: list[str]  # what was read, in sentences
+@contextmanager
+def naming(file: PathLike) -> Iterator[None]:
+    """Put the file's name before the reader's errors."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{file}: {error}") from None
 
 
-def _day(date: Any) -> str:
-    return str(date).removesuffix(" 00:00:00")
+def _texts(values: Any) -> list[str]:
+    if values is None:
+        return []
+    if isinstance(values, str) or not hasattr(values, "__iter__"):
+        return [str(values)]
+    return [str(value) for value in values]
 
 
-def _within(dates: pd.DatetimeIndex, spec: Mapping[str, Any]) -> Array:
-    kept = np.ones(dates.size, dtype=bool)
-    for key in ("from", "to"):
-        if spec.get(key):
-            try:
-                day = np.datetime64(spec[key])  # a year or a month stands for the whole of it
-            except ValueError:
-                raise DataError(f"--{key} needs a date such as 2020-01-31, not {spec[key]!r}") from None
-            kept &= dates.to_numpy() >= day if key == "from" else dates.to_numpy() < day + 1
-    return kept
-
-
-def _transformed(table: pd.DataFrame, rows: Array, transform: str) -> pd.DataFrame:
-    values = table.to_numpy()
-    if transform in ("log", "log-returns", "returns"):
-        for i, j in np.argwhere(values <= 0)[:1]:
-            when = f" ({_day(table.index[i])})" if isinstance(table.index, pd.DatetimeIndex) else ""
-            lacks = "return" if transform == "returns" else "logarithm"
-            raise DataError(
-                f"row {rows[i]}{when}: {table.columns[j]!r} is {values[i, j]:g}, which has no {lacks}"
-            )
-        values = values[1:] / values[:-1] - 1 if transform == "returns" else np.log(values)
-    if transform in ("diff", "log-returns"):
-        values = np.diff(values, axis=0)
-    return pd.DataFrame(values, table.index[len(table) - len(values) :], table.columns)
-
-
-def _read(path: PathLike, spec: Mapping[str, Any]) -> Reading:
-    sheet = open_sheet(path, spec.get("encoding"), spec.get("sheet"))
-    wanted = [spec["column"], *spec.get("on", [])] if spec.get("column") else []
-    found = read_columns(sheet, wanted, spec.get("date_column"))
-    mark = {"point": ".", "comma": ","}.get(spec.get("decimal") or "")
-    rows, skipped, account = np.array(found.rows, dtype=int), found.skipped, list(sheet.notes)
-    columns = []
-    for name, cells in zip(found.names, found.cells, strict=False):
-        typed = sheet.typed and not any("," in cell for cell in cells)
-        columns.append(
-            parse_numbers(
-                name, cells, found.rows, mark or ("." if typed else None), found.others, sheet.delimiter
-            )
-        )
-        if any(cell.rstrip().endswith("%") for cell in cells[:1000]):
-            account.append(f"Percentages in {name!r} were divided by 100.")
-    table, order = (
-        pd.DataFrame(np.transpose(columns), columns=found.names),
-        "in the file's order, as it has no dates",
+def _request(spec: Mapping[str, Any], **fields: Any) -> Request:
+    transform = spec.get("transform") or "none"
+    if isinstance(transform, Mapping):
+        fields["transforms"] = transform
+    else:
+        fields["transform"] = transform
+    return Request(
+        where={name: _texts(values) for name, values in (spec.get("where") or {}).items()},
+        na=_texts(spec.get("na")),
+        start=spec.get("from"),
+        end=spec.get("to"),
+        ordered=bool(spec.get("ordered")),
+        **{name: spec.get(name) for name in ("date_column", "dates", "decimal", "encoding", "sheet")},
+        **fields,
     )
-    if found.dated:
-        table.index = dates = parse_dates(found.cells[-1], found.rows, spec.get("dates"))
-        was = (
-            "oldest first"
-            if dates.is_monotonic_increasing
-            else "newest first"
-            if dates.is_monotonic_decreasing
-            else "unsorted"
-        )
-        places = dates.argsort(kind="stable")
-        places = places[_within(dates[places], spec)]
-        skipped["outside the dates"], table, rows = len(table) - places.size, table.iloc[places], rows[places]
-        for i in np.flatnonzero(table.index.duplicated())[:1]:
-            raise DataError(
-                f"row {rows[i]}: the date {_day(table.index[i])} is repeated from row {rows[i - 1]}"
-            )
-    elif spec.get("from") or spec.get("to"):
-        raise DataError("it has no dates, so --from and --to cannot apply; --date-column names their column")
-    complete = table.notna().all(axis=1).to_numpy()
-    skipped["missing values"], table, rows = int(np.sum(~complete)), table[complete], rows[complete]
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in skipped.items() if count) or "none"
-    if table.empty:
-        raise DataError(f"no rows are left (skipped: {reasons})")
-    if found.dated:
-        order = f"from {_day(table.index[0])} to {_day(table.index[-1])}, oldest first (the file is {was})"
-    account = [
-        f"Used {len(table):,} rows of {', '.join(map(repr, found.names))}, {order}.",
-        f"Rows skipped: {reasons}.",
-        *account,
-    ]
-    if (transform := spec.get("transform") or "none") != "none":
-        with np.errstate(over="ignore"):
-            table = _transformed(table, rows, transform)
-        account.append(f"The transform {transform}, of every column, leaves {len(table):,} values.")
-    return Reading(table, account)
 
 
 def read_series(path: PathLike, spec: Mapping[str, Any]) -> Reading:
-    """`spec` has the keys of an application's `data`. Every error names the file."""
+    """`spec` has the keys of an application's `data`, and `ordered` for an autoregression."""
+    with naming(spec.get("file", path)):
+        series = _texts(spec.get("column") or None)
+        reader = Reader(path, _request(spec, series=series, beside=_texts(spec.get("on"))))
+        selection, *others = reader.selections()
+        if others:
+            raise DataError(f"there is no column {spec['column']!r}")
+        return reader.read(selection)
+
+
+def _in_keywords(message: str) -> str:
+    """The reader's messages name the command's flags. A Python user needs the keywords."""
+
+    def keyword(match: re.Match[str]) -> str:
+        return f"{_KEYWORDS.get(match[1], match[1])}="
+
+    def keyword_and_value(match: re.Match[str]) -> str:
+        name, equals, value = match[2].strip('"').partition("=")
+        if equals:
+            return f"{keyword(match)}{ {name: value} }"
+        return keyword(match) + (name if match[1] == "na" else repr(name))
+
+    message = re.sub(r", or fit each with --by .*", "", message)
+    return _FLAG.sub(keyword, _FLAG_WITH_VALUE.sub(keyword_and_value, message))
+
+
+def read_table(
+    path: PathLike,
+    columns: str | Sequence[str] | None = None,
+    *,
+    transform: str | Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    start: Any = None,
+    end: Any = None,
+    na: Any = None,
+    missing: str = "drop",
+    ordered: bool = False,
+    date_column: str | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Reading:
+    """Read a table from a file as ``stablefit fit`` does, with an account of what was skipped.
+
+    The file may be CSV or other delimited text, an xlsx or xls workbook, Parquet, Feather or Stata, and may
+    be packed by gzip, bzip2, xz or zip. Titles, footers, dates and the ways of writing numbers are detected.
+    What is ambiguous is refused, and the error names the keyword that settles it.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+    columns : str or list of str, optional
+        The columns to read; by default all of them. Columns of words become categorical, and true and
+        false become 1 and 0.
+    transform : str or dict, optional
+        "log", "diff", "returns" or "log-returns" for every column but categories and dummies, or a
+        dictionary that gives single columns their transforms.
+    where : dict, optional
+        Keep the rows in which each named column has this value, or one of a list of values.
+    start, end : str, optional
+        The first and the last date to keep, such as "2020-01-31". A year or a month stands for all of it.
+    na : str, number or list, optional
+        Further codes for a missing value.
+    missing : {"drop", "keep"}
+        Whether a row in which a column is missing is dropped, or kept with NaN.
+    ordered : bool
+        Whether the order of the rows matters, as for an autoregression. Then exactly repeated rows are
+        dropped, other repeated dates are refused, and gaps are reported. Differences and returns imply it.
+    date_column : str, optional
+        The column of dates, or "none" to keep the file's order; by default it is detected.
+    dates : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year, if the file leaves it open.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, if the file leaves it open.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1251"; by default it is detected.
+    sheet : str, optional
+        The sheet of a workbook, or the file in a zip archive; by default the first sheet with the data.
+
+    Returns
+    -------
+    Reading
+        Its ``table`` is a DataFrame, indexed by date if the file has dates. ``account`` and ``warnings``
+        are lists of sentences, and ``skipped`` counts the skipped rows by reason. Each warning is also
+        issued as a `FitWarning`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import stablefit as sf
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "prices.csv")
+    ...     _ = file.write_text("Datum;Kurs\\n15.01.2024;12,5\\n14.01.2024;#NV\\n13.01.2024;10,0\\n")
+    ...     reading = sf.read_table(file, "Kurs", transform="returns")
+    >>> reading.table["Kurs"].tolist()
+    [0.25]
+    >>> reading.skipped
+    {'missing values': 1}
+    """
+    for name, value, choices in (
+        ("missing", missing, ("drop", "keep")),
+        ("dates", dates or "dmy", ("dmy", "mdy", "ymd")),
+        ("decimal", decimal or "point", ("point", "comma")),
+    ):
+        if value not in choices:
+            raise ValueError(f"{name} is one of {', '.join(map(repr, choices))}, not {value!r}")
+    spec = {"transform": transform, "where": where, "from": start, "to": end, "na": na, "ordered": ordered}
+    spec |= {
+        "date_column": date_column,
+        "dates": dates,
+        "decimal": decimal,
+        "encoding": encoding,
+        "sheet": sheet,
+    }
     try:
-        return _read(path, spec)
+        reader = Reader(
+            path, _request(spec, beside=_texts(columns), whole=True, keep_missing=missing == "keep")
+        )
+        reading = reader.read(reader.selections()[0])
     except DataError as error:
-        raise DataError(f"{spec.get('file', path)}: {error}") from None
+        raise DataError(f"{path}: {_in_keywords(str(error))}") from None
+    doubts = [_in_keywords(text) for text in reading.warnings]
+    for doubt in doubts:
+        warnings.warn(doubt, FitWarning, stacklevel=2)
+    return replace(reading, account=[_in_keywords(text) for text in reading.account], warnings=doubts)

@@ -1,170 +1,185 @@
-"""From a file of any supported kind to rows of text: CSV and its relatives, xlsx, Parquet."""
+"""From a file of any supported kind to its table: text, workbooks, Parquet, Feather and Stata."""
 
-import codecs
-import csv
 import io
-import sys
-from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
-from pathlib import Path
-from typing import Any, NamedTuple
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
 
 from stablefit.compiled.atomic import PathLike
-from stablefit.data.numbers import looks_numeric
+from stablefit.data.account import Account, listed
+from stablefit.data.grids import FrameGrid, Grid
+from stablefit.data.headings import key
+from stablefit.data.layout import SheetGrid
+from stablefit.data.rows import Row, Sheet
+from stablefit.data.sources import load, too_large
+from stablefit.data.text import TextSheet
 from stablefit.errors import DataError
 
 MAX_BYTES = 2**30
-PREVIEW = 300  # rows from which the layout is judged
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (b"\xff\xfe", "utf-16"),
-    (b"\xfe\xff", "utf-16"),
-)
+_FEWEST_ROWS = 5  # of numbers, in a sheet that is more than a read-me
 
 
-class Sheet(NamedTuple):
-    rows: Iterator[tuple[int, list[str]]]  # each with its number in the file
-    typed: bool = False  # numbers were stored as numbers, so their decimal mark is a point
-    delimiter: str = ""
-    notes: tuple[str, ...] = ()
-
-
-def _content(path: PathLike) -> bytes:
-    too_large = DataError(
-        f"it is larger than the limit of {MAX_BYTES // 2**20} MiB; cut it, or use the library"
-    )
+@contextmanager
+def _reading(kind: str) -> Iterator[None]:
+    """The libraries raise many kinds of error for a damaged file, and warn of styles that we do not read."""
     try:
-        if str(path) != "-" and Path(path).stat().st_size > MAX_BYTES:
-            raise too_large
-        with sys.stdin.buffer if str(path) == "-" else Path(path).open("rb") as stream:
-            content = b"".join(islice(iter(lambda: stream.read(2**22), b""), MAX_BYTES // 2**22 + 1))
-    except OSError as error:
-        raise DataError(str(error.strerror)) from None
-    if len(content) > MAX_BYTES:
-        raise too_large
-    return content
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (DataError, MemoryError):
+        raise
+    except Exception as error:
+        raise DataError(f"it is no readable {kind} ({str(error)[:100]!r})") from None
 
 
-def _encoding(content: bytes) -> str:
-    for mark, name in _MARKS:
-        if content.startswith(mark):
-            return name
-    if b"\0" in content[:200]:
-        return "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+class _Worksheet(Sheet):
+    typed = True
+
+    def __init__(self, name: str, values: Callable[[], Iterator[Sequence[Any]]]) -> None:
+        self.name, self._values = name, values
+
+    def rows(self) -> Iterator[Row]:
+        with _reading("sheet"):
+            for number, values in enumerate(self._values(), 1):
+                yield Row(number, ["" if value is None else str(value) for value in values])
 
 
-def _delimiter(lines: list[str]) -> str:
-    """The first one that splits most lines alike. Empty for a single column."""
-    lines = [line for line in lines if line.strip() and not line.startswith("#")]
-    numeric = sum(map(looks_numeric, lines))
-    for mark in "\t;|, ":
-        rows = [line.split() for line in lines] if mark == " " else list(csv.reader(lines, delimiter=mark))
-        widths = Counter(len(row) for row in rows if any(map(looks_numeric, row)))
-        width, count = max(widths.items(), key=lambda item: item[1], default=(1, 0))
-        headed = any(len(row) == width and not any(map(looks_numeric, row)) for row in rows[:20])
-        # "1,5" and "1 234" are single numbers, unless a heading says that there are two columns.
-        if width > 1 and count >= numeric and (headed or mark not in ", " or numeric < count):
-            return mark
-    return ""
-
-
-def _text(content: bytes, encoding: str | None) -> Sheet:
-    chosen = encoding or _encoding(content)
-    try:
-        if "\0" in content.decode(chosen):
-            raise DataError("it is not text, xlsx or Parquet")
-    except (UnicodeError, LookupError):
-        raise DataError(
-            f"it is not {chosen} text, xlsx or Parquet; --encoding names another encoding"
-        ) from None
-
-    def lines() -> Iterator[str]:
-        return (
-            line.lstrip("\ufeff").replace("\x1a", "")
-            for line in io.TextIOWrapper(io.BytesIO(content), chosen)
-        )
-
-    def rows() -> Iterator[tuple[int, list[str]]]:
-        if mark == " ":
-            yield from enumerate(map(str.split, lines()), 1)
-            return
-        reader, number = csv.reader(lines(), delimiter=mark or "\x1f", skipinitialspace=mark != "\t"), 1
-        try:
-            for row in reader:
-                if reader.line_num > number + 3:
-                    raise csv.Error("a quotation mark is not closed")
-                yield number, row
-                number = reader.line_num + 1
-        except csv.Error as error:
-            raise DataError(f"row {number}: {error}") from None
-
-    try:
-        mark = _delimiter(list(islice(lines(), PREVIEW)))
-    except csv.Error as error:
-        raise DataError(f"it is not a table: {error}") from None
-    guessed = chosen == "cp1252" and not encoding
-    return Sheet(rows(), False, mark, ("Read as Windows-1252; --encoding names another encoding.",) * guessed)
-
-
-def _cell(value: Any) -> str:
-    return "" if value is None else str(value)
-
-
-def _excel(content: bytes, name: str | None) -> Sheet:
-    import zipfile
-
+def _xlsx(content: bytes) -> list[Sheet]:
     from openpyxl import load_workbook
 
-    if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()) > 2 * MAX_BYTES:
-        raise DataError("unpacked, it is larger than the limit")
-    book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    if name is not None and name not in book.sheetnames:
-        raise DataError(f"there is no sheet {name!r}; the sheets are {', '.join(book.sheetnames)}")
-    sheet = book[name] if name else book.worksheets[0]
-    sheet.reset_dimensions()
-    rows = [[_cell(value) for value in row] for row in sheet.iter_rows(values_only=True)]
-    notes = (f"Read the sheet {sheet.title!r}; --sheet names another.",) * (
-        len(book.sheetnames) > 1 and not name
-    )
-    return Sheet(enumerate(rows, 1), True, notes=notes)
+    sheets: list[Sheet] = []
+    for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
+        sheet.reset_dimensions()
+        sheets.append(_Worksheet(sheet.title, partial(sheet.iter_rows, values_only=True)))
+    return sheets
 
 
-def _parquet(content: bytes) -> Sheet:
-    import pyarrow.parquet as pq
+def _xls(content: bytes) -> list[Sheet]:
+    import xlrd
 
-    file = pq.ParquetFile(io.BytesIO(content))
-    if file.metadata.num_rows * file.metadata.num_columns > MAX_BYTES // 4:
-        raise DataError("unpacked, it is larger than the limit")
-    table = file.read()
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
 
-    def rows() -> Iterator[list[str]]:
-        yield ["" if name.startswith("__index_level") else name for name in table.column_names]
-        for batch in table.to_batches(2**15):
-            yield from (
-                [*map(_cell, row)]
-                for row in zip(*(column.to_pylist() for column in batch.columns), strict=True)
-            )
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        if cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer():
+            return int(cell.value)
+        return cell.value
 
-    return Sheet(enumerate(rows()), True)
+    def values(sheet: Any) -> Iterator[list[Any]]:
+        return ([value(cell) for cell in row] for row in sheet.get_rows())
+
+    return [_Worksheet(sheet.name, partial(values, sheet)) for sheet in book.sheets()]
 
 
-def open_sheet(path: PathLike, encoding: str | None = None, sheet: str | None = None) -> Sheet:
-    """The kind is told from the content. The path "-" is standard input."""
-    content = _content(path)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise DataError("it is an old or encrypted Excel file; save it as xlsx or CSV")
-    if not content.startswith((b"PK\x03\x04", b"PAR1")):
-        return _text(content, encoding)
+def _parquet(content: bytes) -> pd.DataFrame:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
+    about = file.metadata
+    stored = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+    if max(stored, 4 * about.num_rows * about.num_columns) > MAX_BYTES:
+        raise too_large(MAX_BYTES)
+    return _frame(file.iter_batches(), file.schema_arrow)
+
+
+def _feather(content: bytes) -> pd.DataFrame:
+    import pyarrow.feather
+
+    if content.startswith(b"FEA1"):  # the first version, which is never compressed
+        return pyarrow.feather.read_feather(pa.BufferReader(content))
+    file = pa.ipc.open_file(pa.BufferReader(content))
+    return _frame(map(file.get_batch, range(file.num_record_batches)), file.schema)
+
+
+def _frame(batches: Iterator[pa.RecordBatch], schema: pa.Schema) -> pd.DataFrame:
+    kept, size = [], 0
+    for batch in batches:
+        kept.append(batch)
+        size += batch.nbytes
+        if size > MAX_BYTES:
+            raise too_large(MAX_BYTES)
+    return pa.Table.from_batches(kept, schema).to_pandas()
+
+
+def _stata(content: bytes) -> pd.DataFrame:
     try:
-        return _parquet(content) if content.startswith(b"PAR1") else _excel(content, sheet)
-    except DataError:
-        raise
-    except Exception as error:  # these readers raise many kinds for a damaged file
-        raise DataError(f"it is no readable xlsx or Parquet file ({str(error)[:100]!r})") from None
+        return pd.read_stata(io.BytesIO(content))
+    except ValueError:  # two values share a label
+        return pd.read_stata(io.BytesIO(content), convert_categoricals=False)
+
+
+_WORKBOOKS = {
+    rb"PK\x03\x04": ("xlsx workbook", _xlsx),
+    rb"\xd0\xcf\x11\xe0": ("xls workbook; it may need a password, or be another Office file", _xls),
+}
+_FRAMES = {
+    rb"PAR1": ("Parquet file", _parquet),
+    rb"ARROW1|FEA1": ("Feather file", _feather),
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("Stata file", _stata),
+}
+
+
+def _sheet_with_data(sheets: list[Sheet], wanted: Sequence[str]) -> SheetGrid:
+    """The first sheet that has numbers in the wanted columns. The words of those before it go with it."""
+    passed: list[SheetGrid] = []
+    words: list[str] = []
+    for sheet in sheets:
+        try:
+            grid = SheetGrid(sheet, wanted)
+        except DataError:
+            words += [" ".join(row.cells) for row in sheet.rows()]
+            continue
+        if grid.count_numbers(wanted) >= _FEWEST_ROWS:
+            grid.remarks += words
+            return grid
+        passed.append(grid)
+        if len(grid.sample) < _FEWEST_ROWS:
+            words += [" ".join(row.cells) for row in sheet.rows()]
+    if not passed:
+        raise DataError("it holds no numbers")
+    return max(passed, key=lambda grid: (grid.count_numbers(wanted), len(grid.sample)))
+
+
+def _workbook_grid(sheets: list[Sheet], name: str | None, wanted: Sequence[str], account: Account) -> Grid:
+    names = [sheet.name for sheet in sheets]
+    if name is not None:
+        found = [sheet for sheet in sheets if sheet.name == name]
+        found += [sheet for sheet in sheets if key(sheet.name) == key(name)]
+        if not found:
+            raise DataError(f"there is no sheet {name!r}; the sheets are {listed(names)}")
+        return SheetGrid(found[0], wanted)
+    grid = _sheet_with_data(sheets, wanted)
+    if len(sheets) > 1:
+        names.remove(grid.sheet.name)
+        account.notes.append(
+            f"Read the sheet {grid.sheet.name!r}; --sheet names another: {listed(names, 8)}."
+        )
+    return grid
+
+
+def open_grid(
+    path: PathLike, wanted: Sequence[str], encoding: str | None, sheet: str | None, account: Account
+) -> Grid:
+    """The file's table. The `wanted` names help to find its sheet and its heading."""
+    content = load(path, MAX_BYTES, sheet, account)
+    for signature, (kind, read_sheets) in _WORKBOOKS.items():
+        if re.match(signature, content):
+            with _reading(kind):
+                sheets = read_sheets(content)
+            return _workbook_grid(sheets, sheet, wanted, account)
+    for signature, (kind, read_frame) in _FRAMES.items():
+        if re.match(signature, content):
+            with _reading(kind):
+                return FrameGrid(read_frame(content))
+    return SheetGrid(TextSheet(content, encoding, account), wanted)
