@@ -106,12 +106,12 @@ X = sf.Stable(1.5).rvs(50, 1)
         (pd.Series(X, pd.date_range("2020", periods=50)[::-1]), 1, {}, "increase"),
         (np.arange(50.0), 2, {}, "collinear"),
         (np.sign(X), 1, {}, "tied"),
-        (X, 0, {}, "order"),
+        (X, -1, {}, "order"),
         (X, 1.5, {}, "order"),
         (X, 2, {"lags": [3]}, "lags"),
         (X, 2, {"trim": -1}, "trim"),
         (X, 2, {"trim": 50}, "trim"),
-        (X, 2, {"k": 1}, "lags, trim"),
+        (X, 2, {"k": 1}, "hold_back, trim"),
     ],
 )
 def test_bad_input(x, order, options, cause):

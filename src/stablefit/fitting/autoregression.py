@@ -10,7 +10,7 @@ from stablefit.estimators.catalogue import find_method
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.fitting.common import configured, warned
-from stablefit.fitting.inputs import as_series, last_labels
+from stablefit.fitting.inputs import as_columns, as_series, last_labels
 from stablefit.inference.results.autoregression import AutoregressionFit, NoncausalFit
 from stablefit.models.autoregression import Autoregression
 
@@ -33,22 +33,32 @@ def fit_ar(x: ArrayLike, order: Order, *, method: Literal["mle"] = "mle", **opti
 @overload
 def fit_ar(x: ArrayLike, order: Order, *, method: str, **options: Any) -> AutoregressionFit: ...
 def fit_ar(
-    x: ArrayLike, order: Order, *, method: str = "mle", intercept: bool = True, **options: Any
+    x: ArrayLike,
+    order: Order,
+    *,
+    method: str = "mle",
+    intercept: bool = True,
+    exog: ArrayLike | None = None,
+    **options: Any,
 ) -> AutoregressionFit:
-    """Fit the autoregression x_t = const + phi1 x_(t-1) + ... + phip x_(t-p) + noise.
+    """Fit the autoregression x_t = const + phi1 x_(t-1) + ... + phip x_(t-p) + b'w_t + noise.
 
     Parameters
     ----------
     x : array_like
         The series, oldest first and without gaps.
     order : int or "auto"
-        p. With "auto" it is the p of 1 or more, up to 10 log10(n), that has the least Gaussian AIC.
+        p, which may be 0. With "auto" it is the p of 1 or more, up to 10 log10(n), that has the
+        least Gaussian AIC.
     method : str
         The estimator, such as "mle" or "lttad". Each has its page in the manual.
     intercept : bool
         Whether the model has a constant.
+    exog : array_like, optional
+        The regressors w: a row for each value of x. A DataFrame's columns name their slopes.
     **options
-        The method's own options. Every method takes `lags`, which keeps only the lags that it lists.
+        The method's own options. Every method takes `lags`, which keeps only the lags that it lists,
+        and `hold_back`, the number of first values that serve only as lags.
 
     Returns
     -------
@@ -67,8 +77,11 @@ def fit_ar(
     chosen = find_method("autoregression", method, public_only=True)
     order = chosen.options()["order"].domain.check("order", order)
     series = as_series(x)
-    estimator = configured(chosen, options | {"order": order, "intercept": bool(intercept)}, x)
-    model = estimator.model_of(series)
+    columns, names = (None, ()) if exog is None else as_columns(exog, x, "exog")
+    estimator = configured(
+        chosen, options | {"order": order, "intercept": bool(intercept), "exog": columns}, x
+    )
+    model = estimator.model_of(series, columns=names)
     estimator.check(model)
     estimate = _with_unit_root_flag(estimator.estimate(model), model)
     result = _RESULTS.get(type(estimate), AutoregressionFit)

@@ -23,6 +23,11 @@ def inverse_roots(phi: Array) -> Array:
     return np.linalg.eigvals(companion)
 
 
+def noncausal_order(phi: Array) -> int:
+    """s, the number of phi(z)'s roots inside the unit circle."""
+    return int(np.count_nonzero(np.abs(inverse_roots(phi)) > 1))
+
+
 def from_inverse_roots(inverses: Array) -> Array:
     return -np.atleast_1d(np.poly(inverses))[1:].real
 
@@ -45,7 +50,7 @@ class Factors(NamedTuple):
     def of(cls, phi: Array) -> "Factors":
         inverses = inverse_roots(phi)
         sizes = np.abs(inverses)
-        decay = float(np.minimum(sizes, 1 / np.maximum(sizes, 1)).max())
+        decay = float(np.minimum(sizes, 1 / np.maximum(sizes, 1)).max(initial=0))
         return cls(from_inverse_roots(inverses[sizes <= 1]), from_inverse_roots(inverses[sizes > 1]), decay)
 
     @property

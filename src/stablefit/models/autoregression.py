@@ -1,4 +1,4 @@
-"""The autoregression x_t = const + phi1 x_(t-1) + ... + phip x_(t-p) + noise, causal or not."""
+"""The autoregression x_t = const + phi1 x_(t-1) + ... + phip x_(t-p) + b'w_t + noise, causal or not."""
 
 from collections.abc import Callable, Sequence
 from typing import Self
@@ -10,24 +10,36 @@ from stablefit.laws.autoregression import Factors, inverse_roots
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import require_full_rank, rounding_of, standard_design, typical_size
 from stablefit.models.model import Model, Params, require_variation
-from stablefit.models.names import with_constant
+from stablefit.models.names import NOISE_NAMES, slope_names, with_constant
 from stablefit.solvers.least_squares import least_squares
 
 _STEP = 1e-6  # in phi, for the derivative of the noncausal term
 
 
 class Autoregression(Model):
-    """A regression of x_t on its own lags, for t = p + 1, ..., n. A subset model keeps only some `lags`."""
+    """A regression of x_t on its own lags and on the row w_t of `exog`, for t = p + 1, ..., n.
+
+    A subset model keeps only some `lags`. `columns` are the names of exog's columns.
+    """
 
     def __init__(
-        self, x: Array, order: int, intercept: bool = True, lags: Sequence[int] | None = None
+        self,
+        x: Array,
+        order: int,
+        intercept: bool = True,
+        lags: Sequence[int] | None = None,
+        exog: Array | None = None,
+        columns: tuple[str, ...] = (),
     ) -> None:
         self.x, self.order, self.intercept = x, order, intercept
         self.lags = tuple(range(1, order + 1)) if lags is None else tuple(sorted(lags))
-        if max(self.lags) > order:
+        if max(self.lags, default=0) > order:
             raise ValueError(f"lags must list different lags between 1 and the order, {order}, not {lags!r}")
         self.y = x[order:]
-        self.coefficient_names = with_constant(tuple(f"phi{lag}" for lag in self.lags), intercept)
+        self.exog = np.empty((x.size, 0)) if exog is None else exog
+        self.columns = columns or slope_names(self.exog.shape[1])
+        self.lag_names = tuple(f"phi{lag}" for lag in self.lags)
+        self.coefficient_names = with_constant(self.lag_names + self.columns, intercept)
         self._rows: Array | None = None
 
     @property
@@ -36,21 +48,42 @@ class Autoregression(Model):
             self._rows = np.ones((len(self.coefficient_names), self.y.size))
             for place, lag in enumerate(self.lags, self.intercept):
                 self._rows[place] = self.x[self.order - lag : -lag]
+            if self.columns:
+                self._rows[-len(self.columns) :] = self.exog[self.order :].T
         return self._rows
 
+    def with_series(self, x: Array) -> Self:
+        """The same model of another series of the same length."""
+        return type(self)(x, self.order, self.intercept, self.lags, self.exog, self.columns)
+
     def check(self, spare: int) -> None:
-        require_variation(self.x, "x", 3 * self.order + self.intercept + spare)
+        require_variation(self.x, "x", 3 * self.order + len(self.columns) + self.intercept + spare)
+        taken = {*NOISE_NAMES, *with_constant((), self.intercept), *self._all_lag_names}
+        for name in self.columns:
+            if name in taken:
+                raise ValueError(f"two parameters would be named {name!r}; rename that column of exog")
+            taken.add(name)
         design = standard_design(self.rows[self.intercept :].T, self.intercept)
-        require_full_rank(design, self.coefficient_names[self.intercept :], "the lags of x")
+        regressors = "the lags of x and exog" if self.columns else "the lags of x"
+        require_full_rank(design, self.coefficient_names[self.intercept :], regressors)
         exact = least_squares(self.rows, self.y)[0]
         typical_size(self.residuals(exact), 8 * rounding_of(self.y, self.rows, exact))  # refuses an exact fit
 
     def take(self, observations: Integers) -> Self:
         raise ValueError("the rows of an autoregression overlap, so they cannot be resampled one by one")
 
+    @property
+    def _all_lag_names(self) -> list[str]:
+        return [f"phi{lag}" for lag in range(1, self.order + 1)]
+
     def phi(self, params: Params) -> Array:
         """phi1 to phip, with zeros for the lags that a subset model leaves out."""
-        return np.array([params.get(f"phi{lag}", 0.0) for lag in range(1, self.order + 1)])
+        return np.array([params.get(name, 0.0) for name in self._all_lag_names])
+
+    def drift(self, params: Params, exog: Array) -> Array:
+        """const + b'w for each row w of `exog`."""
+        const = params["const"] if self.intercept else 0.0
+        return const + exog @ np.array([params[name] for name in self.columns])
 
     def roots(self, params: Params) -> Array:
         """Of 1 - phi1 z - ... - phip z^p, the smallest first."""

@@ -9,13 +9,14 @@ add the error that they inherit from the coefficients to their own normal error.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.autoregression.factored import Factored
+from stablefit.compiled.arrays import Array, Integers
+from stablefit.estimators.autoregression.factored import Factored, Units
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
 from stablefit.estimators.maximum_likelihood import local_maximum
 from stablefit.laws.autoregression import Factors
@@ -29,63 +30,74 @@ class Resampling(NamedTuple):
     random_state: Any
 
 
+def _blurred(values: Array, error: float, levels: Array) -> Array:
+    """Quantiles of one of the values plus a normal error."""
+    if not math.isfinite(error):
+        return np.full(levels.size, math.nan)
+    return np.quantile(values[:, None] + error * _NORMAL_GRID, levels)
+
+
 @dataclass(frozen=True)
 class Bootstrap:
-    """Call it with an error rate for the intervals of (const,) phi, alpha, beta and the scale."""
+    """Call it with an error rate for the intervals of the model's parameters."""
 
     model: Factored
     point: Array
-    centre: float
-    unit: float
+    units: Units
     intercept: bool
-    errors: Array  # of const, alpha, beta and the scale, were phi known
-    lags: Array  # the mask of the coefficients in the model
+    errors: Array  # for each of `Factored.params`; those of const and the scale take phi as known
+    held: Array  # the mask of those that were not estimated
+    places: Integers  # of the model's own parameters among them
     resampling: Resampling
 
     def reflection_errors(self, m: int | None, resamples: int, random_state: Any) -> Array:
         """Draws of the estimate's error in the reflections: (resamples, p)."""
-        n, order = self.model.y.size + self.lags.size, self.lags.size
-        m = m or max(round(min(n / 2, 2 * n**0.75)), min(3 * order + 6, n))
-        if not 2 * order + 4 < m <= n or resamples < 10:
-            raise ValueError(
-                f"the bootstrap needs m between {2 * order + 5} and {n}, and 10 resamples or more"
-            )
+        model, order, regressors = self.model, self.model.order, len(self.model.exog)
+        n, least = model.y.size + order, 2 * order + regressors + 5
+        m = m or max(round(min(n / 2, 2 * n**0.75)), min(least + order + 1, n))
+        if not least <= m <= n or resamples < 10:
+            raise ValueError(f"the bootstrap needs m between {least} and {n}, and 10 resamples or more")
         start = np.append(0.0, self.point[1:])
-        phi, box = self.model.params(start, 0, 1)[1:ALPHA], self.model.box(start, intercept=self.intercept)
+        # What w says of phi grows as n, not as n^(2 / alpha). Damping w keeps its share of the whole.
+        start[model.slopes] *= (m / n) ** (1 / start[ALPHA] - 0.5)
+        box = model.box(start, intercept=self.intercept)
         box[:2, ALPHA:LOG_SCALE] = start[ALPHA:LOG_SCALE]
-        noise = self.model.residuals(self.point) / self.model.weights(start[1:ALPHA])[0]
-        factors, rng, refits = Factors.of(phi), np.random.default_rng(random_state), []
+        residuals, lead = model.residuals(self.point), model.lead(start)
+        factors, rng, refits = Factors.of(model.phi(start)), np.random.default_rng(random_state), []
         for _ in range(resamples):
-            model = self.model.on(factors.invert(rng.choice(noise, m)))
-            refits.append(local_maximum(model, start, box, steps=40, tolerance=1e-4).point[1:ALPHA])
-        return (np.array(refits) - start[1:ALPHA]) * (m / n) ** (1 / start[ALPHA])
+            shocks, exog = rng.choice(residuals, m), None
+            if regressors:  # a stretch of w, which keeps its own dependence
+                exog = model.exog.T.take(rng.integers(n) + np.arange(m), axis=0, mode="wrap")
+                shocks += exog @ start[model.slopes]
+            resampled = model.on(factors.invert(shocks / lead), exog)
+            refits.append(local_maximum(resampled, start, box, steps=40, tolerance=1e-4).point[model.lags])
+        return (np.array(refits) - start[model.lags]) * (m / n) ** (1 / start[ALPHA])
 
-    def _params_less(self, error: Array) -> Array:
-        """The parameters, had the reflections been lower by `error`, with the residuals' mean held."""
-        point = self.point.copy()
-        point[1:ALPHA] -= error
-        change = self.model.weights(point[1:ALPHA]) - self.model.weights(self.point[1:ALPHA])
-        point[0] += change @ self.model.design[1:].mean(axis=1)
-        return self.model.params(point, self.centre, self.unit)
+    def _draws(self, resampling: Resampling) -> Array:
+        """The parameters, had the reflections been lower by each error. The residuals keep their mean, and
+        their correlations with w."""
+        model, draws = self.model, []
+        others = np.vstack([model.design[:1], model.exog])
+        explained = np.linalg.lstsq(others.T, model.series.T)[0]
+        for error in self.reflection_errors(*resampling):
+            point = self.point.copy()
+            point[model.lags] -= error
+            change = explained @ (model.weights(point[model.lags]) - model.weights(self.point[model.lags]))
+            point[0] += change[0]
+            point[model.slopes] += change[1:]
+            draws.append(model.params(point, self.units))
+        return np.array(draws)
+
+    @cached_property
+    def _usual_draws(self) -> Array:
+        return self._draws(self.resampling)
 
     def __call__(self, rate: float, **options: Any) -> Array:
-        draws = np.array(
-            [
-                self._params_less(error)
-                for error in self.reflection_errors(*self.resampling._replace(**options))
-            ]
-        )
-        alpha, beta, scale = self.model.params(self.point, self.centre, self.unit)[ALPHA:]
-        levels = np.array([rate / 2, 1 - rate / 2])
-
-        def blurred(values: Array, error: float) -> Array:
-            return (
-                np.quantile(values[:, None] + error * _NORMAL_GRID, levels)
-                if math.isfinite(error)
-                else levels * math.nan
-            )
-
-        rows = [blurred(draws[:, 0], self.errors[0])] if self.intercept else []
-        rows += list(np.quantile(draws[:, 1:ALPHA], levels, axis=0).T[self.lags])
-        rows += [alpha + ndtri(levels) * self.errors[1], beta + ndtri(levels) * self.errors[2]]
-        return np.array([*rows, np.exp(blurred(np.log(draws[:, -1]), self.errors[3] / scale))])
+        draws = self._draws(self.resampling._replace(**options)) if options else self._usual_draws
+        params, levels = self.model.params(self.point, self.units), np.array([rate / 2, 1 - rate / 2])
+        ends = params[:, None] + np.outer(self.errors, ndtri(levels))
+        ends[0] = _blurred(draws[:, 0], self.errors[0], levels)
+        ends[self.model.lags] = np.quantile(draws[:, self.model.lags], levels, axis=0).T
+        ends[-1] = np.exp(_blurred(np.log(draws[:, -1]), self.errors[-1] / params[-1], levels))
+        ends[self.held] = math.nan
+        return ends[self.places]

@@ -1,18 +1,19 @@
 """`mle.log_likelihood` in the coordinates that the searches use.
 
-    L = sum of log f(Z_t) + (n - p) log|theta_p|,   Z_t = causal(B) noncausal(B) x_t,
+    L = sum of log f(Z_t) + (n - p) log|theta_p|,   Z_t = causal(B) noncausal(B) x_t - const - b'w_t,
 
 where the last term is absent if the order of noncausality s is 0. We divide the noncausal factor by its
 last coefficient, -theta_p. That makes it a causal polynomial in the forward shift, and moves the last
 term into the scale, so L is a plain stable likelihood with no ridge between theta_p and the scale. Each
 factor is then given by its reflection coefficients, which may be anything in (-1, 1).
 
-A point is (location, p - s causal reflections, s noncausal ones, alpha, beta, log scale).
+A point is (location, p - s causal reflections, s noncausal ones, slopes of w, alpha, beta, log scale).
+The design's rows are 1, x_t, ..., x_(t-p) and w_t, all in standard units.
 """
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -20,7 +21,8 @@ from stablefit.compiled.arrays import Array
 from stablefit.compiled.decorators import helper, kernel
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import search_box
-from stablefit.laws.autoregression import from_inverse_roots
+from stablefit.laws.autoregression import from_inverse_roots, inverse_roots
+from stablefit.models.design import typical_size
 
 LARGEST_REFLECTION = 1 - 1e-6
 
@@ -71,7 +73,7 @@ def _chain(reflections: Array, noncausal: int, gradient: Array, jacobian: Array,
                     curvature[i + 1, j + 1] += gradient[m + 1] * bend
             curvature[j + 1, i + 1] = curvature[i + 1, j + 1]
     jacobian[0, 0] = 1.0
-    for m in range(3):
+    for m in range(gradient.size - p - 2):
         jacobian[p + 2 + m, p + 1 + m] = 1.0
 
 
@@ -89,21 +91,69 @@ def reflections_of(causal: Array, noncausal: Array) -> Array:
     return np.array(_step_down(from_inverse_roots(causal)) + _step_down(from_inverse_roots(noncausal)))
 
 
+def flip_of(phi: Array) -> tuple[Array, Array]:
+    """The arguments of `reflections_of` for these coefficients."""
+    inverses = inverse_roots(phi)
+    inside = np.abs(inverses) > 1
+    return inverses[~inside], 1 / inverses[inside]
+
+
+class Units(NamedTuple):
+    """The searches see (x - centre) / unit, and (w - exog_centres) / exog_units."""
+
+    centre: float
+    unit: float
+    exog_centres: Array
+    exog_units: Array
+
+    @classmethod
+    def of(cls, x: Array, exog: Array, *, centred: bool) -> Self:
+        """Without centring, the location and phi of a series far from zero would lie along a ridge."""
+        centre = float(np.median(x)) if centred else 0.0
+        centres = np.array([np.median(column) if centred else 0.0 for column in exog.T])
+        return cls(centre, typical_size(x - centre), centres, np.abs(exog - centres).max(axis=0))
+
+    def standardise(self, x: Array, exog: Array) -> tuple[Array, Array]:
+        return (x - self.centre) / self.unit, (exog - self.exog_centres) / self.exog_units
+
+
 @dataclass(frozen=True)
 class Factored(Likelihood):
+    order: int = 0
     noncausal: int = 0
 
     @classmethod
-    def of(cls, x: Array, order: int, noncausal: int = 0) -> Self:
-        rows = np.ones((order + 2, x.size - order))
+    def of(cls, x: Array, order: int, noncausal: int = 0, exog: Array | None = None) -> Self:
+        exog = np.empty((x.size, 0)) if exog is None else exog
+        rows = np.ones((order + 2 + exog.shape[1], x.size - order))
         for lag in range(order + 1):
             rows[lag + 1] = x[order - lag : x.size - lag]
-        return cls(np.zeros(x.size - order), rows, False, noncausal)
+        rows[order + 2 :] = exog[order:].T
+        return cls(np.zeros(x.size - order), rows, order=order, noncausal=noncausal)
 
-    def on(self, x: Array) -> Self:
+    def on(self, x: Array, exog: Array | None = None) -> Self:
         """The same model of another series."""
-        other = self.of(x, len(self.design) - 2)
+        other = self.of(x, self.order, exog=exog)
         return replace(self, y=other.y, design=other.design)
+
+    @property
+    def lags(self) -> slice:
+        """The places in a point of the p coordinates that give phi."""
+        return slice(1, self.order + 1)
+
+    @property
+    def slopes(self) -> slice:
+        """The places of the slopes of w."""
+        return slice(self.order + 1, ALPHA)
+
+    @property
+    def series(self) -> Array:
+        """The rows x_t, ..., x_(t-p)."""
+        return self.design[1 : self.order + 2]
+
+    @property
+    def exog(self) -> Array:
+        return self.design[self.order + 2 :]
 
     def weights(self, reflections: Array) -> Array:
         out = np.empty(reflections.size + 1)
@@ -111,52 +161,63 @@ class Factored(Likelihood):
         return out
 
     def residuals(self, theta: Array) -> Array:
-        return self.weights(theta[1:ALPHA]) @ self.design[1:] - theta[0]
+        residuals = self.weights(theta[self.lags]) @ self.series - theta[0]
+        if len(self.design) > self.order + 2:
+            residuals -= theta[self.slopes] @ self.exog
+        return residuals
 
     def derivatives(self, theta: Array) -> tuple[float, Array, Array]:
         value, gradient, hessian = super().derivatives(theta)
         jacobian, curvature = np.zeros((theta.size + 1, theta.size)), np.zeros((theta.size, theta.size))
-        _chain(theta[1:ALPHA], self.noncausal, gradient, jacobian, curvature)
+        _chain(theta[self.lags], self.noncausal, gradient, jacobian, curvature)
         if not math.isfinite(value):
             return value, gradient[1:], curvature
         return value, gradient @ jacobian, jacobian.T @ hessian @ jacobian + curvature
 
     def box(self, start: Array, *, intercept: bool) -> Array:
         box = search_box(start)
-        box[:, 1:ALPHA] = [[-LARGEST_REFLECTION], [LARGEST_REFLECTION], [0.3]]
+        box[:, self.lags] = [[-LARGEST_REFLECTION], [LARGEST_REFLECTION], [0.3]]
         if not intercept:
             box[:2, 0] = 0.0
         return box
 
-    def params(self, theta: Array, centre: float, unit: float) -> Array:
-        """const, phi, alpha, beta and scale in the paper's form, for the series centre + unit x."""
-        weights = self.weights(theta[1:ALPHA])
-        lead = weights[0] or 1e-300  # -1 / theta_p
-        const = (unit * theta[0] + centre * weights.sum()) / lead
+    def at_unit_root(self, theta: Array) -> bool:
+        return bool((np.abs(theta[self.lags]) >= LARGEST_REFLECTION).any())
+
+    def lead(self, theta: Array) -> float:
+        """The weight of x_t: -1 / theta_p, or 1 if the model is causal."""
+        return float(self.weights(theta[self.lags])[0]) or 1e-300
+
+    def phi(self, theta: Array) -> Array:
+        return -self.weights(theta[self.lags])[1:] / self.lead(theta)
+
+    def params(self, theta: Array, units: Units) -> Array:
+        """const, phi, b, alpha, beta and the scale, in the paper's form and the data's units."""
+        weights = self.weights(theta[self.lags])
+        lead = weights[0] or 1e-300
+        slopes = units.unit * theta[self.slopes] / units.exog_units
+        const = units.unit * theta[0] + units.centre * weights.sum() - slopes @ units.exog_centres
         noise = [
             theta[ALPHA],
             math.copysign(1, lead) * theta[BETA],
-            unit * math.exp(theta[LOG_SCALE]) / abs(lead),
+            units.unit * math.exp(theta[LOG_SCALE]) / abs(lead),
         ]
-        return np.concatenate([[const], -weights[1:] / lead, noise])
+        return np.concatenate([[const / lead], -weights[1:] / lead, slopes / lead, noise])
 
+    def coordinates(self, phi: Array) -> Array:
+        """The inverse of `phi`."""
+        return reflections_of(*flip_of(phi))
 
-@dataclass(frozen=True)
-class Subset(Factored):
-    """A causal model without some lags. Its points hold phi itself in place of reflections."""
-
-    dropped: tuple[int, ...] = ()  # lags
-
-    def weights(self, reflections: Array) -> Array:
-        return np.append(1.0, -reflections)
-
-    def derivatives(self, theta: Array) -> tuple[float, Array, Array]:
-        value, gradient, hessian = Likelihood.derivatives(self, theta)
-        kept = np.arange(gradient.size) != 1  # x_t's own weight is 1
-        return value, gradient[kept], hessian[np.ix_(kept, kept)]
-
-    def box(self, start: Array, *, intercept: bool) -> Array:
-        box = super().box(start, intercept=intercept)
-        box[:2, 1:ALPHA] = [[-math.inf], [math.inf]]
-        box[:2, list(self.dropped)] = 0.0
-        return box
+    def point(self, params: Array, units: Units) -> Array:
+        """The inverse of `params`."""
+        theta = params.copy()
+        theta[self.lags] = self.coordinates(params[self.lags])
+        lead, slopes = self.lead(theta), params[self.slopes]
+        const = params[0] - units.centre * (1 - params[self.lags].sum()) + slopes @ units.exog_centres
+        theta[0], theta[self.slopes] = (
+            lead * const / units.unit,
+            lead * slopes * units.exog_units / units.unit,
+        )
+        theta[BETA] *= math.copysign(1, lead)
+        theta[LOG_SCALE] = math.log(abs(lead) * params[LOG_SCALE] / units.unit)
+        return theta

@@ -34,11 +34,9 @@ class Given(AutoregressionMethod):
     start: Sequence[float] = option((), Numbers(), "const, phi, alpha, beta and the scale")
 
     def estimate(self, model: Autoregression) -> Estimate:
-        from stablefit.estimators.autoregression.mle_estimate import (
-            NoncausalEstimate,
-            covariance,
-            noise_covariance,
-        )
+        from stablefit.estimators.autoregression.mle_covariance import from_fisher_information
+        from stablefit.estimators.autoregression.mle_estimate import NoncausalEstimate
+        from stablefit.estimators.autoregression.restricted_search import places_of, vector_of
         from stablefit.laws.autoregression import Factors
 
         if len(self.start) != len(model.names):
@@ -46,15 +44,17 @@ class Given(AutoregressionMethod):
         params = dict(zip(model.names, self.start, strict=True))
         alpha, beta, scale = (params[name] for name in NOISE_NAMES)
         factors, z = Factors.of(model.phi(params)), model.residuals(model.coefficients(params))
-        noise_cov = noise_covariance(alpha, beta, scale, z.size, model.intercept)
+        absent, places = ~np.isnan(vector_of(model, {})), places_of(model)
+        plug_in, cov = from_fisher_information(vector_of(model, params), absent, z.size)
         return NoncausalEstimate(
             model.names,
             np.array(self.start),
-            covariance(model, noise_cov),
+            cov[np.ix_(places, places)],
             mle.log_likelihood(z, factors.noncausal, alpha, beta, scale),
             noncausal_order=factors.noncausal.size,
             thetas=np.append(factors.causal, factors.noncausal),
             llf_by_noncausal_order={},
-            plug_in_const_se=math.sqrt(noise_cov[3, 3]),
+            plug_in_const_se=math.sqrt(plug_in[0, 0]),
+            plug_in_scale_se=math.sqrt(plug_in[-1, -1]),
             bootstrap=None,
         )

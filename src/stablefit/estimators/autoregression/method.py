@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from stablefit.estimators.method import Method
-from stablefit.estimators.options import Lags, Switch, Whole, option
+from stablefit.estimators.options import Columns, Lags, Switch, Whole, option
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
@@ -18,24 +18,38 @@ if TYPE_CHECKING:
 class AutoregressionMethod(Method["Autoregression"]):
     model = "autoregression"
 
-    order: int | str = option("auto", Whole(1, or_word="auto"), "p; auto takes the least Gaussian AIC")
+    order: int | str = option("auto", Whole(0, or_word="auto"), "p; auto takes the least Gaussian AIC")
     intercept: bool = option(True, Switch(), "whether the model has a constant")
     lags: Sequence[int] | None = option(None, Lags(), "keep only these lags")
+    exog: Any = option(None, Columns(), "further regressors, with a row for each value of the series")
+    hold_back: int | None = option(
+        None, Whole(0), "how many first values serve only as lags; by default p. Fix it to compare orders"
+    )
 
-    def model_of(self, *data: Array) -> Autoregression:
+    def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Autoregression:
         from stablefit.models.autoregression import Autoregression
 
         (x,) = data
-        order = _best_order(x) if isinstance(self.order, str) else self.order
-        return Autoregression(x, order, self.intercept, self.lags)
+        order = self._best_order(x) if isinstance(self.order, str) else self.order
+        if self.hold_back is None:
+            return Autoregression(x, order, self.intercept, self.lags, self.exog, columns)
+        if not order <= self.hold_back < x.size:
+            raise ValueError(
+                f"hold_back must be at least the order, {order}, and below the length of x, {x.size}, "
+                f"not {self.hold_back}"
+            )
+        first = self.hold_back - order
+        exog = None if self.exog is None else self.exog[first:]
+        return Autoregression(x[first:], order, self.intercept, self.lags, exog, columns)
 
+    def _best_order(self, x: Array) -> int:
+        from stablefit.estimators.autoregression.correlations import gaussian_aic, gaussian_aic_with
+        from stablefit.models.model import require_variation
 
-def _best_order(x: Array) -> int:
-    from stablefit.estimators.autoregression.correlations import gaussian_aic
-    from stablefit.models.model import require_variation
-
-    require_variation(x, "x", 10)
-    return 1 + int(gaussian_aic(x)[1:].argmin())
+        require_variation(x, "x", 10)
+        aic = gaussian_aic(x) if self.exog is None else gaussian_aic_with(x, self.exog)
+        highest = self.hold_back or aic.size
+        return 1 + int(aic[1 : highest + 1].argmin())
 
 
 def trim_option() -> Any:

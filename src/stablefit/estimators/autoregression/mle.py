@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from stablefit.estimators.autoregression.method import AutoregressionMethod
 from stablefit.estimators.deferred import np
 from stablefit.estimators.method import LOCATION, Theory
-from stablefit.estimators.options import Choice, Seed, Switch, Whole, option
+from stablefit.estimators.options import Choice, NamedValues, Seed, Switch, Whole, option
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
+    from stablefit.estimators.autoregression.mle_search import Maxima
     from stablefit.estimators.estimate import Estimate
     from stablefit.models.autoregression import Autoregression
 
@@ -47,24 +49,54 @@ class MaximumLikelihood(AutoregressionMethod):
     theory = Theory(
         standard_errors="the Fisher information, for the noise only; bootstrap intervals for the rest",
         centre=LOCATION,
-        caveat="The coefficients' limit is not normal, so they have no standard errors. Their intervals, and "
-        "the constant's, come from the m-out-of-n bootstrap.",
     )
     milliseconds = 50
 
     noncausal: int | None = option(None, Whole(0), "s, the order of noncausality; by default it is estimated")
+    fixed: Mapping[str, float] | None = option(None, NamedValues(), "parameters to hold at given values")
     search: str = option("roots", Choice("roots", "random"), "ours, or the paper's slower random search")
     m: int | None = option(None, Whole(0, least_in_config=7), "the length of the bootstrap's series")
     resamples: int = option(200, Whole(0, least_in_config=10), "the number of the bootstrap's series")
     random_state: Any = option(0, Seed(), "of the bootstrap and the random search")
     standard_errors: bool = option(True, Switch(), "whether to compute the Fisher information", public=False)
 
+    def check(self, model: Autoregression) -> None:
+        super().check(model)
+        model.check_values(self.fixed or {})
+
     def estimate(self, model: Autoregression) -> Estimate:
+        from stablefit.estimators.autoregression.mle_search import search_orders
+        from stablefit.estimators.autoregression.restricted_search import RestrictedSearch
+
+        orders, fixed = self._orders(model), self.fixed or {}
+        rng = np.random.default_rng(self.random_state) if self.search == "random" else None
+        has_every_lag = len(model.lags) == model.order > 0
+        if has_every_lag and not fixed:
+            return self._estimate_from(model, search_orders(model, orders, rng))
+        starts = []
+        if has_every_lag and not fixed.keys() >= set(model.lag_names):
+            free = search_orders(model, orders, rng)
+            starts = [free.params(s) for s in free.by_order]
+        maxima = RestrictedSearch(model, fixed).maxima(orders, starts)
+        if maxima is None:
+            raise ValueError(f"found no model with the fixed coefficients and noncausal={self.noncausal}")
+        return self._estimate_from(model, maxima)
+
+    def _orders(self, model: Autoregression) -> range:
+        """The orders of noncausality to search."""
+        highest = model.order if len(model.lags) == model.order else 0
+        if self.noncausal is None:
+            return range(highest + 1)
+        if self.noncausal > highest:
+            raise ValueError(
+                f"noncausal must lie between 0 and the order, and be 0 in a subset model, "
+                f"not {self.noncausal}"
+            )
+        return range(self.noncausal, self.noncausal + 1)
+
+    def _estimate_from(self, model: Autoregression, maxima: Maxima) -> Estimate:
         from stablefit.estimators.autoregression.bootstrap import Resampling
         from stablefit.estimators.autoregression.mle_estimate import estimate_from
-        from stablefit.estimators.autoregression.mle_search import search_orders
 
-        rng = np.random.default_rng(self.random_state) if self.search == "random" else None
-        maxima = search_orders(model, self.noncausal, rng)
         resampling = Resampling(self.m, self.resamples, self.random_state)
-        return estimate_from(model, maxima, resampling, self.standard_errors)
+        return estimate_from(model, maxima, self.fixed or {}, resampling, self.standard_errors)

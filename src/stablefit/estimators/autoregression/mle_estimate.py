@@ -8,20 +8,22 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.bootstrap import Bootstrap, Resampling
-from stablefit.estimators.autoregression.factored import LARGEST_REFLECTION, Subset
+from stablefit.estimators.autoregression.factored import Factored
+from stablefit.estimators.autoregression.mle_covariance import covariances
 from stablefit.estimators.autoregression.mle_search import Maxima
+from stablefit.estimators.autoregression.restricted_search import places_of, vector_of
+from stablefit.estimators.autoregression.unfactored import Unfactored
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, Flags, shape_flags
 from stablefit.estimators.interval_flags import near_boundary
-from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE
-from stablefit.estimators.maximum_likelihood import inverse_information
+from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.laws.autoregression import Factors
-from stablefit.laws.stable.law import Stable
 from stablefit.models.autoregression import Autoregression
+from stablefit.models.model import Params
 from stablefit.models.names import ALPHA_FLOOR
 
 _NEARLY_NORMAL = 5.0  # a smaller gain in log-likelihood over normal noise is within chance
-_CLOSE = 4.0  # between the log-likelihoods of two orders of noncausality
+CLOSE = 4.0  # between the log-likelihoods of two orders of noncausality
 _COLLAPSED = 1e-6  # of the residuals' typical size
 
 
@@ -31,7 +33,8 @@ class NoncausalEstimate(Estimate):
     thetas: Array  # the causal factor's p - s, and then the noncausal factor's s
     llf_by_noncausal_order: dict[int, float]
     plug_in_const_se: float  # the constant's standard error, were phi known
-    bootstrap: Bootstrap | None
+    plug_in_scale_se: float
+    bootstrap: Bootstrap | None  # None if no phi was estimated
 
     def own_intervals(self, error_rate: float, **options: Any) -> Array | None:
         return self.bootstrap(error_rate, **options) if self.bootstrap else None
@@ -39,77 +42,86 @@ class NoncausalEstimate(Estimate):
     def statistics(self) -> dict[str, float]:
         return (
             {"noncausal_order": self.noncausal_order, "plug_in_se.const": self.plug_in_const_se}
+            | {"plug_in_se.noise.scale": self.plug_in_scale_se}
             | {f"theta{j}": theta for j, theta in enumerate(self.thetas.tolist(), 1)}
             | {f"llf_s{s}": llf for s, llf in self.llf_by_noncausal_order.items()}
         )
 
     def notes(self) -> list[str]:
-        found = "; ".join(f"s = {s}: {llf:.2f}" for s, llf in self.llf_by_noncausal_order.items())
-        return [f"Order of noncausality s = {self.noncausal_order}. Log-likelihoods: {found}."]
-
-
-def noise_covariance(alpha: float, beta: float, scale: float, n: int, intercept: bool) -> Array:
-    """Of alpha, beta, the scale and the location, were phi known. NaN for a parameter on its boundary."""
-    known = np.array([ALPHA_FLOOR < alpha < 2, alpha < 2 and abs(beta) < 1, True, intercept])
-    units = np.array([1, 1, scale, scale])
-    with np.errstate(over="ignore"):
-        return (
-            inverse_information(n * Stable(alpha, beta).fisher_information(), known) * units * units[:, None]
-        )
-
-
-def covariance(model: Autoregression, noise_cov: Array) -> Array:
-    """Of all the parameters. The coefficients have none."""
-    cov = no_covariance(len(model.names))
-    cov[ALPHA:, ALPHA:] = noise_cov[:3, :3]
-    return cov
+        lines = []
+        if self.thetas.size:
+            found = "; ".join(f"s = {s}: {llf:.2f}" for s, llf in self.llf_by_noncausal_order.items())
+            lines.append(f"Order of noncausality s = {self.noncausal_order}. Log-likelihoods: {found}.")
+        if self.bootstrap:
+            lines.append(
+                "The limit of phi is not normal, so it has no standard errors. Its intervals, and the "
+                "constant's, come from the m-out-of-n bootstrap."
+            )
+        return lines
 
 
 def _flags(maxima: Maxima) -> Flags:
     model, best = maxima.likelihood, maxima.best
     rivals = [other.value for s, other in maxima.by_order.items() if s != model.noncausal]
     point, residuals = best.point, model.residuals(best.point)
-    smallest_root = np.abs(np.roots(model.weights(point[1:ALPHA])[::-1])).min() if model.noncausal else 1.0
+    smallest_root = np.abs(np.roots(model.weights(point[model.lags])[::-1])).min() if model.noncausal else 1.0
     normal_llf = -residuals.size / 2 * (math.log(2 * math.pi * residuals.var() + 1e-300) + 1)
+    stable_llf = Likelihood.value(model, point)  # of the same residuals, without the noncausal term
     raised = {
-        Flag.NEARLY_NORMAL: bool(rivals) and best.value - normal_llf < _NEARLY_NORMAL,
-        Flag.CLOSE_ORDERS: any(best.value - rival < _CLOSE for rival in rivals),
+        Flag.NEARLY_NORMAL: bool(rivals) and stable_llf - normal_llf < _NEARLY_NORMAL,
+        Flag.CLOSE_ORDERS: any(best.value - rival < CLOSE for rival in rivals),
         Flag.ROOT_NEAR_ZERO: bool(rivals) and smallest_root < 2 / math.sqrt(max(residuals.size, 400)),
-        Flag.UNIT_ROOT: np.abs(point[1:ALPHA]).max() >= LARGEST_REFLECTION and not isinstance(model, Subset),
+        Flag.UNIT_ROOT: model.at_unit_root(point),
         Flag.SCALE_COLLAPSED: math.exp(point[LOG_SCALE]) < _COLLAPSED * np.quantile(np.abs(residuals), 0.9)
         and point[ALPHA] <= ALPHA_FLOOR,
     }
     return tuple(flag for flag, applies in raised.items() if applies)
 
 
+def _resampled_model(maxima: Maxima, params: Array, held: Array) -> tuple[Factored, Array]:
+    """The likelihood and the point for the bootstrap, which works in reflections wherever it can."""
+    found = maxima.likelihood
+    if isinstance(found, Unfactored) and found.noncausal and not held[:ALPHA].any():
+        factored = Factored(found.y, found.design, order=found.order, noncausal=found.noncausal)
+        return factored, factored.point(params, maxima.units)
+    return found, maxima.best.point
+
+
 def estimate_from(
-    model: Autoregression, maxima: Maxima, resampling: Resampling, standard_errors: bool
+    model: Autoregression, maxima: Maxima, fixed: Params, resampling: Resampling, standard_errors: bool
 ) -> NoncausalEstimate:
-    likelihood, best, n = maxima.likelihood, maxima.best, model.y.size
-    params = likelihood.params(best.point, maxima.centre, maxima.unit)
-    if params[ALPHA] == 2:
+    likelihood, best, s = maxima.likelihood, maxima.best, maxima.likelihood.noncausal
+    values, places = vector_of(model, fixed), places_of(model)
+    held = ~np.isnan(values)
+    params = np.where(held, values, maxima.params(s))
+    if params[ALPHA] == 2 and not held[BETA]:
         params[BETA] = 0.0
-    alpha, beta, scale = params[ALPHA:]
-    noise_cov = (
-        noise_covariance(alpha, beta, scale, n, model.intercept) if standard_errors else no_covariance(4)
-    )
-    alpha_se, beta_se, scale_se, const_se = np.sqrt(np.diag(noise_cov))
-    flags = shape_flags(alpha, beta) + near_boundary(alpha, beta, noise_cov.diagonal()[:2]) + _flags(maxima)
-    llfs = {s: float(maxima.by_order[s].value) - n * math.log(maxima.unit) for s in sorted(maxima.by_order)}
-    factors, in_model = Factors.of(params[1:ALPHA]), np.isin(np.arange(1, model.order + 1), model.lags)
-    errors = np.array([const_se, alpha_se, beta_se, scale_se])
+    plug_in = cov = no_covariance(params.size)
+    if standard_errors:
+        plug_in, cov = covariances(maxima, params, held)
+    errors = np.sqrt(cov.diagonal())
+    errors[[0, -1]] = np.sqrt(plug_in.diagonal()[[0, -1]])
+    alpha, beta = params[ALPHA], params[BETA]
+    flags = shape_flags(alpha, beta, alpha_free=not held[ALPHA], beta_free=not held[BETA])
+    flags += near_boundary(alpha, beta, cov.diagonal()[ALPHA:LOG_SCALE]) + _flags(maxima)
+    in_data_units = -model.y.size * math.log(maxima.units.unit)
+    llfs = {each: float(maxima.by_order[each].value) + in_data_units for each in sorted(maxima.by_order)}
+    factors, bootstrap = Factors.of(params[likelihood.lags]), None
+    if not held[likelihood.lags].all():
+        resampled, point = _resampled_model(maxima, params, held)
+        bootstrap = Bootstrap(resampled, point, maxima.units, not held[0], errors, held, places, resampling)
     return NoncausalEstimate(
         model.names,
-        params[np.concatenate([[model.intercept], in_model, [True] * 3])],
-        covariance(model, noise_cov),
-        llfs[likelihood.noncausal],
+        params[places],
+        cov[np.ix_(places, places)],
+        llfs[s],
         best.converged and Flag.SCALE_COLLAPSED not in flags,
         flags,
-        noncausal_order=likelihood.noncausal,
+        tuple(name for name in model.names if name in fixed),
+        noncausal_order=s,
         thetas=np.append(factors.causal, factors.noncausal),
         llf_by_noncausal_order=llfs,
-        plug_in_const_se=float(const_se),
-        bootstrap=Bootstrap(
-            likelihood, best.point, maxima.centre, maxima.unit, model.intercept, errors, in_model, resampling
-        ),
+        plug_in_const_se=float(errors[0]),
+        plug_in_scale_se=float(errors[-1]),
+        bootstrap=bootstrap,
     )

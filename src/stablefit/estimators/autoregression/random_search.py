@@ -13,6 +13,7 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.autoregression.factored import LARGEST_REFLECTION, Factored
+from stablefit.estimators.autoregression.starts import completed
 from stablefit.estimators.maximum_likelihood import highest
 from stablefit.models.design import typical_size
 from stablefit.models.names import ALPHA_FLOOR
@@ -21,22 +22,22 @@ from stablefit.solvers.newton import Maximum
 _POINTS, _KEPT = 1200, 8
 
 
-def _random_point(model: Factored, order: int, intercept: bool, rng: np.random.Generator) -> Array:
-    reflections = LARGEST_REFLECTION * rng.uniform(-1, 1, order)
-    residuals = model.weights(reflections) @ model.design[1:]
-    centre = np.partition(residuals, residuals.size // 2)[residuals.size // 2] * intercept
+def _random_point(model: Factored, intercept: bool, rng: np.random.Generator) -> Array:
+    reflections = LARGEST_REFLECTION * rng.uniform(-1, 1, model.order)
+    residuals, slopes = model.weights(reflections) @ model.series, np.empty(0)
+    if model.exog.size:  # the paper has no regressors
+        slopes = completed(model, reflections, intercept)[model.slopes]
+        residuals -= slopes @ model.exog
+    centre = np.partition(residuals, residuals.size // 2)[residuals.size // 2] if intercept else 0.0
     spread, (shift, beta, stretch) = typical_size(residuals - centre), rng.uniform(-1, 1, 3)
     noise = [rng.uniform(ALPHA_FLOOR, 2), beta, math.log(spread * 3**stretch)]
-    return np.concatenate([[(centre + shift * spread) * intercept], reflections, noise])
+    return np.concatenate([[centre + shift * spread if intercept else 0.0], reflections, slopes, noise])
 
 
-def random_maximum(
-    x: Array, order: int, noncausal: int, intercept: bool, rng: np.random.Generator
-) -> Maximum:
+def random_maximum(model: Factored, intercept: bool, rng: np.random.Generator) -> Maximum:
     from scipy.optimize import Bounds, minimize
 
-    model, found = Factored.of(x, order, noncausal), []
-    points = [_random_point(model, order, intercept, rng) for _ in range(_POINTS)]
+    points, found = [_random_point(model, intercept, rng) for _ in range(_POINTS)], []
     for start in sorted(points, key=model.value)[-_KEPT:]:
         lower, upper, _ = model.box(start, intercept=intercept)
         result = minimize(

@@ -3,7 +3,7 @@
 Autocorrelations cannot tell a root from its reciprocal. So a causal least-squares fit estimates each
 root or its reciprocal, and every way of flipping its roots is a start. The best starts are maximised by
 Newton's method. For small alpha each large observation makes a sharp peak of its own, so from the maximum
-we also hop to the neighbouring peaks.
+we also hop to the neighbouring peaks, and add the starts of `heavy_tailed_phis`.
 """
 
 import math
@@ -13,9 +13,9 @@ from dataclasses import replace
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.autoregression.factored import LARGEST_REFLECTION, Factored, Subset, reflections_of
-from stablefit.estimators.law.mle_search import starting_law
-from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE
+from stablefit.estimators.autoregression.factored import LARGEST_REFLECTION, Factored, flip_of, reflections_of
+from stablefit.estimators.autoregression.starts import completed, heavy_tailed_phis
+from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
 from stablefit.estimators.maximum_likelihood import highest, local_maximum, search, smoothed_start
 from stablefit.laws.autoregression import inverse_roots
 from stablefit.solvers.lad import solve_lad
@@ -25,7 +25,7 @@ from stablefit.solvers.newton import Maximum
 _BEAM = 6  # partial flips that are kept for each order of noncausality
 _STARTS = 2  # starts that are maximised for each
 _CONTENDING = 30.0  # a maximum this near the highest log-likelihood is searched with more care
-_SHARP_BELOW = 1.3  # in alpha
+_SHARP_BELOW, _SPIKY_BELOW = 1.3, 0.9  # in alpha
 _SAME_ROOTS = 0.05  # between two polynomials' coefficients
 _HOPS, _HOP_STARTS = 12, 3
 
@@ -33,8 +33,11 @@ Flip = tuple[tuple[complex, ...], tuple[complex, ...]]  # the roots of the two f
 
 
 class RootSearch:
-    def __init__(self, x: Array, order: int, intercept: bool) -> None:
-        self.base, self.order, self.intercept = Factored.of(x, order, 0), order, intercept
+    """`orders` are the orders of noncausality to search."""
+
+    def __init__(self, base: Factored, intercept: bool, orders: range) -> None:
+        self.base, self.intercept, self.orders = base, intercept, orders
+        self.found: dict[int, Maximum] = {}
 
     def model(self, noncausal: int) -> Factored:
         return replace(self.base, noncausal=noncausal)
@@ -42,8 +45,7 @@ class RootSearch:
     def _start(self, flip: Flip) -> tuple[float, Array]:
         """The point with these roots and McCulloch's law of its residuals, and its log-likelihood."""
         model, reflections = self.model(len(flip[1])), reflections_of(np.array(flip[0]), np.array(flip[1]))
-        alpha, beta, scale, loc = starting_law(model.weights(reflections) @ model.design[1:], {})
-        point = np.concatenate([[loc * self.intercept], reflections, [alpha, beta, math.log(scale)]])
+        point = completed(model, reflections, self.intercept)
         return model.value(point), point
 
     def _starts(self, inverses: Array) -> dict[int, list[Array]]:
@@ -59,7 +61,9 @@ class RootSearch:
             grown: dict[int, list[Flip]] = {}
             for causal, noncausal in (flip for beam in beams.values() for flip in beam):
                 for stay, turn in _splits(group):
-                    grown.setdefault(len(noncausal + turn), []).append((causal + stay, noncausal + turn))
+                    s = len(noncausal + turn)
+                    if self.orders[0] - len(rest) <= s <= self.orders[-1]:  # else it leads to no wanted order
+                        grown.setdefault(s, []).append((causal + stay, noncausal + turn))
             for flips in grown.values():
                 if len(flips) > _BEAM:
                     values = [-self._start((causal + rest, noncausal))[0] for causal, noncausal in flips]
@@ -78,13 +82,12 @@ class RootSearch:
 
     def _hops(self, model: Factored, best: Maximum) -> list[Array]:
         """Points that fit exactly one of the rows with most leverage, each reached by the cheapest move."""
-        point, reflections = best.point, best.point[1:ALPHA]
+        point, reflections, lags = best.point, best.point[model.lags], model.lags
         weights, residuals = model.weights(reflections), model.residuals(point)
         slopes = (
-            np.array([model.weights(reflections + e) - weights for e in np.eye(self.order)])
-            @ model.design[1:]
+            np.array([model.weights(reflections + e) - weights for e in np.eye(model.order)]) @ model.series
         )
-        directions = np.linalg.lstsq(-best.hessian[1:ALPHA, 1:ALPHA], slopes)[0]
+        directions = np.linalg.lstsq(-best.hessian[lags, lags], slopes)[0]
         leverage = np.abs(np.einsum("ji,ji->i", slopes, directions)) + 1e-300
         misfit = np.abs(residuals) / math.exp(point[LOG_SCALE])
         # The move costs about residual^2 / leverage, and gains about the logarithm of the misfit.
@@ -92,13 +95,13 @@ class RootSearch:
         rows = np.argsort(promise)[:_HOPS]
         trials = np.tile(point, (rows.size, 1))
         moved = reflections - (directions[:, rows] * (residuals[rows] / leverage[rows])).T
-        trials[:, 1:ALPHA] = np.clip(moved, -LARGEST_REFLECTION, LARGEST_REFLECTION)
+        trials[:, lags] = np.clip(moved, -LARGEST_REFLECTION, LARGEST_REFLECTION)
         return sorted(trials, key=lambda trial: -model.value(trial))[:_HOP_STARTS]
 
     def _refine(self, noncausal: int, best: Maximum) -> Maximum:
         model = self.model(noncausal)
         box = model.box(best.point, intercept=self.intercept)
-        if best.point[ALPHA] < 0.9:
+        if best.point[ALPHA] < _SPIKY_BELOW:
             best = highest(best, self._maximise(noncausal, smoothed_start(model, best.point, box)))
         for _ in range(10 if best.point[ALPHA] < _SHARP_BELOW else 0):
             rival = highest(*(self._maximise(noncausal, trial) for trial in self._hops(model, best)))
@@ -107,38 +110,61 @@ class RootSearch:
             best = rival
         return best
 
-    def maxima(self, orders: range) -> dict[int, Maximum]:
-        """The highest point found for each of these orders of noncausality."""
-        rows = self.base.design
-        found: dict[int, Maximum] = {}
+    def _climb(self, noncausal: int, start: Array) -> None:
+        found = self._maximise(noncausal, start)
+        self.found[noncausal] = highest(found, self.found.get(noncausal, found))
+
+    @property
+    def _best_order(self) -> int:
+        return max(self.found, key=lambda s: self.found[s].value)
+
+    def _first_estimates(self) -> list[Array]:
+        """Of phi, or of a polynomial with some of its roots flipped."""
+        series, others = self.base.series, np.vstack([self.base.design[:1], self.base.exog])
+        if self.base.exog.size and not self.intercept:  # exog may hold a constant of its own
+            others = others[1:]
         # A shock at one end of the series misleads the fit in one direction of time, so we take both.
-        pending = [
-            inverse_roots(least_squares(np.delete(ordered, 1, axis=0), ordered[1])[0][1:])
-            for ordered in (rows, np.r_[rows[:1], rows[:0:-1]])
-        ]
+        found = [least_squares(np.vstack([each[1:], others]), each[0])[0] for each in (series, series[::-1])]
+        if not self.orders[-1]:
+            found.insert(0, solve_lad(np.vstack([series[1:], others]), series[0]).coefficients)
+        return [coefficients[: self.base.order] for coefficients in found]
+
+    def _try_flips(self) -> None:
+        pending = self._first_estimates()
         tried: list[Array] = []
         while pending and len(tried) < 4:
-            inverses = pending.pop(0)
+            inverses = inverse_roots(pending.pop(0))
             inverses = inverses / np.maximum(np.abs(inverses), 1) ** 2
-            if any(np.abs(np.poly(inverses) - other).max() < _SAME_ROOTS for other in tried):
+            polynomial = np.poly(inverses)
+            if any(np.abs(polynomial - other).max() < _SAME_ROOTS for other in tried):
                 continue
-            tried.append(np.poly(inverses))
+            tried.append(polynomial)
             for s, starts in self._starts(inverses).items():
-                if s in orders:
-                    found[s] = highest(
-                        *(self._maximise(s, start) for start in starts), *([found[s]] if s in found else [])
-                    )
+                for start in starts:
+                    self._climb(s, start)
             # The likelihood knows the roots better than least squares does. If it disagrees, flip again.
-            s = max(found, key=lambda s: found[s].value)
-            pending.append(inverse_roots(self.model(s).params(found[s].point, 0, 1)[1:ALPHA]))
-        top = max(maximum.value for maximum in found.values())
-        for s, maximum in found.items():
+            if self.orders[-1]:
+                pending.append(self.model(self._best_order).phi(self.found[self._best_order].point))
+
+    def _try_heavy_tailed_starts(self) -> None:
+        for phi in heavy_tailed_phis(self.base, self.orders, self.intercept):
+            causal, noncausal = flip_of(phi)
+            if noncausal.size in self.orders:
+                self._climb(noncausal.size, self._start((tuple(causal), tuple(noncausal)))[1])
+
+    def maxima(self) -> dict[int, Maximum]:
+        """The highest point found for each order of noncausality."""
+        self._try_flips()
+        if self.found[self._best_order].point[ALPHA] < _SPIKY_BELOW:
+            self._try_heavy_tailed_starts()
+        top = self.found[self._best_order].value
+        for s, maximum in self.found.items():
             if maximum.value > top - _CONTENDING:
                 point, model = self._refine(s, maximum).point, self.model(s)
-                found[s] = search(
+                self.found[s] = search(
                     model, point, model.box(point, intercept=self.intercept), constant=self.intercept
                 )
-        return found
+        return self.found
 
 
 def _splits(group: tuple[complex, ...]) -> Iterator[Flip]:
@@ -146,14 +172,3 @@ def _splits(group: tuple[complex, ...]) -> Iterator[Flip]:
     if len(group) == 2:
         size, real = abs(group[0]), group[0].real
         yield from (((real,), (real,)), ((size,), (-size,)), ((-size,), (size,)))
-
-
-def subset_maximum(model: Subset, intercept: bool) -> Maximum:
-    """A subset model has no flips. It starts from LAD."""
-    rows, start = model.design, np.zeros(len(model.design) + 2)
-    lags = [lag for lag in range(1, len(rows) - 1) if lag not in model.dropped]
-    regressors = [lag + 1 for lag in lags] + ([0] if intercept else [])
-    start[lags] = solve_lad(rows[regressors], rows[1]).coefficients[: len(lags)]
-    alpha, beta, scale, loc = starting_law(model.residuals(start), {})
-    start[[0, ALPHA, BETA, LOG_SCALE]] = loc * intercept, alpha, beta, math.log(scale)
-    return search(model, start, model.box(start, intercept=intercept), constant=intercept)

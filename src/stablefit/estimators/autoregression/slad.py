@@ -22,6 +22,8 @@ def self_weights(x: Array, order: int) -> Array:
     """
     from stablefit.estimators.sparsity import sorted_quantile
 
+    if not order:
+        return np.ones(x.size)
     sizes = np.abs(x)
     C = sorted_quantile(np.sort(sizes), 0.95)
     if C == 0:

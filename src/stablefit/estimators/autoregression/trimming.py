@@ -41,9 +41,9 @@ def untrimmed_rows(model: Autoregression, trim: int | None) -> Array:
     if trim is None:
         trim = max(1, round(0.2 * x.size / math.log(x.size) ** 2))
     small = below_kth_largest(x, trim)
-    kept = small[order - 1 : -1]
-    for lag in range(2, order + 1):
-        kept = kept & small[order - lag : -lag]
+    kept = np.ones(model.y.size, dtype=bool)
+    for lag in range(1, order + 1):
+        kept &= small[order - lag : -lag]
     return kept
 
 
