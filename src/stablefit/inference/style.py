@@ -6,6 +6,7 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.font_manager import fontManager
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
@@ -62,6 +63,7 @@ def house_style() -> AbstractContextManager[None]:
 @contextmanager
 def fixed_layout(figure: Any) -> Iterator[None]:
     """Lay a figure out once, for all saves within the block. Else each save measures all its text again."""
+    FigureCanvasAgg(figure)  # one renderer then measures each text once, for the layout and for a PNG
     figure.set_dpi(_SETTINGS["savefig.dpi"])
     if engine := figure.get_layout_engine():
         engine.execute(figure)

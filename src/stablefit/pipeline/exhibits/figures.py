@@ -1,7 +1,9 @@
 """The plot step: draw one figure of any kind, as PDF and PNG."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -56,10 +58,26 @@ def draw(
     return figure or _notice("There is nothing to draw: every fit that this figure shows failed.")
 
 
+@contextmanager
+def _fonts_without_layout_tables() -> Iterator[None]:
+    """Embed fonts without their tables of kerning and ligatures, which a PDF does not use.
+
+    Cutting those down to the glyphs in use is slow, and Matplotlib has no setting that leaves them out.
+    """
+    from fontTools import subset  # type: ignore[import-untyped]
+
+    options = subset.Options
+    subset.Options = partial(options, drop_tables=[*options().drop_tables, "GDEF", "GPOS", "GSUB", "MATH"])
+    try:
+        yield
+    finally:
+        subset.Options = options
+
+
 def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
     """Call it within `house_style`."""
     with fixed_layout(figure):
         with atomic(png) as scratch:
             figure.savefig(scratch, format="png")
-        with atomic(pdf) as scratch:
+        with atomic(pdf) as scratch, _fonts_without_layout_tables():
             figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
