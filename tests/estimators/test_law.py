@@ -100,3 +100,18 @@ def test_hang_seng():
     assert_allclose(
         sf.fit_law(np.diff(np.log(prices))).params, [1.4038, -0.2044, 0.00870, 0.00107], atol=6e-5
     )
+
+
+@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
+@pytest.mark.parametrize(
+    ("alpha", "beta", "n", "index"), [(0.4, 0.5, 20, 43), (0.5, 0.5, 20, 58), (0.4, 0.5, 50, 0)]
+)
+def test_small_samples_with_several_peaks_end_above_the_truth(alpha, beta, n, index):
+    law, rng = sf.Stable(alpha, beta, parameterization="S1"), np.random.default_rng(n)
+    x = [law.rvs(n, rng) for _ in range(index + 1)][-1]
+    assert sf.fit_law(x).llf >= law.logpdf(x).sum()
+
+
+@pytest.mark.parametrize("fixed", [{"alpha": 2}, {"beta": 1}])
+def test_a_fit_on_a_boundary_converges_despite_outliers(fixed):
+    assert sf.fit_law(sf.Stable(1.5, 0.3).rvs(500, 1), fixed=fixed).converged

@@ -35,7 +35,7 @@ def _solve_definite(matrix: Array, right: Array, held: np.ndarray, factor: Array
             if j < i:
                 factor[i, j] = entry / factor[j, j]
                 total -= factor[i, j] * out[j]
-            elif entry > 1e-14 * abs(matrix[i, i]):
+            elif held[i] or entry > 1e-14 * abs(matrix[i, i]):
                 factor[i, i] = math.sqrt(entry)
             else:
                 return False
@@ -109,7 +109,7 @@ def maximise(
     tolerance: float = 1e-10,
     steps: int = 200,
 ) -> Maximum:
-    """Climb from `start` until the next step promises less than `tolerance`.
+    """Take Newton steps from `start` until the next step promises less than `tolerance`.
 
     Values are taken to be uncertain by `noise`; a smaller gain is trusted to the derivatives.
     """

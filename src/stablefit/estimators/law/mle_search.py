@@ -9,6 +9,7 @@ import numpy as np
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.law import mcculloch
+from stablefit.estimators.law.peaks import highest_peak
 from stablefit.estimators.likelihood import BETA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import interior, search, search_box, to_estimate
 from stablefit.models.design import typical_size
@@ -54,8 +55,10 @@ def maximise_likelihood(x: Array, fixed: Mapping[str, float]) -> Estimate:
     if abs(beta) == 1 and alpha < 2:
         _cover_light_tail(likelihood, start, fixed)
     box = search_box(start, np.array([name in fixed for name in ("loc", "alpha", "beta", "scale")]))
-    fit = to_estimate(search(likelihood, start, box, constant="loc" not in fixed), box, ("const",))
-    return as_law(fit, x.size, unit, centre, fixed)
+    best = search(likelihood, start, box, constant="loc" not in fixed)
+    if "loc" not in fixed:
+        best = highest_peak(likelihood, best, box)
+    return as_law(to_estimate(best, box, ("const",)), x.size, unit, centre, fixed)
 
 
 def as_law(fit: Estimate, n: int, unit: float, centre: float, fixed: Mapping[str, float]) -> Estimate:
