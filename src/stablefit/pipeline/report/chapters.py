@@ -46,6 +46,7 @@ class Claim(NamedTuple):
     text: str
     verdict: str
     figure: str
+    needs: str  # the range in which the figure must lie
     evidence: str
     exhibits: list[Exhibit]
 
@@ -137,6 +138,7 @@ class Chapter:
                 sentence(each["text"]),
                 each["verdict"],
                 each["figure"],
+                each["needs"].removeprefix("between ").replace(" and ", " to "),
                 _evidence(each, self.labels),
                 [self.exhibits[name] for name in each["exhibits"]],
             )

@@ -1,6 +1,7 @@
 """The report step: one HTML page that needs no other file, and its LaTeX twin."""
 
 import base64
+import codecs
 import os
 from collections import Counter
 from collections.abc import Mapping
@@ -81,6 +82,13 @@ def _facts(spec: Mapping[str, Any], code: str) -> dict[str, str]:
     return {name: fact for name, fact in facts.items() if fact}
 
 
+def _config_text(file: Path) -> str:
+    """YAML is UTF-8, or UTF-16 with a byte-order mark."""
+    content = file.read_bytes()
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+
+
 def _context(spec: Mapping[str, Any], chapters: list[Chapter]) -> dict[str, Any]:
     totals = sum((chapter.findings.counts for chapter in chapters), Counter[str]())
     claims = Counter(claim.verdict for chapter in chapters for claim in chapter.claims)
@@ -101,10 +109,7 @@ def _context(spec: Mapping[str, Any], chapters: list[Chapter]) -> dict[str, Any]
         "claim_verdicts": CLAIM_VERDICTS,
         "table_test": _TABLE_TEST,
         "facts": _facts(spec, code),
-        "config_files": {
-            name: Path(path).read_text(encoding="utf-8-sig", errors="replace")
-            for name, path in spec["config_files"].items()
-        },
+        "config_files": {name: _config_text(Path(path)) for name, path in spec["config_files"].items()},
         "sentence": sentence,
     }
 

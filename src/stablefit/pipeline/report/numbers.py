@@ -34,12 +34,19 @@ def _decimals(unit: float) -> int:
     return max(round(-math.log10(unit)), 0)
 
 
+def _our_decimals(record: Record, factor: float = 1) -> int:
+    """One more than the print has, or more if the band's ends would then look the same."""
+    decimals = _decimals(record["unit"] * factor) + 1
+    width = (record.get("upper", math.nan) - record.get("lower", math.nan)) * factor
+    return max(decimals, 1 - math.floor(math.log10(width))) if 0 < width < math.inf else decimals
+
+
 def band(record: Record, factor: float = 1) -> str:
-    """The printed values that the test accepts, to one more digit than the print has."""
+    """The printed values that the test accepts."""
     ends = [record.get(end, math.nan) * factor for end in ("lower", "upper")]
     if any(map(math.isnan, ends)):
         return ""
-    return " to ".join(format_number(end, _decimals(record["unit"] * factor) + 1) for end in ends)
+    return " to ".join(format_number(end, _our_decimals(record, factor)) for end in ends)
 
 
 def _place(record: Record, labels: Labels) -> str:
@@ -89,7 +96,7 @@ class PrintedNumbers:
             _place(record, self._labels),
             self._labels.levels(keys, [selector[key] for key in keys]),
             format_number(record["printed"], decimals),
-            format_number(record["ours"], decimals + 1),
+            format_number(record["ours"], _our_decimals(record)),
             band(record),
             record["verdict"],
             "the data file is missing" if record["verdict"] == "no_data" else record["reason"],

@@ -1,18 +1,21 @@
 """Fitting a table between the PDF's margins. One that runs over pages cannot be scaled, so we estimate."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
-from stablefit.pipeline.exhibits.markup import to_plain
+from stablefit.pipeline.exhibits.markup import literal, to_plain
 from stablefit.pipeline.exhibits.tables import Row, Table
 from stablefit.pipeline.report.numbers import Entry
 
 _LINE = 483.0  # points between the margins
 _GAP = 8.0  # points between columns
 _DIGIT = {"small": 4.63, "footnotesize": 4.25, "scriptsize": 3.99}  # a digit's width in each size of type
-_WRAP = 26.0  # digits; a longer label is set in several lines
+# The layouts to try: a size of type, and the digits beyond which a label is set in several lines.
+_LAYOUTS = (("small", 26), ("footnotesize", 26), ("footnotesize", 14), ("scriptsize", 14), ("scriptsize", 9))
 _MARK = 2.4  # digits
 
 Printed = Callable[[Table, Row], Sequence[Entry | None]]
@@ -27,6 +30,7 @@ class Part(NamedTuple):
     heads: list[list[float | None]]  # likewise for each heading
 
 
+@cache
 def _digits(markup: str) -> float:
     """About as wide as so many digits."""
     width = 0.0
@@ -42,13 +46,18 @@ def _digits(markup: str) -> float:
     return width
 
 
-def _stub_widths(table: Table, rows: list[Row]) -> list[float]:
-    return [
-        max(map(_digits, labels)) for labels in zip(table.stub, *(row.heads for row in rows), strict=True)
-    ]
+def _wrapped(label: str, limit: float) -> float:
+    """A label's width if it is broken at its spaces beyond the limit."""
+    words = to_plain(label).split() or [""]
+    return min(_digits(label), max(limit, *(_digits(literal(word)) for word in words)))
 
 
-def _column_widths(table: Table, rows: list[Row], printed: Printed) -> list[float]:
+def _stub_widths(table: Table, rows: list[Row], limit: float) -> list[float]:
+    columns = zip(table.stub, *(row.heads for row in rows), strict=True)
+    return [max(_wrapped(label, limit) for label in labels) for labels in columns]
+
+
+def _number_widths(table: Table, rows: list[Row], printed: Printed) -> list[float]:
     widths = [0.0] * len(table.columns)
     for row in rows:
         for i, (value, entry) in enumerate(zip(row.values, printed(table, row), strict=True)):
@@ -56,10 +65,16 @@ def _column_widths(table: Table, rows: list[Row], printed: Printed) -> list[floa
                 widths[i] = max(widths[i], _digits(table.text(value)))
             if entry:
                 widths[i] = max(widths[i], _digits(entry.text) + _MARK)
+    return widths
+
+
+def _column_widths(table: Table, numbers: list[float], limit: float) -> list[float]:
+    """Wide enough for the numbers and for the headings. TeX widens the last column under a heading."""
+    widths = list(numbers)
     for line in reversed(table.header):
         start = 0
-        for label, span in line:  # TeX widens the last column under a heading
-            lacking = min(_digits(label), _WRAP * span) - sum(widths[start : start + span]) - 1.7 * (span - 1)
+        for label, span in line:
+            lacking = _wrapped(label, limit * span) - sum(widths[start : start + span]) - 1.7 * (span - 1)
             widths[start + span - 1] += max(lacking, 0)
             start += span
     return widths
@@ -69,8 +84,9 @@ def _points(widths: Sequence[float], size: str) -> float:
     return sum(width * _DIGIT[size] + _GAP for width in widths)
 
 
-def _wrapping(width: float, size: str, span: int = 1) -> float | None:
-    return round(min(_WRAP * span * _DIGIT[size], _LINE / 2)) if width > _WRAP * span else None
+def _box(width: float, natural: float, size: str) -> float | None:
+    """The width in points at which to wrap, if the text needs it."""
+    return math.ceil(min(width * _DIGIT[size], _LINE / 2)) if width < natural else None
 
 
 def _pieces(table: Table, widths: list[float], room: float) -> Iterator[slice]:
@@ -90,10 +106,17 @@ def _pieces(table: Table, widths: list[float], room: float) -> Iterator[slice]:
 def fitted_parts(table: Table, printed: Printed) -> Iterator[Part]:
     """The table in the largest type that fits. If even the smallest is too wide, it is cut into parts."""
     rows = table.body
-    stubs, widths = _stub_widths(table, rows), _column_widths(table, rows, printed)
-    wrapped = [min(width, _WRAP) for width in stubs]
-    size = next((size for size in _DIGIT if _points(wrapped + widths, size) <= _LINE), "scriptsize")
-    for piece in _pieces(table, widths, _LINE - _points(wrapped, "scriptsize")):
+    numbers = _number_widths(table, rows, printed)
+    for size, limit in _LAYOUTS:
+        stubs, widths = _stub_widths(table, rows, limit), _column_widths(table, numbers, limit)
+        if _points(stubs + widths, size) <= _LINE:
+            break
+    natural = _stub_widths(table, rows, math.inf)
+    boxes = [_box(width, whole, size) for width, whole in zip(stubs, natural, strict=True)]
+    for piece in _pieces(table, widths, _LINE - _points(stubs, "scriptsize")):
         part = replace(table, columns=table.columns[piece])
-        heads = [[_wrapping(_digits(label), size, span) for label, span in line] for line in part.header]
-        yield Part(part, size, [_wrapping(width, size) for width in stubs], heads)
+        heads = [
+            [_box(_wrapped(label, limit * span), _digits(label), size) for label, span in line]
+            for line in part.header
+        ]
+        yield Part(part, size, boxes, heads)
