@@ -64,7 +64,7 @@ class Installation:
 
 
 def forget():
-    for function in (sources._code, sources._imports, sources.source_hash, numba_cache._tell_terminal):
+    for function in (sources.module_code, sources._imports, sources.source_hash, numba_cache._tell_terminal):
         function.cache_clear()
 
 

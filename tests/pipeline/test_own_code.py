@@ -5,7 +5,9 @@ import sys
 
 import pytest
 
+from stablefit.compiled import sources
 from stablefit.errors import ConfigError
+from stablefit.pipeline import own_hash as hashing
 from stablefit.pipeline.own_code import load_function
 from stablefit.pipeline.own_hash import own_hash
 
@@ -72,3 +74,15 @@ def test_every_byte_of_what_is_used_counts_and_no_path(tmp_path, edited):
     before = own_hash(write(tmp_path / "a", FILES))
     after = own_hash(write(tmp_path / "b", FILES | {edited: FILES[edited] + " "}))
     assert (before == after) == (edited in UNUSED)
+
+
+def test_of_our_methods_those_count_that_the_code_could_call(tmp_path, monkeypatch):
+    hashed = set()
+    monkeypatch.setattr(
+        hashing, "source_hash", lambda *names: hashed.update(sources.dependencies(*names)) or ""
+    )
+    code = "import stablefit as sf\ndef estimate(y, X, method):\n    sf.fit_regression(y, X, method='cqmle')"
+    own_hash(write(tmp_path, {"own/main.py": code}), "{'method': 'hodges_lehmann'}")
+    used = ["regression.cqmle", "regression.hodges_lehmann", "law.mle"]  # the last is a default
+    assert {"stablefit.fitting.regression", *(f"stablefit.estimators.{name}" for name in used)} <= hashed
+    assert "stablefit.estimators.law.koutrouvelis" not in hashed

@@ -7,10 +7,10 @@ import signal
 import subprocess
 import sys
 import time
+from importlib import import_module
 
 import pandas as pd
 import pytest
-import snakemake.workflow as snakemakes_globals
 from support import ROOT, snakemake
 
 from stablefit.cli.new import new
@@ -96,8 +96,8 @@ def test_an_edit_is_seen_whatever_its_date(folder, name, old, new, rules):
 
 def test_work_that_cannot_fit_the_disk_is_refused(folder):
     edit(folder, "papers/mine.yaml", "n: 60", "n: 1e7")
-    edit(folder, "papers/mine.yaml", "2e1", "1e7")
-    assert "would write 2,400,000.0 GB" in snakemake(folder, *TARGETS, "--dry-run", check=False)
+    edit(folder, "papers/mine.yaml", "2e1", "1e5")
+    assert "would write 24,000.0 GB" in snakemake(folder, *TARGETS, "--dry-run", check=False)
 
 
 @pytest.mark.slow
@@ -130,10 +130,12 @@ module study:
     config: config
     prefix: "part"
 use rule * from study as study_*
+onsuccess:
+    study.conclude()
 """)
     command = [sys.executable, "-m", "snakemake", "--cores", "2", "--scheduler", "greedy", "study_mine"]
     first, second = (subprocess.run(command, cwd=tmp_path, capture_output=True, text=True) for _ in range(2))
-    assert first.returncode == 0, first.stderr
+    assert first.returncode == 0 and "Report: " in first.stderr, first.stderr
     assert "Theil-Sen" in (tmp_path / "part/reports/paper-seed7/mine/index.html").read_text()
     assert "Nothing to be done" in second.stdout + second.stderr and not (tmp_path / "results").exists()
 
@@ -170,7 +172,8 @@ def test_our_names_replace_none_of_snakemakes():
     for targets in re.findall(r"^ *(?:for )?([\w, ]+?) (?:=|in) ", rules, re.MULTILINE):
         names.update(re.findall(r"\w+", targets))
     assert {"PLAN", "method", "reported"} <= names
-    assert not names & {"copy", *vars(snakemakes_globals)}
+    import_module("snakemake.api")  # the next module cannot be imported first
+    assert not names & {"copy", *vars(import_module("snakemake.workflow"))}
 
 
 def test_an_unknown_paper_is_answered_with_the_list_and_a_study_is_never_overwritten(tmp_path):

@@ -66,7 +66,7 @@ def _stands_alone(before: str, after: str) -> bool:
 
 
 @cache
-def _code(module: str) -> str:
+def module_code(module: str) -> str:
     return bare_code(source_path(module).read_text(encoding="utf-8"))
 
 
@@ -74,7 +74,7 @@ def _code(module: str) -> str:
 def _imports(module: str) -> frozenset[str]:
     """Our own modules that `module` imports, in functions too. We use `from ... import ...` throughout."""
     names: set[str] = set()
-    for origin, imported in _IMPORT.findall(_code(module)):
+    for origin, imported in _IMPORT.findall(module_code(module)):
         names.add(origin)
         if source_path(origin).name == "__init__.py" or origin == "stablefit":
             names.update(f"{origin}.{name}" for name in re.findall(r"\w+", imported))
@@ -97,7 +97,7 @@ def source_hash(*modules: str) -> str:
     """A short hash that changes with the code of the modules, and of anything of ours that they import."""
     digest = hashlib.sha256()
     for module in dependencies(*modules):
-        digest.update(f"{module}\0{_code(module)}\0".encode())
+        digest.update(f"{module}\0{module_code(module)}\0".encode())
     return digest.hexdigest()[:16]
 
 

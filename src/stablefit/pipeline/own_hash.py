@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -10,7 +11,8 @@ from functools import cache
 from pathlib import Path
 
 from stablefit.compiled.atomic import PathLike
-from stablefit.compiled.sources import UNHASHED, source_hash, source_path
+from stablefit.compiled.sources import UNHASHED, dependencies, module_code, source_hash, source_path
+from stablefit.estimators.catalogue import METHODS
 from stablefit.pipeline.files import content_hash
 
 
@@ -49,11 +51,17 @@ def _users_search_path() -> list[Path]:
     ]
 
 
-def _library_hash() -> str:
-    package = source_path("stablefit.errors").parent
-    files = [file.relative_to(package.parent).with_suffix("") for file in package.rglob("[!_]*.py")]
-    modules = {".".join(file.parts) for file in files if file.parts[1] not in ("pipeline", "cli")}
-    return source_hash(*sorted(modules - UNHASHED))
+def _library_hash(imports: Sequence[str], words: str) -> str:
+    """Of the modules of ours that are imported, and of the methods that they or these words name."""
+    modules = {name for each in imports for name in (each, each.rpartition(".")[0]) if "." in name}
+    if any(each.count(".") < 2 for each in imports):  # a public name
+        exports = source_path("stablefit.__init__").read_text(encoding="utf-8")
+        modules.update(re.findall(r"from (stablefit\.[\w.]+) import", exports))
+    modules = {name for name in modules - UNHASHED if source_path(name).is_file()}
+    named = set(re.findall(r"\w+", words))
+    for module in dependencies(*modules):
+        named.update(re.findall(r'(?<!name = )"(\w+)"', module_code(module)))
+    return source_hash(*sorted(modules | {method.__module__ for method in METHODS if method.name in named}))
 
 
 def _imported_files(module: str, importer: Path, search: Sequence[Path]) -> Iterator[Path]:
@@ -64,16 +72,16 @@ def _imported_files(module: str, importer: Path, search: Sequence[Path]) -> Iter
 
 
 @cache
-def own_hash(file: PathLike) -> str:
+def own_hash(file: PathLike, settings: str = "") -> str:
     """A hash of every byte of a user's file, and of the user's modules that it imports, directly or not.
 
     A file of the config's folder also counts if a string names it, as in `np.loadtxt` or `import_module`.
-    If the code imports stablefit, the library's code counts.
+    So does what the code imports of stablefit, with each method that its strings or its `settings` name.
     """
     start = Path(file).resolve()
     config = next((folder for folder in start.parents if (folder / "papers").is_dir()), start.parent)
     search = [start.parent, start.parent.parent, Path.cwd(), *_users_search_path()]
-    found, pending, uses_library = [], [start], False
+    found, pending, ours, words = [], [start], [], [settings]
     while pending:
         if (path := pending.pop(0)) in found:
             continue
@@ -81,7 +89,8 @@ def own_hash(file: PathLike) -> str:
         if path.suffix != ".py":
             continue
         modules, strings = _mentions(path)
-        uses_library |= any(module.partition(".")[0] == "stablefit" for module in modules)
+        ours += [module for module in modules if module.partition(".")[0] == "stablefit"]
+        words += strings
         named = [base / text for text in strings for base in (path.parent, config, Path.cwd())]
         search += filter(os.path.isdir, named)  # the code may put a folder on Python's path
         named += [each for text in strings for each in _module_files(text, [start.parent])]
@@ -89,6 +98,6 @@ def own_hash(file: PathLike) -> str:
         used += [each for module in modules for each in _imported_files(module, path, search)]
         pending += [each.resolve() for each in filter(os.path.isfile, used)]
     hashes = [content_hash(path) for path in found]
-    if uses_library:
-        hashes.append(_library_hash())
+    if ours:
+        hashes.append(_library_hash(ours, " ".join(words)))
     return hashlib.sha256(" ".join(hashes).encode()).hexdigest()[:16]

@@ -33,9 +33,9 @@ def _shown_parameters(paper: Mapping[str, Any], study: str) -> set[str]:
     names: set[str] = set()
     for user in users:
         if study in listed(user.get("source")):
-            names.update(
-                listed(user.get("where", {}).get("parameter", [])), user.get("parameters", {}).values()
-            )
+            names.update(user.get("parameters", {}).values())
+            for where in listed(user.get("where", {})):
+                names.update(listed(where.get("parameter", [])))
     return set(map(str, names))
 
 
@@ -90,14 +90,16 @@ class Plan:
                 segments.append([cell, first, stop])
         common = {"study": study, "seed": self.settings["seed"], "segments": segments}
         if "generator" in spec:
-            return common | {"generator": self._own_function(spec["generator"], "generate")}
+            cells = [cell for cell, _, _ in segments]
+            return common | {"generator": self._own_function(spec["generator"], "generate", cells)}
         return common | {"model": spec["model"]}
 
-    def _own_function(self, given: Mapping[str, Any], default_name: str) -> Spec:
+    def _own_function(self, given: Mapping[str, Any], default_name: str, cells: Any = None) -> Spec:
         """A function in a user's file, with a hash of all that it uses."""
         file = str(self.folder / given["file"])
         function, options = given.get("function", default_name), given.get("options", {})
-        return {"file": file, "function": function, "options": options, "hash": own_hash(file)}
+        code = own_hash(file, repr([options, given.get("cases"), cells]))
+        return {"file": file, "function": function, "options": options, "hash": code}
 
     def estimation(self, paper: str, user: Mapping[str, Any], name: str) -> Spec:
         """One estimator as a study, or a fit of an application, uses it."""
