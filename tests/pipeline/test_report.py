@@ -102,7 +102,7 @@ def test_a_report_opens_with_findings_counted_from_the_run(tmp_path):
     opening = text.partition("How to read")[0]
     assert "The one claim fails. Of 5 printed numbers, 2 agree with ours, 1 is explained, 1 is inc" in opening
     assert "It converges." in opening and "A misprint. It explains one number." in opening
-    assert "SD: 0.71 ± 0.02 in the worst case (n = 30). The claim needs it below 0.5." in text
+    assert "SD: 0.71 ± 0.02 in the worst case (n = 30). The claim needs it to be below 0.5." in text
     assert "The gap is 0.42. We found this cause by trying several" in text
     assert "< 0.001" in text and "differs: its cells miss" in text
 

@@ -65,7 +65,7 @@ def _evidence(claim: Record, labels: Labels) -> str:
     text = f"{labels.name_or_markup(claim['quantity'])}: {claim['figure']}"
     if claim["fields"]:
         text += f" in the worst case ({labels.levels(list(claim['fields']), list(claim['fields'].values()))})"
-    text += f". The claim needs it {claim['needs']}."
+    text += f". The claim needs it to be {claim['needs']}."
     if claim["cases"] > 1:
         text += f" Of {claim['cases']} cases, it holds in {claim['holding']} and fails in {claim['failing']}."
     return text

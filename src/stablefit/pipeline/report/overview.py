@@ -89,7 +89,7 @@ def draw_overview(papers: Mapping[str, Mapping[str, Any]], results: Path) -> Fig
 
     totals = sum((each.counts for each in findings.values()), Counter[str]())
     handles = [
-        Patch(color=colour, label=f"{totals[verdict]:,} {verdict.replace('_', ' ')}")
+        Patch(color=colour, label=f"{verdict.replace('_', ' ')}: {totals[verdict]:,}")
         for verdict, colour in _COLOURS.items()
         if totals[verdict]
     ]
