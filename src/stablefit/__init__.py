@@ -6,55 +6,88 @@ from typing import TYPE_CHECKING, Any
 from stablefit.compiled import sources as _sources  # noqa: F401  (notes the time: later edits are not cached)
 
 if TYPE_CHECKING:
+    from stablefit.data.series import read_table
     from stablefit.errors import FitWarning
     from stablefit.estimators.regression.scores import rank_efficiency
     from stablefit.fitting.autoregression import fit_ar
+    from stablefit.fitting.comparison import compare_laws
     from stablefit.fitting.law import fit_law
     from stablefit.fitting.regression import fit_regression
+    from stablefit.fitting.risk import backtest, tail_index
+    from stablefit.inference.backtest import Backtest
+    from stablefit.inference.dispersion import FTest
+    from stablefit.inference.goodness import GoodnessOfFit
+    from stablefit.inference.hill import TailIndex
     from stablefit.inference.results.autoregression import AutoregressionFit, NoncausalFit
     from stablefit.inference.results.empirical import EmpiricalFit, EmpiricalRegressionFit
     from stablefit.inference.results.fit import Fit
     from stablefit.inference.results.rank import RankFit
     from stablefit.inference.results.regression import RegressionFit
-    from stablefit.inference.wald import ChiSquaredTest
+    from stablefit.inference.table import Summary
+    from stablefit.inference.wald import ChiSquaredTest, TTest
     from stablefit.laws.levy.family import Family
     from stablefit.laws.stable.law import Stable
+    from stablefit.scipy_law import levy_stable
 
 __all__ = [
     "AutoregressionFit",
+    "Backtest",
     "ChiSquaredTest",
     "EmpiricalFit",
     "EmpiricalRegressionFit",
+    "FTest",
     "Family",
     "Fit",
     "FitWarning",
+    "GoodnessOfFit",
     "NoncausalFit",
     "RankFit",
     "RegressionFit",
     "Stable",
+    "Summary",
+    "TTest",
+    "TailIndex",
+    "backtest",
+    "compare_laws",
     "fit_ar",
     "fit_law",
     "fit_regression",
+    "levy_stable",
     "rank_efficiency",
+    "read_table",
+    "tail_index",
 ]
+
+__version__ = "0.1.0"
 
 # Loaded on first use, so that a workflow job pays only for what it imports.
 _HOMES = {
     "AutoregressionFit": "inference.results.autoregression",
+    "Backtest": "inference.backtest",
     "ChiSquaredTest": "inference.wald",
     "EmpiricalFit": "inference.results.empirical",
     "EmpiricalRegressionFit": "inference.results.empirical",
+    "FTest": "inference.dispersion",
     "Family": "laws.levy.family",
     "Fit": "inference.results.fit",
     "FitWarning": "errors",
+    "GoodnessOfFit": "inference.goodness",
     "NoncausalFit": "inference.results.autoregression",
     "RankFit": "inference.results.rank",
     "RegressionFit": "inference.results.regression",
     "Stable": "laws.stable.law",
+    "Summary": "inference.table",
+    "TTest": "inference.wald",
+    "TailIndex": "inference.hill",
+    "backtest": "fitting.risk",
+    "compare_laws": "fitting.comparison",
     "fit_ar": "fitting.autoregression",
     "fit_law": "fitting.law",
     "fit_regression": "fitting.regression",
+    "levy_stable": "scipy_law",
     "rank_efficiency": "estimators.regression.scores",
+    "read_table": "data.series",
+    "tail_index": "fitting.risk",
 }
 
 

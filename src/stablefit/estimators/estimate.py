@@ -29,6 +29,7 @@ class Estimate:
     flags: Flags = ()
     fixed: tuple[str, ...] = ()
     objective: float = math.nan  # the criterion's least value, where a paper reports it
+    df: float = math.inf  # of Student's law for its intervals and tests; infinite for the normal law
 
     @property
     def by_name(self) -> dict[str, float]:
@@ -44,6 +45,9 @@ class Estimate:
         messages = [flag.message for flag in self.flags if flag.warns and flag not in INTERVAL_FLAGS]
         return messages if self.converged else [NOT_CONVERGED, *messages]
 
+    def free_coefficients(self, model: Model) -> int:
+        return len(model.coefficient_names) - sum(name in model.coefficient_names for name in self.fixed)
+
     def flagged(self, flags: Flags) -> Self:
         return replace(self, flags=self.flags + flags) if flags else self
 
@@ -53,6 +57,10 @@ class Estimate:
 
     def residuals(self, model: Model) -> Array:
         return model.residuals(self.params[[self.names.index(name) for name in model.coefficient_names]])
+
+    def noise_sample(self, model: Model) -> Array:
+        """The values that should be independent draws of one law."""
+        return model.noise_sample(self.residuals(model) / model.spread(self.by_name))
 
     def ranges(self) -> Mapping[str, tuple[float, float]]:
         """The bounds of the law's parameters."""
@@ -77,3 +85,8 @@ class Estimate:
 
 def no_covariance(size: int) -> Array:
     return np.full((size, size), math.nan)
+
+
+def student_df(spare: int) -> float:
+    """`Estimate.df` for so many spare observations. From 100 up, the normal law is within 1% or so."""
+    return spare if spare < 100 else math.inf

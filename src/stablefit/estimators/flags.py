@@ -26,6 +26,10 @@ class Flag(Enum):
     LIGHT_TAILS = auto()
     MANY_RESTRICTIONS = auto()
     CLOSE_ORDERS = auto()
+    FEW_ROWS = auto()
+    NO_MAXIMUM = auto()
+    SORTED_ROWS = auto()
+    EXTREME_QUANTILE = auto()
 
     @property
     def message(self) -> str:
@@ -48,6 +52,8 @@ INTERVAL_FLAGS = (
     Flag.LIGHT_TAILS,
     Flag.MANY_RESTRICTIONS,
     Flag.CLOSE_ORDERS,
+    Flag.FEW_ROWS,
+    Flag.EXTREME_QUANTILE,
 )
 
 

@@ -15,7 +15,7 @@ _NEAR = 3.0  # standard errors
 _SHARP_BELOW, _ENOUGH_ROWS = 0.7, 3000  # an alpha, and the n from which even its intervals hold
 _LEVERAGE, _TIMES_AVERAGE = 0.1, 12.0
 _NORMAL_REACH = 4.5  # standard deviations
-_ROWS_A_RESTRICTION = 40
+_ROWS_A_RESTRICTION, _ROWS_A_COEFFICIENT = 40, 10
 
 
 def near_boundary(alpha: float, beta: float, variances: Array) -> Flags:
@@ -40,12 +40,26 @@ def light_tails(residuals: Array) -> Flags:
     return flag_if(squares.max() * squares.size < _NORMAL_REACH**2 * squares.sum(), Flag.LIGHT_TAILS)
 
 
+def leverages(rows: Array, *, orthonormal: bool = False) -> Array:
+    """The diagonal of the hat matrix."""
+    return np.einsum("ji,ji->i", rows, rows if orthonormal else inverse_gram(rows) @ rows)
+
+
+def leverage_limit(k: int, n: int) -> float:
+    """A leverage is high if it is large both in itself and beside the average, k / n."""
+    return min(max(_LEVERAGE, _TIMES_AVERAGE * k / n), max(0.5, 4 * k / n))
+
+
 def high_leverage(rows: Array, *, orthonormal: bool = False) -> Flags:
-    """Whether a diagonal entry of the hat matrix is large, both in itself and beside their average."""
     if not rows.size:
         return ()
-    largest = np.einsum("ji,ji->i", rows, rows if orthonormal else inverse_gram(rows) @ rows).max()
-    return flag_if(largest > max(_LEVERAGE, _TIMES_AVERAGE * len(rows) / rows.shape[1]), Flag.HIGH_LEVERAGE)
+    return flag_if(
+        leverages(rows, orthonormal=orthonormal).max() > leverage_limit(*rows.shape), Flag.HIGH_LEVERAGE
+    )
+
+
+def few_rows(coefficients: int, n: int) -> Flags:
+    return flag_if(n < _ROWS_A_COEFFICIENT * coefficients, Flag.FEW_ROWS)
 
 
 def many_restrictions(restrictions: int, n: int) -> Flags:

@@ -16,12 +16,21 @@ FLAGS = {
     "alpha_at_two": "alpha is 2, the normal law: beta has no effect there, and neither has a standard error",
     "beta_at_limit": "beta is on its boundary, where it has no standard error",
     "no_curvature": "the information matrix is singular here, so there are no standard errors",
-    "near_boundary": "alpha or beta lies near its boundary, where the intervals of those two cover too "
-    "seldom",
-    "sharp_peak": "at so small an alpha, and this n, the slopes' intervals are too short; those of lad hold",
+    "near_boundary": "alpha or beta lies near its boundary, where their standard errors mislead; for an MLE "
+    "use conf_int() and likelihood_ratio_test, with the default cov_type",
+    "sharp_peak": "at so small an alpha, and this n, the slopes' intervals are too short; pass method='lad'",
     "high_leverage": "a few rows have very high leverage, so the slopes' intervals are too short; check them",
     "very_heavy_tails": "under such heavy tails intervals can be too short for phi, and too long for const",
     "light_tails": "the noise looks normal, and then trimming makes the intervals a little too short",
     "many_restrictions": "with so few observations for each restriction, the tests reject too often",
     "close_orders": "another order of noncausality fits nearly as well, which the intervals do not allow for",
+    "few_rows": "with fewer than ten rows for each coefficient the intervals are too short; pass "
+    "method='lad', or method='rank' with scores='wilcoxon'",
+    "no_maximum": "with so few rows for each coefficient, the likelihood grows without limit as alpha falls "
+    "and the fit passes through some of them, so alpha was held at 1; pass fixed={'noise.alpha': ...} to "
+    "choose it, or method='rank'",
+    "sorted_rows": "the rows are sorted by the response or a regressor, so their differences are biased or "
+    "say little, and the slopes may be far off; shuffle the rows, or pass method='mle'",
+    "extreme_quantile": "so few rows lie beyond this quantile (under ten, or under five a coefficient) that "
+    "its intervals are too short; pass a quantile nearer to 0.5, or use method='mle' and predict_interval",
 }

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
-from stablefit.estimators.options import Option, OptionError
+from stablefit.estimators.deferred import np
+from stablefit.estimators.options import Choice, Columns, Labels, Option, OptionError, option
 
 if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
+    from stablefit.compiled.arrays import Array, Integers
     from stablefit.estimators.estimate import Estimate
     from stablefit.models.model import Model
 
@@ -20,6 +22,7 @@ ItsModel = TypeVar("ItsModel", bound="Model")
 
 # Options that the fitting functions take as arguments of their own, and the command as flags of its own.
 MODEL_OPTIONS = ("intercept", "order")
+_GENERAL_OPTIONS = (*MODEL_OPTIONS, "cov_type", "groups")
 
 # The centres of the noise that a constant can stand for.
 LOCATION, MEDIAN, MEAN, TRIMMED_MEAN = "location (S0, if it is stable)", "median", "mean", "trimmed mean"
@@ -34,6 +37,8 @@ class Theory:
     caveat: str = ""  # what the theory does not give
     equivariant: tuple[str, ...] = ("scale", "shift", "sign")  # the changes of the data that estimates follow
     inherits_tails: bool = False  # its estimates have the noise's tail index
+    uses_order: bool = False  # it rests on ranks or quantiles, which ties disturb
+    no_robust_covariance: str = ""  # why it refuses a `cov_type`, if it does
     spare_observations: int = 6  # with fewer, one of them makes the likelihood unbounded at alpha = 0.2
 
 
@@ -48,6 +53,22 @@ class Method(ABC, Generic[ItsModel]):
     theory: ClassVar[Theory]
     milliseconds: ClassVar[float] = 1.0  # roughly, for a fit at n = 1000; it sets a job's time limit
     public: ClassVar[bool] = True  # else it is for studies only
+    # What the checks advise, if the noise is dependent, and if the fitted law does not fit it.
+    dependence_remedy: ClassVar[str] = "pass cov_type='HAC', or cov_type='cluster' if the rows come in groups"
+    misfit_remedy: ClassVar[str] = "for the slopes' intervals pass cov_type='HC', or method='rank'"
+
+    cov_type: str = option(
+        "nonrobust",
+        Choice("nonrobust", "HC", "HAC", "cluster"),
+        "standard errors that allow for unequal spread (HC), also for dependence (HAC), or for clusters",
+    )
+    groups: Any = option(None, Labels(), "each observation's cluster, for the cov_type cluster")
+
+    def __post_init__(self) -> None:
+        if self.cov_type != "nonrobust" and (reason := self.theory.no_robust_covariance):
+            raise OptionError(f"method {self.name!r} has no cov_type={self.cov_type!r}: {reason}")
+        if (self.cov_type == "cluster") != (self.groups is not None):
+            raise OptionError("cov_type='cluster' and groups go together: give both or neither")
 
     @abstractmethod
     def model_of(self, *data: Array) -> ItsModel:
@@ -60,6 +81,54 @@ class Method(ABC, Generic[ItsModel]):
     def check(self, model: ItsModel) -> None:
         """Refuse data, or options, that this method cannot fit the model with."""
         model.check(self.theory.spare_observations)
+
+    @property
+    def centre(self) -> str:
+        """Which centre of the noise the constant is, with these options."""
+        return self.theory.centre
+
+    def notes(self) -> list[str]:
+        """What a summary says of these options."""
+        return []
+
+    def exogenous(self, model: ItsModel) -> dict[str, Array]:
+        """The variables, by name, of which the method takes the noise to be independent."""
+        return {}
+
+    def influence(self, model: ItsModel, estimate: Any) -> Array | None:
+        """Each observation's share of the estimates' error, as n rows. None leaves it to a bootstrap.
+
+        An MLE's is its score times the inverse of the information.
+        """
+        if math.isnan(estimate.llf):
+            return None
+        known = ~np.isnan(estimate.cov.diagonal())
+        scores = model.scores(estimate.by_name, estimate.law(model))
+        return scores[:, known] @ np.nan_to_num(estimate.cov[known])
+
+    def take(self, observations: Integers) -> Self:
+        """The method for `Model.take`: its options that hold data keep these rows."""
+        columns = [name for name, each in self.options().items() if isinstance(each.domain, Columns)]
+        data = {name: getattr(self, name) for name in columns if name != "groups"}
+        taken = {name: rows[observations] for name, rows in data.items() if not isinstance(rows, str | None)}
+        return replace(self, **taken)
+
+    def refit(self, model: ItsModel, estimate: Any, values: Mapping[str, float]) -> Estimate:
+        """The maximum of the likelihood with these parameters held too. Only an MLE has one."""
+        fixed: dict[str, Any] = {"fixed": {**(vars(self)["fixed"] or {}), **values}}
+        return replace(self, **fixed).estimate(model)
+
+    def likelihood_ratio(self, model: ItsModel, estimate: Any, values: Mapping[str, float]) -> float:
+        """Twice the fall in the log-likelihood when these parameters are held at these values."""
+        try:
+            return max(2 * (estimate.llf - self.refit(model, estimate, values).llf), 0.0)
+        except ValueError as error:
+            if "support" not in str(error):
+                raise
+            return math.inf  # the data are impossible at these values
+
+    def has_likelihood_ratio(self, estimate: Any) -> bool:
+        return "fixed" in self.options() and not math.isnan(estimate.llf)
 
     @classmethod
     @cache
@@ -74,8 +143,8 @@ class Method(ABC, Generic[ItsModel]):
         checked: dict[str, Any] = {}
         for name, value in given.items():
             if name not in known:
-                own = [each for each in known if in_config or each not in MODEL_OPTIONS]
-                listed = f"its options are {', '.join(own)}" if own else "it has no options"
+                own = [each for each in known if in_config or each not in _GENERAL_OPTIONS]
+                listed = f"its options are {', '.join(own)}" if own else "it has no options of its own"
                 raise OptionError(f"method {cls.name!r} has no option {name!r}; {listed}")
             domain = known[name].domain
             if value is None and domain.takes_none:

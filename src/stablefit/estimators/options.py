@@ -207,6 +207,17 @@ class Columns(Domain):
         return Choice(*self.words).check(name, value)
 
 
+class Labels(Columns):
+    """A label of any type for each observation."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.metavar = "COLUMN"
+
+    def describe(self) -> str:
+        return "an array with a label for each observation"
+
+
 class Function(Domain):
     def describe(self) -> str:
         return "a function"

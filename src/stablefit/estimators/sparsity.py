@@ -7,6 +7,7 @@ import numpy as np
 from stablefit.compiled.arrays import Array
 
 _CENTRAL_SHARE, _ITS_NORMAL_QUANTILE = 0.25, 0.3186  # P(|Z| < 0.3186) = 0.25
+_SANDWICH_WIDTH = 3.0  # median residuals, at n = 1
 
 
 def sorted_quantile(ordered: Array, level: float) -> float:
@@ -57,3 +58,15 @@ def median_spread(residuals: Array) -> float:
     else:
         width = sorted_quantile(sizes, _CENTRAL_SHARE) / _ITS_NORMAL_QUANTILE * n ** (-1 / 3)
     return 0.5 / kernel_density(residuals, 0.0, width)
+
+
+def density_weights(residuals: Array) -> Array:
+    """Each observation's term in a kernel estimate of the density at zero, for Powell's (1991) sandwich.
+
+    The sum of w_i x_i x_i' estimates that of f_i(0) x_i x_i'. A matrix needs more rows than a single
+    density does, so the kernel is wider than that of `median_spread`.
+    """
+    n, sizes = residuals.size, np.sort(np.abs(residuals))
+    width = _SANDWICH_WIDTH * sorted_quantile(sizes[sizes > 1e-9 * sizes[n // 2]], 0.5) * n ** (-1 / 3)
+    z = np.minimum(np.abs(residuals) / width, 30.0)
+    return np.exp(-0.5 * z * z) / (width * math.sqrt(2 * math.pi))

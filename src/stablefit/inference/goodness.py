@@ -1,13 +1,33 @@
 """How well a fitted law describes its sample."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
+from stablefit.compiled.progress import steps
+from stablefit.estimators.law.mel import EmpiricalLikelihood
+from stablefit.estimators.law.method import LawMethod
+from stablefit.estimators.law.mle import MaximumLikelihood
+from stablefit.estimators.options import Whole
+from stablefit.laws.levy.family import FamilyLaw
+from stablefit.models.law import Law
+
+if TYPE_CHECKING:
+    from stablefit.inference.results.fit import Fit
 
 _LEVELS = np.array([0.001, 0.01, 0.05, 0.95, 0.99, 0.999])
+
+
+class GoodnessOfFit(NamedTuple):
+    """The Anderson-Darling statistic, and its p-value among so many simulated samples."""
+
+    statistic: float
+    pvalue: float
+    resamples: int
 
 
 def anderson_darling(x: Array, law: Any) -> float:
@@ -28,6 +48,35 @@ def bootstrap_test(
     simulated = np.array([anderson_darling(sample, refit(sample)) for sample in samples])
     pvalue = (1 + np.count_nonzero(simulated >= statistic)) / (1 + simulated.size)
     return {"statistic": statistic, "pvalue": float(pvalue), "resamples": simulated.size}
+
+
+def _refitted_law(fit: Fit, sample: Array) -> Any:
+    """By the fit's own method if it is one for a law; else by the usual method for its noise's family."""
+    estimator = fit.estimator
+    if isinstance(fit.law, FamilyLaw) and not isinstance(estimator, LawMethod):
+        estimator = EmpiricalLikelihood(family=fit.law.family)
+    elif not isinstance(estimator, LawMethod):
+        estimator = MaximumLikelihood()
+    model = Law(sample)
+    return estimator.estimate(model).law(model)
+
+
+def goodness_of_fit(fit: Fit, resamples: int, random_state: Any) -> GoodnessOfFit:
+    """The parametric bootstrap. A sample whose fit fails is left out, and `resamples` counts the rest."""
+    Whole(1).check("resamples", resamples)
+    rng, simulated = np.random.default_rng(random_state), []
+    for _ in steps("Goodness of fit", resamples):
+        sample = fit.law.rvs(fit.nobs, rng)
+        try:
+            with np.errstate(all="ignore"):
+                simulated.append(anderson_darling(sample, _refitted_law(fit, sample)))
+        except (ValueError, ArithmeticError):
+            continue
+    statistic = anderson_darling(fit.noise_sample, fit.law)
+    if fit.model.noise_prefix:  # residuals are judged as a sample of their own
+        statistic = anderson_darling(fit.noise_sample, _refitted_law(fit, fit.noise_sample))
+    pvalue = (1 + np.count_nonzero(np.array(simulated) >= statistic)) / (1 + len(simulated))
+    return GoodnessOfFit(statistic, float(pvalue), len(simulated))
 
 
 def tail_quantiles(x: Array, law: Any) -> list[dict[str, float]]:

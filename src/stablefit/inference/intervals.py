@@ -1,8 +1,10 @@
 """Confidence intervals from an estimate and its standard errors."""
 
+import math
+
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import stdtrit
 
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
@@ -14,8 +16,9 @@ def check_error_rate(alpha: float) -> None:
         raise ValueError(f"alpha, the intervals' error rate, must lie between 0 and 1, not {alpha}")
 
 
-def normal_intervals(params: Array, errors: Array, alpha: float) -> Array:
-    return params[:, None] + np.outer(errors, ndtri([alpha / 2, 1 - alpha / 2]))
+def normal_intervals(params: Array, errors: Array, alpha: float, df: float = math.inf) -> Array:
+    """From the quantiles of Student's law, which is the normal law if `df` is infinite."""
+    return params[:, None] + np.outer(errors, stdtrit(df, [alpha / 2, 1 - alpha / 2]))
 
 
 def interval_table(ends: Array, estimate: Estimate, model: Model) -> pd.DataFrame:

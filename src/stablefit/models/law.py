@@ -8,6 +8,7 @@ from stablefit.compiled.arrays import Array, Integers
 from stablefit.laws.stable.law import Stable
 from stablefit.models.model import Model, Params, require_variation
 from stablefit.models.names import LAW_NAMES
+from stablefit.models.scores import law_scores
 
 
 class Law(Model):
@@ -15,6 +16,7 @@ class Law(Model):
 
     noise_prefix = ""
     sample_name = "Data"
+    sample_description = "data"
     coefficient_names = ("loc",)
 
     def __init__(self, x: Array) -> None:
@@ -44,7 +46,7 @@ class Law(Model):
         return Stable(params["alpha"], params["beta"], scale=params["scale"], loc=params["loc"])
 
     def scores(self, params: Params, law: Stable) -> Array:
-        return law.score(self.y)
+        return law_scores(law, self.y)
 
     @staticmethod
     def simulate(noise: Array, loc: float = 0.0) -> Array:

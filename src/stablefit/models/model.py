@@ -9,6 +9,7 @@ import numpy as np
 from stablefit.compiled.arrays import Array, Integers
 from stablefit.laws.stable.law import Stable, checked_parameter
 from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
+from stablefit.models.scores import law_scores
 
 Params = Mapping[str, float]
 
@@ -27,6 +28,7 @@ class Model(ABC):
 
     noise_prefix: ClassVar[str] = "noise."  # before the names of the noise's parameters
     sample_name: ClassVar[str] = "Residual"  # of what `noise_sample` returns
+    sample_description: ClassVar[str] = "residuals"  # the same, in a sentence
 
     y: Array
     coefficient_names: tuple[str, ...]
@@ -67,6 +69,14 @@ class Model(ABC):
     def residuals(self, coefficients: Array) -> Array:
         return self.y - coefficients @ self.rows
 
+    def spread(self, params: Params) -> Array | float:
+        """The factor by which each observation's noise is wider than a draw of the noise's law."""
+        return 1.0
+
+    def spread_variables(self) -> dict[str, Array]:
+        """The variables, by name, on which `spread` depends."""
+        return {}
+
     def noise_sample(self, residuals: Array) -> Array:
         """The values whose law is `stable_law`."""
         return residuals
@@ -84,5 +94,5 @@ class Model(ABC):
         With z = y - b'x and f the noise's density, those in b are x times the derivative of log f(z) in
         the location.
         """
-        noise = law.score(self.residuals(self.coefficients(params)))
+        noise = law_scores(law, self.residuals(self.coefficients(params)))
         return np.hstack([self.rows.T * noise[:, 3:], noise[:, :3]])

@@ -40,6 +40,20 @@ class Equation:
         return self.y - f(X, b), np.array(slopes)
 
 
+@dataclass(frozen=True)
+class WithConstant:
+    """The same, with the constant as a last coefficient.
+
+    Then u stays near zero whatever the regressors' origin, and exp(i t u) does not spin as b moves.
+    """
+
+    equation: Equation
+
+    def __call__(self, coefficients: Array) -> tuple[Array, Array]:
+        u, slopes = self.equation(coefficients[:-1])
+        return u - coefficients[-1], np.vstack([slopes, np.full(u.size, -1.0)])
+
+
 def instrument_rows(columns: Array, constant: bool) -> Array:
     """Orthogonal rows of mean square 1 that span these instruments, and the constant if it is one."""
     if constant:

@@ -55,6 +55,11 @@ class EmpiricalEstimate(Estimate):
         u = restrictions.residuals(theta[: restrictions.count])[0]
         return u + self.profile.offsets.sum() - location
 
+    def free_coefficients(self, model: Model) -> int:
+        if not model.noise_prefix:
+            return int(self.family.location in self.free)
+        return sum(not name.startswith(model.noise_prefix) for name in self.free)
+
     def ranges(self) -> Mapping[str, tuple[float, float]]:
         return self.family.domain
 

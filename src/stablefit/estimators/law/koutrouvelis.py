@@ -83,7 +83,7 @@ def regressions(z: Array, t: Array, u: Array, fixed: Mapping[str, float]) -> Arr
     return np.array([alpha, beta, scale, _least_squares(phase, columns, [beta, loc])[1]])
 
 
-def _influence(x: Array, params: Array, known: Array) -> Array:
+def _shares(x: Array, params: Array, known: Array) -> Array:
     """The delta method: each observation's share of the estimates' error, with a column for each."""
     alpha, beta, scale, loc = params
     z, (t, u) = (x - loc) / scale, grids(alpha, x.size)
@@ -122,6 +122,9 @@ class Koutrouvelis(LawMethod):
     theory = Theory(standard_errors="the delta method")
     milliseconds = 10
 
+    def influence(self, model: Law, estimate: Estimate) -> Array:
+        return _shares(model.y, estimate.params, ~np.isnan(estimate.cov.diagonal()))
+
     def estimate(self, model: Law) -> Estimate:
         from stablefit.estimators.estimate import Estimate
         from stablefit.estimators.interval_flags import near_boundary
@@ -136,7 +139,7 @@ class Koutrouvelis(LawMethod):
             np.array([alpha, beta, scale, loc]),
             np.array([name not in fixed for name in LAW_NAMES]),
         )
-        influence = _influence(
+        influence = _shares(
             x, params, free & [ALPHA_FLOOR < alpha < 2, alpha < 2 and abs(beta) < 1, True, True]
         )
         with np.errstate(over="ignore"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from stablefit.estimators.method import Theory
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
+    from stablefit.estimators.empirical.fit import EmpiricalEstimate
     from stablefit.estimators.estimate import Estimate
     from stablefit.laws.levy.family import Family
     from stablefit.models.law import Law
@@ -57,6 +58,12 @@ class EmpiricalLikelihood(LawMethod):
     def check_fixed(self, model: Law) -> None:
         if self.family == "stable":  # `fit_restrictions` checks those of the other families
             super().check_fixed(model)
+
+    def likelihood_ratio(self, model: Law, estimate: EmpiricalEstimate, values: Mapping[str, float]) -> float:
+        return estimate.profile(values)
+
+    def has_likelihood_ratio(self, estimate: EmpiricalEstimate) -> bool:
+        return True
 
     def estimate(self, model: Law) -> Estimate:
         from stablefit.estimators.empirical.fit import family_start, fit_restrictions

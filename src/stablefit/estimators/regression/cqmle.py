@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from stablefit.estimators.deferred import np
+from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Number, option
 from stablefit.estimators.regression.method import SlopesMethod
@@ -58,4 +59,4 @@ class CauchyQuasiLikelihood(SlopesMethod):
         with np.errstate(over="ignore"):
             cov = covariance((data.y - slopes @ data.rows) / s, data.rows) * s * s
         fit = data.complete(slopes, r=self.r, cov=cov, converged=converged)
-        return fit.flagged(high_leverage(data.rows))
+        return fit.flagged(high_leverage(data.rows) + flag_if(data.are_sorted(), Flag.SORTED_ROWS))

@@ -16,6 +16,9 @@ from stablefit.estimators.sparsity import sorted_quantile
 from stablefit.models.design import rounding_of
 from stablefit.models.regression import Regression
 
+_AGAINST = 0.15  # the share of steps that a nearly sorted column takes against its order
+_CHANCE = 4.0  # standard deviations
+
 
 def _location(residuals: Array, alpha: float, beta: float, scale: float) -> tuple[float, bool]:
     centre = sorted_quantile(np.sort(residuals), 0.5)
@@ -39,6 +42,14 @@ class Differences:
         """The differenced residuals, and the size below which each is zero but for rounding."""
         rounding = rounding_of(self._levels, self._columns, slopes * self._sizes)
         return self.y - slopes @ self.rows, rounding[1:] + rounding[:-1]
+
+    def are_sorted(self) -> bool:
+        """Whether the response or a regressor moves one way nearly every time that it moves."""
+        steps = np.vstack([self.y, self.rows])
+        up, down = np.count_nonzero(steps > 0, axis=1), np.count_nonzero(steps < 0, axis=1)
+        one_way = np.minimum(up, down) <= _AGAINST * (up + down)
+        # A response sorted within groups rises too often: by chance, up - down has the variance n / 3.
+        return bool(one_way.any() or (up[0] - down[0]) ** 2 > _CHANCE**2 * (self.y.size + 2) / 3)
 
     def complete(
         self, slopes: Array, *, r: float, cov: Array | None = None, converged: bool = True

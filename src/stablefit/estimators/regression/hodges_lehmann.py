@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING
 from stablefit.estimators.deferred import np
 from stablefit.estimators.method import MEDIAN, Theory
 from stablefit.estimators.regression import rank
-from stablefit.estimators.regression.method import SlopesMethod
-from stablefit.estimators.regression.options import scores_option
+from stablefit.estimators.regression.method import RankMethod
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
     from stablefit.estimators.estimate import Estimate
-    from stablefit.laws.stable.law import Stable
     from stablefit.models.regression import Regression
 
 
@@ -29,7 +27,7 @@ def objective(y: Array, X: Array, beta: Array, J: Callable[[Array], Array]) -> f
 
 
 @dataclass(frozen=True, kw_only=True)
-class HodgesLehmann(SlopesMethod):
+class HodgesLehmann(RankMethod):
     """The slopes that minimise `objective`. Its assumptions and limit law are the one-step estimator's.
 
     The objective is piecewise constant, so it is searched by Nelder-Mead: from the LAD fit, in whitened
@@ -39,10 +37,12 @@ class HodgesLehmann(SlopesMethod):
     name = "hodges_lehmann"
     title = "argmin (Hodges-Lehmann) rank estimation"
     reference = "Hallin, Swan, Verdebout and Veredas (2013)"
-    theory = Theory(standard_errors="Proposition 2.3 of the paper", centre=MEDIAN)
+    theory = Theory(
+        standard_errors="Proposition 2.3 of the paper, with the scale estimate of Koul, Sievers and McKean",
+        centre=MEDIAN,
+        uses_order=True,
+    )
     milliseconds = 20
-
-    scores: str | Stable = scores_option("adaptive")
 
     def estimate(self, model: Regression) -> Estimate:
         from stablefit.estimators.regression.rank_start import RankStart

@@ -32,8 +32,23 @@ class LeastAbsoluteDeviations(RegressionMethod):
     title = "least absolute deviations"
     reference = "Bassett and Koenker (1978)"
     theory = Theory(
-        standard_errors="a kernel estimate of the noise's density", centre=MEDIAN, spare_observations=1
+        standard_errors="a kernel estimate of the noise's density",
+        centre=MEDIAN,
+        spare_observations=1,
+        uses_order=True,
     )
+
+    def influence(self, model: Regression, estimate: Estimate) -> Array:
+        """H^-1 x_i sign(r_i) / 2, where H is the sum of f_i(0) x_i x_i' (Powell 1991)."""
+        from stablefit.estimators.sparsity import density_weights
+        from stablefit.models.design import rounding_of
+
+        rows, residuals = model.design.rows, model.residuals(estimate.params)
+        fitted_exactly = np.abs(residuals) <= 64 * rounding_of(model.y, model.rows, estimate.params)
+        # Rows that the fit passes through would add to the density, and nothing to the variance.
+        weights = density_weights(residuals) * np.where(fitted_exactly, 0.1, 1.0)
+        signs = np.where(residuals < 0, -0.5, 0.5)
+        return (model.design.to_data_units @ np.linalg.solve((rows * weights) @ rows.T, rows * signs)).T
 
     def estimate(self, model: Regression) -> Estimate:
         from stablefit.estimators.estimate import Estimate

@@ -40,13 +40,22 @@ class LeastSquares(RegressionMethod):
         spare_observations=1,
     )
 
+    def influence(self, model: Regression, estimate: Estimate) -> Array:
+        """(X'X)^-1 x_i r_i (White 1980)."""
+        from stablefit.solvers.least_squares import inverse_gram
+
+        rows = model.design.rows
+        return (model.design.to_data_units @ inverse_gram(rows) @ (rows * model.residuals(estimate.params))).T
+
     def estimate(self, model: Regression) -> Estimate:
-        from stablefit.estimators.estimate import Estimate
+        from stablefit.estimators.estimate import Estimate, student_df
         from stablefit.estimators.units import in_data_units
         from stablefit.solvers.least_squares import least_squares
 
         rows, unit = model.design.rows, float(np.abs(model.y).max())
         coefficients, inverse = least_squares(rows, model.y / unit)
         residuals = model.y / unit - coefficients @ rows
-        cov = inverse * (residuals @ residuals) / (residuals.size - coefficients.size)
-        return in_data_units(Estimate(model.coefficient_names, coefficients, cov), model.design, 0.0, unit)
+        df = residuals.size - coefficients.size
+        cov = inverse * (residuals @ residuals) / df
+        fit = Estimate(model.coefficient_names, coefficients, cov, df=student_df(df))
+        return in_data_units(fit, model.design, 0.0, unit)

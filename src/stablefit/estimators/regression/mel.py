@@ -14,6 +14,7 @@ from stablefit.estimators.regression.method import RegressionMethod
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
+    from stablefit.estimators.empirical.fit import EmpiricalEstimate
     from stablefit.estimators.estimate import Estimate
     from stablefit.laws.levy.family import Family
     from stablefit.models.regression import Regression
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 # Each instrument repeats every restriction, and those at high frequencies add only noise to the slopes.
 _FEW_FREQUENCIES = (0.3, 1.1)
+_FAR = 5.0  # spreads from zero. Beside such a regressor the constant is a coefficient, and not the location.
 
 
 def estimating_functions(u: Array, h: Array, t: Array, phi: Array) -> Array:
@@ -59,6 +61,19 @@ class EmpiricalLikelihood(RegressionMethod):
     start: Sequence[float] | None = option(None, Numbers(), "starting values of b, for a function")
     alpha_max: float = alpha_max_option()
 
+    def predict(self, model: Regression, params: Mapping[str, float], X: Array) -> Array:
+        if self.function is None or self.start is None:
+            return super().predict(model, params, X)
+        b = np.array([params[f"theta{j + 1}"] for j in range(len(self.start))])
+        return self.function(X, b) + (params["const"] if model.intercept else 0.0)
+
+    def exogenous(self, model: Regression) -> dict[str, Array]:
+        if isinstance(self.instruments, str):
+            return super().exogenous(model) if self.instruments == "regressors" else {}
+        return {
+            f"instrument {j + 1}": column for j, column in enumerate(self.instruments.T) if np.ptp(column)
+        }
+
     def _instruments(self, model: Regression, slopes: Array) -> Array:
         from stablefit.estimators.empirical.equation import instrument_rows
 
@@ -69,8 +84,21 @@ class EmpiricalLikelihood(RegressionMethod):
         # A nonlinear model's regressors are its derivatives.
         return instrument_rows(slopes.T if self.function else model.X, model.intercept)
 
+    def likelihood_ratio(
+        self, model: Regression, estimate: EmpiricalEstimate, values: Mapping[str, float]
+    ) -> float:
+        return estimate.profile(values)
+
+    def has_likelihood_ratio(self, estimate: EmpiricalEstimate) -> bool:
+        return True
+
     def estimate(self, model: Regression) -> Estimate:
-        from stablefit.estimators.empirical.equation import Equation, first_stage, instrument_rows
+        from stablefit.estimators.empirical.equation import (
+            Equation,
+            WithConstant,
+            first_stage,
+            instrument_rows,
+        )
         from stablefit.estimators.empirical.fit import family_start, fit_restrictions
         from stablefit.estimators.empirical.restrictions import Restrictions
         from stablefit.estimators.empirical.setup import choose_frequencies, find_family, is_stable
@@ -94,13 +122,23 @@ class EmpiricalLikelihood(RegressionMethod):
             frequencies = _FEW_FREQUENCIES
         t, scale = choose_frequencies(frequencies, u, family)
         restrictions = Restrictions(family, t, h, equation, b.size)
-        theta, places = np.append(b, family_start(restrictions, u)), {name: j for j, name in enumerate(names)}
-        for name in family.domain:
-            if name != family.location:
-                places[f"noise.{name}"] = restrictions.place(name)
-            elif model.intercept:
-                places = {"const": restrictions.place(name)} | places
-            else:
-                theta[restrictions.place(name)] = 0.0
+        noise, places = family_start(restrictions, u), {name: j for j, name in enumerate(names)}
         units = scale / (np.abs(slopes).mean(axis=1) + 1e-300)
+        centres = slopes.mean(axis=1)
+        spreads = np.abs(slopes - centres[:, None]).mean(axis=1)
+        if family.location:
+            location = list(family.domain).index(family.location)
+            const = noise[location]
+            if model.intercept and not (np.abs(centres) > _FAR * spreads).any():
+                places = {"const": b.size + location} | places
+            else:
+                noise[location] = 0.0
+        if model.intercept and "const" not in places:
+            units = np.where(spreads > 0, scale / (spreads + 1e-300), units)
+            places = {"const": b.size} | places
+            b, units = np.append(b, const), np.append(units, scale + np.abs(centres) @ units)
+            restrictions = Restrictions(family, t, h, WithConstant(equation), b.size)
+        shape = [name for name in family.domain if name != family.location]
+        places |= {f"noise.{name}": restrictions.place(name) for name in shape}
+        theta = np.append(b, noise)
         return fit_restrictions(restrictions, theta, units, places, fixed, np.zeros(theta.size))

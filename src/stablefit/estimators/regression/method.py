@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from stablefit.estimators.method import Method
 from stablefit.estimators.options import Switch, option
+from stablefit.estimators.regression.options import scores_option
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
+    from stablefit.estimators.regression.rank_start import RankEstimate
+    from stablefit.laws.stable.law import Stable
     from stablefit.models.regression import Regression
 
 
@@ -25,6 +29,14 @@ class RegressionMethod(Method["Regression"]):
         y, X = data
         return Regression(y, X, self.intercept, columns)
 
+    def predict(self, model: Regression, params: Mapping[str, float], X: Array) -> Array:
+        """const + X b, at any regressors."""
+        b = model.coefficients(params)
+        return b[0] + X @ b[1:] if model.intercept else X @ b
+
+    def exogenous(self, model: Regression) -> dict[str, Array]:
+        return dict(zip(model.columns, model.X.T, strict=True))
+
 
 @dataclass(frozen=True, kw_only=True)
 class SlopesMethod(RegressionMethod):
@@ -33,3 +45,13 @@ class SlopesMethod(RegressionMethod):
     def check(self, model: Regression) -> None:
         super().check(model)
         model.check_differences(self.name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankMethod(SlopesMethod):
+    scores: str | Stable = scores_option("adaptive")
+
+    def influence(self, model: Regression, estimate: RankEstimate) -> Array:
+        from stablefit.estimators.regression.rank_influence import rank_influence
+
+        return rank_influence(model, estimate)

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from stablefit.estimators.deferred import np
+from stablefit.estimators.flags import Flag
 from stablefit.estimators.method import LOCATION, Theory
-from stablefit.estimators.options import Numbers, Switch, option
+from stablefit.estimators.options import NamedValues, Numbers, Switch, option
 from stablefit.estimators.regression.method import RegressionMethod
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
     from stablefit.estimators.estimate import Estimate
     from stablefit.models.regression import Regression
+
+
+_NEAR = 4.0  # in log-likelihood
 
 
 def log_likelihood(
@@ -32,6 +36,9 @@ class MaximumLikelihood(RegressionMethod):
 
     It assumes independent noise from one stable law, and is then the most precise of the methods.
 
+    With k coefficients the likelihood is unbounded for alpha below k / (n - k), so in a small sample the
+    estimate is the regular maximum above that. Below 50 rows a coefficient the standard errors are widened.
+
     The one-step estimator is theta - l''(theta)^-1 l'(theta) at the starting values. Unlike the paper we
     step in the logarithm of the scale, and with safeguards: the Hessian is damped where it is not definite,
     a parameter stops at its limit, and a step that lowers the likelihood is shortened.
@@ -45,8 +52,24 @@ class MaximumLikelihood(RegressionMethod):
 
     one_step: bool = option(False, Switch(), "take a single Newton step from the starting values")
     start: Sequence[float] | None = option(None, Numbers(), "starting values, in the order of the parameters")
+    fixed: Mapping[str, float] | None = option(None, NamedValues(), "parameters to hold at given values")
+
+    def check(self, model: Regression) -> None:
+        super().check(model)
+        model.check_values(self.fixed or {})
+
+    def has_likelihood_ratio(self, estimate: Estimate) -> bool:
+        return not self.one_step and Flag.NO_MAXIMUM not in estimate.flags
+
+    def refit(self, model: Regression, estimate: Estimate, values: Mapping[str, float]) -> Estimate:
+        """From the estimate; and from our own starts too, if the likelihood may have several peaks."""
+        held = replace(self, fixed={**(self.fixed or {}), **values})
+        near = replace(held, start=estimate.params.tolist()).estimate(model)
+        if near.converged and estimate.llf - near.llf < _NEAR:
+            return near
+        return max(near, replace(held, start=None).estimate(model), key=lambda each: each.llf)
 
     def estimate(self, model: Regression) -> Estimate:
-        from stablefit.estimators.regression.mle_search import maximise_likelihood
+        from stablefit.estimators.regression.mle_fixed import maximise_holding
 
-        return maximise_likelihood(model, self.start, self.one_step)
+        return maximise_holding(model, self.fixed or {}, self.start, self.one_step)

@@ -5,16 +5,16 @@ so the LAD fit with McCulloch's estimates takes over as the start where its like
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, flag_if
-from stablefit.estimators.interval_flags import high_leverage, sharp_peak
+from stablefit.estimators.interval_flags import few_rows, high_leverage, sharp_peak
 from stablefit.estimators.law.mle_search import starting_law
-from stablefit.estimators.likelihood import ALPHA, LOG_SCALE, Likelihood
+from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import (
     SPIKY_BELOW,
     highest,
@@ -26,12 +26,20 @@ from stablefit.estimators.maximum_likelihood import (
     to_estimate,
 )
 from stablefit.estimators.regression import cqmle_search
+from stablefit.estimators.regression.small_samples import (
+    clear_of_hole,
+    is_degenerate,
+    overfitting,
+    regular_maximum,
+)
 from stablefit.estimators.units import in_data_units
 from stablefit.models.design import Design, rounding_of, typical_size
 from stablefit.models.names import ALPHA_FLOOR
 from stablefit.models.regression import Regression
 from stablefit.solvers.lad import solve_lad
+from stablefit.solvers.newton import Maximum
 
+_IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
 _ROUGH_BELOW = 0.7  # below this alpha one search may end on a lesser peak
 
 
@@ -60,36 +68,76 @@ def _starts(model: Regression) -> Iterator[Array]:
 
 
 def _given_start(start: Sequence[float], model: Regression) -> Array:
-    if len(start) != len(model.names):
-        raise ValueError(f"start needs one finite number for each of {', '.join(model.names)}")
     alpha, beta, scale = start[ALPHA:]
     if not (ALPHA_FLOOR <= alpha <= 2 and abs(beta) <= 1 and scale > 0):
         raise ValueError(f"start needs alpha in [{ALPHA_FLOOR}, 2], beta in [-1, 1] and a positive scale")
     return _theta(np.array(start, dtype=float), model.design)
 
 
-def maximise_likelihood(model: Regression, start: Sequence[float] | None, one_step: bool) -> Estimate:
+def _plausible(likelihood: Likelihood, theta: Array, held: Array, constant: bool) -> Array:
+    """A start on a boundary has a light tail, or a support, that may all but rule out some observations."""
+    theta = theta.copy()
+    if theta[ALPHA] < 2 and abs(theta[BETA]) < 1:
+        return theta
+    for doubling in range(200):
+        light = (theta[ALPHA] == 2) | (theta[BETA] * likelihood.residuals(theta) < 0)
+        if not (likelihood.log_densities(theta)[light] < _IMPLAUSIBLE).any():
+            break
+        inside = np.where(held[ALPHA:LOG_SCALE], theta[ALPHA:LOG_SCALE], interior(*theta[ALPHA:LOG_SCALE]))
+        if inside[0] < 2 and abs(inside[1]) < 1:
+            theta[ALPHA:LOG_SCALE] = inside
+            break
+        if constant and theta[ALPHA] < 2:
+            theta[0] -= theta[BETA] * 0.01 * 1.5**doubling
+        elif not held[LOG_SCALE]:
+            theta[LOG_SCALE] += 0.5
+    if likelihood.value(theta) == -math.inf:
+        raise ValueError("with these fixed parameters, some of the data lie outside the law's support")
+    return theta
+
+
+def _search(likelihood: Likelihood, theta: Array, box: Array, *, constant: bool, own_start: bool) -> Maximum:
+    best = search(likelihood, theta, box, constant=constant)
+    if own_start and best.point[ALPHA] < _ROUGH_BELOW:
+        smooth = theta.copy()
+        smooth[ALPHA] = best.point[ALPHA]
+        rival = search(likelihood, smoothed_start(likelihood, smooth, box), box, constant=constant)
+        best = highest(best, rival)
+    return best
+
+
+def maximise_likelihood(
+    model: Regression, start: Sequence[float] | None, one_step: bool, noise: Mapping[str, float]
+) -> Estimate:
+    """`noise` holds some of the noise's parameters at given values."""
     y, design, intercept = model.y, model.design, model.intercept
     if start is None:
         first = max(_starts(model), key=Likelihood(y, design.rows).value)
     else:
         first = _given_start(start, model)
+    held = np.array([name in noise for name in model.names])
+    first[held] = [math.log(noise[name]) if name == "noise.scale" else noise[name] for name in sorted(noise)]
     offset, unit = first[:ALPHA], math.exp(first[LOG_SCALE])
     likelihood = Likelihood((y - offset @ design.rows) / unit, design.rows)
-    theta = np.array([*np.zeros(offset.size), *first[ALPHA:LOG_SCALE], 0.0])
-    box = search_box(theta)
+    theta = _plausible(
+        likelihood, np.array([*np.zeros(offset.size), *first[ALPHA:LOG_SCALE], 0.0]), held, intercept
+    )
+    box, flags = search_box(theta, held), few_rows(offset.size, y.size)
     if one_step:
         best = local_maximum(likelihood, theta, box, steps=1)
         best = best._replace(converged=math.isfinite(best.value))
     else:
-        best = search(likelihood, theta, box, constant=intercept)
-        if start is None and best.point[ALPHA] < _ROUGH_BELOW:
-            theta[ALPHA] = best.point[ALPHA]
-            rival = search(likelihood, smoothed_start(likelihood, theta, box), box, constant=intercept)
-            best = highest(best, rival)
+        clear = clear_of_hole(likelihood, box)
+        theta[ALPHA] = max(theta[ALPHA], clear[0, ALPHA])
+        best = _search(likelihood, theta, clear, constant=intercept, own_start=start is None)
+        if not held[ALPHA] and not held[LOG_SCALE] and is_degenerate(likelihood, best):
+            best, box = regular_maximum(likelihood, theta, box)
+            flags += flag_if(box[0, ALPHA] == box[1, ALPHA], Flag.NO_MAXIMUM)
     fit, alpha = to_estimate(best, box, model.coefficient_names), best.point[ALPHA]
+    fit.cov[:ALPHA] *= (inflation := overfitting(offset.size, y.size, alpha))
+    fit.cov[:, :ALPHA] *= inflation
     if model.columns:
-        fit = fit.flagged(
+        flags += (
             flag_if(alpha < SPIKY_BELOW, Flag.SPIKY) + sharp_peak(alpha, y.size) + high_leverage(design.rows)
         )
-    return in_data_units(fit, design, offset, unit)
+    return in_data_units(fit.flagged(flags), design, offset, unit)

@@ -31,7 +31,7 @@ class Scores(Choice):
         from stablefit.laws.stable.law import Stable
 
         law = Stable(**value) if isinstance(value, Mapping) else value
-        if not isinstance(law, Stable):
+        if not isinstance(law, Stable) or not isinstance(law.alpha + law.beta, float):
             raise OptionError(f"unknown scores {value!r}; give {self.describe()}")
         if law.alpha < ALPHA_FLOOR:
             raise OptionError(f"stable scores need alpha of at least {ALPHA_FLOOR}, not {law.alpha}")

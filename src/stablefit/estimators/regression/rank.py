@@ -10,13 +10,11 @@ from typing import TYPE_CHECKING
 from stablefit.estimators.deferred import np
 from stablefit.estimators.flags import Flag
 from stablefit.estimators.method import MEDIAN, Theory
-from stablefit.estimators.regression.method import SlopesMethod
-from stablefit.estimators.regression.options import scores_option
+from stablefit.estimators.regression.method import RankMethod
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
     from stablefit.estimators.estimate import Estimate
-    from stablefit.laws.stable.law import Stable
     from stablefit.models.regression import Regression
 
 
@@ -46,7 +44,7 @@ def h(y: Array, X: Array, lad: Array, J: Callable[[Array], Array], v: float) -> 
 
 
 @dataclass(frozen=True, kw_only=True)
-class OneStepRanks(SlopesMethod):
+class OneStepRanks(RankMethod):
     """`one_step` at the v where `h` first turns negative (equations 2.11 and 2.12).
 
     It assumes independent noise from one law with a density, which need not be stable. With that law's own
@@ -61,9 +59,11 @@ class OneStepRanks(SlopesMethod):
     name = "rank"
     title = "one-step rank estimation"
     reference = "Hallin, Swan, Verdebout and Veredas (2013)"
-    theory = Theory(standard_errors="Proposition 2.3 of the paper", centre=MEDIAN)
-
-    scores: str | Stable = scores_option("adaptive")
+    theory = Theory(
+        standard_errors="Proposition 2.3 of the paper, with the scale estimate of Koul, Sievers and McKean",
+        centre=MEDIAN,
+        uses_order=True,
+    )
 
     def estimate(self, model: Regression) -> Estimate:
         from stablefit.estimators.regression.rank_start import RankStart

@@ -1,5 +1,6 @@
 """What the one-step and the argmin rank estimators share: the LAD start, the scores, the covariance."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.flags import Flags
+from stablefit.estimators.estimate import Estimate, student_df
+from stablefit.estimators.flags import Flag, Flags, flag_if
 from stablefit.estimators.interval_flags import high_leverage, sharp_peak
 from stablefit.estimators.law.mle_search import maximise_likelihood
+from stablefit.estimators.regression.rank_errors import rank_scale
 from stablefit.estimators.regression.rank_statistic import Problem, line_search, rank_statistic
 from stablefit.estimators.regression.scores import checked_scores, score_sums
 from stablefit.estimators.sparsity import median_spread, sorted_quantile
@@ -102,28 +104,41 @@ class RankStart(Whitened):
 
     @cached_property
     def step_length(self) -> float:
-        """v, the estimate of 1 / J(J, g). For Laplace scores h(0) vanishes, and v is the median's spread."""
-        if self.scores == "laplace":
-            return self.median_spread
+        """v, the root of h."""
         return line_search(self.problem, self.direction, 1 / _GRID)
 
     def slopes_after(self, move: Array) -> Array:
         return self.slopes + self.unit * move @ self.whitening
 
     def complete(self, slopes: Array, converged: bool, flags: Flags = ()) -> RankEstimate:
-        """Proposition 2.3's covariance. The constant is the residuals' median (Hettmansperger and McKean
-        2011, Theorem 3.5.7), whose error is independent of the slopes' at the regressors' means."""
-        params, influence = slopes, self.unit * self.step_length * self.whitening
+        """Proposition 2.3's covariance, but with `rank_scale` for the line search's step, which is too noisy.
+
+        The constant is the residuals' median (Hettmansperger and McKean 2011, Theorem 3.5.7), whose error is
+        independent of the slopes' at the regressors' means.
+        """
+        n, ordered = self.y.size, np.sort(self.y - slopes @ self.columns)
+        if self.scores == "laplace":
+            tau = self.unit * self.median_spread
+        else:
+            tau = rank_scale(ordered, self.problem.score_sums, slopes.size)
+        params, influence = slopes, tau * self.whitening
         if self.model.intercept:
-            const = sorted_quantile(np.sort(self.y - slopes @ self.columns), 0.5) - self.centres @ slopes
-            params = np.concatenate([[const], slopes])
+            params = np.concatenate([[sorted_quantile(ordered, 0.5) - self.centres @ slopes], slopes])
             influence = np.concatenate([-influence @ self.centres[:, None], influence], axis=1)
         with np.errstate(over="ignore"):
             cov = influence.T @ influence
             if self.model.intercept:
-                cov[0, 0] += np.square(self.unit * self.median_spread) / self.y.size
-        flags += high_leverage(self.rows[1:], orthonormal=True)
+                cov[0, 0] += np.square(self.unit * self.median_spread) / n
+        flags += high_leverage(self.rows[1:], orthonormal=True) + flag_if(math.isnan(tau), Flag.NO_CURVATURE)
         if isinstance(self.scores, Stable):
-            flags += sharp_peak(self.scores.alpha, self.y.size)
+            flags += sharp_peak(self.scores.alpha, n)
         names = self.model.coefficient_names
-        return RankEstimate(names, params, cov, converged=converged, flags=flags, scores=self.scores)
+        return RankEstimate(
+            names,
+            params,
+            cov,
+            converged=converged,
+            flags=flags,
+            df=student_df(n - slopes.size - 1),
+            scores=self.scores,
+        )

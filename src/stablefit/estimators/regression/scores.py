@@ -5,6 +5,7 @@ s = logit(u), where even a stable law's scores are smooth and its far tails are 
 """
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ import numpy as np
 from scipy.special import expit, ndtri
 
 from stablefit.compiled.arrays import Array
+from stablefit.errors import FitWarning
 from stablefit.estimators.regression import options
 from stablefit.laws.stable.information import core_width
 from stablefit.laws.stable.law import Stable
@@ -94,7 +96,8 @@ def rank_efficiency(scores: str | Stable, law: Stable, *, relative_to: str | Sta
     Returns
     -------
     float
-        The variance of the other estimator over that of this one, in large samples.
+        The variance of the other estimator over that of this one, in large samples. It is NaN, with a
+        warning, if a cross-information is negative.
 
     Examples
     --------
@@ -108,6 +111,14 @@ def rank_efficiency(scores: str | Stable, law: Stable, *, relative_to: str | Sta
 
     def efficacy(kind: str | Stable) -> float:
         own = noise if kind == "adaptive" else kind
-        return cross_information(own, noise) ** 2 / cross_information(own, own)
+        if (information := cross_information(own, noise)) <= 0:
+            warnings.warn(
+                f"the scores {kind!r} have a negative cross-information under this law, so the estimator "
+                "steps away from the truth, and has no efficiency; take the law's own scores, or 'wilcoxon'",
+                FitWarning,
+                stacklevel=3,
+            )
+            return math.nan
+        return information**2 / cross_information(own, own)
 
     return efficacy(checked_scores(scores)) / efficacy(checked_scores(relative_to))
