@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -53,3 +54,22 @@ def snakemake(folder, *arguments, check=True, env=None):
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=900)
     assert (done.returncode == 0) == check, done.stdout + done.stderr
     return done.stdout + done.stderr
+
+
+def classic(name):
+    import pandas as pd
+
+    return pd.read_csv(market_file(f"classic/{name}.csv"))
+
+
+def coverage(design, rng, samples, **options):
+    """The share of samples whose interval holds the first slope."""
+    import stablefit as sf
+
+    covered = 0
+    with warnings.catch_warnings(action="ignore", category=sf.FitWarning):
+        for _ in range(samples):
+            y, X, slope = design(rng)
+            lower, upper = sf.fit_regression(y, X, **options).t_test("x1 = 0").conf_int().to_numpy().ravel()
+            covered += lower <= slope <= upper
+    return covered / samples

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.progress import steps
+from stablefit.compiled.threads import in_threads
 from stablefit.estimators.law.mel import EmpiricalLikelihood
 from stablefit.estimators.law.method import LawMethod
 from stablefit.estimators.law.mle import MaximumLikelihood
@@ -61,17 +63,20 @@ def _refitted_law(fit: Fit, sample: Array) -> Any:
     return estimator.estimate(model).law(model)
 
 
-def goodness_of_fit(fit: Fit, resamples: int, random_state: Any) -> GoodnessOfFit:
+def goodness_of_fit(fit: Fit, resamples: int, random_state: Any, workers: int) -> GoodnessOfFit:
     """The parametric bootstrap. A sample whose fit fails is left out, and `resamples` counts the rest."""
     Whole(1).check("resamples", resamples)
-    rng, simulated = np.random.default_rng(random_state), []
-    for _ in steps("Goodness of fit", resamples):
-        sample = fit.law.rvs(fit.nobs, rng)
+    rng, law = np.random.default_rng(random_state), fit.law
+
+    def simulated_statistic(sample: Array) -> float:
         try:
             with np.errstate(all="ignore"):
-                simulated.append(anderson_darling(sample, _refitted_law(fit, sample)))
+                return anderson_darling(sample, _refitted_law(fit, sample))
         except (ValueError, ArithmeticError):
-            continue
+            return math.nan
+
+    samples = (law.rvs(fit.nobs, rng) for _ in steps("Goodness of fit", resamples))
+    simulated = [each for each in in_threads(simulated_statistic, samples, workers) if not math.isnan(each)]
     statistic = anderson_darling(fit.noise_sample, fit.law)
     if fit.model.noise_prefix:  # residuals are judged as a sample of their own
         statistic = anderson_darling(fit.noise_sample, _refitted_law(fit, fit.noise_sample))

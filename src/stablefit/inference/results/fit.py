@@ -280,7 +280,9 @@ class Fit:
         self._warn_of_intervals(of_shape=False)
         return self._ratio_test(self.estimator.likelihood_ratio(self.model, self.estimate, values), values)
 
-    def goodness_of_fit(self, resamples: int = 199, random_state: Any = 0) -> GoodnessOfFit:
+    def goodness_of_fit(
+        self, resamples: int = 199, random_state: Any = 0, *, workers: int = 1
+    ) -> GoodnessOfFit:
         """Test that the data (or the residuals) follow a law of the fitted family.
 
         The statistic is Anderson and Darling's A^2, the integral of n (F_n - F)^2 / (F (1 - F)) over the
@@ -292,6 +294,8 @@ class Fit:
             The number of simulated samples. The p-value cannot fall below 1 / (resamples + 1).
         random_state : int or Generator
             Their seed.
+        workers : int
+            The number of threads. It does not change the result.
 
         Returns
         -------
@@ -306,7 +310,7 @@ class Fit:
         >>> sf.fit_law(x).goodness_of_fit(resamples=19).pvalue
         0.05
         """
-        return goodness_of_fit(self, resamples, random_state)
+        return goodness_of_fit(self, resamples, random_state, workers)
 
     def wald_test(self, R: Any, r: ArrayLike = 0.0) -> ChiSquaredTest:
         """Test several linear restrictions on the parameters at once.

@@ -27,7 +27,7 @@ def law(rng, alpha, method, n=600):
 @pytest.mark.parametrize(
     ("make", "method", "poor", "cause"),
     [
-        (law, "mle", {"alpha": 1.93}, "near its boundary"),
+        (law, "quantile", {"alpha": 1.85}, "near its boundary"),
         (law, "mel", {"alpha": 1.4, "n": 200}, "few observations"),
         (regression, "mle", {"alpha": 0.6}, "so small an alpha"),
         (regression, "rank", {"alpha": 0.55}, "so small an alpha"),

@@ -1,0 +1,97 @@
+"""Each check sees its fault and names the remedy, and leaves clean samples alone."""
+
+import designs
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import stablefit as sf
+from stablefit.inference.checks.ranks import dependence_pvalue, standard_ranks
+from stablefit.inference.results import fit as fit_module
+
+
+def said(fit):
+    return " ".join(fit.warnings)
+
+
+@pytest.mark.parametrize("method", ["mle", "rank", "lad"])
+@pytest.mark.parametrize(
+    ("design", "words", "remedy"),
+    [
+        (designs.unequal_spread, "varies with 'x1'.*cov_type='HC'", {"cov_type": "HC"}),
+        (designs.autocorrelated, "autocorrelated.*cov_type='HAC'", {"cov_type": "HAC"}),
+        (designs.clustered, "cov_type='cluster'", {"cov_type": "cluster", "groups": np.arange(400) // 10}),
+        (designs.one_far_row, "row 499 has very high leverage", None),
+        (designs.random_walks, "random walk.*changes", None),
+    ],
+)
+def test_a_fault_warns_and_its_remedy_ends_that(design, words, remedy, method, rng):
+    y, X, _ = design(rng)
+    fit = sf.fit_regression(y, X, method=method)
+    with pytest.warns(sf.FitWarning) as caught:
+        fit.conf_int()
+    assert [str(each.message) for each in caught] == fit.warnings
+    assert pd.Series(fit.warnings).str.contains(words).any()
+    if remedy:
+        assert "pass cov_type" not in said(sf.fit_regression(y, X, method=method, **remedy))
+
+
+def test_no_cov_type_excuses_a_random_walk(rng):
+    y, X, _ = designs.random_walks(rng)
+    assert "random walk" in said(sf.fit_regression(y, X, method="lad", cov_type="HAC"))
+
+
+def test_rows_are_named_by_their_labels(rng):
+    y, x, _ = designs.one_far_row(rng)
+    index = pd.date_range("2020", periods=500)
+    assert "row 2021-05-14 has" in said(
+        sf.fit_regression(pd.Series(y, index), pd.Series(x, index), method="lad")
+    )
+
+
+@pytest.mark.parametrize("method", ["rank", "hodges_lehmann", "lad"])
+def test_rounded_responses_warn_those_methods_that_they_harm(method, rng):
+    y, X, _ = designs.whole_numbers(rng)
+    with np.testing.suppress_warnings() as ignored:
+        ignored.filter(sf.FitWarning)
+        assert "rounded" in said(sf.fit_regression(y, X, method=method))
+    assert not sf.fit_regression(y, X).warnings
+
+
+def test_the_faults_of_a_law(rng):
+    x = sf.Stable(1.7).rvs(1000, rng)
+    assert "tied at 0" in said(sf.fit_law(np.where(rng.random(1000) < 0.2, 0, x)))
+    assert "does not fit" in said(sf.fit_law(rng.lognormal(size=2000)))
+    assert "price levels" in said(sf.fit_law(100 + x.cumsum()))
+    assert "clustered volatility" in said(sf.fit_law(designs.garch(2500, rng)))
+    assert not sf.fit_law(np.sort(x)).warnings
+
+
+def test_clean_samples_seldom_warn(rng):
+    fits = [sf.fit_regression(*designs.clean(rng)[:2]) for _ in range(200)]
+    assert sum(bool(fit.warnings) for fit in fits) <= 6
+
+
+def test_the_checks_run_once_and_only_when_asked(rng, monkeypatch):
+    calls = []
+    monkeypatch.setattr(fit_module, "run_checks", lambda fit: calls.append(fit) or [])
+    fit = sf.fit_regression(*designs.clean(rng)[:2])
+    assert fit.params.size == fit.bse.size == len(fit.cov_params()) and not calls
+    assert fit.conf_int().size and fit.pvalues.size and fit.summary() and not fit.warnings
+    assert len(calls) == 1
+
+
+def test_the_test_of_dependence_has_its_size_without_moments(rng):
+    pvalues = np.array([dependence_pvalue(sf.Stable(0.5).rvs(300, rng)) for _ in range(1000)])
+    assert 0.025 < np.mean(pvalues < 0.05) < 0.065
+    tied = rng.integers(5, size=50)
+    assert np.corrcoef(standard_ranks(tied), stats.rankdata(tied))[0, 1] == pytest.approx(1)
+
+
+def test_goodness_of_fit(rng):
+    fit = sf.fit_law(sf.Stable(1.5).rvs(200, rng))
+    test = fit.goodness_of_fit(19)
+    assert test.pvalue > 0.05 and test.resamples == 19 and test == fit.goodness_of_fit(19, workers=2)
+    y = rng.normal(size=300) * 0.1 + rng.choice([-1, 1], 300)
+    assert sf.fit_regression(y, rng.normal(size=300), method="lad").goodness_of_fit(9).pvalue == 0.1
