@@ -35,6 +35,32 @@ labels:
   mle_causal: Causal MLE
   mle_bootstrap: MLE
   median_error: Error
+  data: Data
+  clean: Clean
+  whole_numbers: Rounded
+  few_rows: 21 rows
+  unequal_spread: Unequal spread
+  autocorrelated: Auto-correlated
+  clustered: Clusters
+  one_far_row: One far row
+  random_walks: Random walks
+  garch: GARCH
+  zeros: A fifth zeros
+  lognormal: Lognormal
+  covers: Covers
+  warns: Warns
+  misses_silently: Misses in silence
+  judged_mle: MLE
+  judged_rank: Rank
+  judged_lad: LAD
+  robust_mle: MLE
+  robust_rank: Rank
+  robust_lad: LAD
+  judged_alpha: $\alpha$
+  judged_beta: $\beta$
+  judged_scale: Scale
+  hac_alpha: $\alpha$, HAC
+  hac_scale: Scale, HAC
   w1_pvalue: $W_1$
   w2_pvalue: $W_2$
 
@@ -43,8 +69,65 @@ estimators:
   mle_search: {method: mle, options: {standard_errors: false}}
   mle_causal: {method: mle, options: {noncausal: 0, standard_errors: false}}
   mle_bootstrap: {method: mle, inference: true}
+  # These see a fit as a user does. `cases` tells them each design's true slope, or the remedy to pass.
+  judged_mle: &judged
+    file: papers/guide_intervals.py
+    function: slope
+    options: {method: mle}
+    cases:
+      - {where: {data: whole_numbers}, options: {truth: 0.5}}
+      - {where: {data: random_walks}, options: {truth: 0}}
+  judged_rank: {<<: *judged, options: {method: rank}}
+  judged_lad: {<<: *judged, options: {method: lad}}
+  robust_mle: &robust
+    <<: *judged
+    cases:
+      - {where: {data: unequal_spread}, options: {cov_type: HC}}
+      - {where: {data: autocorrelated}, options: {cov_type: HAC}}
+      - {where: {data: clustered}, options: {group_size: 10}}
+  robust_rank: {<<: *robust, options: {method: rank}}
+  robust_lad: {<<: *robust, options: {method: lad}}
+  judged_alpha: &judged_law
+    file: papers/guide_intervals.py
+    function: parameter
+    options: {name: alpha, truth: 1.5}
+    cases:
+      - {where: {data: garch}, options: {truth: garch}}
+      - {where: {data: zeros}, options: {truth: 1.7}}
+      - {where: {noise.alpha: 1.8}, options: {truth: 1.8}}
+  judged_beta: {<<: *judged_law, options: {name: beta, truth: 0.5}, cases: []}
+  judged_scale: {<<: *judged_law, options: {name: scale, truth: garch}, cases: []}
+  hac_alpha: {<<: *judged_law, options: {name: alpha, cov_type: HAC}}
+  hac_scale: {<<: *judged_law, options: {name: scale, truth: garch, cov_type: HAC}, cases: []}
 
 studies:
+  ordinary:
+    generator: &ordinary {file: papers/guide_designs.py, function: regression}
+    grid:
+      data: [clean, whole_numbers, few_rows, unequal_spread, autocorrelated, clustered, one_far_row, random_walks]
+    replications: 300
+    estimators: [judged_mle, judged_rank, judged_lad]
+  remedies:
+    generator: *ordinary
+    grid: {data: [unequal_spread, autocorrelated, clustered]}
+    replications: 300
+    estimators: [robust_mle, robust_rank, robust_lad]
+  ordinary_law:
+    generator: &ordinary_law {file: papers/guide_designs.py, function: law}
+    grid: {data: [clean, garch, zeros, lognormal]}
+    replications: 200
+    estimators: [judged_alpha]
+  garch:
+    generator: *ordinary_law
+    grid: {data: [garch]}
+    replications: 200
+    estimators: [judged_alpha, judged_scale, hac_alpha, hac_scale]
+  near_normal:
+    model: law
+    design: {noise: {law: stable, alpha: 1.8, beta: 0.5}}
+    grid: {n: [200, 500]}
+    replications: 300
+    estimators: [judged_alpha, judged_beta]
   law:
     model: law
     grid:
@@ -115,6 +198,59 @@ studies:
     estimators: [mle_bootstrap]
 
 exhibits:
+  ordinary_data:
+    kind: curves
+    title: "Ordinary data: intervals hold, or the fit warns"
+    caption: >-
+      How often a slope's 95% interval covers the truth, how often the fit warns, and how often the interval misses
+      with no warning. `guide_designs.py` has the designs. The line marks 8%.
+    source: ordinary
+    where: {parameter: [covers, warns, misses_silently], statistic: mean}
+    x: data
+    lines: estimator
+    rows: parameter
+    quantity: Share of fits
+    limits: [-0.03, 1.03]
+    reference: {mean: 0.08}
+  ordinary_remedies:
+    kind: table
+    title: "Ordinary data: with the remedy"
+    caption: Coverage with the `cov_type` that the warning names, which is `HC`, `HAC` and `cluster` in turn.
+    source: remedies
+    where: {parameter: covers, statistic: mean}
+    rows: data
+    columns: estimator
+    digits: 2
+  ordinary_laws:
+    kind: table
+    title: "Ordinary data: a law"
+    caption: >-
+      The MLE's interval of $\alpha$. Lognormal data have no true $\alpha$, so only the warning counts there. For GARCH
+      data the truth is the fit to a million draws.
+    source: ordinary_law
+    where: {parameter: [warns, misses_silently], statistic: mean}
+    rows: data
+    columns: parameter
+    digits: 2
+  ordinary_garch:
+    kind: table
+    title: "Ordinary data: clustered volatility"
+    caption: HAC helps, but volatility this persistent defeats any method, and the fit says so.
+    source: garch
+    where: {parameter: [covers, warns], statistic: mean}
+    rows: estimator
+    columns: parameter
+    digits: 2
+  law_near_normal:
+    kind: table
+    title: "A law: likelihood-ratio intervals"
+    caption: The coverage of `conf_int()` at $\alpha = 1.8$ and $\beta = 0.5$, where it takes the likelihood ratio.
+    source: near_normal
+    where: {parameter: covers, statistic: mean}
+    rows: n
+    columns: estimator
+    digits: 2
+
   law_efficiency: &stable
     kind: curves
     title: "A law: efficiency"
@@ -145,7 +281,7 @@ exhibits:
     kind: table
     title: "A law: intervals near a boundary"
     caption: >-
-      Coverage at $n = 500$, and the share of fits that warn. An estimate on the boundary has no interval, and one
+      The coverage of Wald intervals at $n = 500$, and the share of fits near a boundary. An estimate on it has no interval, and one
       near it has a skewed law that a symmetric interval does not follow.
     source: boundary
     where: {parameter: [alpha, beta, ""], statistic: [coverage, warned], estimator: [mle, quantile]}

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-import designs
+import guide_designs as designs
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose

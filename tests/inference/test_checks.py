@@ -1,6 +1,6 @@
 """Each check sees its fault and names the remedy, and leaves clean samples alone."""
 
-import designs
+import guide_designs as designs
 import numpy as np
 import pandas as pd
 import pytest

@@ -1,4 +1,4 @@
-import designs
+import guide_designs as designs
 import numpy as np
 import pytest
 import statsmodels.api as sm

@@ -22,6 +22,7 @@ from stablefit.models.regression import Regression
 from stablefit.solvers.lad import solve_lad
 
 _CACHED_ROWS = 2000  # so few fit in the processor's cache, in any order
+_OVERFITTING = 0.7  # peaked scores draw residuals to the centre; this allowance is from simulations
 _GRID = 8  # steps of the line search to a median residual
 
 
@@ -121,6 +122,8 @@ class RankStart(Whitened):
             tau = self.unit * self.median_spread
         else:
             tau = rank_scale(ordered, self.problem.score_sums, slopes.size)
+        if self.scores == "cauchy" or isinstance(self.scores, Stable):
+            tau *= 1 + _OVERFITTING * (slopes.size + 1) / n
         params, influence = slopes, tau * self.whitening
         if self.model.intercept:
             params = np.concatenate([[sorted_quantile(ordered, 0.5) - self.centres @ slopes], slopes])

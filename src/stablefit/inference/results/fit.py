@@ -144,11 +144,10 @@ class Fit:
 
     def _interval_warnings(self, *, of_shape: bool) -> list[str]:
         """`of_shape` says that alpha's or beta's standard error is among those used."""
-        flags = [flag for flag in self.estimate.flags if flag in INTERVAL_FLAGS]
+        skipped = {Flag.HIGH_LEVERAGE}  # a check reports that, and names the rows
         if not of_shape:
-            flags = [flag for flag in flags if flag != Flag.NEAR_BOUNDARY]
-        if any("leverage" in message for message in self._failed_checks):  # it names the rows
-            flags = [flag for flag in flags if flag != Flag.HIGH_LEVERAGE]
+            skipped.add(Flag.NEAR_BOUNDARY)
+        flags = [flag for flag in self.estimate.flags if flag in INTERVAL_FLAGS and flag not in skipped]
         return self._failed_checks + [flag.message for flag in flags]
 
     def _warn_of_intervals(self, *, of_shape: bool = True) -> None:
