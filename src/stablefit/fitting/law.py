@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from stablefit.estimators.catalogue import find_method
 from stablefit.estimators.empirical.fit import EmpiricalEstimate
-from stablefit.fitting.common import configured, warned
-from stablefit.fitting.inputs import as_sample, last_labels
+from stablefit.fitting.common import warned
+from stablefit.fitting.data import sample_data
 from stablefit.inference.results.empirical import EmpiricalFit
 from stablefit.inference.results.fit import Fit
 from stablefit.laws.levy.family import Family
@@ -27,6 +27,7 @@ def fit_law(
     family: str | Family = "stable",
     fixed: Mapping[str, float] | None = None,
     parameterization: str = "S0",
+    missing: str = "raise",
     **options: Any,
 ) -> Fit:
     """Fit a law to an independent sample.
@@ -48,6 +49,8 @@ def fit_law(
     parameterization : {"S0", "S1"}
         The form in which "mle" and "quantile" report a stable law's location, and read a fixed one. SciPy's
         default is "S1", whose location is unstable near alpha = 1; the fit warns there.
+    missing : {"raise", "drop"}
+        Whether a missing value is refused, or left out.
     **options
         The method's own options.
 
@@ -75,9 +78,10 @@ def fit_law(
         if "parameterization" not in chosen.options():
             raise ValueError(f"method {chosen.name!r} reports the S0 form only; its law has .to('S1')")
         options["parameterization"] = parameterization
-    estimator = configured(chosen, options | {"fixed": fixed}, x)
-    model = estimator.model_of(as_sample(x, "x"))
+    given = sample_data(chosen, options | {"fixed": fixed}, x, missing)
+    estimator = chosen.with_options(given.options)
+    model = estimator.model_of(given.y)
     estimator.check(model)
     estimate = estimator.estimate(model)
     result = _RESULTS.get(type(estimate), Fit)
-    return warned(result(estimator, model, estimate, last_labels(x, model.y.size)))
+    return warned(result(estimator, model, estimate, given.labels, given.source))

@@ -1,71 +1,70 @@
-"""A fit as a table of text."""
+"""What the summary of a fit says."""
 
 from __future__ import annotations
 
 import math
-import textwrap
 from typing import TYPE_CHECKING
 
-import numpy as np
-from scipy.special import ndtr
-
 from stablefit.compiled.arrays import Array
+from stablefit.inference.export import quietly
+from stablefit.inference.forms import form_notes
+from stablefit.inference.table import Summary as Summary
+from stablefit.inference.table import Table, number
 
 if TYPE_CHECKING:
     from stablefit.inference.results.fit import Fit
 
 
-class Summary(str):
-    """Text that shows as itself in a console or a notebook."""
-
-    def __repr__(self) -> str:
-        return str(self)
-
-    def as_text(self) -> str:
-        return str(self)
-
-
-def _number(value: float, form: str = ".5g") -> str:
-    return "-" if math.isnan(value) else format(value, form)
+def constant_note(fit: Fit) -> str:
+    centre = fit.estimator.theory.centre
+    return f"const is the noise's {centre}." if centre and fit.estimate.names[0] == "const" else ""
 
 
 def notes(fit: Fit) -> list[str]:
     """What the numbers mean, and why some are missing."""
-    estimate, theory = fit.estimate, fit.estimator.theory
+    estimate = fit.estimate
     lines = [f"Warning: {message}." for message in fit.warnings]
     lines += [f"Note: {flag.message}." for flag in estimate.flags if not flag.warns]
-    if theory.centre and estimate.names[0] == "const":
-        lines.append(f"const is the noise's {theory.centre}.")
-    if {"loc", "noise.scale"} & set(estimate.names):
-        lines.append("Stable parameters are in Nolan's S0 form.")
+    lines += fit.source.notes
+    lines.append(constant_note(fit))
+    lines += form_notes(estimate, fit.model)
     lines += estimate.notes()
     if estimate.fixed:
         lines.append(f"Held fixed: {', '.join(estimate.fixed)}.")
     if math.isnan(estimate.llf):
         lines.append("This method maximises no parametric likelihood, so it has no log-likelihood or AIC.")
-    return [*lines, theory.caveat] if theory.caveat else lines
+    lines.append(fit.estimator.theory.caveat)
+    return [line for line in lines if line]
+
+
+def shown_pvalues(fit: Fit) -> dict[str, float]:
+    """Those of the parameters for which zero is a possible value."""
+    with quietly():
+        pvalues = fit.pvalues
+    positive = [f"{fit.model.noise_prefix}{name}" for name in ("alpha", "scale")]
+    return {name: value for name, value in pvalues.items() if name not in positive}
+
+
+def _facts(fit: Fit) -> list[str]:
+    facts = [f"Observations: {fit.nobs}", f"Converged: {'yes' if fit.converged else 'no'}"]
+    if not math.isnan(fit.llf):
+        facts += [f"Log-likelihood: {fit.llf:.3f}", f"AIC: {fit.aic:.3f}", f"BIC: {fit.bic:.3f}"]
+    facts.append(f"Covariance: {fit.cov_type}")
+    if math.isfinite(fit.estimate.df):
+        facts.append(f"Degrees of freedom: {fit.estimate.df:.4g}")
+    return facts
 
 
 def summarise(fit: Fit, intervals: Array) -> Summary:
-    method, estimate, prefix = fit.estimator, fit.estimate, fit.model.noise_prefix
-    rows = [["", "coef", "std err", "z", "P>|z|", "[0.025", "0.975]"]]
-    shape = (f"{prefix}alpha", f"{prefix}scale")
-    for name, value, error, ends in zip(
-        estimate.names, estimate.params, np.sqrt(np.diag(estimate.cov)), intervals, strict=True
-    ):
-        z = value / error if error > 0 and name not in shape else math.nan  # zero is no value of these
-        tests = [_number(z, ".3f"), _number(2 * ndtr(-abs(z)), ".3f")]
-        rows.append([name, _number(value), _number(error, ".4g"), *tests, *map(_number, ends)])
-    widths = [max(len(row[j]) for row in rows) for j in range(len(rows[0]))]
-    table = [
-        row[0].ljust(widths[0])
-        + "".join(cell.rjust(max(w + 2, 11)) for cell, w in zip(row[1:], widths[1:], strict=True))
-        for row in rows
-    ]
-    width = len(table[0])
-    facts = f"Observations: {fit.nobs}   Converged: {'yes' if estimate.converged else 'no'}"
-    if not math.isnan(estimate.llf):
-        facts += f"   Log-likelihood: {estimate.llf:.3f}   AIC: {fit.aic:.3f}"
-    head = [f"{method.model.capitalize()} by {method.title}", "=" * width, facts, "-" * width]
-    foot = [textwrap.fill(note, width) for note in notes(fit)]
-    return Summary("\n".join([*head, *table, "=" * width, *foot]))
+    pvalues, rows = shown_pvalues(fit), []
+    for (name, value), error, ends in zip(fit.params.items(), fit.bse, intervals, strict=True):
+        tests = ["-", "-"]
+        if name in pvalues and error > 0:
+            tests = [number(value / error, ".3f"), number(pvalues[name], ".3f")]
+        rows.append([name, number(value), number(error, ".4g"), *tests, *map(number, ends)])
+    title = f"{fit.estimator.model.capitalize()} by {fit.estimator.title}"
+    if fit.source.formula:
+        title += f": {fit.source.formula}"
+    letter = "t" if math.isfinite(fit.estimate.df) else "z"
+    header = ["", "coef", "std err", letter, f"P>|{letter}|", "[0.025", "0.975]"]
+    return Summary.of(Table(title, _facts(fit), header, [rows], notes(fit)))

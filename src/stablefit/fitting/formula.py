@@ -1,0 +1,265 @@
+"""Formulas such as "y ~ x + C(group)", through formulaic. Only a fit that has one imports this module."""
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from formulaic import ModelMatrices, ModelMatrix, ModelSpecs, model_matrix
+from formulaic.errors import DataMismatchWarning, FormulaicError
+from formulaic.transforms import TRANSFORMS
+
+from stablefit.compiled.arrays import Array, Integers
+from stablefit.fitting.columns import (
+    DROP,
+    Coded,
+    as_frame,
+    baseline_note,
+    checked_new,
+    require_useful_categories,
+    select,
+    unseen_category,
+)
+from stablefit.fitting.inputs import as_numbers, as_vector, labels_of, require_finite
+from stablefit.inference.results.source import NewRows
+
+_COLOURS = re.compile(r"\x1b\[[\d;]*m")
+_NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean")  # in a column of objects
+
+
+@dataclass(frozen=True)
+class _Module:
+    """Stands for a module, which cannot be pickled."""
+
+    name: str
+
+
+def _borrowed(formula: str, frame: pd.DataFrame, namespace: Mapping[str, Any]) -> dict[str, Any]:
+    """The caller's functions and constants that the formula may name. Data must come from the frame."""
+    borrowed: dict[str, Any] = {}
+    for name in set(re.findall(r"(?<![\w.])[^\W\d]\w*", formula)) - set(frame.columns):
+        if name not in namespace or (name in TRANSFORMS and not callable(namespace[name])):
+            continue
+        value = namespace[name]
+        if isinstance(value, ModuleType):
+            borrowed[name] = _Module(value.__name__)
+        elif not _is_data(value, len(frame)):
+            borrowed[name] = value
+    return borrowed
+
+
+def _is_data(value: Any, rows: int) -> bool:
+    if isinstance(value, list | tuple | range):
+        return len(value) == rows
+    return not callable(value) and tuple(getattr(value, "shape", ()))[:1] == (rows,)
+
+
+def _context(borrowed: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: import_module(value.name) if isinstance(value, _Module) else value
+        for name, value in borrowed.items()
+    }
+
+
+def _plain_column(column: pd.Series) -> pd.Series:
+    """Numbers in types that cannot overflow or be taken for categories, and text as objects."""
+    if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype == np.dtype(bool):
+        return column
+    kind = pd.api.types.infer_dtype(column)
+    if kind == "string":
+        blank = column.isna() | (column.str.strip() == "")
+        return column.astype(object).mask(blank, None)
+    if kind not in _NUMBERS:
+        return column
+    if kind in ("integer", "boolean") and not column.isna().any():
+        return column.astype(bool if kind == "boolean" else np.int64)
+    return pd.Series(as_numbers(column, str(column.name)), column.index)
+
+
+def _plain(frame: pd.DataFrame) -> pd.DataFrame:
+    """formulaic goes by the rows' labels, so they must be positions."""
+    frame = frame.reset_index(drop=True)
+    columns = {name: _plain_column(frame[name]) for name in frame.columns}
+    return pd.DataFrame(columns, frame.index)
+
+
+@contextmanager
+def _explained(formula: str, frame: pd.DataFrame) -> Iterator[None]:
+    """Turn formulaic's errors into ours. It would only warn of an unseen category, and code it as zeros."""
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("error", DataMismatchWarning)
+            yield
+    except DataMismatchWarning as warning:
+        values = re.sub(r"np\.\w+\((.*?)\)", r"\1", str(warning).partition("{")[2].rpartition("}")[0])
+        raise ValueError(f"the data have categories that the formula's levels lack: {values}") from None
+    except (FormulaicError, SyntaxError, TypeError, ValueError, KeyError) as error:
+        cause = _COLOURS.sub("", str(error))
+        if "NameError" in cause or "KeyError" in cause:
+            cause += (
+                f" The data's columns are {', '.join(frame.columns)}. A name with a space or a sign goes in "
+                "backticks"
+            )
+        raise ValueError(f"cannot evaluate the formula {formula!r}: {cause}") from error
+
+
+def _variables(spec: Any, frame: pd.DataFrame) -> tuple[str, ...]:
+    """The frame's columns that a side of the formula reads. A variable may be a method, as in x.shift."""
+    names = {str(variable) for variable in spec.variables if variable.source == "data"}
+    names = {name if name in frame.columns else name.partition(".")[0] for name in names}
+    return tuple(name for name in frame.columns if name in names)
+
+
+def _levels(spec: Any) -> dict[str, list[Any]]:
+    return {str(factor): list(state.levels) for factor, state in spec.factor_contrasts.items()}
+
+
+def _slopes(matrix: Any) -> tuple[Array, tuple[str, ...], bool]:
+    """The columns but for the constant, their names, and whether there was a constant."""
+    spec = matrix.model_spec
+    constants = [j for term, places in spec.term_indices.items() if term.degree == 0 for j in places]
+    places = [j for j in range(matrix.shape[1]) if j not in constants]
+    names = tuple(str(matrix.columns[j]) for j in places)
+    columns = [
+        as_numbers(matrix.iloc[:, j], f"the term {name!r}") for j, name in zip(places, names, strict=True)
+    ]
+    return np.column_stack([np.empty((len(matrix), 0)), *columns]), names, bool(constants)
+
+
+@dataclass(frozen=True)
+class FormulaCoding:
+    """The right side, with what it learnt from the data: categories, centres, knots."""
+
+    formula: str
+    spec: Any
+    variables: tuple[str, ...]
+    numeric: tuple[str, ...]  # those of the variables that held numbers
+    borrowed: Mapping[str, Any]
+
+    def found_in(self, new: Any) -> bool:
+        return set(self.variables) <= set(as_frame(new, "the new data").columns)
+
+    def read(self, new: Any, missing: str) -> NewRows:
+        labels = labels_of(new)
+        if isinstance(new, pd.Series) and self.variables == (str(new.name),):
+            new = new.to_frame()
+        elif isinstance(new, pd.Series):  # one row
+            labels = pd.Index([0 if new.name is None else new.name])
+        frame = _plain(select(as_frame(new, "for a formula, the new data"), self.variables, "the new data"))
+        for name in self.numeric:
+            if frame[name].dtype.kind not in "biuf":
+                frame[name] = as_numbers(frame[name], f"column {name!r} of the new data")
+        self._require_known_categories(frame)
+        dropped: set[int] = set()
+        with _explained(self.formula, frame):
+            matrix = self.spec.get_model_matrix(frame, context=_context(self.borrowed), drop_rows=dropped)
+        present, names, _ = _slopes(matrix)
+        values = np.full((len(frame), len(names)), np.nan)
+        if names:
+            values[np.setdiff1d(frame.index, list(dropped))] = present
+        if dropped and missing != "drop":
+            raise ValueError(_missing_message(frame, self.variables, dropped, "the new data"))
+        return NewRows(checked_new(values, names, missing), labels)
+
+    def _require_known_categories(self, frame: pd.DataFrame) -> None:
+        for factor, levels in _levels(self.spec).items():
+            for name in frame.columns:
+                if factor in (name, f"C({name})", f"C(`{name}`)"):
+                    for value in frame[name][frame[name].notna() & ~frame[name].isin(levels)].tolist():
+                        raise ValueError(unseen_category(name, value, levels))
+
+
+def _missing_message(frame: pd.DataFrame, variables: Any, dropped: set[int], what: str) -> str:
+    row, count = min(dropped), f"{len(dropped)} of the rows cannot be used"
+    for name in variables:
+        if pd.isna(frame[name].iloc[row]):
+            return f"column {name!r} of {what} has NaN (a missing value) at position {row}; {count}"
+    return f"the formula gives NaN at position {row}, as a lag or the log of a negative number does; {count}"
+
+
+class Formula:
+    """A formula with its data. Each term is computed from all rows, before any is dropped, as in R."""
+
+    def __init__(self, formula: str, frame: pd.DataFrame, namespace: Mapping[str, Any]) -> None:
+        self.text = formula
+        self.borrowed = _borrowed(formula, frame, namespace)
+        repeated = frame.columns[frame.columns.duplicated()]
+        self.frame = _plain(frame.loc[:, ~frame.columns.duplicated()])
+        self.dropped: set[int] = set()
+        self.sides = self._evaluate(formula, self.frame, self.dropped)
+        self.variables = [name for side in self.sides for name in _variables(side.model_spec, self.frame)]
+        select(frame, set(repeated) & set(self.variables), "the data")
+        self.specs: Any = formula
+        incomplete = self.frame[self.variables].isna().any(axis=1)
+        if len(self.dropped) == len(frame) > incomplete.sum() > 0:
+            # One missing value spoils all of center(x). Such terms learn from the complete rows.
+            learnt = self._evaluate(formula, self.frame[~incomplete].reset_index(drop=True), set())
+            self.specs = learnt.model_spec
+            self.dropped = set(np.flatnonzero(incomplete).tolist())
+            self.sides = self._evaluate(self.specs, self.frame, self.dropped)
+
+    def _evaluate(self, specs: Any, frame: pd.DataFrame, dropped: set[int]) -> Any:
+        """Both sides' matrices. The rows with a missing value join `dropped`."""
+        if not isinstance(specs, str):  # keep the centres and knots, but find the categories anew
+            specs = ModelSpecs(
+                lhs=specs.lhs.update(structure=None, encoder_state={}),
+                rhs=specs.rhs.update(structure=None, encoder_state={}),
+            )
+        with _explained(self.text, frame):
+            sides = model_matrix(specs, frame, context=_context(self.borrowed), drop_rows=dropped)
+        if not isinstance(sides, ModelMatrices) or not hasattr(sides, "lhs"):
+            raise ValueError(f"the formula {self.text!r} needs a response before a ~, as in 'y ~ x'")
+        if not all(isinstance(side, ModelMatrix) for side in (sides.lhs, sides.rhs)):
+            raise ValueError(f"the formula {self.text!r} has several parts; give instruments as instruments=")
+        return sides
+
+    def absent(self) -> Array:
+        """Which rows have a missing value."""
+        return self.frame.index.isin(self.dropped)
+
+    def _sides_of(self, kept: Integers) -> Any:
+        """The matrices of these rows, with no dummy for a category that none of them has."""
+        frame, changed = self.frame.copy(), len(kept) + len(self.dropped) < len(self.frame)
+        for name in self.variables:
+            if isinstance(frame[name].dtype, pd.CategoricalDtype):
+                used = frame[name].iloc[kept].cat.remove_unused_categories().cat.categories
+                changed |= len(used) < len(frame[name].cat.categories)
+                frame[name] = frame[name].cat.set_categories(used)
+        return self._evaluate(self.specs, frame, set(frame.index.difference(kept))) if changed else self.sides
+
+    def coded(self, kept: Integers | None) -> tuple[Array, Coded, bool]:
+        """The response, the regressors, and whether the formula has a constant."""
+        if kept is None and self.dropped:
+            raise ValueError(
+                f"{_missing_message(self.frame, self.variables, self.dropped, 'the data')}. {DROP}"
+            )
+        sides = self._sides_of(np.arange(len(self.frame)) if kept is None else kept)
+        if sides.lhs.shape[1] != 1 or _levels(sides.lhs.model_spec):
+            raise ValueError(
+                f"the response of {self.text!r} must be one column of numbers, but it gives "
+                f"{', '.join(sides.lhs.columns[:5]) or 'none'}"
+            )
+        response = f"the response {sides.lhs.columns[0]!r}"
+        y, spec = as_vector(sides.lhs.iloc[:, 0], response), sides.rhs.model_spec
+        require_finite(y, response, kept)
+        notes = []
+        values, names, constant = _slopes(sides.rhs)
+        for factor, levels in _levels(spec).items():
+            require_useful_categories(f"the term {factor!r}", levels, len(y), constant)
+            others = [level for level in levels if not any(f"{factor}[T.{level}]" in name for name in names)]
+            if len(others) == 1 < len(levels):
+                notes.append(baseline_note(factor, others[0]))
+        for column, name in zip(values.T, names, strict=True):
+            require_finite(column, f"the term {name!r}", kept)
+        variables = _variables(spec, self.frame)
+        numeric = tuple(name for name in variables if self.frame[name].dtype.kind in "biuf")
+        used = {str(variable).partition(".")[0] for variable in spec.variables}
+        borrowed = {name: value for name, value in self.borrowed.items() if name in used}
+        coding = FormulaCoding(self.text, spec, variables, numeric, borrowed)
+        return y, Coded(values, names, coding, tuple(notes)), constant
