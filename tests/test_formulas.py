@@ -42,7 +42,9 @@ def test_a_formula_is_its_design(frame):
         "const", "np.log(x)", "region[T.north]", "region[T.west]", "C(grade)[T.2]"
     ]  # fmt: skip
     dummies = [frame.region == "north", frame.region == "west", frame.grade == 2, frame.grade == 3]
-    assert_allclose(fit.params, by_hand(frame.y, np.ones(N), np.log(frame.x), *dummies, frame.x * frame.member))
+    assert_allclose(
+        fit.params, by_hand(frame.y, np.ones(N), np.log(frame.x), *dummies, frame.x * frame.member)
+    )
 
 
 @pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
@@ -95,6 +97,7 @@ def test_a_categorical_keeps_its_order_and_loses_unused_levels(frame):
         assert_allclose(fit.predict(new), frame.groupby("region", observed=True).y.mean()[["north", "west"]])
 
 
+@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 @pytest.mark.parametrize("name", ["a b", "x.1", "größe", "R&D (%)", "2020", "class", "C", "scale", "a:b"])
 def test_odd_names(frame, name):
     odd = frame.rename(columns={"x": name})
@@ -114,7 +117,12 @@ def test_small_integers_and_objects_are_plain_numbers(frame):
 def test_dropping_rows_is_fitting_the_others(frame, formula):
     frame.index = np.arange(N) // 2  # labels repeat
     frame = frame.astype({"x": "Float64"}).assign(unused=np.nan)
-    for row, column, value in [(3, "y", np.nan), (8, "x", pd.NA), (8, "region", "lone"), (11, "region", None)]:
+    for row, column, value in [
+        (3, "y", np.nan),
+        (8, "x", pd.NA),
+        (8, "region", "lone"),
+        (11, "region", None),
+    ]:
         frame.iloc[row, frame.columns.get_loc(column)] = value
     frame.iloc[20, frame.columns.get_loc("firm")] = None
 
@@ -181,7 +189,9 @@ def test_a_formula_sees_the_callers_functions_and_survives_a_pickle(frame):
     import scipy.special as special  # noqa: F401
 
     power = 3  # noqa: F841
-    fit = pickle.loads(pickle.dumps(ls("y ~ special.erf(x) + I(x**power)", frame)))
+    fit = pickle.loads(
+        pickle.dumps(sf.fit_regression("y ~ special.erf(x) + I(x**power)", frame, method="ls"))
+    )
     assert_allclose(fit.predict(frame), fit.fittedvalues)
 
 

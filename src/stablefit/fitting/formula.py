@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from formulaic import ModelMatrices, ModelMatrix, ModelSpecs, model_matrix
+from formulaic import ModelMatrices, ModelMatrix, ModelSpecs
 from formulaic.errors import DataMismatchWarning, FormulaicError
+from formulaic.materializers import PandasMaterializer
 from formulaic.transforms import TRANSFORMS
 
 from stablefit.compiled.arrays import Array, Integers
@@ -212,7 +213,9 @@ class Formula:
                 rhs=specs.rhs.update(structure=None, encoder_state={}),
             )
         with _explained(self.text, frame):
-            sides = model_matrix(specs, frame, context=_context(self.borrowed), drop_rows=dropped)
+            # formulaic's own model_matrix ignores drop_rows for a formula with two sides.
+            materializer = PandasMaterializer(frame, context=_context(self.borrowed))
+            sides = materializer.get_model_matrix(specs, drop_rows=dropped)
         if not isinstance(sides, ModelMatrices) or not hasattr(sides, "lhs"):
             raise ValueError(f"the formula {self.text!r} needs a response before a ~, as in 'y ~ x'")
         if not all(isinstance(side, ModelMatrix) for side in (sides.lhs, sides.rhs)):

@@ -82,7 +82,9 @@ def fit_regression(
     chosen = find_method("regression", method, public_only=True)
     options["intercept"] = bool(intercept)
     if data is not None and (X is not None or not isinstance(y, str)):
-        raise ValueError("data= goes with a formula, in place of X, as in fit_regression('y ~ x', data=frame)")
+        raise ValueError(
+            "data= goes with a formula, in place of X, as in fit_regression('y ~ x', data=frame)"
+        )
     if isinstance(y, str):
         caller = sys._getframe(1)
         namespace = ChainMap(dict(caller.f_locals), caller.f_globals)
