@@ -1,6 +1,6 @@
 """A fit's data: the response, the regressors and the options that hold data, all on the same rows."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +9,9 @@ import pandas as pd
 from stablefit.compiled.arrays import Array, Integers
 from stablefit.estimators.method import Method
 from stablefit.estimators.options import Choice, Columns, Labels
+from stablefit.estimators.regression.data_options import NamedColumns, Variables, Weights
 from stablefit.fitting.columns import DROP, Coded, UserTable, as_frame, select
-from stablefit.fitting.inputs import as_vector, from_polars, labels_of, require_finite, require_same_index
+from stablefit.fitting.inputs import as_vector, from_polars, labels_of, own_names, require_finite, require_same_index
 from stablefit.inference.results.source import Source
 
 MISSING = Choice("raise", "drop")
@@ -45,6 +46,10 @@ def _named_columns(value: Any, domain: Columns) -> list[str]:
     return list(value) if all(isinstance(each, str) for each in value) else []
 
 
+def _name_of(column: Any, default: str) -> str:
+    return (own_names(from_polars(column)) or (default,))[0]
+
+
 class _Rows:
     """The tables beside a response. It finds the rows to keep, and cuts the options to them."""
 
@@ -53,6 +58,7 @@ class _Rows:
         self.missing = MISSING.check("missing", missing)
         self.tables: dict[str, UserTable] = {}
         self.kept: Integers | None = None
+        self.notes: list[str] = []
 
     def table(self, values: Any, name: str) -> UserTable:
         table = UserTable(values, name)
@@ -83,33 +89,45 @@ class _Rows:
             if isinstance(domain, Labels):
                 require_same_index(value, self.y, name, self.response)
                 value = group_codes(value, name)
+            if isinstance(domain, Weights):
+                require_same_index(value, self.y, name, self.response)
+                value = pd.Series(as_vector(value, name), labels_of(value), name=_name_of(value, name))
             self.tables[name] = self.table(value, name)
 
-    def keep(self, *absent: Array) -> Integers | None:
-        """Leave out the rows that are `absent`, or that an option has no value for. None stands for all."""
+    def keep(self, absent: Callable[[], Array]) -> Integers | None:
+        """The rows to fit, or None for all. `absent` marks those that lack a response or a regressor."""
+        left_out = {}
         if self.missing == "drop":
-            lacking = np.any([*absent, *(table.absent() for table in self.tables.values())], axis=0)
-            if lacking.all() and self.size:
-                raise ValueError("every row has a missing value, so there is nothing to fit")
-            if lacking.any():
-                self.kept = np.flatnonzero(~lacking)
+            left_out["missing values"] = np.any([absent(), *(t.absent() for t in self.tables.values())], axis=0)
+        for name, table in self.tables.items():
+            if isinstance(self.declared[name].domain, Weights):
+                left_out["a weight of zero"] = table.numbers[:, 0] == 0
+        causes = {cause: rows for cause, rows in left_out.items() if rows.any()}
+        if causes:
+            self.kept = np.flatnonzero(~np.any(list(causes.values()), axis=0))
+            if not self.kept.size:
+                raise ValueError(f"every row is left out, for {' or '.join(causes)}")
+        self.notes = [f"Rows left out for {cause}: {rows.sum()} of {self.size}." for cause, rows in causes.items()]
         return self.kept
 
     def data(self, y: Array, regressors: Coded | None, formula: str = "") -> Data:
-        labels, codings, notes, cautions = labels_of(self.y), {}, [], []
-        if self.kept is not None:
-            labels = None if labels is None else labels[self.kept]
-            notes.append(f"Rows left out for missing values: {self.size - self.kept.size} of {self.size}.")
+        labels, codings, notes, cautions = labels_of(self.y), {}, list(self.notes), list[str]()
+        if self.kept is not None and labels is not None:
+            labels = labels[self.kept]
         if regressors is not None:
             notes += regressors.notes
             cautions += regressors.warnings
         for name, table in self.tables.items():
             coded = table.coded(self.kept, constant=True)
             cautions += coded.warnings
-            if isinstance(self.declared[name].domain, Labels):
+            domain, codings[name] = self.declared[name].domain, coded.coding
+            if isinstance(domain, Labels):
                 self.options[name] = np.unique(coded.values[:, 0], return_inverse=True)[1]
+            elif isinstance(domain, NamedColumns) and table.named:
+                self.options[name] = Variables(coded.values, coded.names)
+                notes += [note for note in coded.notes if note not in notes]
             else:
-                self.options[name], codings[name] = coded.values, coded.coding
+                self.options[name] = coded.values
         coding = None if regressors is None else regressors.coding
         source = Source(formula, self.missing, self.kept, tuple(cautions), tuple(notes), coding, codings)
         if regressors is None:
@@ -128,7 +146,7 @@ def sample_data(method: type[Method[Any]], options: Mapping[str, Any], x: Any, m
     values = as_vector(x, "x")
     rows = _Rows(x, values.size, "x", missing)
     rows.add_options(method, options, None)
-    return rows.data(_response(values, "x", rows.keep(np.isnan(values))), None)
+    return rows.data(_response(values, "x", rows.keep(lambda: np.isnan(values))), None)
 
 
 def table_data(method: type[Method[Any]], options: Mapping[str, Any], y: Any, X: Any, missing: str) -> Data:
@@ -137,7 +155,7 @@ def table_data(method: type[Method[Any]], options: Mapping[str, Any], y: Any, X:
     rows = _Rows(y, values.size, "y", missing)
     table = rows.table(np.empty((values.size, 0)) if X is None else X, "X")
     rows.add_options(method, options, X)
-    kept = rows.keep(np.isnan(values), table.absent()) if missing == "drop" else None
+    kept = rows.keep(lambda: np.isnan(values) | table.absent())
     return rows.data(_response(values, "y", kept), table.coded(kept, options["intercept"]))
 
 
@@ -158,5 +176,5 @@ def formula_data(
     rows = _Rows(data, len(frame), "the data", missing)
     rows.add_options(method, options, frame)
     formula = Formula(text if options["intercept"] else f"{text} - 1", frame, namespace)
-    y, regressors, rows.options["intercept"] = formula.coded(rows.keep(formula.absent()))
+    y, regressors, rows.options["intercept"] = formula.coded(rows.keep(formula.absent))
     return rows.data(y, regressors, formula.text)

@@ -238,11 +238,10 @@ class Formula:
 
     def coded(self, kept: Integers | None) -> tuple[Array, Coded, bool]:
         """The response, the regressors, and whether the formula has a constant."""
-        if kept is None and self.dropped:
-            raise ValueError(
-                f"{_missing_message(self.frame, self.variables, self.dropped, 'the data')}. {DROP}"
-            )
-        sides = self._sides_of(np.arange(len(self.frame)) if kept is None else kept)
+        kept = np.arange(len(self.frame)) if kept is None else kept
+        if self.dropped and (unusable := self.dropped.intersection(kept.tolist())):
+            raise ValueError(f"{_missing_message(self.frame, self.variables, unusable, 'the data')}. {DROP}")
+        sides = self._sides_of(kept)
         if sides.lhs.shape[1] != 1 or _levels(sides.lhs.model_spec):
             raise ValueError(
                 f"the response of {self.text!r} must be one column of numbers, but it gives "

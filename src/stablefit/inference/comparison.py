@@ -63,7 +63,7 @@ def _notes(fits: Sequence[Fit], headings: Sequence[str], stars: bool) -> list[st
         notes.append("The fits are to different data, so their likelihoods, AIC and BIC cannot be compared.")
     holders: dict[str, list[str]] = {}
     for heading, fit in zip(headings, fits, strict=True):
-        remarks = [constant_note(fit), fit.estimator.theory.caveat]
+        remarks = [*fit.estimator.notes(), constant_note(fit), fit.estimator.theory.caveat]
         for remark in filter(None, remarks):
             holders.setdefault(remark, []).append(heading)
     for remark, some in holders.items():

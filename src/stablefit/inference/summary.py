@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def constant_note(fit: Fit) -> str:
-    centre = fit.estimator.theory.centre
+    centre = fit.estimator.centre
     return f"const is the noise's {centre}." if centre and fit.estimate.names[0] == "const" else ""
 
 
@@ -26,8 +26,10 @@ def notes(fit: Fit) -> list[str]:
     lines = [f"Warning: {message}." for message in fit.warnings]
     lines += [f"Note: {flag.message}." for flag in estimate.flags if not flag.warns]
     lines += fit.source.notes
-    lines.append(constant_note(fit))
-    lines += form_notes(estimate, fit.model)
+    lines += [*fit.estimator.notes(), constant_note(fit)]
+    forms = form_notes(estimate, fit.model)
+    # Where the scale varies, so does the shift to the other form, which then has no one constant.
+    lines += forms[:1] if fit.model.spread_variables() else forms
     lines += estimate.notes()
     if estimate.fixed:
         lines.append(f"Held fixed: {', '.join(estimate.fixed)}.")
@@ -41,7 +43,7 @@ def shown_pvalues(fit: Fit) -> dict[str, float]:
     """Those of the parameters for which zero is a possible value."""
     with quietly():
         pvalues = fit.pvalues
-    positive = [f"{fit.model.noise_prefix}{name}" for name in ("alpha", "scale")]
+    positive = [fit.model.noise_prefix + name for name, (lower, _) in fit.estimate.ranges().items() if lower >= 0]
     return {name: value for name, value in pvalues.items() if name not in positive}
 
 

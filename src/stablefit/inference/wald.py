@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy.special import chdtrc, fdtrc, stdtr, stdtrit
 
 from stablefit.compiled.arrays import Array
-from stablefit.inference.hypotheses import Hypothesis, read_hypothesis
+from stablefit.inference.hypotheses import Hypothesis
 from stablefit.inference.intervals import check_error_rate
 
 
@@ -121,9 +120,3 @@ def joint_test(
         return chi_squared_test(statistic, q)
     denominator = df - q + 1 if wishart else df
     return ChiSquaredTest(statistic, float(fdtrc(q, denominator, statistic * denominator / (df * q))), q)
-
-
-def wald_test(
-    names: tuple[str, ...], params: Array, cov: Array, R: ArrayLike, r: ArrayLike
-) -> ChiSquaredTest:
-    return joint_test(read_hypothesis(names, R, r), params, cov)

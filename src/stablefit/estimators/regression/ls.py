@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from stablefit.estimators.deferred import np
 from stablefit.estimators.method import MEAN, Theory
+from stablefit.estimators.regression.data_options import weights_option
 from stablefit.estimators.regression.method import RegressionMethod
 
 if TYPE_CHECKING:
@@ -15,14 +16,14 @@ if TYPE_CHECKING:
     from stablefit.models.regression import Regression
 
 
-def objective(y: Array, X: Array, const: float, b: Array) -> float:
-    """The sum of (y_i - const - x_i'b)^2."""
-    return float(np.sum((y - const - X @ b) ** 2))
+def objective(y: Array, X: Array, const: float, b: Array, w: Array | float = 1.0) -> float:
+    """The sum of w_i (y_i - const - x_i'b)^2."""
+    return float(np.sum(w * (y - const - X @ b) ** 2))
 
 
 @dataclass(frozen=True, kw_only=True)
 class LeastSquares(RegressionMethod):
-    """The coefficients that minimise `objective`, with the classical covariance s^2 (X'X)^-1.
+    """The coefficients that minimise `objective`, with the classical covariance s^2 (X'W X)^-1.
 
     It is the best method under normal noise, and a yardstick elsewhere: under heavy tails one large
     shock can move it without limit.
@@ -40,21 +41,40 @@ class LeastSquares(RegressionMethod):
         spare_observations=1,
     )
 
+    weights: Any = weights_option()
+
+    def notes(self) -> list[str]:
+        if self.weights is None:
+            return []
+        return ["The rows are weighted; the best weight is 1 / the variance of a row's noise."]
+
+    def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Regression:
+        model = super().model_of(*data, columns=columns)
+        if self.weights is None:
+            return model
+        from stablefit.models.unequal_spread import WeightedRegression
+
+        return WeightedRegression(model, np.sqrt(self.weights))
+
     def influence(self, model: Regression, estimate: Estimate) -> Array:
-        """(X'X)^-1 x_i r_i (White 1980)."""
+        """(X'W X)^-1 x_i w_i r_i (White 1980)."""
+        from stablefit.models.unequal_spread import weighted
         from stablefit.solvers.least_squares import inverse_gram
 
-        rows = model.design.rows
-        return (model.design.to_data_units @ inverse_gram(rows) @ (rows * model.residuals(estimate.params))).T
+        rows, _, multipliers = weighted(model)
+        residuals = model.residuals(estimate.params) * multipliers
+        return (model.design.to_data_units @ inverse_gram(rows) @ (rows * residuals)).T
 
     def estimate(self, model: Regression) -> Estimate:
         from stablefit.estimators.estimate import Estimate, student_df
         from stablefit.estimators.units import in_data_units
+        from stablefit.models.unequal_spread import weighted
         from stablefit.solvers.least_squares import least_squares
 
-        rows, unit = model.design.rows, float(np.abs(model.y).max())
-        coefficients, inverse = least_squares(rows, model.y / unit)
-        residuals = model.y / unit - coefficients @ rows
+        rows, y, _ = weighted(model)
+        unit = float(np.abs(y).max())
+        coefficients, inverse = least_squares(rows, y / unit)
+        residuals = y / unit - coefficients @ rows
         df = residuals.size - coefficients.size
         cov = inverse * (residuals @ residuals) / df
         fit = Estimate(model.coefficient_names, coefficients, cov, df=student_df(df))

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from stablefit.estimators.deferred import np
 from stablefit.estimators.flags import Flag
 from stablefit.estimators.method import LOCATION, Theory
-from stablefit.estimators.options import NamedValues, Numbers, Switch, option
+from stablefit.estimators.options import NamedValues, Numbers, OptionError, Switch, option
+from stablefit.estimators.regression.data_options import NamedColumns, Variables
 from stablefit.estimators.regression.method import RegressionMethod
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ _NEAR = 4.0  # in log-likelihood
 
 
 def log_likelihood(
-    y: Array, X: Array, const: float, mu: Array, alpha: float, beta: float, sigma: float
+    y: Array, X: Array, const: float, mu: Array, alpha: float, beta: float, sigma: Array | float
 ) -> float:
     """The sum of log f((y_j - const - x_j'mu) / sigma; alpha, beta) - log(sigma), with f the S0 density."""
     from stablefit.laws.stable.law import Stable
@@ -39,6 +40,8 @@ class MaximumLikelihood(RegressionMethod):
     With k coefficients the likelihood is unbounded for alpha below k / (n - k), so in a small sample the
     estimate is the regular maximum above that. Below 50 rows a coefficient the standard errors are widened.
 
+    With `scale_on`, row j has its own sigma_j = scale exp(z_j'g), and the slopes g are estimated too.
+
     The one-step estimator is theta - l''(theta)^-1 l'(theta) at the starting values. Unlike the paper we
     step in the logarithm of the scale, and with safeguards: the Hessian is damped where it is not definite,
     a parameter stops at its limit, and a step that lowers the likelihood is shortened.
@@ -53,8 +56,24 @@ class MaximumLikelihood(RegressionMethod):
     one_step: bool = option(False, Switch(), "take a single Newton step from the starting values")
     start: Sequence[float] | None = option(None, Numbers(), "starting values, in the order of the parameters")
     fixed: Mapping[str, float] | None = option(None, NamedValues(), "parameters to hold at given values")
+    scale_on: Variables | None = option(None, NamedColumns(), "regressors for the logarithm of the noise's scale")
+
+    def notes(self) -> list[str]:
+        if self.scale_on is None:
+            return []
+        return ["A row's scale is noise.scale times exp(z'g), for z in scale_on and g in noise.log_scale."]
+
+    def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Regression:
+        model = super().model_of(*data, columns=columns)
+        if self.scale_on is None:
+            return model
+        from stablefit.models.unequal_spread import ScaleRegression
+
+        return ScaleRegression(model, self.scale_on.values, self.scale_on.names)
 
     def check(self, model: Regression) -> None:
+        if self.one_step and self.scale_on is not None:
+            raise OptionError("one_step does not go with scale_on, for which the paper has no starting values")
         super().check(model)
         model.check_values(self.fixed or {})
 
@@ -71,5 +90,10 @@ class MaximumLikelihood(RegressionMethod):
 
     def estimate(self, model: Regression) -> Estimate:
         from stablefit.estimators.regression.mle_fixed import maximise_holding
+        from stablefit.models.unequal_spread import ScaleRegression
 
+        if isinstance(model, ScaleRegression):
+            from stablefit.estimators.regression.mle_scale import maximise_with_scale
+
+            return maximise_with_scale(model, self.fixed or {}, self.start)
         return maximise_holding(model, self.fixed or {}, self.start, self.one_step)

@@ -1,5 +1,6 @@
 """The result of fitting a regression."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -39,6 +40,38 @@ class RegressionFit(Fit):
             raise ValueError("only a fit from fit_regression can read new data")
         return self.source.regressors.read(new, self.source.missing)
 
+    def _option_rows(self, name: str, value: Any, new: Any, size: int) -> Array:
+        coding = self.source.options[name]
+        if value is None and not coding.found_in(new):
+            raise ValueError(f"the fit has {name}, so an interval needs the new rows' too; pass {name}=")
+        if isinstance(value, str):
+            raise ValueError(f"{name} must hold the new rows' values, as in new[{value!r}]")
+        if isinstance(value, pd.Series):
+            if isinstance(new, pd.DataFrame) and not value.index.equals(new.index):
+                raise ValueError(f"new and {name} have different indexes; align them, or pass plain arrays")
+            value = value.to_numpy()
+        values = coding.read(new if value is None else value, self.source.missing).values
+        if len(values) not in (1, size):
+            raise ValueError(f"the new data and {name} have unequal lengths: {size} and {len(values)} rows")
+        return np.broadcast_to(values, (size, values.shape[1]))
+
+    def _spread(self, new: Any, X: Array, given: dict[str, Any]) -> Array | float:
+        """How many times wider than `law` each new row's noise is."""
+        for name, value in given.items():
+            if value is not None and name not in self.source.options:
+                raise ValueError(f"the fit has no {name}, so its intervals take none")
+        used, params = given.keys() & self.source.options.keys(), self.estimate.by_name
+        if not used or (new is None and all(value is None for value in given.values())):
+            return self.model.spread(params)
+        (name,) = used
+        values = self._option_rows(name, given[name], new, len(X))
+        complete, spread = ~np.isnan(values).any(axis=1), np.full(len(X), np.nan)
+        if complete.any():
+            rows = self.estimator.options()[name].domain.check(name, values[complete])
+            model = replace(self.estimator, **{name: rows}).model_of(np.zeros(complete.sum()), X[complete])
+            spread[complete] = model.spread(dict(zip(model.names, params.values(), strict=False)))
+        return spread
+
     def predict(self, new: Any = None) -> Any:
         """The regression's value at new regressors: const + X b.
 
@@ -67,7 +100,7 @@ class RegressionFit(Fit):
         values = self._centre(X)
         return values if labels is None else pd.Series(values, index=labels, name="predicted")
 
-    def predict_interval(self, new: Any = None, alpha: float = 0.05) -> pd.DataFrame:
+    def predict_interval(self, new: Any = None, alpha: float = 0.05, *, weights: Any = None, scale_on: Any = None) -> pd.DataFrame:
         """An interval for a new observation: `predict(new)` plus two quantiles of the fitted noise, `law`.
 
         It takes the estimates as true, so it is too short in a small sample, or far outside the data.
@@ -78,6 +111,9 @@ class RegressionFit(Fit):
             The regressors, as for `predict`.
         alpha : float
             The chance that the observation falls outside; half of it lies on each side.
+        weights, scale_on : array_like, optional
+            The new rows' values of these options, if the fit had them. By default they are the columns of
+            `new` that have their names.
 
         Returns
         -------
@@ -95,5 +131,6 @@ class RegressionFit(Fit):
         """
         check_error_rate(alpha)
         X, labels = self._rows(new)
-        ends = self._centre(X)[:, None] + self.law.ppf([alpha / 2, 1 - alpha / 2])
+        spread = self._spread(new, X, {"weights": weights, "scale_on": scale_on})
+        ends = self._centre(X)[:, None] + np.outer(spread, self.law.ppf([alpha / 2, 1 - alpha / 2]))
         return pd.DataFrame(ends, index=labels, columns=["lower", "upper"])
