@@ -63,7 +63,7 @@ def test_bad_law_options(options, cause):
         (Y, pd.DataFrame(X, columns=["a", "a"]), {}, "named 'a'"),
         (pd.Series(Y)[::-1], pd.DataFrame(X), {}, "indexes"),
         (Y, X, {"method": "lad_differences"}, "unknown method"),
-        (Y, X, {"method": "lad", "r": 1}, "no options"),
+        (Y, X, {"method": "lad", "r": 1}, "no option 'r'"),
         (Y, X, {"method": "cqmle", "r": 1}, "order r"),
         (Y, X, {"start": [1, 2]}, "start needs"),
     ],

@@ -200,7 +200,7 @@ class UserTable:
             name = self.columns[j] if self.columns[j].isidentifier() else f"`{self.columns[j]}`"
             self.warnings.append(
                 f"{self._title(j)} is categorical, but its categories are numbers, so it is fitted as one "
-                f"number. For dummies, write C({name}) in a formula; for a number, convert it with astype(float)"
+                f"number. For dummies, write C({name}) in a formula; for a number, use astype(float)"
             )
         return numbers
 

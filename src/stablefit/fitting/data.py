@@ -11,7 +11,14 @@ from stablefit.estimators.method import Method
 from stablefit.estimators.options import Choice, Columns, Labels
 from stablefit.estimators.regression.data_options import NamedColumns, Variables, Weights
 from stablefit.fitting.columns import DROP, Coded, UserTable, as_frame, select
-from stablefit.fitting.inputs import as_vector, from_polars, labels_of, own_names, require_finite, require_same_index
+from stablefit.fitting.inputs import (
+    as_vector,
+    from_polars,
+    labels_of,
+    own_names,
+    require_finite,
+    require_same_index,
+)
 from stablefit.inference.results.source import Source
 
 MISSING = Choice("raise", "drop")
@@ -38,7 +45,7 @@ def group_codes(labels: Any, name: str) -> Array:
 
 
 def _named_columns(value: Any, domain: Columns) -> list[str]:
-    """The columns that an option names, if it does. Where labels are wanted, a list of words is the labels."""
+    """The columns that an option names. Where labels are wanted, a list of words is the labels."""
     if isinstance(value, str):
         return [value]
     if isinstance(domain, Labels) or not isinstance(value, list | tuple):
@@ -98,7 +105,9 @@ class _Rows:
         """The rows to fit, or None for all. `absent` marks those that lack a response or a regressor."""
         left_out = {}
         if self.missing == "drop":
-            left_out["missing values"] = np.any([absent(), *(t.absent() for t in self.tables.values())], axis=0)
+            left_out["missing values"] = np.any(
+                [absent(), *(t.absent() for t in self.tables.values())], axis=0
+            )
         for name, table in self.tables.items():
             if isinstance(self.declared[name].domain, Weights):
                 left_out["a weight of zero"] = table.numbers[:, 0] == 0
@@ -107,7 +116,9 @@ class _Rows:
             self.kept = np.flatnonzero(~np.any(list(causes.values()), axis=0))
             if not self.kept.size:
                 raise ValueError(f"every row is left out, for {' or '.join(causes)}")
-        self.notes = [f"Rows left out for {cause}: {rows.sum()} of {self.size}." for cause, rows in causes.items()]
+        self.notes = [
+            f"Rows left out for {cause}: {rows.sum()} of {self.size}." for cause, rows in causes.items()
+        ]
         return self.kept
 
     def data(self, y: Array, regressors: Coded | None, formula: str = "") -> Data:

@@ -43,7 +43,9 @@ def shown_pvalues(fit: Fit) -> dict[str, float]:
     """Those of the parameters for which zero is a possible value."""
     with quietly():
         pvalues = fit.pvalues
-    positive = [fit.model.noise_prefix + name for name, (lower, _) in fit.estimate.ranges().items() if lower >= 0]
+    positive = [
+        fit.model.noise_prefix + name for name, (lower, _) in fit.estimate.ranges().items() if lower >= 0
+    ]
     return {name: value for name, value in pvalues.items() if name not in positive}
 
 

@@ -102,5 +102,7 @@ class LeastAbsoluteDeviations(RegressionMethod):
             cov = inverse_gram(rows) * spread * spread
         few = y.size * min(tau, 1 - tau) < max(_ROWS_BEYOND, _ROWS_A_COEFFICIENT * len(rows)) - 1e-9
         flags = flag_if(few and tau != 0.5, Flag.EXTREME_QUANTILE)
-        fit = Estimate(model.coefficient_names, vertex.coefficients, cov, converged=vertex.optimal, flags=flags)
+        fit = Estimate(
+            model.coefficient_names, vertex.coefficients, cov, converged=vertex.optimal, flags=flags
+        )
         return in_data_units(fit, model.design, 0.0, 1.0)

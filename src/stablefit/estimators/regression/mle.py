@@ -56,7 +56,9 @@ class MaximumLikelihood(RegressionMethod):
     one_step: bool = option(False, Switch(), "take a single Newton step from the starting values")
     start: Sequence[float] | None = option(None, Numbers(), "starting values, in the order of the parameters")
     fixed: Mapping[str, float] | None = option(None, NamedValues(), "parameters to hold at given values")
-    scale_on: Variables | None = option(None, NamedColumns(), "regressors for the logarithm of the noise's scale")
+    scale_on: Variables | None = option(
+        None, NamedColumns(), "regressors for the logarithm of the noise's scale"
+    )
 
     def notes(self) -> list[str]:
         if self.scale_on is None:
@@ -73,7 +75,9 @@ class MaximumLikelihood(RegressionMethod):
 
     def check(self, model: Regression) -> None:
         if self.one_step and self.scale_on is not None:
-            raise OptionError("one_step does not go with scale_on, for which the paper has no starting values")
+            raise OptionError(
+                "one_step does not go with scale_on, for which the paper has no starting values"
+            )
         super().check(model)
         model.check_values(self.fixed or {})
 

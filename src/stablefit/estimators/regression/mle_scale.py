@@ -108,9 +108,11 @@ def _require_near(log_ratio: float) -> None:
 
 
 class _Search:
-    """Its coordinates are the changes from a start, in standard units. Held coefficients are not among them."""
+    """Its coordinates are the changes from a start, in standard units. Held coefficients have none."""
 
-    def __init__(self, model: ScaleRegression, fixed: Mapping[str, float], start: Sequence[float] | None):
+    def __init__(
+        self, model: ScaleRegression, fixed: Mapping[str, float], start: Sequence[float] | None
+    ) -> None:
         self.model, self.fixed, m = model, fixed, len(model.scale_names)
         self.design, self.sizes = _free_design(model, fixed), np.ptp(model.Z, axis=0)
         self.names = tuple(name for name in model.coefficient_names if name not in fixed) + model.scale_names

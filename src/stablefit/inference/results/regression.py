@@ -100,7 +100,9 @@ class RegressionFit(Fit):
         values = self._centre(X)
         return values if labels is None else pd.Series(values, index=labels, name="predicted")
 
-    def predict_interval(self, new: Any = None, alpha: float = 0.05, *, weights: Any = None, scale_on: Any = None) -> pd.DataFrame:
+    def predict_interval(
+        self, new: Any = None, alpha: float = 0.05, *, weights: Any = None, scale_on: Any = None
+    ) -> pd.DataFrame:
         """An interval for a new observation: `predict(new)` plus two quantiles of the fitted noise, `law`.
 
         It takes the estimates as true, so it is too short in a small sample, or far outside the data.
