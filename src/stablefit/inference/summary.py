@@ -59,7 +59,7 @@ def _facts(fit: Fit) -> list[str]:
     return facts
 
 
-def summarise(fit: Fit, intervals: Array) -> Summary:
+def summary_table(fit: Fit, intervals: Array) -> Table:
     pvalues, rows = shown_pvalues(fit), []
     for (name, value), error, ends in zip(fit.params.items(), fit.bse, intervals, strict=True):
         tests = ["-", "-"]
@@ -71,4 +71,8 @@ def summarise(fit: Fit, intervals: Array) -> Summary:
         title += f": {fit.source.formula}"
     letter = "t" if math.isfinite(fit.estimate.df) else "z"
     header = ["", "coef", "std err", letter, f"P>|{letter}|", "[0.025", "0.975]"]
-    return Summary.of(Table(title, _facts(fit), header, [rows], notes(fit)))
+    return Table(title, _facts(fit), header, [rows], notes(fit))
+
+
+def summarise(fit: Fit, intervals: Array) -> Summary:
+    return Summary.of(summary_table(fit, intervals))
