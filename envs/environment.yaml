@@ -7,7 +7,7 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
-  - formulaic>=1.1
+  - formulaic>=1.2
   - jinja2
   - jsonschema
   - latex2mathml

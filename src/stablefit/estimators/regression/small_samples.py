@@ -19,7 +19,7 @@ _FEW = 0.05  # k / (n - k), below which a collapse is the work of ties
 _DESCENT = np.array([1.95, 1.8, 1.65, 1.5, 1.35, 1.2, 1.1, 1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3])
 _COLLAPSED = -10.0  # the logarithm of the scale over its start
 _NEGLIGIBLE = 0.02  # k / n
-_INFLATION = 3.0
+_INFLATION, _SHARP_BELOW = 3.0, 1.5
 
 
 def _hole(likelihood: Likelihood) -> float:
@@ -87,4 +87,5 @@ def overfitting(k: int, n: int, alpha: float) -> float:
     The fit draws some rows into the density's peak, the more so the sharper that is. The form is fitted to
     simulations, and is 1 from 50 rows a coefficient.
     """
-    return 1 + _INFLATION * min(max(k / n - _NEGLIGIBLE, 0), 0.2) / min(alpha, 1.5) ** 2 * 1.5
+    crowding = min(max(k / n - _NEGLIGIBLE, 0), 0.2)
+    return 1 + _INFLATION * crowding * max(_SHARP_BELOW / alpha, 1) ** 3
