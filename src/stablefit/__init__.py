@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from stablefit.fitting.regression import fit_regression
     from stablefit.fitting.risk import backtest, tail_index
     from stablefit.inference.backtest import Backtest
+    from stablefit.inference.comparison import compare_fits
     from stablefit.inference.dispersion import FTest
     from stablefit.inference.goodness import GoodnessOfFit
     from stablefit.inference.hill import TailIndex
@@ -48,6 +49,7 @@ __all__ = [
     "TTest",
     "TailIndex",
     "backtest",
+    "compare_fits",
     "compare_laws",
     "fit_ar",
     "fit_law",
@@ -80,6 +82,7 @@ _HOMES = {
     "TTest": "inference.wald",
     "TailIndex": "inference.hill",
     "backtest": "fitting.risk",
+    "compare_fits": "inference.comparison",
     "compare_laws": "fitting.comparison",
     "fit_ar": "fitting.autoregression",
     "fit_law": "fitting.law",
