@@ -1,7 +1,9 @@
 import io
 import json
+import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pandas as pd
@@ -9,81 +11,244 @@ import pytest
 from scipy import stats
 
 import stablefit as sf
+from stablefit.cli import terminal
 from stablefit.cli.main import main
+from stablefit.cli.messages import in_flags
+from stablefit.estimators.catalogue import methods_of
 from stablefit.inference.goodness import anderson_darling
 
-NAME = "<b>a&$b$</b>"
-X = np.random.default_rng(1).normal(size=150)
-Y = 2 * X + sf.Stable(1.5).rvs(150, 1)
+Y = ("--column", "y")
+pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 
 
-@pytest.fixture
-def fit(tmp_path, capsys):
-    pd.DataFrame({"y": Y, NAME: X}).to_csv(tmp_path / "d.csv", index=False)
-
-    def run(*arguments, status=0):
-        assert main(["fit", str(tmp_path / "d.csv"), "--column", "y", *arguments]) == status
-        printed = capsys.readouterr()
-        return printed.err if status else json.loads(printed.out) if "--json" in arguments else printed.out
-
-    return run
+def same(record, fit):
+    expected = fit.to_dict()
+    return all(record[key] == pytest.approx(expected[key]) for key in ("params", "bse"))
 
 
-def test_json_holds_the_librarys_fit(fit):
-    assert fit("--json", "--fixed", "beta=0")["params"] == pytest.approx(
-        sf.fit_law(Y, fixed={"beta": 0}).params.to_dict()
-    )
-    ranked = fit("--json", "--on", NAME, "--method", "rank", "--scores", "1.5,0")
-    assert list(ranked["bse"].values()) == pytest.approx(
-        sf.fit_regression(Y, X, method="rank", scores=sf.Stable(1.5)).bse.tolist()
-    )
-    assert fit("--json", "--ar", "3", "--lags", "3", "--method", "lad")["bse"] == {
-        "const": None,
-        "phi3": None,
-    }
-
-
-@pytest.mark.parametrize(("model", "count"), [([], 3), (["--on", NAME], 7), (["--ar", "auto"], 6)])
-def test_all_methods(fit, model, count):
-    assert len(fit("--json", "--method", "all", *model)["params"]) == count
-    assert "Used 150 rows" in fit("--method", "all", *model)
-
-
-def test_goodness_of_fit(fit):
-    assert fit("--json", "--gof", "39")["goodness_of_fit"]["pvalue"] > 0.05
-    assert fit("--json", "--gof", "39", "--fixed", "alpha=0.6")["goodness_of_fit"]["pvalue"] == 1 / 40
-    theirs = stats.goodness_of_fit(
-        stats.cauchy, Y, known_params={"loc": 0, "scale": 1}, n_mc_samples=1
-    ).statistic
-    assert anderson_darling(Y, sf.Stable(1)) == pytest.approx(theirs)
-
-
-def test_the_report_keeps_names_as_text(fit, tmp_path):
-    assert NAME in fit("--on", NAME, "--report", str(tmp_path / "out.html"))
-    page = (tmp_path / "out.html").read_text()
-    assert NAME not in page and "&lt;b&gt;a&amp;$b$" in page and "data:image/png" in page
+def test_json_is_the_fits_own_record_and_the_account(fit, table):
+    record = fit(*Y, "--json", "--on", "x", "--method", "lad")
+    assert "Used 150 rows" in record.pop("data")[0]
+    assert record == sf.fit_regression(table["y"], table[["x"]], method="lad").to_dict()
 
 
 @pytest.mark.parametrize(
-    ("arguments", "cause"),
+    ("flags", "options"),
     [
-        (["--on", "z"], "columns are"),
-        (["--method", "lad"], "unknown method"),
-        (["--trim", "1"], "no option"),
-        (["--ar", "x"], "order"),
-        (["--fixed", "beta"], "--fixed"),
+        ("--fixed beta=0", {"fixed": {"beta": 0}}),
+        ("--parameterization S1", {"parameterization": "S1"}),
+        ("--family student", {"family": "student"}),
+        ("--cov-type hac", {"cov_type": "HAC"}),
     ],
 )
-def test_mistakes_exit_with_2(fit, arguments, cause):
-    assert cause in fit(*arguments, status=2)
+def test_a_laws_flags(fit, table, flags, options):
+    assert same(fit(*Y, "--json", *flags.split()), sf.fit_law(table["y"], **options))
 
 
-def test_standard_input(monkeypatch, capsys):
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("\n".join(map(str, Y)).encode())))
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--method rank --scores 1.5,0", {"method": "rank", "scores": sf.Stable(1.5)}),
+        (
+            "--method ls --cov-type cluster --groups firm",
+            {"method": "ls", "cov_type": "cluster", "groups": "firm"},
+        ),
+        ("--method lad --quantile 0.25 --weights w", {"method": "lad", "quantile": 0.25, "weights": "w"}),
+        ("--scale-on w", {"scale_on": "w"}),
+    ],
+)
+def test_a_regressions_flags(fit, table, flags, options):
+    assert same(fit(*Y, "--on", "x", "--json", *flags.split()), sf.fit_regression("y ~ x", table, **options))
+
+
+def test_weights_are_not_differenced(fit, table):
+    record = fit(*Y, "--on", "x", "--json", "--method", "ls", "--weights", "w", "--transform", "diff")
+    changes = table[["y", "x"]].diff()[1:]
+    assert same(record, sf.fit_regression("y ~ x", changes, method="ls", weights=table["w"][1:]))
+
+
+def test_an_autoregressions_flags(fit, table):
+    assert fit(*Y, "--json", "--ar", "3", "--lags", "3", "--method", "lad")["bse"] == {
+        "const": None,
+        "phi3": None,
+    }
+    record = fit(*Y, "--json", "--ar", "1", "--exog", "x", "--hold-back", "3", "--method", "lttad")
+    assert same(record, sf.fit_ar(table["y"], 1, exog=table[["x"]], hold_back=3, method="lttad"))
+
+
+def test_categories_equal_dummies_made_by_hand(fit, table):
+    design = np.c_[
+        np.ones(150), table["region"] == "south", table["region"] == "west", table["member"], table["x"]
+    ]
+    expected = sorted(np.linalg.lstsq(design.astype(float), table["y"])[0])
+    for model in ([*Y, "--on", "region,member", "--on", "x"], ["--formula", "Y ~ C(region) + member + x"]):
+        params = fit(*model, "--method", "ls", "--json")["params"]
+        assert sorted(params.values()) == pytest.approx(expected)
+
+
+def test_a_formula_takes_numbers_as_categories(fit):
+    params = fit("--formula", "y ~ np.exp(x) + C(firm)", "--method", "ls", "--json")["params"]
+    assert "C(firm)[T.29]" in params and "np.exp(x)" in params
+
+
+@pytest.mark.parametrize(
+    ("model", "flags"), [("law", []), ("regression", ["--on", "x"]), ("autoregression", ["--ar", "auto"])]
+)
+def test_all_methods(fit, model, flags):
+    assert list(fit(*Y, "--json", "--method", "all", *flags)["params"]) == list(
+        methods_of(model, public_only=True)
+    )
+    assert "Used 150 rows" in fit(*Y, "--method", "all", *flags)
+
+
+def test_several_series_each_equal_their_own_fit(fit, table):
+    records = fit("--column", "y,noise", "--json", "--workers", "2")
+    assert all(same(records["series"][name], sf.fit_law(table[name])) for name in ("y", "noise"))
+    assert records == fit("--column", "y", "--column", "noise", "--json", "--workers", "1")
+    groups = fit(*Y, "--on", "x", "--method", "lad", "--by", "region", "--json")
+    assert (
+        groups["params"]["north"]
+        == fit(*Y, "--on", "x", "--method", "lad", "--where", "region=north", "--json")["params"]
+    )
+
+
+def test_one_series_that_fails_does_not_stop_the_others(fit, table):
+    text = fit("--column", "y,flat", data=table.assign(flat=1.0))
+    assert "flat: It was not fitted: 'flat' is constant" in text and "alpha" in text
+
+
+def test_goodness_of_fit(fit, table):
+    assert fit(*Y, "--json", "--gof", "39")["goodness_of_fit"]["pvalue"] > 0.05
+    assert fit(*Y, "--json", "--gof", "39", "--fixed", "alpha=0.6")["goodness_of_fit"]["pvalue"] == 1 / 40
+    y = table["y"].to_numpy()
+    theirs = stats.goodness_of_fit(
+        stats.cauchy, y, known_params={"loc": 0, "scale": 1}, n_mc_samples=1
+    ).statistic
+    assert anderson_darling(y, sf.Stable(1)) == pytest.approx(theirs)
+
+
+def test_risk_under_every_family(fit, table):
+    record = fit(*Y, "--family", "all", "--risk", "0.02,0.9", "--json")
+    fits = {each["family"]: each for each in record["fits"]}
+    assert record["best"] == min(fits, key=lambda family: fits[family]["aic"])
+    y, (lower, upper) = table["y"], fits["normal"]["risk"]
+    assert lower["shortfall"] == pytest.approx(
+        y.mean() - y.std(ddof=0) * stats.norm.pdf(stats.norm.ppf(0.02)) / 0.02
+    )
+    assert lower["empirical_shortfall"] == pytest.approx(y.nsmallest(3).mean())
+    assert upper["empirical_shortfall"] == pytest.approx(y.nlargest(15).mean())
+    assert f"{lower['shortfall']:.5g}" in fit(*Y, "--family", "all", "--risk", "0.02")
+
+
+def test_a_forecast_continues_the_dates(fit, table):
+    rows = fit(*Y, "--ar", "1", "--method", "lttad", "--forecast", "2", "--json")["forecast"]
+    expected = sf.fit_ar(table["y"], 1, method="lttad").forecast(2, random_state=0)
+    assert [row["date"] for row in rows] == ["2021-08-02", "2021-08-03"]
+    assert pd.DataFrame(rows)[list(expected)].to_numpy() == pytest.approx(expected.to_numpy())
+
+
+def test_warnings_name_flags_and_the_datas_come_too(fit, table):
+    assert "--cov-type HC" in " ".join(fit("--column", "wild", "--on", "x", "--method", "lad").split())
+    flags = (*Y, "--date-column", "none", "--transform", "diff")
+    assert "Warning: The dates in 'date' run backwards" in fit(*flags, data=table[::-1])
+    assert "run backwards" in fit(*flags, "--json", data=table[::-1])["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("message", "respelled"),
+    [
+        ("lower the order, or pass noncausal=0", "lower the order, or pass --noncausal 0"),
+        ("pass method='rank' with scores='wilcoxon'.", "pass --method rank with --scores wilcoxon."),
+        ("pass fixed={'noise.alpha': 1} or intercept=False", "pass --fixed noise.alpha=1 or --no-intercept"),
+        ("hold_back must be at least 2", "--hold-back must be at least 2"),
+        ("the noise's spread varies with 'trim=1'", "the noise's spread varies with 'trim=1'"),
+    ],
+)
+def test_keywords_become_flags(message, respelled):
+    assert in_flags(message) == respelled
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--on z", "columns are"),
+        ("--on y", "both --column and --on"),
+        ("--method lad", "unknown method"),
+        ("--trim 1", "no option --trim"),
+        ("--on x --quantile 0.1", "it is for lad"),
+        ("--ar x", "--ar needs an order"),
+        ("--ar 50000", "--ar 50000 is too high"),
+        ("--ar 1 --m -3", "--m must be"),
+        ("--fixed beta", "--fixed needs NAME=VALUE"),
+        ("--cov-type cluster", "--cov-type cluster and --groups"),
+        ("--forecast 3", "--ar"),
+        ("--on x --risk 0.01", "--risk is for a law"),
+        ("--risk 5", "between 0 and 1"),
+        ("--transform cube", "log-returns"),
+        ("--transform x=log", "not among the columns"),
+        ("--where region", "ticker=FUND"),
+        ("--formula y~x", "--column"),
+        ("--report out.docx", ".html or .pdf"),
+        ("--from yesterday", "--from needs a date"),
+        ("--nonsense", "--nonsense"),
+    ],
+)
+def test_a_mistake_gives_one_line_and_status_2(fit, flags, cause):
+    message = fit(*Y, *flags.split(), status=2)
+    assert cause in message and message.count("\n") == 1
+
+
+def test_codes_may_begin_with_a_minus(fit, table):
+    coded = table.assign(y=table["y"].mask(table["firm"] == 0, -99.5))
+    assert fit(*Y, "--na", "-99.5,-999", "--json", data=coded)["nobs"] == 145
+    assert "missing in 5" in fit(*Y, "--na", "-99.5", "--missing", "raise", status=2, data=coded)
+
+
+def test_standard_input(monkeypatch, capsys, table):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("\n".join(map(str, table["y"])).encode())))
     assert main(["fit", "-", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["nobs"] == 150
 
 
+def test_a_legacy_encoding_does_not_fail_on_a_name(monkeypatch, tmp_path, table):
+    table.to_csv(tmp_path / "d.csv")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(printed := io.BytesIO(), "cp1252"))
+    assert main(["fit", str(tmp_path / "d.csv"), "--column", "収益"]) == 0
+    assert rb"\u53ce" in printed.getvalue()
+
+
+def test_a_terminal_is_shown_progress(monkeypatch, tmp_path, table, capsys):
+    table.to_csv(tmp_path / "d.csv")
+    monkeypatch.setattr(terminal, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert main(["fit", str(tmp_path / "d.csv"), *Y, "--gof", "3"]) == 0
+    shown = capsys.readouterr().err
+    assert "1 of 3" in shown and shown.endswith(" \r")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+def test_ctrl_c_ends_code_that_never_returns_to_python():
+    code = (
+        "import hashlib, signal; from stablefit.cli.terminal import prompt_interrupt\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "with prompt_interrupt(): print(flush=True); hashlib.pbkdf2_hmac('sha256', b'', b'', 2**31 - 1)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as process:
+        try:
+            process.stdout.readline()
+            time.sleep(0.3)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 130
+        finally:
+            process.kill()
+
+
+def test_the_version(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"stablefit {sf.__version__}\n"
+
+
 def test_parsing_the_arguments_loads_no_numerics():
-    code = "import sys, stablefit.cli.main; sys.exit('numpy' in sys.modules)"
+    code = "import sys, stablefit.cli.main as m; m._parser(); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

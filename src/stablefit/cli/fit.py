@@ -1,116 +1,150 @@
-"""`stablefit fit`: read a file, run the fits, and hand them to `output`."""
+"""`stablefit fit`: read a file, run the fits, and print and write what they found."""
 
 import argparse
+import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stablefit.cli.method_flags import given_options
-from stablefit.cli.output import Outcome, as_json, as_text, write_page
-from stablefit.data.series import read_series
-from stablefit.errors import FitWarning
-from stablefit.estimators.catalogue import find_method, methods_of
-from stablefit.estimators.method import Method
-from stablefit.fitting.autoregression import fit_ar
-from stablefit.fitting.law import fit_law
-from stablefit.fitting.regression import fit_regression
-from stablefit.inference.goodness import bootstrap_test, tail_quantiles
-from stablefit.inference.results.fit import Fit
+from stablefit.cli.messages import in_flags, naming_series
+from stablefit.cli.output import as_json, as_text
+from stablefit.cli.results import Outcome, Results, Risk, SeriesResult
+from stablefit.cli.tasks import Candidate, Task, task_of
+from stablefit.cli.terminal import ProgressLine
+from stablefit.compiled.progress import listening, steps
+from stablefit.data.reader import Reader, Selection
+from stablefit.data.series import naming
+from stablefit.errors import DataError, FitWarning
+from stablefit.inference.goodness import tail_quantiles
+from stablefit.inference.tails import law_risk, sample_risk
+from stablefit.laws.base import Law
+
+_OTHER_FORMATS = (".csv", ".doc", ".docx", ".jpg", ".json", ".md", ".png", ".pptx", ".svg", ".tex", ".xlsx")
 
 
-def _progress(label: str, count: int) -> Iterator[int]:
-    shown = sys.stderr.isatty()
-    for done in range(count):
-        if shown:
-            print(f"\r{label}: {done + 1} of {count}\x1b[K", end="", file=sys.stderr, flush=True)
-        yield done
-    if shown:
-        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+def _check_report(path: Path, data: str) -> None:
+    """Before the fits, which may be long."""
+    if path.resolve() == Path(data).resolve():
+        raise ValueError("--report would overwrite the data file")
+    if path.is_dir():
+        raise ValueError(f"--report needs a file's name, such as report.html, but {str(path)!r} is a folder")
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise ValueError(f"--report writes .html or .pdf, not {path.suffix}")
 
 
-def _fitter(arguments: argparse.Namespace, table: pd.DataFrame) -> tuple[str, Callable[..., Fit]]:
-    y, intercept = table.iloc[:, 0], not arguments.no_intercept
-    if arguments.on:
-        return "regression", partial(
-            fit_regression, y, table.iloc[:, 1 : 1 + len(arguments.on)], intercept=intercept
-        )
-    if arguments.ar:
-        order = int(arguments.ar) if arguments.ar.isdecimal() else arguments.ar
-        return "autoregression", partial(fit_ar, y, order, intercept=intercept)
-    return "law", partial(fit_law, y)
-
-
-def _run(
-    method: type[Method[Any]],
-    fitter: Callable[..., Fit],
-    options: dict[str, Any],
-    arguments: argparse.Namespace,
-) -> Outcome:
-    if "random_state" in method.options():
-        options = options | {"random_state": arguments.seed}
-    fit = fitter(method=method.name, **options)
-    if method.model != "law":
-        return Outcome(fit)
-    test = None
+def _outcome(task: Task, candidate: Candidate, table: pd.DataFrame) -> Outcome:
+    arguments, fit = task.arguments, task.run(candidate, table)
+    outcome = Outcome(candidate.label, fit, fit.to_dict())
+    if "risk" in task.extras:
+        outcome.quantiles = tail_quantiles(fit.noise_sample, fit.law)
+    if arguments.risk and not isinstance(fit.law, Law):
+        raise ValueError("--risk needs the far tails, which this family lacks under mel; use --method mle")
+    for level in arguments.risk:
+        outcome.risks.append(Risk(law_risk(fit.law, level), sample_risk(fit.noise_sample, level)))
     if arguments.gof:
-        rounds = _progress("Goodness of fit", arguments.gof)
-        test = bootstrap_test(
-            fit.noise_sample,
-            fit.law,
-            lambda x: fit_law(x, method=method.name, **options).law,
-            rounds,
-            arguments.seed,
-        )
-    return Outcome(fit, tail_quantiles(fit.noise_sample, fit.law), test)
+        outcome.goodness = fit.goodness_of_fit(arguments.gof, arguments.seed)
+    if arguments.forecast:
+        autoregression: Any = fit
+        outcome.forecast = autoregression.forecast(arguments.forecast, random_state=arguments.seed)
+    return outcome
+
+
+def _read(task: Task, reader: Reader, selection: Selection) -> SeriesResult:
+    result = SeriesResult(selection.name)
+    try:
+        with naming(task.arguments.file):
+            result.reading = reader.read(selection)
+            missing = result.reading.skipped.get("missing values")
+            if missing and task.arguments.missing == "raise":
+                raise DataError(f"values are missing in {missing:,} of the rows; --missing drop skips those")
+        task.check(result.reading.table)
+    except ValueError as error:
+        result.failures[""] = str(error)
+    return result
+
+
+def _fit_series(task: Task, candidates: list[Candidate], result: SeriesResult) -> None:
+    """A fit that fails is recorded, and the others go on."""
+    if result.reading is None or result.failures:
+        return
+    table = result.reading.table
+    for i in steps("Fit", len(candidates)) if task.compared() else [0]:
+        try:
+            with np.errstate(all="ignore"):
+                result.outcomes.append(_outcome(task, candidates[i], table))
+        except (ValueError, ArithmeticError) as error:
+            label = candidates[i].label if task.compared() else ""
+            result.failures[label] = naming_series(in_flags(str(error)), table.columns[0]).rstrip(".")
+    if task.arguments.ar == "auto" and result.outcomes:
+        result.notes.append(f"The Gaussian AIC chose order {result.outcomes[0].record['order']}.")
+
+
+def _allowed_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _fit_all(task: Task, candidates: list[Candidate], series: list[SeriesResult]) -> None:
+    """Each series has its own fits and seeds, so the threads change no result."""
+    if len(series) == 1:
+        _fit_series(task, candidates, series[0])
+        return
+    pool = ThreadPoolExecutor(task.arguments.workers or _allowed_cores())
+    try:
+        jobs = [pool.submit(_fit_series, task, candidates, result) for result in series]
+        for i in steps("Series", len(jobs)):
+            jobs[i].result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _read_all(task: Task) -> list[SeriesResult]:
+    """The file's text is freed before the fits begin."""
+    with naming(task.arguments.file):
+        reader = Reader(task.arguments.file, task.request())
+        return [_read(task, reader, selection) for selection in reader.selections()]
+
+
+@contextmanager
+def _showing_progress() -> Iterator[None]:
+    line = ProgressLine()
+    try:
+        with listening(line if sys.stderr.isatty() else None):
+            yield
+    finally:
+        line.clear()
 
 
 def fit_file(arguments: argparse.Namespace) -> int:
-    if (arguments.on or arguments.instruments) and not arguments.column:
-        raise ValueError("a regression needs --column, which names the response")
-    if arguments.gof is not None and (arguments.on or arguments.ar or arguments.gof < 1):
-        raise ValueError("--gof tests a law, with one resample or more; it does not go with --on or --ar")
-    if arguments.report and arguments.report.resolve() == Path(arguments.file).resolve():
-        raise ValueError("--report would overwrite the data file")
-    options, columns = given_options(arguments)
-    further = [name for names in columns.values() for name in names]
-    reading = read_series(arguments.file, vars(arguments) | {"on": [*arguments.on, *further]})
-    model, fitter = _fitter(arguments, reading.table)
-    place, outcomes, account = 1 + len(arguments.on), [], reading.account
-    for option, names in columns.items():
-        options[option], place = reading.table.iloc[:, place : place + len(names)], place + len(names)
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", FitWarning)  # the output repeats them
-        if arguments.method != "all":
-            outcomes.append(
-                _run(find_method(model, arguments.method, public_only=True), fitter, options, arguments)
+    if arguments.gof is not None and arguments.gof < 1:
+        raise ValueError("--gof needs one resample or more")
+    if arguments.seed < 0:
+        raise ValueError("--seed must not be negative")
+    if arguments.report:
+        _check_report(arguments.report, arguments.file)
+    task = task_of(arguments)
+    candidates, series = task.candidates(), _read_all(task)
+    with warnings.catch_warnings(), np.errstate(all="ignore"), _showing_progress():
+        warnings.simplefilter("ignore", FitWarning)  # the output lists them
+        _fit_all(task, candidates, series)
+        results = Results(series, len(series) > 1 or arguments.by is not None, task.compared())
+        if not results.labelled():
+            cause = next(iter(series[0].failures.values()))
+            raise ValueError(
+                f"no series could be fitted; {series[0].name!r}: {cause}" if results.several else cause
             )
-        else:
-            methods = list(methods_of(model, public_only=True).values())
-            for name in set(options) - {name for method in methods for name in method.options()}:
-                raise ValueError(f"no method for this {model} has the option {name!r}")
-            for method in (methods[i] for i in _progress("Method", len(methods))):
-                try:
-                    outcomes.append(
-                        _run(
-                            method,
-                            fitter,
-                            {k: v for k, v in options.items() if k in method.options()},
-                            arguments,
-                        )
-                    )
-                except ValueError as error:
-                    account.append(f"Method {method.name} failed: {error}.")
-            if not outcomes:
-                raise ValueError(account[-1])
-        if arguments.ar == "auto":
-            account.append(f"The Gaussian AIC chose order {vars(outcomes[0].fit.model)['order']}.")
-        if arguments.report:
-            write_page(arguments.report, Path(arguments.file).name, account, outcomes)
-        print(as_json(account, outcomes, arguments.method) if arguments.json else as_text(account, outcomes))
+        text = as_json(results) if arguments.json else as_text(results)
+        try:
+            if arguments.report:
+                from stablefit.cli.report.write import write_report
+
+                write_report(arguments.report, arguments.file, results)
+        finally:
+            print(text, flush=True)  # the fits are not lost if the report cannot be written
     return 0

@@ -1,58 +1,41 @@
-"""The command's arguments. Nothing heavy is imported until they are parsed, so --help is quick."""
+"""The command. Nothing heavy is imported until its arguments are parsed, so --help is quick."""
 
 import argparse
+import os
+import re
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
+from typing import NoReturn
 
-from stablefit.cli.method_flags import add_method_flags, column_names, methods_help
+from stablefit import __version__
+from stablefit.cli.fit_flags import add_fit_flags
+from stablefit.cli.terminal import INTERRUPTED, forgive_unprintable, prompt_interrupt
+
+MISTAKE = 2  # the exit status
 
 
-def _add_fit(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="CSV, TSV, xlsx, Parquet or a bare column; - is standard input")
-    add = parser.add_argument_group("data").add_argument
-    add("--column", help="the series to fit; not needed if there is only one")
-    add("--transform", choices=["none", "log", "diff", "returns", "log-returns"], default="none")
-    add("--from", metavar="DATE", help="the first date to use, as 2020-01-31")
-    add("--to", metavar="DATE", help="the last one")
-    add("--date-column", metavar="NAME", help="the column of dates, or none; by default it is detected")
-    add("--dates", choices=["dmy", "mdy", "ymd"], help="the order within ambiguous dates")
-    add("--decimal", choices=["point", "comma"], help="the decimal mark of ambiguous numbers")
-    add("--encoding", help="such as cp1251; by default it is detected")
-    add("--sheet", help="of an xlsx file; by default the first")
-    model = parser.add_argument_group("model (by default, a law)")
-    kind = model.add_mutually_exclusive_group()
-    kind.add_argument(
-        "--on", type=column_names, metavar="A,B", default=[], help="a regression on these columns"
-    )
-    kind.add_argument("--ar", metavar="ORDER", help="an autoregression of this order, or auto")
-    add = model.add_argument
-    add("--method", default="mle", help=methods_help())
-    add("--no-intercept", action="store_true")
-    add_method_flags(parser)
-    add = parser.add_argument_group("output").add_argument
-    add(
-        "--gof",
-        type=int,
-        nargs="?",
-        const=199,
-        metavar="RESAMPLES",
-        help="test a law's fit (Anderson-Darling)",
-    )
-    add("--seed", type=int, default=0, help="of the bootstraps")
-    add("--json", action="store_true", help="print one JSON object instead of the summary")
-    add("--report", type=Path, metavar="FILE", help="write an HTML page with the diagnostic plots")
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """One line, without the long list of flags."""
+        self.exit(MISTAKE, f"stablefit: {message} (see {self.prog} --help)\n")
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="stablefit", description="Statistics with heavy, alpha-stable tails."
-    )
+    parser = _Parser(prog="stablefit", description="Statistics with heavy, alpha-stable tails.")
+    parser.add_argument("--version", action="version", version=f"stablefit {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    _add_fit(
+    add_fit_flags(
         commands.add_parser(
-            "fit", help="fit a law, a regression or an autoregression to a file", allow_abbrev=False
+            "fit",
+            help="fit a law, a regression or an autoregression to a file",
+            usage="stablefit fit FILE [--column NAME] [--on A,B | --formula FORMULA | --ar ORDER] [options]",
+            allow_abbrev=False,
         )
+    )
+    commands.add_parser("new", help="write a small simulation study to start from").add_argument(
+        "folder", type=Path, help="gets the study, in config/"
     )
     add = commands.add_parser(
         "reproduce", help="reproduce the papers", epilog="What follows -- goes to Snakemake."
@@ -64,20 +47,48 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
-    split = words.index("--") if "--" in words and words[0] == "reproduce" else len(words)
-    arguments = _parser().parse_args(words[:split])
-    try:
-        if arguments.command == "reproduce":
-            from stablefit.cli.reproduce import reproduce
+def _with_negative_values(words: list[str]) -> list[str]:
+    """argparse would take the value in `--na -99.99,-999` for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
-            return reproduce(arguments, words[split + 1 :])
+
+def _run(words: list[str], own_process: bool) -> int:
+    split = words.index("--") if "--" in words and words[0] == "reproduce" else len(words)
+    arguments = _parser().parse_args(_with_negative_values(words[:split]))
+    if arguments.command == "reproduce":
+        from stablefit.cli.reproduce import reproduce
+
+        return reproduce(arguments, words[split + 1 :])
+    if arguments.command == "new":
+        from stablefit.cli.new import new
+
+        return new(arguments.folder)
+    with prompt_interrupt() if own_process else nullcontext():
         from stablefit.cli.fit import fit_file
 
         return fit_file(arguments)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    forgive_unprintable()
+    try:
+        return _run(list(sys.argv[1:] if argv is None else argv), own_process=argv is None)
     except KeyboardInterrupt:
-        return 130
-    except (ValueError, OSError) as error:
-        print(f"stablefit: {error}", file=sys.stderr)
-        return 2
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except MemoryError:
+        message = "there is not enough memory; ask for a smaller model, or for fewer rows, steps or resamples"
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except ValueError as error:
+        message = str(error)
+    print(f"stablefit: {message}", file=sys.stderr)
+    return MISTAKE

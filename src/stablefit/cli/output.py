@@ -1,107 +1,120 @@
-"""What `stablefit fit` prints and writes."""
+"""What `stablefit fit` prints: text, or JSON."""
 
-import base64
-import io
 import json
-import math
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+import re
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
 
-import pandas as pd
-
-from stablefit.compiled.atomic import write_text
-from stablefit.inference.results.fit import Fit
-from stablefit.pipeline.folders import project_folder
-
-
-class Outcome(NamedTuple):
-    fit: Fit
-    quantiles: list[dict[str, float]] | None = None
-    goodness: dict[str, float] | None = None
+from stablefit.cli.messages import in_flags, sentence
+from stablefit.cli.results import Outcome, Results, SeriesResult
+from stablefit.cli.tables import LAW_NAMES, fits_in_rows, forecast_rows, further_tables
+from stablefit.inference.comparison import compare_fits
+from stablefit.inference.export import plain
 
 
-def _side_by_side(fits: Sequence[Fit]) -> str:
-    columns = {
-        fit.method: {
-            name: f"{value:.5g}" + f" ({fit.bse[name]:.3g})" * (not math.isnan(fit.bse[name]))
-            for name, value in fit.params.items()
-        }
-        for fit in fits
-    }
-    cautions = [f"Warning for {fit.method}: {message}." for fit in fits for message in fit.warnings]
-    centres = "; ".join(
-        f"{fit.method}: {fit.estimator.theory.centre}" for fit in fits if "const" in fit.params
-    )
-    notes = [
-        "Standard errors are in parentheses.",
-        *[f"const is the noise's centre. {centres}."] * bool(centres),
-        *cautions,
+def _with_notes_in_flags(summary: str) -> str:
+    """The notes stand below the table's last rule. A flag is never broken over two lines."""
+    rule = list(re.finditer(r"^=+$", summary, re.MULTILINE))[-1]
+    notes = re.sub(r"(?<=[a-z]-)\n", "", summary[rule.end() + 1 :])
+    notes = re.sub(r"(?<!\.)\n", " ", notes)
+    width = max(len(rule[0]), 72)
+    lines = [
+        textwrap.fill(note, width, break_on_hyphens=False, break_long_words=False)
+        for note in in_flags(notes).splitlines()
     ]
-    return "\n".join([pd.DataFrame(columns).fillna("").to_string(), *notes])
+    return "\n".join([summary[: rule.end()], *lines])
 
 
-def as_text(account: Sequence[str], outcomes: Sequence[Outcome]) -> str:
-    fits = [outcome.fit for outcome in outcomes]
-    blocks = ["\n".join(account), fits[0].summary() if len(fits) == 1 else _side_by_side(fits)]
-    for fit, quantiles, test in outcomes:
-        if quantiles:
-            table = pd.DataFrame(quantiles).to_string(index=False, na_rep="-", float_format="{:.5g}".format)
-            blocks.append(f"Tail quantiles ({fit.method})\n{table}")
-        if test:
-            blocks.append(
-                "Anderson-Darling: A2 = {statistic:.3f}, p = {pvalue:.3f} from {resamples} resamples".format(
-                    **test
-                )
-            )
+def shared(sentences: Iterable[tuple[str, str]], labels: int) -> list[str]:
+    """Pairs of a label and a sentence. Each sentence is given once, after the labels that have it."""
+    holders = defaultdict(list)
+    for label, text in sentences:
+        holders[text].append(label)
+    return [text if len(some) == labels else f"{', '.join(some)}: {text}" for text, some in holders.items()]
+
+
+def fit_warnings(results: Results) -> list[str]:
+    fits = results.labelled()
+    pairs = [(label, sentence(in_flags(text))) for label, each in fits for text in each.record["warnings"]]
+    return shared(pairs, len(fits))
+
+
+def data_warnings(results: Results) -> list[str]:
+    pairs = [(series.name, text) for series in results.series for text in series.cautions]
+    return shared(pairs, len(results.series))
+
+
+def account(results: Results) -> list[str]:
+    pairs = [(series.name, text) for series in results.series for text in series.account]
+    return shared(pairs, len(results.series))
+
+
+def _estimates(results: Results) -> str:
+    fits = results.labelled()
+    if results.several:
+        lines = [fits_in_rows(fits).as_text(), *(f"Warning: {text}" for text in fit_warnings(results))]
+        return "\n".join(lines)
+    if results.compared:
+        return _with_notes_in_flags(compare_fits({label: outcome.fit for label, outcome in fits}))
+    return _with_notes_in_flags(fits[0][1].fit.summary())
+
+
+def as_text(results: Results) -> str:
+    about_data = [*account(results), *(f"Warning: {text}" for text in data_warnings(results))]
+    blocks = [
+        "\n".join(about_data),
+        _estimates(results),
+        *(table.as_text() for table in further_tables(results)),
+    ]
+    if results.compared == "family":
+        best = [
+            (series.name, f"By AIC, {LAW_NAMES[series.best().label]} fits best.")
+            for series in results.series
+            if series.outcomes
+        ]
+        blocks.append("\n".join(shared(best, len(results.series))))
     return "\n\n".join(blocks)
 
 
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _record(outcome: Outcome) -> dict[str, Any]:
-    fit = outcome.fit
-    record = {
-        name: getattr(fit, name)
-        for name in ("method", "nobs", "converged", "llf", "aic", "order", "noncausal_order")
-        if hasattr(fit, name)
+def _fit_record(outcome: Outcome) -> dict[str, Any]:
+    risks = [
+        fitted._asdict() | {"empirical_quantile": data.quantile, "empirical_shortfall": data.shortfall}
+        for fitted, data in outcome.risks
+    ]
+    extras = {
+        "tail_quantiles": outcome.quantiles,
+        "goodness_of_fit": outcome.goodness._asdict() if outcome.goodness else None,
+        "risk": risks,
+        "forecast": forecast_rows(outcome),
     }
-    record |= {
-        "params": fit.params.to_dict(),
-        "bse": fit.bse.to_dict(),
-        "conf_int": fit.conf_int().T.to_dict("list"),
-    }
-    extra = {"tail_quantiles": outcome.quantiles, "goodness_of_fit": outcome.goodness}
-    return record | {"warnings": fit.warnings} | {key: value for key, value in extra.items() if value}
+    return outcome.record | {key: value for key, value in extras.items() if value}
 
 
-def as_json(account: Sequence[str], outcomes: Sequence[Outcome], method: str) -> str:
-    """What a method does not give is null. For all methods, `params` and `bse` are keyed by method."""
-    records = [_record(outcome) for outcome in outcomes]
-    top = records[0]
-    if method == "all":
-        by_method = {key: {record["method"]: record[key] for record in records} for key in ("params", "bse")}
-        top = {"method": "all", "nobs": top["nobs"], **by_method, "fits": records}
-    return json.dumps(_finite(top | {"data": list(account)}), allow_nan=False)
+def _keyed(records: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    return {key: {label: record.get(key) for label, record in records.items()} for key in ("params", "bse")}
 
 
-def write_page(path: Path, name: str, account: Sequence[str], outcomes: Sequence[Outcome]) -> None:
-    import matplotlib
+def _series_record(series: SeriesResult, compared: str | None) -> dict[str, Any]:
+    records = {outcome.label: _fit_record(outcome) for outcome in series.outcomes}
+    if not records:
+        record: dict[str, Any] = {"error": "; ".join(series.failures.values())}
+    elif compared is None:
+        (record,) = records.values()
+    else:
+        first = series.outcomes[0].fit
+        record = {"method": first.method, compared: "all", "nobs": first.nobs, **_keyed(records)}
+        record["fits"] = [each | {compared: label} for label, each in records.items()]
+        if compared == "family":
+            record["best"] = series.best().label
+    record["warnings"] = [*series.cautions, *record.get("warnings", [])]
+    record["data"] = [*series.account, *(f"Warning: {text}" for text in series.cautions)]
+    return record
 
-    from stablefit.pipeline.exhibits.templates import render
 
-    matplotlib.use("Agg")
-    images = {}
-    for outcome in outcomes:
-        outcome.fit.plot_diagnostics().savefig(buffer := io.BytesIO(), format="png", dpi=130)
-        images[outcome.fit.method] = base64.b64encode(buffer.getvalue()).decode()
-    template = project_folder() / "reports" / "templates" / "fit.html.j2"
-    write_text(
-        path, render(template, name=name, account=account, text=as_text([], outcomes).strip(), images=images)
-    )
+def as_json(results: Results) -> str:
+    """One fit's object is its `to_dict()`, with the account of the data and what the flags added."""
+    records = {series.name: _series_record(series, results.compared) for series in results.series}
+    top = {**_keyed(records), "series": records} if results.several else next(iter(records.values()))
+    return json.dumps(plain(top), allow_nan=False)

@@ -85,9 +85,10 @@ class Reader:
         used = f"Used {len(table):,} rows of {listed(list(table.columns))}"
         if selection.group:
             used += f" where {selection.group}"
-        table = self._transformed(table, rows.numbers, selection.places, account)
+        names = [self._transform_name(place, table.iloc[:, i]) for i, place in enumerate(selection.places)]
+        table = self._transformed(table, rows.numbers, names, account)
         sentences = [f"{used}, {span}.", f"Rows skipped: {account.reasons()}.", *dict.fromkeys(account.notes)]
-        return Reading(table, sentences, account.warnings, dict(+account.skipped))
+        return Reading(table, sentences, account.warnings, dict(+account.skipped), names)
 
     def _complete(self, rows: Rows, account: Account) -> Rows:
         if not self._request.keep_missing:
@@ -155,9 +156,8 @@ class Reader:
         return self._request.transform
 
     def _transformed(
-        self, table: pd.DataFrame, rows: Integers, places: list[int], account: Account
+        self, table: pd.DataFrame, rows: Integers, names: list[str], account: Account
     ) -> pd.DataFrame:
-        names = [self._transform_name(place, table.iloc[:, i]) for i, place in enumerate(places)]
         if set(names) == {"none"}:
             return table
         result = transformed(table, rows, names)

@@ -45,9 +45,12 @@ class Reading:
         What may be wrong with the data, in sentences.
     skipped : dict
         The number of rows skipped for each reason.
+    transforms : list of str
+        The name of each column's transform.
     """
 
     table: pd.DataFrame
     account: list[str]
     warnings: list[str]
     skipped: dict[str, int]
+    transforms: list[str]

@@ -1,0 +1,109 @@
+import html
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import stablefit as sf
+from stablefit.cli.report import law_plots, series_plots, write
+
+NAME = "<b>a&$b$</b>"
+
+
+@pytest.fixture
+def page(fit, tmp_path, monkeypatch):
+    """The JSON and the page of one run, without its pictures."""
+    monkeypatch.setattr(write, "_image", lambda plot, inches: "")
+
+    def run(*arguments, **keywords):
+        record = fit(*arguments, "--json", "--report", tmp_path / "out.html", **keywords)
+        return record, (tmp_path / "out.html").read_text(encoding="utf-8")
+
+    return run
+
+
+def first_table(page):
+    """Its cells, by the headings of their rows and columns."""
+    rows = re.findall(r"<tr>(.*?)</tr>", page[: page.index("</table>")])
+    header, *body = (
+        [html.unescape(cell) for cell in re.findall(r"<t[hd][^>]*>(.*?)</t", row)] for row in rows
+    )
+    return {row[0]: dict(zip(header[1:], row[1:], strict=True)) for row in body}
+
+
+def numbers(cell):
+    return [float(part.strip("()")) for part in cell.split()]
+
+
+def test_each_methods_cells_are_its_own(page):
+    record, text = page("--column", "y", "--on", "x", "--method", "all")
+    cells = first_table(text)
+    for method, params in record["params"].items():
+        for name, value in params.items():
+            estimate, *error = numbers(cells[name][method])
+            assert estimate == pytest.approx(value, rel=1e-4)
+            assert (error or [None]) == pytest.approx([record["bse"][method][name]], rel=1e-2)
+
+
+def test_each_series_cells_are_its_own(page):
+    record, text = page("--column", "y", "--by", "region", "--method", "quantile")
+    for series, params in record["params"].items():
+        assert numbers(first_table(text)[series]["scale"])[0] == pytest.approx(params["scale"], rel=1e-4)
+
+
+def test_one_fits_cells(page):
+    record, text = page("--column", "noise")
+    for name, cells in first_table(text).items():
+        shown = [float(cells[heading]) for heading in ("Estimate", "Lower", "Upper")]
+        assert shown == pytest.approx([record["params"][name], *record["conf_int"][name]], rel=1e-4)
+    assert "no sign that the volatility clusters" in text and 'class="failure"' not in text
+
+
+def test_the_page_says_where_the_law_fails(page, rng):
+    spells = rng.normal(size=2000) * np.repeat(np.exp(rng.normal(size=40) / 2), 50)
+    _, text = page(data=pd.DataFrame({"r": spells}))
+    assert "The volatility clusters" in text and "(NIG) fits best" in text
+    assert "overstates this tail" in text and "Points leave the band" in text
+
+
+def test_names_stay_text_in_the_page_and_its_pictures(fit, tmp_path):
+    assert NAME in fit("--column", NAME, "--on", "y", "--method", "ls", "--report", tmp_path / "out.html")
+    page = (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert NAME not in page and "&lt;b&gt;a&amp;$b$" in page and "data:image/png" in page
+
+
+def test_a_pdf_is_a_pdf(fit, tmp_path):
+    fit(
+        "--column",
+        NAME,
+        "--ar",
+        "1",
+        "--method",
+        "lttad",
+        "--forecast",
+        "3",
+        "--report",
+        tmp_path / "out.PDF",
+    )
+    assert (tmp_path / "out.PDF").read_bytes().startswith(b"%PDF-")
+
+
+@pytest.mark.parametrize("size", [30, 1000])
+def test_the_band_holds_all_the_points_in_most_samples(rng, size):
+    lower, upper = law_plots.quantile_band(stats.uniform, np.arange(size), size)
+    samples = np.sort(rng.random((2000, size)))
+    assert 0.92 < np.mean(np.all((lower <= samples) & (samples <= upper), axis=1)) < 0.975
+
+
+def test_plots_seldom_blame_a_true_model_and_do_blame_a_wrong_one(rng):
+    law, x = sf.Stable(1.5), rng.normal(size=500)
+
+    def failures(noise):
+        plots = [law_plots.density(noise, law, ""), law_plots.tail(noise, law, {}, -1)]
+        plots += [*series_plots.correlograms(noise, ""), series_plots.residuals_against_fitted(x, noise)]
+        return [bool(plot.failure) for plot in plots]
+
+    assert np.mean([failures(law.rvs(500, rng)) for _ in range(50)]) < 0.025
+    assert all(failures(5 * np.exp(x) * np.repeat(law.rvs(100, rng), 5)))
