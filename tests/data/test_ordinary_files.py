@@ -361,3 +361,15 @@ def test_read_table_gives_every_column_and_speaks_of_keywords(tmp_path):
     (tmp_path / "f").write_text(dated(DAYS))
     with pytest.warns(FitWarning, match="date_column='none' keeps"):
         read_table(tmp_path / "f", "fund", date_column="none")
+
+
+def test_spellings_of_one_label(read):
+    labels = ["Genève", "Gene\u0300ve", "Bern"] * 19 + ["Bern", "Bern", "BERN"]
+    reading = read(PRICES.assign(city=labels).to_csv(), on=["city"])
+    assert list(reading.table["city"].cat.categories) == ["BERN", "Bern", "Genève"]
+    assert "'Bern', 'BERN' count as different" in reading.warnings[0]
+
+
+def test_read_table_keeps_years_as_a_column(tmp_path):
+    (tmp_path / "f").write_text("year,calls\n1951,2\n1950,1\n")
+    assert read_table(tmp_path / "f").table.to_numpy().tolist() == [[1950, 1], [1951, 2]]

@@ -21,7 +21,7 @@ _PYTHON = re.compile(
     rf"(?P<value>'[^']*'|\"[^\"]*\"|\{{[^}}]*\}}|\[[^\]]*\]|-?[\w.]*\w|\.\.\.)?"
     rf"|(?<=option )'(?P<option>{_NAMES})'"
     r"|(?<=its options are )(?P<options>[\w, ]+)"
-    rf"|(?:^|(?<=: ))(?P<subject>{_NAMES})(?= (?:must|needs|takes|has|cannot|is|are|goes)\b)(?! has no option)"
+    rf"|(?:^|(?<=: ))(?P<subject>{_NAMES})(?= (?:must|needs|takes|has|cannot|is|are|goes)\b)"
     rf"|(?<![\w-])(?P<bare>{_COMPOUND_NAMES}|groups(?= go))\b"
     r"|(?<!\w)'[^']*'(?!\w)"  # the user's own text, which stays
 )

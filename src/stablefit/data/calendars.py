@@ -147,11 +147,15 @@ def _calendar(grid: Grid, place: int, beside: Sequence[int], taken: Sequence[int
     return Calendar(place, name or f"column {place + 1}", parts)
 
 
+def holds_years(grid: Grid, place: int) -> bool:
+    return grid.holds_dates(place) and all(len(clean(cell)) == 4 for cell in grid.examples(place)[:40])
+
+
 def _date_places(grid: Grid, taken: Sequence[int]) -> list[int]:
     """The columns of dates. A column of years counts only if there is nothing finer."""
     free = [j for j in range(len(grid.headings)) if j not in taken]
     dated = [j for j in free if grid.holds_dates(j)]
-    full = [j for j in dated if not all(len(clean(cell)) == 4 for cell in grid.examples(j)[:40])]
+    full = [j for j in dated if not holds_years(grid, j)]
     full = [j for j in full if not (_part(grid, j) == "time" and j != dated[0])]
     if full or dated:
         return full or dated

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.atomic import PathLike
 from stablefit.data.account import Account
-from stablefit.data.calendars import Calendar, find_calendars, named_calendar
+from stablefit.data.calendars import Calendar, find_calendars, holds_years, named_calendar
 from stablefit.data.codes import announced_codes
 from stablefit.data.grids import Cells, as_text
 from stablefit.data.names import split_names
@@ -40,13 +40,15 @@ class Columns:
         self._labels = [grid.place(name) for name in request.labels]
         where = {grid.place(name): values for name, values in request.where.items()}
         filters = [place for place in [*where, self.by] if place is not None]
+        taken = [j for j in [*self.series, *self.beside] if j not in self._labels]  # not as dates
         if request.whole and not self.beside:
-            self.beside = self._all_columns()
+            years = [j for j in range(len(grid.headings)) if grid.name(j) and holds_years(grid, j)]
+            self.beside = sorted({*self._all_columns(), *years})
         if not request.whole and not self.series:
             self.series = [self._only_numbers(filters)]
         chosen = [*self.series, *self.beside]
         self.transforms = self._own_transforms(chosen)
-        self.found = find_calendars(grid, [j for j in chosen if j not in self._labels], chosen)
+        self.found = find_calendars(grid, taken, chosen)
         self.calendars = self._calendars_to_use(chosen)
         self._leads = list(dict.fromkeys(calendar.place for calendar in self.calendars.values()))
         timing = [j for each in [*self.calendars.values(), *self.found.values()] for j in each.places()]
@@ -55,7 +57,7 @@ class Columns:
             raise DataError(f"no rows are left (skipped: {account.reasons()})")
         self._codes = announced_codes(grid.remarks)
         for place, values in where.items():
-            kept = self.column(place, self.cells).equals(values)
+            kept = self.column(place, self.cells).equals(values, account)
             account.skipped[f"with another {grid.name(place)!r}"] += int(np.count_nonzero(~kept))
             self.cells = self.cells.take(np.flatnonzero(kept))
 
@@ -127,13 +129,12 @@ class Columns:
         """Numbers, or categories if the column stands beside a series and holds a few words."""
         column, na, whole = self.column(place, cells), self._request.na, self._request.whole
         if place in self._labels or (whole and pa.types.is_timestamp(column.cells.type)):
-            return column.categories(na)
+            return column.categories(na, account)
         if place not in self.series and holds_words(column.cells):
-            categories = column.categories(na)
             if column.holds_truth():
                 account.notes.append(f"In {column.name!r}, true is 1 and false is 0.")
-            elif whole or 2 * len(categories.categories) <= max(len(categories), 8):
-                return categories
+            elif whole or 2 * len(pc.unique(column.cells)) <= max(len(column.cells), 8):
+                return column.categories(na, account)
         return column.numbers(self._decimal_mark(place), na, self._codes, account)
 
     def separating_label(self, first: int, second: int) -> tuple[str, str] | None:

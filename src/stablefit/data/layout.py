@@ -17,8 +17,8 @@ from stablefit.data.rows import PREVIEW, Row, Sheet
 from stablefit.errors import DataError
 
 _TOTALS = ("total", "totals", "sum", "mean", "average")
-_PLAIN_DATE = r"^\d[^:]{2}.*(?:\dZ?|[AP]M)$"
-_PLAIN_NUMBER = r"^ *(?:[-+]?\.?\d(?:\S*\d)?|NA|NaN|nan)$"
+_PLAIN_DATE = pa.timestamp("us"), r"^\d[^:]{2}.*(?:\dZ?|[AP]M)$"
+_PLAIN_NUMBER = pa.float64(), r"^ *(?:[-+]?\.?\d(?:\S*\d)?|NA|NaN|nan)$"
 _NOT_A_LABEL = rf"(?i)^(?:#|\W*(?:{'|'.join(_TOTALS)})\W*$)"
 _HEADING_ROWS = 3  # at most, on either side of the main one
 
@@ -45,6 +45,15 @@ def _is_data(row: Sequence[str]) -> bool:
 def _starts_with_words(row: Sequence[str]) -> bool:
     cell = row[0]
     return not (looks_numeric(cell) or looks_like_date(cell) or looks_like_time(cell) or is_missing(cell))
+
+
+def _all_plain(cells: pa.Array, kind: pa.DataType, pattern: str) -> bool:
+    """Whether pyarrow can read every cell as this kind, or else all match the pattern, which is slower."""
+    try:
+        cells.cast(kind)
+    except pa.ArrowInvalid:
+        return bool(pc.all(pc.match_substring_regex(cells, pattern)).as_py())
+    return True
 
 
 def _heading_by_name(rows: list[list[str]], data: list[int], name: str) -> int | None:
@@ -180,11 +189,11 @@ class SheetGrid(Grid):
     def _read_at_once(self, places: Sequence[int], dates: Sequence[int]) -> Cells | None:
         """The quick way, for a table in which every row is plainly data."""
         if dates:
-            lead, pattern = dates[0], _PLAIN_DATE
+            lead, plain = dates[0], _PLAIN_DATE
         else:
-            lead, pattern = next(filter(self.holds_numbers, [0, *places]), 0), _PLAIN_NUMBER
+            lead, plain = next(filter(self.holds_numbers, [0, *places]), 0), _PLAIN_NUMBER
         columns = self.sheet.columns(self._first_number, len(self.headings), sorted({0, lead, *places}))
-        if columns is None or not pc.all(pc.match_substring_regex(columns[lead], pattern)).as_py():
+        if columns is None or not _all_plain(columns[lead], *plain):
             return None
         if lead != 0 and pc.any(pc.match_substring_regex(columns[0], _NOT_A_LABEL)).as_py():
             return None

@@ -16,7 +16,7 @@ from stablefit.data import order, timeline
 from stablefit.data.account import Account, listed
 from stablefit.data.codes import suspected_codes
 from stablefit.data.columns import Columns
-from stablefit.data.grids import Cells, as_text
+from stablefit.data.grids import Cells
 from stablefit.data.request import Reading, Request
 from stablefit.data.timeline import Rows
 from stablefit.data.transforms import find_transform, is_dummy, transformed
@@ -54,8 +54,9 @@ class Reader:
 
     def _groups(self, by: int) -> Iterator[Selection]:
         columns, name = self._columns, self._columns.grid.name(by)
-        texts = as_text(columns.cells.columns[by]).to_pandas().str.strip()  # "NA" may be a ticker
-        groups = texts.groupby(texts, sort=False).indices
+        labels, which = columns.column(by, columns.cells).labels(self._account)  # "NA" may be a ticker
+        rows_of = np.split(np.argsort(which, kind="stable"), np.bincount(which).cumsum()[:-1])
+        groups = dict(zip(labels, rows_of, strict=True))
         self._account.skipped[f"without a {name!r}"] = len(groups.pop("", []))
         if not groups:
             raise DataError(f"the column {name!r} is empty")
@@ -88,7 +89,7 @@ class Reader:
         names = [self._transform_name(place, table.iloc[:, i]) for i, place in enumerate(selection.places)]
         table = self._transformed(table, rows.numbers, names, account)
         sentences = [f"{used}, {span}.", f"Rows skipped: {account.reasons()}.", *dict.fromkeys(account.notes)]
-        return Reading(table, sentences, account.warnings, dict(+account.skipped), names)
+        return Reading(table, sentences, list(dict.fromkeys(account.warnings)), dict(+account.skipped), names)
 
     def _complete(self, rows: Rows, account: Account) -> Rows:
         if not self._request.keep_missing:

@@ -74,7 +74,9 @@ def _stored(path: PathLike, limit: int) -> bytes:
             return _read_up_to(sys.stdin.buffer, limit, unpacked=False)
         if Path(path).stat().st_size > limit:
             raise too_large(limit, unpacked=False)
-        with Path(path).open("rb") as stream:
+        if Path(path).is_file():
+            return Path(path).read_bytes()
+        with Path(path).open("rb") as stream:  # a pipe, whose size is unknown
             return _read_up_to(stream, limit, unpacked=False)
     except OSError as error:
         raise DataError(str(error.strerror)) from None

@@ -1,7 +1,8 @@
 """A column of cells as numbers, as true and false, or as categories."""
 
 import math
-from collections import Counter
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -114,32 +115,48 @@ class Column:
         texts = [text for text in pc.unique(as_text(self.cells)).to_pylist() if not is_missing(text)]
         return all(key(text) in _TRUTH for text in texts)
 
-    def categories(self, na: Sequence[str]) -> pd.Categorical:
-        """The levels are sorted, by their value if all are numbers."""
+    def labels(self, account: Account) -> tuple[list[str], Integers]:
+        """The distinct labels, and each cell's place among them. Two encodings of a letter are one label."""
         texts, which = distinct(as_text(self.cells))
+        spellings: dict[str, str] = {}
+        for text in sorted(texts, key=len):
+            spellings.setdefault(unicodedata.normalize("NFKC", text).strip(), text.strip())
+        texts = [spellings[unicodedata.normalize("NFKC", text).strip()] for text in texts]
+        labels = list(dict.fromkeys(texts))
+        alike = defaultdict(list)
+        for label in labels:
+            alike[key(label).rstrip(".")].append(label)
+        if twins := next((group for text, group in alike.items() if len(group) > 1 and len(text) > 1), None):
+            account.warnings.append(
+                f"In {self.name!r}, {listed(twins, 4)} count as different labels. "
+                "If they are one, spell them alike."
+            )
+        places = {label: i for i, label in enumerate(labels)}
+        return labels, np.array([places[text] for text in texts], dtype=np.int64)[which]
+
+    def categories(self, na: Sequence[str], account: Account) -> pd.Categorical:
+        """The levels are sorted, by their value if all are numbers."""
+        labels, which = self.labels(account)
         words = {key(part) for text in na for part in [text, *text.split(",")]}
-        labels: list[str | None] = []
-        for text in texts:
-            absent = (is_missing(text) and key(text) not in _ALSO_LABELS) or key(text) in words
-            labels.append(None if absent else text.strip())
-        levels = sorted({label for label in labels if label is not None})
+        absent = {label for label in labels if is_missing(label) and key(label) not in _ALSO_LABELS}
+        levels = sorted(label for label in labels if label not in absent and key(label) not in words)
         if all(parse_number(level, ".") is not None for level in levels):
             levels.sort(key=lambda level: parse_number(level, ".") or 0)
-        return pd.Categorical(labels, levels).take(which)
+        return pd.Categorical.from_codes(pd.Index(levels).get_indexer(labels)[which], levels)
 
-    def equals(self, wanted: Sequence[str]) -> Array:
+    def equals(self, wanted: Sequence[str], account: Account) -> Array:
         """Which cells hold one of these values: as spelled, else in any case, else as the same number."""
-        texts, which = distinct(as_text(self.cells))
+        labels, which = self.labels(account)
         chosen = []
         for value in wanted:
-            found = [i for i, text in enumerate(texts) if text.strip() == value]
+            found = [i for i, label in enumerate(labels) if label == value]
             if not found:
-                found = [i for i, text in enumerate(texts) if key(text) == key(value)]
+                found = [i for i, label in enumerate(labels) if key(label) == key(value)]
             if not found and (number := parse_number(value, ".")) is not None:
-                found = [i for i, text in enumerate(texts) if parse_number(text, ".") == number]
+                found = [i for i, label in enumerate(labels) if parse_number(label, ".") == number]
             if not found:
                 raise DataError(
-                    f"no row has {value!r} in column {self.name!r}, which holds {listed(texts, 12)}"
+                    f"no row has {value!r} in column {self.name!r}, which holds {listed(labels, 12)}"
                 )
             chosen += found
         return np.isin(which, chosen)
