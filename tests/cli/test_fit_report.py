@@ -44,7 +44,8 @@ def test_each_methods_cells_are_its_own(page):
         for name, value in params.items():
             estimate, *error = numbers(cells[name][method])
             assert estimate == pytest.approx(value, rel=1e-4)
-            assert (error or [None]) == pytest.approx([record["bse"][method][name]], rel=1e-2)
+            expected = record["bse"][method][name]
+            assert error == pytest.approx([] if expected is None else [expected], rel=1e-2)
 
 
 def test_each_series_cells_are_its_own(page):
@@ -62,9 +63,9 @@ def test_one_fits_cells(page):
 
 
 def test_the_page_says_where_the_law_fails(page, rng):
-    spells = rng.normal(size=2000) * np.repeat(np.exp(rng.normal(size=40) / 2), 50)
+    spells = rng.normal(size=5000) * np.repeat(np.tile([1, 2, 4], 34)[:100], 50)
     _, text = page(data=pd.DataFrame({"r": spells}))
-    assert "The volatility clusters" in text and "(NIG) fits best" in text
+    assert "The volatility clusters" in text and "the stable law is" in text and "points behind" in text
     assert "overstates this tail" in text and "Points leave the band" in text
 
 

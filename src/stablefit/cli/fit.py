@@ -5,8 +5,8 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from stablefit.cli.results import Outcome, Results, Risk, SeriesResult
 from stablefit.cli.tasks import Candidate, Task, task_of
 from stablefit.cli.terminal import ProgressLine
 from stablefit.compiled.progress import listening, steps
+from stablefit.compiled.threads import in_threads
 from stablefit.data.reader import Reader, Selection
 from stablefit.data.series import naming
 from stablefit.errors import DataError, FitWarning
@@ -39,8 +40,8 @@ def _check_report(path: Path, data: str) -> None:
         raise ValueError(f"--report writes .html or .pdf, not {path.suffix}")
 
 
-def _outcome(task: Task, candidate: Candidate, table: pd.DataFrame) -> Outcome:
-    arguments, fit = task.arguments, task.run(candidate, table)
+def _outcome(task: Task, candidate: Candidate, table: pd.DataFrame, workers: int) -> Outcome:
+    arguments, fit = task.arguments, task.run(candidate, table, workers)
     outcome = Outcome(candidate.label, fit, fit.to_dict())
     if "risk" in task.extras:
         outcome.quantiles = tail_quantiles(fit.noise_sample, fit.law)
@@ -49,11 +50,21 @@ def _outcome(task: Task, candidate: Candidate, table: pd.DataFrame) -> Outcome:
     for level in arguments.risk:
         outcome.risks.append(Risk(law_risk(fit.law, level), sample_risk(fit.noise_sample, level)))
     if arguments.gof:
-        outcome.goodness = fit.goodness_of_fit(arguments.gof, arguments.seed)
-    if arguments.forecast:
-        autoregression: Any = fit
-        outcome.forecast = autoregression.forecast(arguments.forecast, random_state=arguments.seed)
+        outcome.goodness = fit.goodness_of_fit(arguments.gof, arguments.seed, workers=workers)
     return outcome
+
+
+def _add_forecasts(arguments: argparse.Namespace, result: SeriesResult) -> None:
+    """In the main thread, as only there can their warnings be caught safely."""
+    for outcome in result.outcomes:
+        autoregression: Any = outcome.fit
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", FitWarning)
+            try:
+                outcome.forecast = autoregression.forecast(arguments.forecast, random_state=arguments.seed)
+            except ValueError as error:
+                outcome.forecast_warnings.append(f"there is no forecast: {error}")
+        outcome.forecast_warnings += [str(each.message) for each in caught if each.category is FitWarning]
 
 
 def _read(task: Task, reader: Reader, selection: Selection) -> SeriesResult:
@@ -70,7 +81,7 @@ def _read(task: Task, reader: Reader, selection: Selection) -> SeriesResult:
     return result
 
 
-def _fit_series(task: Task, candidates: list[Candidate], result: SeriesResult) -> None:
+def _fit_series(task: Task, candidates: list[Candidate], workers: int, result: SeriesResult) -> None:
     """A fit that fails is recorded, and the others go on."""
     if result.reading is None or result.failures:
         return
@@ -78,7 +89,7 @@ def _fit_series(task: Task, candidates: list[Candidate], result: SeriesResult) -
     for i in steps("Fit", len(candidates)) if task.compared() else [0]:
         try:
             with np.errstate(all="ignore"):
-                result.outcomes.append(_outcome(task, candidates[i], table))
+                result.outcomes.append(_outcome(task, candidates[i], table, workers))
         except (ValueError, ArithmeticError) as error:
             label = candidates[i].label if task.compared() else ""
             result.failures[label] = naming_series(in_flags(str(error)), table.columns[0]).rstrip(".")
@@ -91,17 +102,13 @@ def _allowed_cores() -> int:
 
 
 def _fit_all(task: Task, candidates: list[Candidate], series: list[SeriesResult]) -> None:
-    """Each series has its own fits and seeds, so the threads change no result."""
+    """The threads share the series, or the resamples of a single one. They change no result."""
+    workers = task.arguments.workers or _allowed_cores()
     if len(series) == 1:
-        _fit_series(task, candidates, series[0])
-        return
-    pool = ThreadPoolExecutor(task.arguments.workers or _allowed_cores())
-    try:
-        jobs = [pool.submit(_fit_series, task, candidates, result) for result in series]
-        for i in steps("Series", len(jobs)):
-            jobs[i].result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        _fit_series(task, candidates, workers, series[0])
+    else:
+        queue = (series[i] for i in steps("Series", len(series)))
+        in_threads(partial(_fit_series, task, candidates, 1), queue, workers)
 
 
 def _read_all(task: Task) -> list[SeriesResult]:
@@ -133,6 +140,9 @@ def fit_file(arguments: argparse.Namespace) -> int:
     with warnings.catch_warnings(), np.errstate(all="ignore"), _showing_progress():
         warnings.simplefilter("ignore", FitWarning)  # the output lists them
         _fit_all(task, candidates, series)
+        if arguments.forecast:
+            for result in series:
+                _add_forecasts(arguments, result)
         results = Results(series, len(series) > 1 or arguments.by is not None, task.compared())
         if not results.labelled():
             cause = next(iter(series[0].failures.values()))

@@ -64,8 +64,8 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN=VALUE",
         help="keep only these rows; may be repeated",
     )
-    add("--from", dest="start", metavar="DATE", help="the first date to use, as 2020-01-31")
-    add("--to", dest="end", metavar="DATE", help="the last one")
+    add("--from", dest="first_date", metavar="DATE", help="the first date to use, as 2020-01-31")
+    add("--to", dest="last_date", metavar="DATE", help="the last one")
     add(
         "--transform",
         type=_transforms,

@@ -9,13 +9,15 @@ from stablefit.estimators.catalogue import METHODS, methods_of
 from stablefit.estimators.method import MODEL_OPTIONS
 from stablefit.estimators.options import Choice, Columns, Domain, NamedValues, Option, Switch
 
+_OWN_FLAGS = (*MODEL_OPTIONS, "workers")  # `fit_flags` has these
+
 
 def _declared() -> dict[str, list[tuple[str, Option]]]:
     """For each option that has a flag, the methods that take it, each with its declaration."""
     found = defaultdict(list)
     for method in METHODS:
         for name, option in method.options().items():
-            if method.public and option.domain.metavar is not None and name not in MODEL_OPTIONS:
+            if method.public and option.domain.metavar is not None and name not in _OWN_FLAGS:
                 found[name].append((f"{method.model} {method.name}", option))
     return found
 
@@ -31,7 +33,7 @@ def domains() -> dict[str, Domain]:
 
 def _parse(name: str, domain: Domain, text: str) -> Any:
     if isinstance(domain, Choice):
-        return next((word for word in domain.words if word.lower() == text.lower()), text)
+        text = next((word for word in domain.words if word.lower() == text.lower()), text)
     try:
         return domain.parse(text)
     except ValueError:

@@ -14,16 +14,17 @@ from stablefit.inference.comparison import compare_fits
 from stablefit.inference.export import plain
 
 
+def _wrapped(text: str, width: int = 72) -> str:
+    """A flag is never broken over two lines."""
+    return textwrap.fill(text, max(width, 72), break_on_hyphens=False, break_long_words=False)
+
+
 def _with_notes_in_flags(summary: str) -> str:
-    """The notes stand below the table's last rule. A flag is never broken over two lines."""
+    """The notes stand below the table's last rule."""
     rule = list(re.finditer(r"^=+$", summary, re.MULTILINE))[-1]
     notes = re.sub(r"(?<=[a-z]-)\n", "", summary[rule.end() + 1 :])
     notes = re.sub(r"(?<!\.)\n", " ", notes)
-    width = max(len(rule[0]), 72)
-    lines = [
-        textwrap.fill(note, width, break_on_hyphens=False, break_long_words=False)
-        for note in in_flags(notes).splitlines()
-    ]
+    lines = [_wrapped(note, len(rule[0])) for note in in_flags(notes).splitlines()]
     return "\n".join([summary[: rule.end()], *lines])
 
 
@@ -38,6 +39,12 @@ def shared(sentences: Iterable[tuple[str, str]], labels: int) -> list[str]:
 def fit_warnings(results: Results) -> list[str]:
     fits = results.labelled()
     pairs = [(label, sentence(in_flags(text))) for label, each in fits for text in each.record["warnings"]]
+    return shared(pairs, len(fits))
+
+
+def forecast_warnings(results: Results) -> list[str]:
+    fits = results.labelled()
+    pairs = [(label, sentence(in_flags(text))) for label, each in fits for text in each.forecast_warnings]
     return shared(pairs, len(fits))
 
 
@@ -68,6 +75,8 @@ def as_text(results: Results) -> str:
         _estimates(results),
         *(table.as_text() for table in further_tables(results)),
     ]
+    if doubts := forecast_warnings(results):
+        blocks[-1] += "".join(f"\n{_wrapped(f'Warning: {text}')}" for text in doubts)
     if results.compared == "family":
         best = [
             (series.name, f"By AIC, {LAW_NAMES[series.best().label]} fits best.")
@@ -88,6 +97,7 @@ def _fit_record(outcome: Outcome) -> dict[str, Any]:
         "goodness_of_fit": outcome.goodness._asdict() if outcome.goodness else None,
         "risk": risks,
         "forecast": forecast_rows(outcome),
+        "warnings": [*outcome.record["warnings"], *outcome.forecast_warnings],
     }
     return outcome.record | {key: value for key, value in extras.items() if value}
 

@@ -27,6 +27,7 @@ class Outcome:
     goodness: GoodnessOfFit | None = None
     risks: list[Risk] = field(default_factory=list)
     forecast: pd.DataFrame | None = None
+    forecast_warnings: list[str] = field(default_factory=list)
 
 
 @dataclass

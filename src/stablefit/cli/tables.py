@@ -133,6 +133,8 @@ def forecast_rows(outcome: Outcome) -> list[dict[str, object]]:
 def _forecasts(fits: Labelled) -> Table:
     blocks = []
     for label, outcome in fits:
+        if outcome.forecast is None:
+            continue
         prefix = f"{label}, " if len(fits) > 1 else ""
         blocks.append(
             [
@@ -159,6 +161,6 @@ def further_tables(results: Results) -> list[Table]:
         tables.append(_goodness(fits))
     if first.risks:
         tables.append(_risks(results))
-    if first.forecast is not None:
+    if any(outcome.forecast is not None for _, outcome in fits):
         tables.append(_forecasts(fits))
     return tables

@@ -67,7 +67,7 @@ class Task(ABC):
                 transforms = {names[0]: "none"} | transforms  # weights and groups are no series
                 if isinstance(domains()[option], Labels):
                     labels += names
-        reading = ("by", "start", "end", "na", "date_column", "dates", "decimal", "encoding", "sheet")
+        reading = ("by", "na", "date_column", "dates", "decimal", "encoding", "sheet")
         return Request(
             series=self.series,
             beside=beside,
@@ -76,10 +76,12 @@ class Task(ABC):
             transform=common,
             transforms=transforms,
             ordered=self.ordered,
+            start=arguments.first_date,
+            end=arguments.last_date,
             **{name: getattr(arguments, name) for name in reading},
         )
 
-    def run(self, candidate: Candidate, table: pd.DataFrame) -> Fit:
+    def run(self, candidate: Candidate, table: pd.DataFrame, workers: int) -> Fit:
         """`table` has the columns of `request`, in its order."""
         options, declared = dict(candidate.options), candidate.method.options()
         place = own = 1 + len(self.regressors)
@@ -87,8 +89,8 @@ class Task(ABC):
             if option in declared:
                 options[option] = table.iloc[:, place : place + len(names)]
             place += len(names)
-        if "random_state" in declared:
-            options["random_state"] = self.arguments.seed
+        general = {"random_state": self.arguments.seed, "workers": workers}
+        options |= {name: value for name, value in general.items() if name in declared}
         return self.fit(table.iloc[:, :own], candidate.method.name, options)
 
     def compared(self) -> str | None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from stablefit import __version__
 from stablefit.cli.messages import in_flags
-from stablefit.cli.output import account, data_warnings, fit_warnings, shared
+from stablefit.cli.output import account, data_warnings, fit_warnings, forecast_warnings, shared
 from stablefit.cli.report import findings, law_plots, series_plots
 from stablefit.cli.report.document import Document, Plot, Section
 from stablefit.cli.results import Outcome, Results, SeriesResult
@@ -123,7 +123,7 @@ def _tables(results: Results, subject: _Subject) -> list[Table]:
 
 
 def _doubts(results: Results, plots: dict[str, list[Plot]]) -> Section:
-    doubts = [*data_warnings(results), *fit_warnings(results)]
+    doubts = [*data_warnings(results), *fit_warnings(results), *forecast_warnings(results)]
     failing = []
     for name, own in plots.items():
         if titles := [plot.title for plot in own if plot.failure]:
