@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose
 
 from stablefit import Stable
 from stablefit.compiled.interpolation import interpolate
+from stablefit.laws.stable import shared_grid
+from stablefit.laws.stable.exact import log_law
 
 SHAPES = [
     (0.1, 0.5),
@@ -54,3 +56,17 @@ def test_a_kink_is_left_to_the_caller():
     served = ~np.isnan(values)
     assert_allclose(values[served], np.abs(np.sin(t - 0.3))[served], atol=1e-11)
     assert 0.98 < served.mean() < 1 and sum(calls) < 1000
+
+
+def test_the_shared_grid_agrees_with_each_points_own_integral(rng):
+    served = []
+    for _ in range(60):
+        alpha = float(
+            rng.choice([rng.uniform(0.1, 0.98), rng.uniform(1.02, 2), 2 - 10 ** rng.uniform(-9, -1)])
+        )
+        beta = float(rng.choice([rng.uniform(-1, 1), 10 ** rng.uniform(-9, -1) - 1]))
+        law = Stable(alpha, beta, parameterization="S1")
+        y = np.r_[law.rvs(40, rng), np.sinh(4 * rng.normal(size=30)), 0, 1e-200, -np.inf, np.nan]
+        assert_allclose(law.logpdf(y), log_law(y, alpha, beta, s1=True)[0], rtol=1e-10, atol=1e-10)
+        served.append(np.isfinite(shared_grid.log_pdf(y[:40], alpha, beta)))
+    assert np.mean(served) > 0.9

@@ -3,6 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 from stablefit.solvers.lad import solve_lad
+from stablefit.solvers.lad_interior import is_quicker
 
 
 def check_loss(residuals, quantile):
@@ -81,3 +82,27 @@ def test_collinear_regressors_are_refused():
 def test_a_quantile_outside_the_unit_interval_is_refused(quantile):
     with pytest.raises(ValueError, match="quantile must lie"):
         solve_lad(np.ones((1, 3)), np.arange(3.0), quantile=quantile)
+
+
+@pytest.mark.parametrize("quantile", [0.5, 0.1])
+@pytest.mark.parametrize("kind", ["continuous", "dummies", "duplicates", "exact"])
+def test_a_wide_problem_is_no_worse_than_highs(kind, quantile, rng):
+    design = np.r_[np.ones((1, 200)), rng.normal(size=(25, 200))]
+    y = design.sum(axis=0) + (0 if kind == "exact" else rng.standard_cauchy(200))
+    if kind == "dummies":
+        design, y = (design > 0).astype(float), np.round(y / 5)
+    if kind == "duplicates":
+        design, y = np.tile(design[:, :100], 2), np.tile(y[:100], 2)
+    assert is_quicker(design)
+    vertex = solve_lad(design, y, quantile=quantile)
+    theirs = highs(design, y, np.ones(200), quantile)[:26]
+    ours, best = (check_loss(y - b @ design, quantile).sum() for b in (vertex.coefficients, theirs))
+    assert vertex.optimal and ours <= best + 1e-13 * np.abs(y).sum()
+    assert np.abs(y - vertex.coefficients @ design)[vertex.basis].max() < 1e-11
+
+
+def test_a_wide_collinear_problem_is_refused(rng):
+    design = rng.normal(size=(25, 200))
+    design[3] = 0
+    with pytest.raises(ValueError, match="collinear"):
+        solve_lad(design, rng.normal(size=200))

@@ -9,7 +9,7 @@ import numpy as np
 
 from stablefit.compiled import store
 from stablefit.compiled.arrays import Array
-from stablefit.compiled.numba_cache import attach_cache
+from stablefit.compiled.numba_cache import LEAN_OPTIONS, attach_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,12 +17,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls, and keep it on disk. Other threads run while it does."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS, **options)(function)
     if not numba.config.DISABLE_JIT:
         attach_cache(dispatcher)
     return cast(Function, dispatcher)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that makes no arrays, and so compiles sooner. Its caller passes it room to work in."""
+    return kernel(function, **LEAN_OPTIONS)
 
 
 def remembered(function: Callable[..., Array]) -> Callable[..., Array]:
@@ -42,6 +47,11 @@ def remembered(function: Callable[..., Array]) -> Callable[..., Array]:
 def helper(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def lean_helper(function: Function) -> Function:
+    """A helper that makes no arrays, and so compiles sooner."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS, **LEAN_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:

@@ -4,9 +4,11 @@ numba's own cache misses an edit to any file but the function's, fails for good 
 be read-only, and loads the whole compiler before it looks, which takes a quarter of a short job.
 """
 
+import gc
 import pickle
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,21 @@ from numba.core.sigutils import normalize_signature
 
 from stablefit.compiled import store
 
+# Options for code that makes no arrays. It needs no reference counts, and has no expressions to rewrite.
+LEAN_OPTIONS = {"_nrt": False, "no_rewrites": True}
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The compiler makes millions of objects, and searching them for cycles takes a twentieth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
 
 def attach_cache(dispatcher: Any) -> None:
     """Keep a function's machine code on disk. Of jobs that start together, one compiles and the rest wait."""
@@ -31,7 +48,8 @@ def attach_cache(dispatcher: Any) -> None:
         if path is None or store.read(path) is not None:
             return load_or_compile(signature)
         _tell_terminal()
-        with global_compiler_lock, store.locked(path):  # always in this order, or two threads could deadlock
+        # The locks are always taken in this order, or two threads could deadlock.
+        with global_compiler_lock, store.locked(path), _without_collection():
             return load_or_compile(signature)
 
     dispatcher.compile = compile_once

@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import FitWarning
 from stablefit.estimators.law.mle import FAMILIES, MaximumLikelihood
 from stablefit.estimators.options import Number, Whole
 from stablefit.fitting.inputs import as_sample, last_labels
-from stablefit.inference.goodness import bootstrap_test
+from stablefit.inference.goodness import anderson_darling
 from stablefit.inference.results.fit import Fit
 from stablefit.inference.tails import law_risk, risk_columns, sample_risk
 
@@ -30,25 +29,22 @@ def fit_families(x: ArrayLike) -> dict[str, Fit]:
     return fits
 
 
-def _test_of_fit(fit: Fit, resamples: int, random_state: Any) -> dict[str, float]:
-    def refit(sample: Array) -> Any:
-        model = fit.estimator.model_of(sample)
-        return fit.estimator.estimate(model).law(model)
-
-    test = bootstrap_test(fit.noise_sample, fit.law, refit, range(resamples), random_state)
-    return {"anderson_darling": test["statistic"], "pvalue": test["pvalue"] if resamples else math.nan}
+def _test_of_fit(fit: Fit, resamples: int, random_state: Any, workers: int) -> dict[str, float]:
+    if not resamples:
+        return {"anderson_darling": anderson_darling(fit.noise_sample, fit.law), "pvalue": math.nan}
+    test = fit.goodness_of_fit(resamples, random_state, workers=workers)
+    return {"anderson_darling": test.statistic, "pvalue": test.pvalue}
 
 
 def comparison_table(
-    fits: Mapping[str, Fit], levels: Sequence[float], resamples: int, random_state: Any
+    fits: Mapping[str, Fit], levels: Sequence[float], resamples: int, random_state: Any, workers: int = 1
 ) -> pd.DataFrame:
     """A row for each fit of one sample, by AIC, and then the sample's own. A failed fit's row is NaN."""
     rows = {}
     for family, fit in fits.items():
         if fit.converged:
-            bic = -2 * fit.llf + len(fit.estimate.free) * math.log(fit.nobs)
-            rows[family] = {"llf": fit.llf, "aic": fit.aic, "bic": bic}
-            rows[family] |= _test_of_fit(fit, resamples, random_state)
+            rows[family] = {"llf": fit.llf, "aic": fit.aic, "bic": fit.bic}
+            rows[family] |= _test_of_fit(fit, resamples, random_state, workers)
             rows[family] |= risk_columns([law_risk(fit.law, level) for level in levels])
     ranked = sorted(rows, key=lambda family: rows[family]["aic"])
     failed = [family for family in fits if family not in rows]
@@ -59,7 +55,12 @@ def comparison_table(
 
 
 def compare_laws(
-    x: ArrayLike, levels: ArrayLike = (0.01, 0.99), *, resamples: int = 99, random_state: Any = 0
+    x: ArrayLike,
+    levels: ArrayLike = (0.01, 0.99),
+    *,
+    resamples: int = 99,
+    random_state: Any = 0,
+    workers: int = 1,
 ) -> pd.DataFrame:
     """Fit the stable, Student, NIG and normal laws by maximum likelihood, and set them side by side.
 
@@ -75,6 +76,8 @@ def compare_laws(
         1 / (resamples + 1). With 0 the p-values are left out, and the table is much quicker.
     random_state : int or Generator, default 0
         The seed of those samples.
+    workers : int, default 1
+        The number of threads. It does not change the result.
 
     Returns
     -------
@@ -96,4 +99,4 @@ def compare_laws(
     for family, fit in fits.items():
         for message in fit.estimate.warnings:
             warnings.warn(f"the {family} law: {message}", FitWarning, stacklevel=2)
-    return comparison_table(fits, checked, resamples, random_state)
+    return comparison_table(fits, checked, resamples, random_state, workers)

@@ -26,6 +26,8 @@ class Domain(NamedTuple):
 
     def numbers(self, name: str, values: Any) -> float | Array:
         """A float, or a read-only copy of an array, if all of it lies in the domain."""
+        if type(values) is float and self.contains(values):
+            return values
         if isinstance(values, float | int) or np.ndim(values) == 0:
             return self.number(name, values)
         array = np.asarray(values)

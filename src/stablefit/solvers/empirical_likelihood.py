@@ -28,13 +28,13 @@ class Dual(NamedTuple):
 def _add_up(g: Array, z: Array, gradient: Array, hessian: Array) -> float:
     """The dual's value at z = 1 + lambda'g, with its derivatives."""
     size, n = g.shape
-    weights, pulls, terms, scaled = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
+    weights, slopes, terms, scaled = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     for i in range(n):
         kept = z[i] if z[i] > 1 / n else 1 / n
         weights[i], shortfall = 1 / kept, z[i] / kept - 1  # zero but on the parabola
-        pulls[i], terms[i] = weights[i] * (1 - shortfall), simd.log(kept) + shortfall * (1 - shortfall / 2)
+        slopes[i], terms[i] = weights[i] * (1 - shortfall), simd.log(kept) + shortfall * (1 - shortfall / 2)
     for j in range(size):
-        gradient[j] = dot(g[j], pulls)
+        gradient[j] = dot(g[j], slopes)
         for i in range(n):
             scaled[i] = g[j, i] * weights[i] * weights[i]
         for m in range(j + 1):

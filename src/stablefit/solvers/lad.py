@@ -11,10 +11,20 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.solvers.lad_descent import Vertex, descend
+from stablefit.solvers.lad_interior import approach, is_quicker
 
 _SMALL = 2000  # rows
 _ROUNDS = 8
 _PILOT_STRIDE = 16  # a problem of medium size starts from the fit to these of its rows
+
+
+def _solve_whole(design: Array, y: Array, start: Array | None, quantile: float) -> Vertex:
+    if is_quicker(design) and (near := approach(design, y, quantile)):
+        return descend(design, y, near.coefficients, quantile, near.basis)
+    if start is None and y.size > 12 * _PILOT_STRIDE * len(design):
+        with suppress(ValueError):  # they missed a rare regressor
+            start = descend(design[:, ::_PILOT_STRIDE], y[::_PILOT_STRIDE], None, quantile).coefficients
+    return descend(design, y, start, quantile)
 
 
 def _by_merging(design: Array, y: Array, quantile: float) -> Vertex | None:
@@ -38,7 +48,7 @@ def _by_merging(design: Array, y: Array, quantile: float) -> Vertex | None:
         signs[rows] = 0
         sides = np.array([signs > 0, signs < 0], dtype=float)
         small_design, small_y = np.c_[design[:, rows], design @ sides.T], np.r_[y[rows], sides @ y]
-        vertex = descend(small_design, small_y, coefficients, quantile)
+        vertex = _solve_whole(small_design, small_y, coefficients, quantile)
         wrong = signs * (y - vertex.coefficients @ design) < 0
         count = np.count_nonzero(wrong)
         if not count:
@@ -72,7 +82,4 @@ def solve_lad(
         with np.errstate(over="ignore", invalid="ignore"):
             if vertex := _by_merging(design, y, quantile):
                 return vertex
-    if start is None and y.size > 12 * _PILOT_STRIDE * len(design):
-        with suppress(ValueError):  # they missed a rare regressor
-            start = descend(design[:, ::_PILOT_STRIDE], y[::_PILOT_STRIDE], None, quantile).coefficients
-    return descend(design, y, start, quantile)
+    return _solve_whole(design, y, start, quantile)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stablefit.compiled.arrays import Array, Integers
-from stablefit.compiled.decorators import helper, inlined, kernel
+from stablefit.compiled.decorators import inlined, lean_helper, lean_kernel
 
 _ROUNDING = 2.0**-50  # of a sum, relative to the sum of its terms' sizes
 _ONE = np.uint64(1)  # hot loops index with unsigned numbers, which need no check for negative ones
@@ -39,7 +39,7 @@ def _nudge(row: int) -> float:
     return float(bits >> np.uint64(11)) * 2.0**-53
 
 
-@helper
+@lean_helper
 def _invert(rows: Array, work: Array, inverse: Array) -> bool:
     """Gauss-Jordan elimination with scaled partial pivoting."""
     k = rows.shape[0]
@@ -67,7 +67,7 @@ def _invert(rows: Array, work: Array, inverse: Array) -> bool:
     return True
 
 
-@helper
+@lean_helper
 def _interpolate(rows: Array, inverse: Array, targets: Array, out: Array, sizes: Array, work: Array) -> None:
     """Solve rows @ out = targets, with one refinement. `sizes` times the rounding unit bounds the error."""
     k = targets.size
@@ -89,7 +89,23 @@ def _interpolate(rows: Array, inverse: Array, targets: Array, out: Array, sizes:
             sizes[j] += abs(inverse[j, i]) * size
 
 
-@helper
+@lean_helper
+def _squared_length(gram: Array, inverse: Array, column: int, work: Array) -> float:
+    """d' gram d, for the edge d that is a column of `inverse`."""
+    k = work.size
+    for j in range(k):
+        work[j] = 0.0
+    for i in range(k):
+        entry = inverse[i, column]
+        for j in range(k):
+            work[j] += gram[i, j] * entry
+    total = 0.0
+    for j in range(k):
+        total += inverse[j, column] * work[j]
+    return total
+
+
+@lean_helper
 def _select(keys: Array, rows: np.ndarray, count: int, rates: Array, need: float) -> int:
     """Order the first `count` entries, largest key first, just far enough to find where the running
     sum of |rates| reaches `need`. Returns that place, or -1 if it never does."""
@@ -119,7 +135,7 @@ def _select(keys: Array, rows: np.ndarray, count: int, rates: Array, need: float
     return found
 
 
-@helper
+@lean_helper
 def _line_search(nearness: Array, rates: Array, need: float, keys: Array, rows: np.ndarray) -> int:
     """The row at which the crossed rows' |rates| add up to `need`, crossing the nearest first; or -1.
 
@@ -139,29 +155,48 @@ def _line_search(nearness: Array, rates: Array, need: float, keys: Array, rows: 
         limit = np.uint64(3) * count + np.uint64(16)
 
 
-@kernel
-def _descend(design: Array, y: Array, tilt: float, b: Array, basis: Integers) -> int:
-    """Move b to a minimum. The first basis is k costless rows, numbered -1, that hold b where it starts."""
+@lean_kernel
+def _descend(
+    design: Array,
+    y: Array,
+    tilt: float,
+    b: Array,
+    basis: Integers,
+    by_row: Array,
+    by_column: Array,
+    squares: Array,
+    candidates: np.ndarray,
+) -> int:
+    """Move b to a minimum. Rows of the first basis that are numbered -1 cost nothing, and hold b in place.
+
+    The last four arguments are room to work in, filled with zeros.
+    """
     k, n = design.shape
-    residuals, sizes, signs, rates = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
-    nearness, keys, tied = np.zeros(n), np.zeros(n), np.zeros(n)
-    targets, nudges, g, bounds = np.zeros(k), np.zeros(k), np.zeros(k), np.zeros(k)
-    direction, totals, nudge_fit, spare = np.zeros(k), np.zeros(k), np.zeros(k), np.zeros(k)
-    rows, inverse, work, gram = np.zeros((k, k)), np.zeros((k, k)), np.zeros((k, k)), np.zeros((k, k))
-    candidates = np.empty(n, np.uint64)
-    stride = 1 + n // 512
+    residuals, sizes, signs, rates = by_row[0], by_row[1], by_row[2], by_row[3]
+    nearness, keys, tied = by_row[4], by_row[5], by_row[6]
+    targets, nudges, g, bounds = by_column[0], by_column[1], by_column[2], by_column[3]
+    direction, totals, nudge_fit, spare = by_column[4], by_column[5], by_column[6], by_column[7]
+    rows, inverse, work, gram = squares[0], squares[1], squares[2], squares[3]
     for j in range(k):
-        basis[j], rows[j, j], targets[j] = -1, 1.0, b[j]
+        row = basis[j]
+        if row < 0:
+            rows[j, j], targets[j] = 1.0, b[j]
+        else:
+            targets[j], nudges[j] = y[row], _nudge(row)
+            for m in range(k):
+                rows[j, m] = design[m, row]
         total = signed = 0.0
         for i in range(n):
             total += abs(design[j, i])
             signed += design[j, i]
         totals[j], g[j] = total, tilt * signed
-        for m in range(k):  # only steers the choice of edge, so a sample of rows will do
-            total = 0.0
-            for i in range(0, n, stride):
-                total += design[j, i] * design[m, i]
-            gram[j, m] = total
+    for i in range(0, n, 1 + n // 512):  # this only steers the choice of edge, so a sample of rows will do
+        for j in range(k):
+            spare[j] = design[j, i]
+        for j in range(k):
+            entry = spare[j]
+            for m in range(k):
+                gram[j, m] += entry * spare[m]
 
     patience = 200 + 50 * k
     for iteration in range(8 * patience):
@@ -207,11 +242,8 @@ def _descend(design: Array, y: Array, tilt: float, b: Array, basis: Integers) ->
                 dual += g[j] * inverse[j, m]
                 slack += 4 * rounding * totals[j] * abs(inverse[j, m])
             excess = abs(dual) - (basis[m] >= 0) - slack
-            for j in range(k if excess > 0.0 else 0):
-                total = 0.0
-                for i in range(k):
-                    total += gram[j, i] * inverse[i, m]
-                length += inverse[j, m] * total
+            if excess > 0.0:
+                length = _squared_length(gram, inverse, m, spare)
             steepness = max(excess, 0.0) / (math.sqrt(abs(length)) + 1e-100)
             if basis[m] < 0:
                 excess, steepness = max(excess, slack), 1e200 * (1e-100 + min(steepness, 1e50)) + 1e150
@@ -247,11 +279,16 @@ def _descend(design: Array, y: Array, tilt: float, b: Array, basis: Integers) ->
     return _STALLED
 
 
-def descend(design: Array, y: Array, start: Array | None, quantile: float) -> Vertex:
+def descend(
+    design: Array, y: Array, start: Array | None, quantile: float, basis: Integers | None = None
+) -> Vertex:
+    """Descend from the vertex on the independent rows `basis`, or else from `start`, or else from zero."""
     coefficients = np.zeros(len(design)) if start is None else start.copy()
-    basis = np.empty(len(design), dtype=np.int64)
+    basis = np.full(len(design), -1) if basis is None else basis.copy()
+    k, n = design.shape
+    room = np.zeros((7, n)), np.zeros((8, k)), np.zeros((4, k, k)), np.zeros(n, np.uint64)
     tilt = 2.0 * quantile - 1.0
-    status = _descend(np.ascontiguousarray(design), np.ascontiguousarray(y), tilt, coefficients, basis)
+    status = _descend(np.ascontiguousarray(design), np.ascontiguousarray(y), tilt, coefficients, basis, *room)
     if status == _SINGULAR:
         raise ValueError("the regressors are collinear on the rows that the fit uses")
     return Vertex(coefficients, basis, status == _OPTIMAL)

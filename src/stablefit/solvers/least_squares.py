@@ -5,16 +5,23 @@ import math
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import kernel
+from stablefit.compiled.decorators import lean_kernel
 from stablefit.compiled.lanes import dot
 
 _LARGE = 5000  # entries, from which a matrix product is the quicker
 
 
-@kernel
-def _solve(design: Array, y: Array, coefficients: Array, inverse_gram: Array) -> bool:
+@lean_kernel
+def _solve(
+    design: Array,
+    y: Array,
+    work: Array,
+    factor: Array,
+    sizes: Array,
+    coefficients: Array,
+    inverse_gram: Array,
+) -> bool:
     k, n = design.shape
-    work, factor, sizes = np.empty((k + 1, n)), np.zeros((k + 1, k + 1)), np.empty(k + 1)
     for j in range(k + 1):
         row, size = design[j] if j < k else y, 1e-300
         for i in range(n):
@@ -47,8 +54,10 @@ def _solve(design: Array, y: Array, coefficients: Array, inverse_gram: Array) ->
 
 def least_squares(design: Array, y: Array) -> tuple[Array, Array]:
     """The coefficients, and (X'X)^-1. `design` is X', with a row for each regressor."""
-    coefficients, inverse = np.empty(len(design)), np.empty((len(design), len(design)))
-    if not _solve(np.ascontiguousarray(design), np.ascontiguousarray(y), coefficients, inverse):
+    k, n = design.shape
+    coefficients, inverse = np.empty(k), np.empty((k, k))
+    room = np.empty((k + 1, n)), np.zeros((k + 1, k + 1)), np.empty(k + 1)
+    if not _solve(np.ascontiguousarray(design), np.ascontiguousarray(y), *room, coefficients, inverse):
         raise ValueError("the regressors are collinear on the rows that the fit uses")
     return coefficients, inverse
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import helper, kernel
+from stablefit.compiled.decorators import lean_helper, lean_kernel
 
 Objective = Callable[[Array], tuple[float, Array, Array]]  # the value, the gradient and the Hessian
 
 _LANDING = 0.01  # from farther than this, a step covers at most 90% of the way to a bound
 _SHORTENINGS = 30
+_OPEN = np.array([[-math.inf], [math.inf], [math.inf]])
 
 
 class Maximum(NamedTuple):
@@ -22,8 +23,8 @@ class Maximum(NamedTuple):
     converged: bool
 
 
-@helper
-def _solve_definite(matrix: Array, right: Array, held: np.ndarray, factor: Array, out: Array) -> bool:
+@lean_helper
+def _solve_definite(matrix: Array, right: Array, held: Array, factor: Array, out: Array) -> bool:
     """Solve on the coordinates that are not held, by Cholesky. False if the matrix is not definite there."""
     size = right.size
     for i in range(size):
@@ -47,16 +48,16 @@ def _solve_definite(matrix: Array, right: Array, held: np.ndarray, factor: Array
     return True
 
 
-@kernel
-def _propose(point: Array, gradient: Array, hessian: Array, box: Array, step: Array) -> float:
+@lean_kernel
+def _propose(point: Array, gradient: Array, hessian: Array, box: Array, work: Array, step: Array) -> float:
     """Fill `step` with an ascent step of the quadratic model, and return the slope along it.
 
     The step follows Newton's direction to the first limit, holds that coordinate, and goes on.
+    `work` has 2 size + 5 rows of the point's size.
     """
     size = point.size
-    held = np.empty(size, np.bool_)
-    matrix, factor, work = np.empty((size, size)), np.empty((size, size)), np.empty((4, size))
-    low, high, slope, direction = work[0], work[1], work[2], work[3]
+    matrix, factor = work[5 : 5 + size], work[5 + size :]
+    low, high, slope, direction, held = work[0], work[1], work[2], work[3], work[4]
     for i in range(size):
         below, above = point[i] - box[0, i], box[1, i] - point[i]
         low[i] = -min(below if below <= _LANDING else 0.9 * below, box[2, i])
@@ -87,7 +88,7 @@ def _propose(point: Array, gradient: Array, hessian: Array, box: Array, step: Ar
             slope[i] *= 1.0 - share
         if blocker < 0:
             break
-        held[blocker], step[blocker] = True, limit
+        held[blocker], step[blocker] = 1.0, limit
         _solve_definite(matrix, slope, held, factor, direction)
     rise = 0.0
     for i in range(size):
@@ -97,7 +98,7 @@ def _propose(point: Array, gradient: Array, hessian: Array, box: Array, step: Ar
 
 def make_box(size: int) -> Array:
     """Rows of lower bounds, upper bounds and longest steps, all open. Equal bounds fix a coordinate."""
-    return np.repeat([[-math.inf], [math.inf], [math.inf]], size, axis=1)
+    return _OPEN.repeat(size, axis=1)
 
 
 def maximise(
@@ -113,18 +114,19 @@ def maximise(
 
     Values are taken to be uncertain by `noise`; a smaller gain is trusted to the derivatives.
     """
-    point = np.clip(start, box[0], box[1])
+    lower, upper = box[0], box[1]
+    point = np.minimum(np.maximum(start, lower), upper)
     value, gradient, hessian = objective(point)
-    step, trusted = np.empty(point.size), 0
+    step, work, trusted = np.empty(point.size), np.empty((2 * point.size + 5, point.size)), 0
     for _ in range(steps):
-        rise = _propose(point, gradient, hessian, box, step)
+        rise = _propose(point, gradient, hessian, box, work, step)
         if not (math.isfinite(rise) and math.isfinite(value)):
             break
         trusted += rise < noise
         if rise < 2 * tolerance or trusted > 8:
             return Maximum(point, value, hessian, True)
         for _ in range(_SHORTENINGS):
-            trial = np.minimum(np.maximum(point + step, box[0]), box[1])
+            trial = np.minimum(np.maximum(point + step, lower), upper)
             result = objective(trial)
             gain = result[0] - value
             if gain > (1e-4 * rise if rise > noise else -noise):

@@ -1,8 +1,10 @@
 """McCulloch's (1986) tables, computed from our own quantiles, and the covariance of what they give."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,40 +36,81 @@ def _table() -> Array:
     return _statistics(quantile(LEVELS[:, None, None], 1 / _INVERSE_ALPHAS[:, None], _BETAS)).ravel()
 
 
+class _Entry(NamedTuple):
+    """The standard law's statistics at one alpha and beta."""
+
+    tails: float
+    skew: float
+    log_spread: float
+    median: float
+    inverse_alpha: float
+
+
+@cache
+def _columns() -> list[tuple[list[float], list[_Entry]]]:
+    """For each beta, `tails` and the entries by alpha. NumPy would be slow on the few that a fit reads."""
+    table = _table().reshape(4, -1, _BETAS.size).T
+    columns = [np.c_[column, _INVERSE_ALPHAS].tolist() for column in table]
+    return [([row[0] for row in column], [_Entry(*row) for row in column]) for column in columns]
+
+
+def _between(first: _Entry, second: _Entry, share: float) -> _Entry:
+    return _Entry(*[a + share * (b - a) for a, b in zip(first, second, strict=True)])
+
+
+def _place(values: list[float], value: float) -> tuple[int, float]:
+    """The interval of the increasing `values` that holds `value`, or is nearest, and the share of the way."""
+    row = bisect_left(values, value, 1, len(values) - 1) - 1
+    return row, min(max((value - values[row]) / (values[row + 1] - values[row]), 0.0), 1.0)
+
+
 def sample_quantiles(x: Array) -> Array:
     """With McCulloch's continuity correction: the i-th smallest value is the (i - 1/2) / n quantile."""
-    return np.interp(LEVELS * x.size - 0.5, np.arange(x.size), np.sort(x))
+    ordered, quantiles = np.sort(x), []
+    for level in LEVELS.tolist():
+        place = min(max(level * x.size - 0.5, 0), x.size - 1)
+        below, above = ordered.item(math.floor(place)), ordered.item(math.ceil(place))
+        quantiles.append(below + (above - below) * (place % 1))
+    return np.array(quantiles)
+
+
+def _log(value: float) -> float:
+    return math.log(value) if value > 0 else -math.inf
 
 
 def match(quantiles: Array, fixed: Mapping[str, float]) -> Array:
     """alpha, beta, scale and loc from five quantiles. Ratios beyond the tables give the boundary."""
-    if quantiles[1] == quantiles[3]:
+    q05, q25, median, q75, q95 = quantiles.tolist()
+    if q25 == q75:
         raise ValueError("the quartiles are equal (half of the data are tied), so quantiles give no scale")
-    tails, skew, log_spread, median = _statistics(quantiles)
-    table, columns = _table().reshape(4, -1, _BETAS.size), np.arange(_BETAS.size)
+    tails, skew = math.log((q95 - q05) / (q75 - q25)), (_log(q95 - median) - _log(median - q05)) / 2
+    columns, betas = _columns(), _BETAS.tolist()
+    held_place = _place(_INVERSE_ALPHAS.tolist(), 1 / fixed["alpha"]) if "alpha" in fixed else None
 
-    # For each beta of the table, the place between its rows at which nu_alpha matches.
-    if "alpha" in fixed:
-        places = np.full(
-            columns.size, np.interp(1 / fixed["alpha"], _INVERSE_ALPHAS, np.arange(_INVERSE_ALPHAS.size))
-        )
-        row = np.minimum(places.astype(int), _INVERSE_ALPHAS.size - 2)
-        share = places - row
-    else:
-        row = (table[0, 1:-1] < tails).sum(axis=0)
-        share = np.clip(
-            (tails - table[0, row, columns]) / (table[0, row + 1, columns] - table[0, row, columns]), 0, 1
-        )
-    _, skews, log_spreads, medians = (1 - share) * table[:, row, columns] + share * table[:, row + 1, columns]
-    inverses = (1 - share) * _INVERSE_ALPHAS[row] + share * _INVERSE_ALPHAS[row + 1]
+    def matching_beta() -> float:
+        """The least at which nu_beta, with alpha matched too, reaches the sample's."""
+        highest = -math.inf
+        for j, (values, entries) in enumerate(columns):
+            row, share = held_place or _place(values, tails)
+            own = (1 - share) * entries[row].skew + share * entries[row + 1].skew
+            if own > abs(skew):
+                return (
+                    betas[j] - (betas[j] - betas[j - 1]) * (own - abs(skew)) / (own - highest) if j else 0.0
+                )
+            highest = max(highest, own)
+        return 1.0
 
-    beta = fixed.get("beta", math.copysign(np.interp(abs(skew), np.maximum.accumulate(skews), _BETAS), skew))
-    inverse, standard_spread, standard_median = (
-        np.interp(abs(beta), _BETAS, v) for v in (inverses, log_spreads, medians)
-    )
-    alpha = fixed.get("alpha", 1 / inverse)
-    scale = fixed.get("scale", math.exp(log_spread - standard_spread))
-    loc = fixed.get("loc", median - scale * math.copysign(1, beta) * standard_median)
+    def matching_entry(column: int) -> _Entry:
+        values, entries = columns[column]
+        row, share = held_place or _place(values, tails)
+        return _between(entries[row], entries[row + 1], share)
+
+    beta = fixed["beta"] if "beta" in fixed else math.copysign(matching_beta(), skew)
+    column, share = _place(betas, abs(beta))
+    standard = _between(matching_entry(column), matching_entry(column + 1), share)
+    alpha = fixed.get("alpha", min(max(1 / standard.inverse_alpha, ALPHA_FLOOR), 2.0))
+    scale = fixed.get("scale", (q75 - q25) / math.exp(standard.log_spread))
+    loc = fixed.get("loc", median - scale * math.copysign(1, beta) * standard.median)
     return np.array([alpha, fixed.get("beta", beta if alpha < 2 else 0.0), scale, loc])
 
 

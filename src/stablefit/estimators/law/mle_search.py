@@ -15,6 +15,7 @@ from stablefit.estimators.maximum_likelihood import interior, search, search_box
 from stablefit.models.design import typical_size
 from stablefit.models.names import LAW_NAMES
 
+_LAW_ORDER = np.array([1, 2, 3, 0])  # a search has the location first
 _IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
 
 
@@ -22,7 +23,7 @@ def starting_law(x: Array, fixed: Mapping[str, float]) -> tuple[float, float, fl
     """alpha, beta, scale and loc to start from."""
     quantiles = mcculloch.sample_quantiles(x)
     if quantiles[1] < quantiles[3]:
-        alpha, beta, scale, loc = mcculloch.match(quantiles, fixed)
+        alpha, beta, scale, loc = mcculloch.match(quantiles, fixed).tolist()
     else:  # most of the data are tied
         alpha, beta, scale, loc = 1.0, 0.0, typical_size(x - quantiles[2]), quantiles[2]
     if fixed.get("alpha") == 2:  # the maximum is known
@@ -63,9 +64,10 @@ def maximise_likelihood(x: Array, fixed: Mapping[str, float]) -> Estimate:
 
 def as_law(fit: Estimate, n: int, unit: float, centre: float, fixed: Mapping[str, float]) -> Estimate:
     """A law's parameters in the data's units, from the fit of a constant to (x - centre) / unit."""
-    order, units = [1, 2, 3, 0], np.array([1, 1, unit, unit])
+    units = np.array([1.0, 1.0, unit, unit])
     with np.errstate(over="ignore"):
-        cov = fit.cov[np.ix_(order, order)] * units * units[:, None]
-    params = fit.params[order] * units + [0, 0, 0, centre]
+        cov = fit.cov.take(_LAW_ORDER, 0).take(_LAW_ORDER, 1) * units * units[:, None]
+    params = fit.params[_LAW_ORDER] * units
+    params[3] += centre
     llf = fit.llf - n * math.log(unit)
     return replace(fit, names=LAW_NAMES, params=params, cov=cov, llf=llf, fixed=tuple(fixed))

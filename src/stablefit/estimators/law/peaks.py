@@ -17,7 +17,7 @@ from stablefit.estimators.maximum_likelihood import highest, local_maximum, sear
 from stablefit.laws.stable.standard import shift
 from stablefit.solvers.newton import Maximum
 
-_SEVERAL_PEAKS_BELOW = 0.85  # in alpha
+SEVERAL_PEAKS_BELOW = 0.85  # in alpha
 _ONE_PEAK_FROM = 1000  # observations
 _PLACES, _CLIMBS = 40, 5
 _MOST_SKEWED = 0.9
@@ -51,10 +51,10 @@ def _starts(y: Array, places: Array, alpha: float, box: Array) -> Array:
 def highest_peak(likelihood: Likelihood, best: Maximum, box: Array) -> Maximum:
     """The higher of `best` and the maxima that the most promising places lead to. The location is free."""
     location, alpha, beta, log_scale = best.point
-    if alpha >= _SEVERAL_PEAKS_BELOW or likelihood.y.size >= _ONE_PEAK_FROM:
+    if alpha >= SEVERAL_PEAKS_BELOW or likelihood.y.size >= _ONE_PEAK_FROM:
         return best
     s1, s1_box = replace(likelihood, s1=True), box.copy()
-    s1_box[1, ALPHA] = min(box[1, ALPHA], _SEVERAL_PEAKS_BELOW)
+    s1_box[1, ALPHA] = min(box[1, ALPHA], SEVERAL_PEAKS_BELOW)
     places = _places(likelihood.y, location - math.exp(log_scale) * shift(alpha, beta))
     starts = _starts(likelihood.y, places, float(np.clip(min(max(alpha, 0.3), 0.55), *box[:2, ALPHA])), box)
     promising = starts[np.argsort([-s1.value(start) for start in starts])[:_CLIMBS]]

@@ -38,7 +38,7 @@ class Quantiles(LawMethod):
     name = "quantile"
     title = "McCulloch's quantile method"
     reference = "McCulloch (1986)"
-    theory = Theory(standard_errors="the delta method")
+    theory = Theory(standard_errors="the delta method", uses_order=True)
 
     parameterization: str = parameterization_option()
 

@@ -12,10 +12,11 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.interpolation import WORTHWHILE, interpolate
+from stablefit.laws.stable import shared_grid
 from stablefit.laws.stable.batches import by_law
 from stablefit.laws.stable.quantiles import natural_quantile
 from stablefit.laws.stable.shift import spike_width
-from stablefit.laws.stable.standard import natural_log_law, stretch
+from stablefit.laws.stable.standard import is_s1, natural_log_law, shift, stretch
 
 Function = Callable[[Array, Any, Any], Array]  # of points, alpha and beta
 
@@ -41,9 +42,8 @@ def _tabled_values(exact: Function, u: Array, alpha: float, beta: float) -> Arra
         return exact(u, alpha, beta)
     width = float(spike_width(alpha))
     with np.errstate(over="ignore"):
-        out = interpolate(
-            lambda t: exact(stretch(t, width), alpha, beta), np.arcsinh(u / width), _noise(alpha)
-        )
+        t = np.arcsinh(u if width == 1 else u / width)
+        out = interpolate(lambda t: exact(stretch(t, width), alpha, beta), t, _noise(alpha), out=t)
     left = np.flatnonzero(np.isnan(out))
     out[left] = exact(u[left], alpha, beta)
     return out
@@ -64,7 +64,14 @@ def _tabled_quantiles(q: Array, alpha: float, beta: float) -> Array:
 
 
 def _exact_log_pdf(u: Array, alpha: Any, beta: Any) -> Array:
-    return natural_log_law(u, alpha, beta)[0]
+    one_law = isinstance(alpha, float) and isinstance(beta, float)
+    if not (one_law and shared_grid.worthwhile(u.size, alpha, beta)):
+        return natural_log_law(u, alpha, beta)[0]
+    points = u.ravel()
+    out = shared_grid.log_pdf(points + (0.0 if is_s1(alpha) else shift(alpha, beta)), alpha, beta)
+    if (left := np.isnan(out)).any():
+        out[left] = natural_log_law(points[left], alpha, beta)[0]
+    return out.reshape(u.shape)
 
 
 def _exact_log_odds(u: Array, alpha: Any, beta: Any) -> Array:

@@ -6,12 +6,15 @@ series has not died out. It is then kept beside the compiled code, for other pro
 geometry alone, so no result depends on what was asked before.
 """
 
+import math
 import threading
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stablefit.compiled.arrays import Array
+from stablefit.compiled.arrays import Array, Integers
 from stablefit.compiled.decorators import remembered
 from stablefit.laws.stable.exact import log_law
 from stablefit.laws.stable.shift import spike_width
@@ -73,20 +76,37 @@ def _with_room(array: np.ndarray, count: int) -> np.ndarray:
     return array if count <= len(array) else np.concatenate([array, np.zeros_like(array)])
 
 
+class Snapshot(NamedTuple):
+    """The tree at one time. Threads read it without a lock, as later cells change nothing that it uses."""
+
+    nodes: Integers
+    boxes: Array
+    polynomials: Array
+
+
 class Tree:
     """The cells built so far. Node k, for k below the number of alpha's intervals, is a root."""
 
     def __init__(self) -> None:
         self.nodes = np.zeros((256, 2), dtype=np.int64)
         self.boxes = np.zeros((256, 3, 2))  # the centre and the half-width along each axis
-        self.polynomials = np.zeros((64, *SHAPE))  # in powers of the cell's own coordinates
-        self.lock = threading.Lock()
+        self.polynomials = np.zeros((64, math.prod(SHAPE)))  # in powers of the cell's own coordinates
+        self._lock = threading.Lock()
         self._node_count, self._polynomial_count = WIDTHS.size, 0
         self.nodes[: WIDTHS.size, KIND] = UNBUILT
         self.boxes[: WIDTHS.size] = np.array([[0, 0], [0.5, 0.5], [0, T_REACH]])
         self.boxes[: WIDTHS.size, 0] = np.c_[ALPHA_EDGES[1:] + ALPHA_EDGES[:-1], np.diff(ALPHA_EDGES)] / 2
+        self.snapshot = Snapshot(self.nodes.copy(), self.boxes, self.polynomials)
 
-    def build(self, node: int) -> None:
+    def build(self, nodes: Iterable[int]) -> None:
+        """Settle these nodes, unless another thread has."""
+        with self._lock:
+            for node in nodes:
+                if self.nodes[node, KIND] == UNBUILT:
+                    self._settle(node)
+            self.snapshot = Snapshot(self.nodes.copy(), self.boxes, self.polynomials)
+
+    def _settle(self, node: int) -> None:
         """Settle what an unbuilt node is: split it, or give it its polynomial."""
         centre, half = self.boxes[node].T
         if half[2] > max(1.0, abs(centre[2]) / 3):
@@ -100,7 +120,7 @@ class Tree:
         axis = int(np.argmax(errors))
         if polynomial.size:
             self.polynomials = _with_room(self.polynomials, self._polynomial_count + 1)
-            self.polynomials[self._polynomial_count] = polynomial.reshape(SHAPE)
+            self.polynomials[self._polynomial_count] = polynomial
             self.nodes[node] = POLYNOMIAL, self._polynomial_count
             self._polynomial_count += 1
         elif half[axis] > _NARROWEST[axis]:

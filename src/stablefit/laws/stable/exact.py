@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import helper, kernel
+from stablefit.compiled.decorators import lean_helper, lean_kernel
 from stablefit.laws.stable.shift import tangent
-from stablefit.laws.stable.zolotarev import WORK_SHAPE, Angles, angles, integral
+from stablefit.laws.stable.zolotarev import WORK_SIZE, Angles, angles, integral
 
 # The integral loses digits like 1 / |alpha - 1|, but the S0 law is analytic in alpha. So within
 # this distance of 1 we interpolate between four laws outside it.
@@ -20,7 +20,7 @@ _NEAR_ONE_NODES = np.array([-2.0, -1.0, 1.0, 2.0])
 _SERIES_TERMS = 30
 
 
-@helper
+@lean_helper
 def _tail_series(law: Angles, y: float) -> tuple[float, float]:
     """log pdf and log sf from Bergstrom's series; NaN where it does not reach double precision soon.
 
@@ -49,7 +49,7 @@ def _tail_series(law: Angles, y: float) -> tuple[float, float]:
     return math.nan, math.nan
 
 
-@helper
+@lean_helper
 def _right_half(law: Angles, y: float, work: Array) -> tuple[float, float, float]:
     """log pdf, log cdf and log sf of the S1 law at y >= 0."""
     if law.width == 0.0 or y == math.inf:  # beyond the support
@@ -68,7 +68,7 @@ def _right_half(law: Angles, y: float, work: Array) -> tuple[float, float, float
     return log_pdf, math.log1p(-math.exp(log_sf)), log_sf
 
 
-@kernel
+@lean_kernel
 def _evaluate_s1(y: Array, alpha: Array, beta: Array, tangents: Array, work: Array, out: Array) -> None:
     for i in range(y.size):
         if math.isnan(y[i]):
@@ -83,7 +83,7 @@ def _evaluate_s1(y: Array, alpha: Array, beta: Array, tangents: Array, work: Arr
 
 def _general(x: Array, alpha: Array, beta: Array, s1: bool) -> Array:
     out, tangents = np.empty((3, x.size)), tangent(alpha)
-    _evaluate_s1(x if s1 else x + beta * tangents, alpha, beta, tangents, np.empty(WORK_SHAPE), out)
+    _evaluate_s1(x if s1 else x + beta * tangents, alpha, beta, tangents, np.empty(WORK_SIZE), out)
     return out
 
 
@@ -126,6 +126,10 @@ def log_law(x: ArrayLike, alpha: ArrayLike, beta: ArrayLike, *, s1: bool = False
 
     The arguments broadcast, and are taken to be in range.
     """
+    if isinstance(alpha, float) and isinstance(beta, float) and alpha != 2 and abs(alpha - 1) >= _NEAR_ONE:
+        points = np.asarray(x, dtype=float)
+        alphas, betas = np.full(points.size, alpha), np.full(points.size, beta)
+        return _general(points.flatten(), alphas, betas, s1).reshape(3, *points.shape)
     broadcast = np.broadcast_arrays(x, alpha, beta)
     points, alphas, betas = (np.array(values, dtype=float, order="C").ravel() for values in broadcast)
     normal, cauchy = alphas == 2, (alphas == 1) & (betas == 0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from stablefit.compiled import lanes, simd
 from stablefit.compiled.arrays import Array, Integers
-from stablefit.compiled.decorators import helper, inlined, kernel
+from stablefit.compiled.decorators import inlined, lean_helper, lean_kernel
 from stablefit.laws.stable.cells import (
     ALPHA_EDGES,
     EXACT,
@@ -34,10 +34,15 @@ _ORDERS = [
 _SHAPE_TERMS, _T_TERMS = SHAPE[0], SHAPE[2]
 _SLOTS = 192  # cells whose polynomials in t are held at once
 _BUCKETS, _BUCKETS_PER_UNIT = 1024, 16.0  # of the table from t to a slot
+# The scratch array holds the slots' polynomials, their centres and inverse half-widths, and room to work.
+_SLOT_SIZE = _T_TERMS * lanes.LANES
+_CENTRES = _SLOTS * _SLOT_SIZE
+_INVERSES, _WORK = _CENTRES + _SLOTS, _CENTRES + 2 * _SLOTS
+_SCRATCH = _WORK + 3 * _SHAPE_TERMS * _T_TERMS
 _TREE = Tree()
 
 
-@helper
+@lean_helper
 def _find(nodes: Integers, boxes: Array, node: int, alpha: float, beta: float, t: float) -> int:
     while nodes[node, KIND] < UNBUILT:
         axis = nodes[node, KIND]
@@ -46,16 +51,16 @@ def _find(nodes: Integers, boxes: Array, node: int, alpha: float, beta: float, t
     return node
 
 
-@helper
-def _fix_shape(polynomial: Array, box: Array, alpha: float, beta: float, work: Array, out: Array) -> None:
+@lean_helper
+def _fix_shape(polynomial: Array, box: Array, alpha: float, beta: float, scratch: Array, slot: int) -> None:
     """Polynomials in t of log f and of its derivatives A, B, AA, AB, BB, by Horner's rule twice over."""
     a, b = (alpha - box[0, 0]) / box[0, 1], (beta - box[1, 0]) / box[1, 1]
     row = _SHAPE_TERMS * _T_TERMS
-    flat = polynomial.reshape(-1)
+    work, out = scratch[_WORK:], scratch[slot * _SLOT_SIZE :]
     for m in range(row):
         value = first = second = 0.0
         for i in range(_SHAPE_TERMS - 1, -1, -1):
-            second, first, value = second * a + first, first * a + value, value * a + flat[i * row + m]
+            second, first, value = second * a + first, first * a + value, value * a + polynomial[i * row + m]
         work[m], work[row + m], work[2 * row + m] = value, first, second
     per_a, per_b = 1.0 / box[0, 1], 1.0 / box[1, 1]
     for k in range(_T_TERMS):
@@ -64,9 +69,11 @@ def _fix_shape(polynomial: Array, box: Array, alpha: float, beta: float, work: A
             m = j * _T_TERMS + k
             vbb, vb, v = vbb * b + vb, vb * b + v, v * b + work[m]
             vab, va, vaa = vab * b + va, va * b + work[row + m], vaa * b + work[2 * row + m]
-        out[k, 0], out[k, 1], out[k, 2] = v, va * per_a, vb * per_b
-        out[k, 3], out[k, 4], out[k, 5] = 2 * vaa * per_a**2, vab * per_a * per_b, 2 * vbb * per_b**2
-        out[k, 6] = out[k, 7] = 0.0  # the spare lanes
+        m = k * lanes.LANES
+        out[m], out[m + 1], out[m + 2] = v, va * per_a, vb * per_b
+        out[m + 3], out[m + 5] = 2 * vaa * (per_a * per_a), 2 * vbb * (per_b * per_b)
+        out[m + 4] = vab * per_a * per_b
+        out[m + 6] = out[m + 7] = 0.0  # the spare lanes
 
 
 @inlined
@@ -75,7 +82,7 @@ def _asinh(x: float) -> float:
     return math.copysign(simd.log(size + (math.sqrt(1.0 + size * size) if size < 1e100 else size)), x)
 
 
-@kernel
+@lean_kernel
 def _evaluate(
     u: Array,
     alpha: float,
@@ -84,26 +91,27 @@ def _evaluate(
     nodes: Integers,
     boxes: Array,
     polynomials: Array,
+    scratch: Array,
+    slots: np.ndarray,
     out: Array,
     missed: Integers,
 ) -> int:
-    """Fill `out`, of one row or ten. Returns how many (point, node) pairs it put into `missed` instead."""
+    """Fill `out`, of one row or ten. Returns how many (point, node) pairs it put into `missed` instead.
+
+    `slots` starts at zero. It holds each bucket's slot, and after those each slot's node.
+    """
     side = -1.0 if beta < 0.0 else 1.0  # f(u; beta) = f(-u; -beta)
     beta, stretch = abs(beta), side / WIDTHS[root]
     for i in range(u.size):
         out[VALUE, i] = _asinh(u[i] * stretch)
 
-    work, terms = np.empty(3 * _SHAPE_TERMS * _T_TERMS), np.empty((_SLOTS, _T_TERMS, lanes.LANES))
-    flat = terms.reshape(-1)
-    spans, owners = np.empty((_SLOTS, 2)), np.empty(_SLOTS, np.int64)
-    slot_of = np.zeros(_BUCKETS, np.int16)
-    spans[0, 0], spans[0, 1] = math.inf, 1.0  # slot 0 holds no t
+    scratch[_CENTRES], scratch[_INVERSES] = math.inf, 1.0  # slot 0 holds no t
     used, misses = 1, 0
     for i in range(u.size):
         t = out[VALUE, i]
         bucket = int(t * _BUCKETS_PER_UNIT + 32.0 * _BUCKETS) & (_BUCKETS - 1)
-        slot = int(slot_of[bucket])
-        s = (t - spans[slot, 0]) * spans[slot, 1]
+        slot = int(slots[bucket])
+        s = (t - scratch[_CENTRES + slot]) * scratch[_INVERSES + slot]
         if not -1.0 <= s < 1.0:
             node = _find(nodes, boxes, root, alpha, beta, t)
             if nodes[node, KIND] != POLYNOMIAL:
@@ -111,23 +119,26 @@ def _evaluate(
                 misses += 1
                 continue
             slot = 1
-            while slot < used and owners[slot] != node:
+            while slot < used and slots[_BUCKETS + slot] != node:
                 slot += 1
             if slot == used:
                 slot = min(slot, _SLOTS - 1)
-                used, owners[slot] = slot + 1, node
-                spans[slot, 0], spans[slot, 1] = boxes[node, 2, 0], 1.0 / boxes[node, 2, 1]
-                _fix_shape(polynomials[nodes[node, LINK]], boxes[node], alpha, beta, work, terms[slot])
-            slot_of[bucket] = slot
-            s = (t - spans[slot, 0]) * spans[slot, 1]
+                used, slots[_BUCKETS + slot] = slot + 1, node
+                scratch[_CENTRES + slot], scratch[_INVERSES + slot] = (
+                    boxes[node, 2, 0],
+                    1.0 / boxes[node, 2, 1],
+                )
+                _fix_shape(polynomials[nodes[node, LINK]], boxes[node], alpha, beta, scratch, slot)
+            slots[bucket] = slot
+            s = (t - scratch[_CENTRES + slot]) * scratch[_INVERSES + slot]
 
-        value, slope, bend = lanes.polynomials(flat, slot * _T_TERMS * lanes.LANES, _T_TERMS, s)
+        value, slope, bend = lanes.polynomials(scratch, slot * _SLOT_SIZE, _T_TERMS, s)
         out[VALUE, i] = value[0]
         if out.shape[0] == 1:
             continue
         x = u[i] * stretch
         sech = 1.0 / (math.sqrt(1.0 + x * x) if abs(x) < 1e100 else abs(x))
-        rate = spans[slot, 1] * sech * stretch  # ds / du
+        rate = scratch[_INVERSES + slot] * sech * stretch  # ds / du
         out[U, i], out[A, i], out[B, i] = slope[0] * rate, value[1], side * value[2]
         out[UU, i] = (2 * bend[0] * rate - slope[0] * x * sech * sech * stretch) * rate
         out[UA, i], out[UB, i] = slope[1] * rate, side * slope[2] * rate
@@ -160,16 +171,25 @@ def log_density(u: Array, alpha: float, beta: float, *, derivatives: bool = Fals
     """
     root = min(int(ALPHA_EDGES.searchsorted(alpha, "right")), WIDTHS.size) - 1
     out, missed = np.empty((10 if derivatives else 1, u.size)), np.empty((u.size, 2), dtype=np.int64)
-    with _TREE.lock:
-        while count := _evaluate(
-            u, alpha, beta, root, _TREE.nodes, _TREE.boxes, _TREE.polynomials, out, missed
-        ):
-            points, nodes = missed[:count].T
-            unbuilt = np.unique(nodes[_TREE.nodes[nodes, KIND] != EXACT])
-            if not unbuilt.size:
-                distinct, inverse = np.unique(u[points], return_inverse=True)
-                out[:, points] = _from_exact_tier(distinct, alpha, beta, len(out))[:, inverse]
-                break
-            for node in unbuilt:
-                _TREE.build(node)
-    return out
+    while True:
+        tree = _TREE.snapshot
+        count = _evaluate(
+            u,
+            alpha,
+            beta,
+            root,
+            *tree,
+            np.empty(_SCRATCH),
+            np.zeros(_SLOTS + _BUCKETS, np.int32),
+            out,
+            missed,
+        )
+        if not count:
+            return out
+        points, nodes = missed[:count].T
+        unbuilt = np.unique(nodes[tree.nodes[nodes, KIND] != EXACT])
+        if not unbuilt.size:
+            distinct, inverse = np.unique(u[points], return_inverse=True)
+            out[:, points] = _from_exact_tier(distinct, alpha, beta, len(out))[:, inverse]
+            return out
+        _TREE.build(unbuilt)

@@ -135,7 +135,11 @@ class Stable(Law):
 
     def _to_standard(self, x: ArrayLike) -> Array:
         with np.errstate(over="ignore"):
-            z = (np.asarray(x, dtype=float) - self._origin) / self.scale
+            z = np.asarray(x, dtype=float) - self._origin
+            if isinstance(self.scale, float):
+                z /= self.scale  # a second array would cost a tenth of a long call
+            else:
+                z = z / self.scale
         convert = to_natural if self._one_standard_law else to_natural_each
         return convert(z, self.alpha, self.beta, self._s1)
 

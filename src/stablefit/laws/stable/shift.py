@@ -1,5 +1,6 @@
 """The shift between Nolan's two forms: for the standard law, y (S1) = x (S0) + beta tan(pi alpha / 2)."""
 
+import math
 from decimal import Context, Decimal, localcontext
 from functools import lru_cache
 
@@ -13,6 +14,8 @@ _PI = Decimal("3.14159265358979323846264338327950288419716939937510")
 
 def tangent(alpha: ArrayLike) -> Array:
     """tan(pi alpha / 2), to full relative accuracy near alpha = 1 and 2. Infinite at alpha = 1."""
+    if isinstance(alpha, float) and alpha != 1:  # NumPy takes ten times as long over one number
+        return np.asarray(math.sin(math.pi / 2 * min(alpha, 2 - alpha)) / math.sin(math.pi / 2 * (1 - alpha)))
     alpha = np.asarray(alpha, dtype=float)
     with np.errstate(divide="ignore"):
         return np.sin(np.pi / 2 * np.minimum(alpha, 2 - alpha)) / np.sin(np.pi / 2 * (1 - alpha))

@@ -21,12 +21,14 @@ def is_s1(alpha: ArrayLike) -> Array:
 
 def shift(alpha: ArrayLike, beta: ArrayLike) -> Array:
     """y - x, which is zero at alpha = 1."""
+    if isinstance(alpha, float) and alpha != 1:
+        return np.multiply(beta, tangent(alpha))
     return np.multiply(beta, np.where(np.equal(alpha, 1), 0.0, tangent(alpha)))
 
 
 def to_natural(z: Array, alpha: float, beta: float, s1: bool) -> Array:
     """The natural coordinate of a standardised point of the S1 (or S0) form."""
-    if is_s1(alpha) == s1:
+    if (alpha < _S1_BELOW) == s1:
         return z
     if s1:
         return z - shift(alpha, beta)
@@ -41,6 +43,8 @@ def from_natural(u: Array, alpha: ArrayLike, beta: ArrayLike, s1: bool) -> Array
 
 def natural_log_law(u: ArrayLike, alpha: ArrayLike, beta: ArrayLike) -> Array:
     """log pdf, log cdf and log sf in the natural coordinate. The arguments broadcast."""
+    if isinstance(alpha, float):
+        return log_law(u, alpha, beta, s1=alpha < _S1_BELOW)
     s1 = is_s1(alpha)
     if s1.all() or not s1.any():
         return log_law(u, alpha, beta, s1=bool(s1.all()))

@@ -19,7 +19,7 @@ import numpy as np
 
 from stablefit.compiled import simd
 from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import helper
+from stablefit.compiled.decorators import inlined, lean_helper
 
 ORDER = 32
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(ORDER)
@@ -31,9 +31,8 @@ _REACH = 690.0  # |r| at which the logistic function is about to underflow
 _MAX_PANELS = 400
 _LAPLACE_FLOOR = 1e6  # above it, Laplace's method has the logarithm to 1e-12 relative
 
-# Rows of the work array.
-_EXCESS, _JACOBIAN, _DENSITY, _TAIL = range(4)
-WORK_SHAPE = (4, ORDER)
+# Where the parts of the work array start. One vector lets the compiler see that they do not overlap.
+_EXCESS, _JACOBIAN, _DENSITY, _TAIL, WORK_SIZE = range(0, 5 * ORDER, ORDER)
 
 
 class Angles(NamedTuple):
@@ -46,7 +45,7 @@ class Angles(NamedTuple):
     cos_a: float
 
 
-@helper
+@lean_helper
 def angles(alpha: float, beta: float, tangent: float) -> Angles:
     """The constants, given tangent = tan(pi alpha / 2)."""
     sign = 1.0 if alpha < 1.0 else -1.0
@@ -60,36 +59,40 @@ def angles(alpha: float, beta: float, tangent: float) -> Angles:
     )
 
 
-@helper
+@inlined
+def exponent(law: Angles, y: float, r: float) -> tuple[float, float]:
+    """g, and du / dr."""
+    alpha, width, rest, alpha_rest, cos_a = law
+    odds = simd.exp(r)
+    share = 1.0 / (1.0 + odds)
+    high = width * share
+    low = high * odds
+    u, v, low_rest = (low, high, rest) if alpha < 1.0 else (high, low, alpha_rest)
+    sin_v = simd.sin_either(v, rest + u)
+    sin_u = simd.sin_either(alpha * u, alpha_rest + alpha * v)
+    sin_sum = simd.sin_either(v + alpha * u, low_rest + abs(alpha - 1.0) * low)
+    log_g = alpha / (alpha - 1.0) * simd.log(y * cos_a * (sin_v / sin_u)) + simd.log(
+        sin_sum / (cos_a * sin_v)
+    )
+    return simd.exp(log_g), low * share
+
+
+@lean_helper
 def _fill_panel(law: Angles, y: float, floor: float, centre: float, half: float, work: Array) -> None:
     """g - floor, du / dr and both integrands at the nodes of one panel."""
-    alpha, width, rest, alpha_rest, cos_a = law
-    below_one = alpha < 1.0
-    power, distance = alpha / (alpha - 1.0), abs(alpha - 1.0)
-    low_rest = rest if below_one else alpha_rest
-    flat = work.reshape(-1)  # one base address lets the compiler see that rows do not overlap
     for k in range(ORDER):
-        odds = simd.exp(centre + half * _NODES[k])
-        share = 1.0 / (1.0 + odds)
-        high = width * share
-        low = high * odds
-        u, v = (low, high) if below_one else (high, low)
-        sin_v = simd.sin_either(v, rest + u)
-        sin_u = simd.sin_either(alpha * u, alpha_rest + alpha * v)
-        sin_sum = simd.sin_either(v + alpha * u, low_rest + distance * low)
-        g = simd.exp(power * simd.log(y * cos_a * (sin_v / sin_u)) + simd.log(sin_sum / (cos_a * sin_v)))
-        flat[_EXCESS * ORDER + k] = g - floor
-        flat[_JACOBIAN * ORDER + k] = low * share
+        g, work[_JACOBIAN + k] = exponent(law, y, centre + half * _NODES[k])
+        work[_EXCESS + k] = g - floor
     for k in range(ORDER):
-        excess, jacobian = flat[_EXCESS * ORDER + k], flat[_JACOBIAN * ORDER + k]
+        excess, jacobian = work[_EXCESS + k], work[_JACOBIAN + k]
         decay = simd.exp(-excess) if excess < 690.0 else 0.0
         small = excess * (1.0 - excess * (1 / 2 - excess * (1 / 6 - excess * (1 / 24))))
         lost = small if excess < 1e-3 else 1.0 - decay
-        flat[_DENSITY * ORDER + k] = (floor + excess) * decay * jacobian
-        flat[_TAIL * ORDER + k] = (decay if half > 0.0 else lost) * jacobian
+        work[_DENSITY + k] = (floor + excess) * decay * jacobian
+        work[_TAIL + k] = (decay if half > 0.0 else lost) * jacobian
 
 
-@helper
+@lean_helper
 def _find_peak(law: Angles, y: float, floor: float, work: Array) -> tuple[float, float]:
     """An r at which g - floor is near 1, and the slope of its logarithm there."""
     lower, upper = -_REACH, _REACH
@@ -97,21 +100,21 @@ def _find_peak(law: Angles, y: float, floor: float, work: Array) -> tuple[float,
     for _ in range(12):
         _fill_panel(law, y, floor, centre, half, work)
         k = 0
-        while k < ORDER and work[_EXCESS, k] < 1.0:
+        while k < ORDER and work[_EXCESS + k] < 1.0:
             k += 1
         if k > 0:
             lower = centre + half * _NODES[k - 1]
         if k < ORDER:
             upper = centre + half * _NODES[k]
-        if 0 < k < ORDER and upper - lower < 2.0 and work[_EXCESS, k] < 8.0 * work[_EXCESS, k - 1]:
-            rise = math.log(work[_EXCESS, k] / work[_EXCESS, k - 1])
+        if 0 < k < ORDER and upper - lower < 2.0 and work[_EXCESS + k] < 8.0 * work[_EXCESS + k - 1]:
+            rise = math.log(work[_EXCESS + k] / work[_EXCESS + k - 1])
             slope = rise / (upper - lower)
-            return lower - math.log(work[_EXCESS, k - 1]) / slope, slope
+            return lower - math.log(work[_EXCESS + k - 1]) / slope, slope
         centre, half = (lower + upper) / 2, (upper - lower) / 2
     return centre, 1.0
 
 
-@helper
+@lean_helper
 def _march(
     law: Angles, y: float, floor: float, r: float, step: float, total: float, work: Array
 ) -> tuple[float, float]:
@@ -130,10 +133,10 @@ def _march(
         _fill_panel(law, y, floor, r + half, half, work)
         density = tail = even = odd = 0.0
         for k in range(ORDER):
-            density += _WEIGHTS[k] * work[_DENSITY, k]
-            tail += _WEIGHTS[k] * work[_TAIL, k]
-            even += _NULL_RULES[0, k] * work[_DENSITY, k]
-            odd += _NULL_RULES[1, k] * work[_DENSITY, k]
+            density += _WEIGHTS[k] * work[_DENSITY + k]
+            tail += _WEIGHTS[k] * work[_TAIL + k]
+            even += _NULL_RULES[0, k] * work[_DENSITY + k]
+            odd += _NULL_RULES[1, k] * work[_DENSITY + k]
         error = abs(half) * (abs(even) + abs(odd))
         allowed = tolerance * (total + abs(half) * density)
         if error > allowed:
@@ -141,7 +144,7 @@ def _march(
             continue
         total += abs(half) * density
         tail_total += abs(half) * tail
-        excess = work[_EXCESS, ORDER - 1]
+        excess = work[_EXCESS + ORDER - 1]
         height = floor + excess if half < 0.0 else (floor + excess) * math.exp(-excess)
         angle_left = law.width / (1.0 + math.exp(end if half > 0.0 else -end))
         if height * angle_left <= _NEGLIGIBLE * total:
@@ -151,7 +154,7 @@ def _march(
     return total, tail_total
 
 
-@helper
+@lean_helper
 def integral(law: Angles, y: float, work: Array) -> tuple[float, float, float]:
     """log pdf, log cdf and log sf at y > 0."""
     alpha, distance = law.alpha, abs(law.alpha - 1.0)

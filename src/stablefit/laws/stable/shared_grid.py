@@ -1,0 +1,97 @@
+"""Zolotarev's integral for the density at many points of one law, on a grid that they all share.
+
+His g(r) is (y cos A)^(alpha / (alpha - 1)) times a function of r alone, which is tabulated once, in
+blocks as the points need them. The integrand is analytic in a strip, so the trapezoid rule converges
+geometrically. Its even and odd nodes give two coarser sums, whose gap is about the square root of the error.
+"""
+
+import math
+
+import numpy as np
+
+from stablefit.compiled import simd
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import lean_helper, lean_kernel
+from stablefit.laws.stable.shift import tangent
+from stablefit.laws.stable.zolotarev import Angles, angles, exponent
+
+_NODES, _BLOCKS = 32, 192  # nodes in a block, and blocks on each side of y = 0
+_STEP = 0.2  # in log g, where that is steepest
+_LARGEST_GAP = 1e-8
+_NEGLIGIBLE = 1e-16
+_FARTHEST = 300.0  # in the logarithm of y's factor
+_G, _JACOBIAN = 0, _NODES  # where each starts, in a block's row of the table
+
+
+@lean_helper
+def _fill_block(law: Angles, first: float, step: float, row: Array) -> None:
+    for k in range(_NODES):
+        row[_G + k], row[_JACOBIAN + k] = exponent(law, 1.0 / law.cos_a, first + step * k)
+
+
+@lean_helper
+def _integrate(law: Angles, factor: float, step: float, table: Array, terms: Array) -> float:
+    """The integral of g exp(-g), or NaN. A block of the table is unfilled while its first entry is zero."""
+    # First find the block in which g passes 1, then add up the blocks from there on, then those before it.
+    block, heading, start, even, odd = _BLOCKS // 2, 0, -1, 0.0, 0.0
+    while 0 <= block < _BLOCKS:
+        row = table[block]
+        if row[_G] == 0.0:
+            _fill_block(law, step * _NODES * (block - _BLOCKS // 2), step, row)
+        first, last = factor * row[_G], factor * row[_G + _NODES - 1]
+        if start < 0:
+            if first > 1.0 and heading <= 0:
+                block, heading = block - 1, -1
+                continue
+            if last < 1.0 and heading >= 0:
+                block, heading = block + 1, 1
+                continue
+            start, heading = block, 1
+        for k in range(_NODES):
+            g = factor * row[_G + k]
+            terms[k] = g * simd.exp(-g) * row[_JACOBIAN + k] if g < 690.0 else 0.0
+        for k in range(0, _NODES, 2):
+            even += terms[k]
+            odd += terms[k + 1]
+        # What is left is at most its highest value times its angle.
+        edge = step * _NODES * (block - _BLOCKS // 2 + (heading > 0))
+        height = first if heading < 0 else (1.0 + last) * simd.exp(-last)
+        if not height * law.width <= _NEGLIGIBLE * step * (even + odd) * (1.0 + simd.exp(heading * edge)):
+            block += heading
+        elif heading > 0:
+            block, heading = start - 1, -1
+        else:
+            return step * (even + odd) if abs(even - odd) < _LARGEST_GAP * (even + odd) else math.nan
+    return math.nan
+
+
+@lean_kernel
+def _evaluate(
+    y: Array, alpha: float, beta: float, tan: float, step: float, tables: Array, terms: Array, out: Array
+) -> None:
+    upper, lower = angles(alpha, beta, tan), angles(alpha, -beta, tan)
+    power = alpha / (alpha - 1.0)
+    for i in range(y.size):
+        log_y, side = math.log(abs(y[i]) * upper.cos_a), 0 if y[i] > 0.0 else 1
+        out[i] = math.nan
+        if abs(log_y) < 20.0 and abs(power * log_y) < _FARTHEST:
+            total = _integrate(lower if side else upper, math.exp(power * log_y), step, tables[side], terms)
+            out[i] = math.log(total * abs(power) / (math.pi * abs(y[i])))
+
+
+def _steepest(alpha: float) -> float:
+    """A bound on d log g / dr."""
+    return max(max(alpha, 1) / abs(alpha - 1), 2)
+
+
+def worthwhile(count: int, alpha: float, beta: float) -> bool:
+    """Whether the grid serves this law, and repays its cost at so many points."""
+    return 0.1 <= alpha < 2 and abs(alpha - 1) > 0.01 and abs(beta) < 1 and count > 6 + _steepest(alpha) / 2
+
+
+def log_pdf(y: Array, alpha: float, beta: float) -> Array:
+    """log f of the standard S1 law at the vector y, and NaN at the points that the grid does not serve."""
+    out, tables = np.empty(y.size), np.empty((2, _BLOCKS, 2 * _NODES))
+    tables[:, :, _G] = 0.0
+    _evaluate(y, alpha, beta, float(tangent(alpha)), _STEP / _steepest(alpha), tables, np.empty(_NODES), out)
+    return out
