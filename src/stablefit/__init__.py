@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from stablefit.fitting.law import fit_law
     from stablefit.fitting.regression import fit_regression
     from stablefit.fitting.risk import backtest, tail_index
+    from stablefit.fitting.rolling import fit_rolling
     from stablefit.inference.backtest import Backtest
     from stablefit.inference.comparison import compare_fits
     from stablefit.inference.dispersion import FTest
@@ -54,6 +55,7 @@ __all__ = [
     "fit_ar",
     "fit_law",
     "fit_regression",
+    "fit_rolling",
     "levy_stable",
     "rank_efficiency",
     "read_table",
@@ -87,6 +89,7 @@ _HOMES = {
     "fit_ar": "fitting.autoregression",
     "fit_law": "fitting.law",
     "fit_regression": "fitting.regression",
+    "fit_rolling": "fitting.rolling",
     "levy_stable": "scipy_law",
     "rank_efficiency": "estimators.regression.scores",
     "read_table": "data.series",
