@@ -46,6 +46,12 @@ exhibits:
     x: a
     lines: estimator
     reference: {coverage: 0.95}
+  figure2:
+    kind: zip
+    caption: Each replication's 95% interval, at $a = 0.2$.
+    source: clusters
+    where: {parameter: theta, a: 0.2}
+    columns: estimator
 
 printed: # the column `a` of theory.csv is the cell's key `a`
   theory: {source: clusters, match: {a: a}}

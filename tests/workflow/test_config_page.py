@@ -53,7 +53,6 @@ def keys(schema):
 
 
 def test_every_key_is_explained():
-    elsewhere = (ROOT / "docs/reproducing.md").read_text(encoding="utf-8")
     for name in ("config", "paper", "cell", "exhibit"):
         for key in keys(yaml.safe_load((SCHEMAS / f"{name}.schema.yaml").read_text())):
-            assert re.search(rf"`{key}[`:]|\b{key}:", PAGE + elsewhere), key
+            assert re.search(rf"`{key}[`:]|\b{key}:", PAGE), key

@@ -87,7 +87,12 @@ properties:
             sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
             credit: {type: string}
             column: {type: string}
-            transform: {enum: [none, log, diff, returns, log-returns]}
+            transform:
+              if: {type: object}
+              then: {additionalProperties: {$ref: "#/$defs/transform"}}
+              else: {$ref: "#/$defs/transform"}
+            na: {type: array, items: {type: [string, number]}}
+            where: {type: object, additionalProperties: {type: [string, number, array], items: {type: [string, number]}}}
             "on": {type: array, items: {type: string}}
             date_column: {type: string}
             dates: {enum: [dmy, mdy, ymd]}
@@ -135,6 +140,7 @@ $defs:
   name: {type: string, pattern: '^[A-Za-z][A-Za-z0-9_]{0,63}\Z'}
   estimator: {type: string, pattern: '^[A-Za-z][A-Za-z0-9_.]{0,63}\Z', not: {const: truth}}
   estimators: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/estimator"}}
+  transform: {enum: [none, log, diff, returns, log-returns]}
   date: {type: string, pattern: '^\d{4}-\d\d-\d\d\Z'}
   texts: {type: object, additionalProperties: {type: string}}
   keys: {type: [string, array], minItems: 1, uniqueItems: true, items: {type: string}}

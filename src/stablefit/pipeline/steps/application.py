@@ -36,6 +36,7 @@ _FITTERS: dict[str, Callable[..., Fit]] = {
     "regression": lambda table, **options: fit_regression(table.iloc[:, 0], table.iloc[:, 1:], **options),
     "autoregression": lambda table, order="auto", **options: fit_ar(table.iloc[:, 0], order, **options),
 }
+_TIME_SERIES = ("autoregression",)  # the models for which the order of the rows matters
 
 
 def _fit(model: str, table: pd.DataFrame, method: str, options: Mapping[str, Any], key: str) -> Fit:
@@ -54,9 +55,6 @@ def _describe(cell: dict[str, str], series: pd.Series) -> Iterator[Value]:
 def _orders(cell: dict[str, Any], series: pd.Series) -> Iterator[Value]:
     for order, aic in enumerate(gaussian_aic(series.to_numpy()).tolist()):
         yield Value(cell | {"order": order}, "", "yule_walker", "aic_excess", aic)
-
-
-_DESCRIPTIONS = {"autoregression": [_orders]}  # what else a model tells of its series, before any fit
 
 
 def _fit_values(cell: dict[str, str], estimator: str, fit: Fit, size: int) -> Iterator[Value]:
@@ -133,8 +131,8 @@ def _run(spec: Mapping[str, Any], table: pd.DataFrame) -> tuple[Results, dict[st
     for name, job in spec["fits"].items():
         cell: dict[str, Any] = {"fit": name}
         values += _describe(cell, series)
-        for describe in _DESCRIPTIONS.get(job["model"], ()):
-            values += describe(cell, series)
+        if job["model"] in _TIME_SERIES:
+            values += _orders(cell, series)
         for estimator in job["estimators"]:
             label = estimator["name"]
             rng = generator(stream_key(spec["seed"], spec["name"], name, label))
@@ -175,7 +173,10 @@ def apply(spec: Mapping[str, Any], data: PathLike, status: PathLike, arrays_path
     if record["missing"]:
         results = Results([], missing=record["missing"])
     else:
-        results, arrays = _run(spec, read_series(data, spec["data"]).table)
+        ordered = any(fit["model"] in _TIME_SERIES for fit in spec["fits"].values())
+        reading = read_series(data, spec["data"] | {"ordered": ordered})
+        results, arrays = _run(spec, reading.table)
+        results.notes.extend(reading.warnings)
         if record["sha256"] != spec["data"].get("sha256", record["sha256"]):
             results.notes.append(f"{spec['data']['file']} is not the expected file: its SHA-256 differs.")
     with atomic(arrays_path) as scratch, scratch.open("wb") as stream:
