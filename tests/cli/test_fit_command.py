@@ -250,5 +250,5 @@ def test_the_version(capsys):
 
 
 def test_parsing_the_arguments_loads_no_numerics():
-    code = "import sys, stablefit.cli.main as m; m._parser(); sys.exit('numpy' in sys.modules)"
+    code = "import sys, stablefit.cli.main as m; m.build_parser(); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -102,7 +102,7 @@ def test_plots_seldom_blame_a_true_model_and_do_blame_a_wrong_one(rng):
     law, x = sf.Stable(1.5), rng.normal(size=500)
 
     def failures(noise):
-        plots = [law_plots.density(noise, law, ""), law_plots.tail(noise, law, {}, -1)]
+        plots = [law_plots.density(noise, law, ""), law_plots.tail(noise, {"": law}, -1)]
         plots += [*series_plots.correlograms(noise, ""), series_plots.residuals_against_fitted(x, noise)]
         return [bool(plot.failure) for plot in plots]
 

@@ -65,14 +65,15 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
         help="keep only these rows; may be repeated",
     )
     add("--from", dest="first_date", metavar="DATE", help="the first date to use, as 2020-01-31")
-    add("--to", dest="last_date", metavar="DATE", help="the last one")
+    add("--to", dest="last_date", metavar="DATE", help="the last date to use")
     add(
         "--transform",
         type=_transforms,
         action="extend",
         default=[],
         metavar="[COLUMN=]NAME",
-        help=f"{', '.join(_TRANSFORMS)}; of one column, or of all but dummies and weights; may be repeated",
+        help=f"one of {', '.join(_TRANSFORMS)}, for the named column or else for all but dummies and "
+        "weights; may be repeated",
     )
     add = parser.add_argument_group("how to read the file (by default, all is detected)").add_argument
     add(
@@ -91,7 +92,7 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     add("--date-column", metavar="NAME", help="the column of dates, or none to keep the file's order")
     add("--dates", choices=["dmy", "mdy", "ymd"], help="the order within ambiguous dates")
     add("--decimal", choices=["point", "comma"], help="the decimal mark of ambiguous numbers")
-    add("--encoding", help="of a text file, such as cp1251")
+    add("--encoding", help="the encoding of a text file, such as cp1251")
     add("--sheet", help="the sheet of a workbook, or the file in a zip archive")
 
 
@@ -101,7 +102,7 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     add("--on", type=split_names, action="extend", metavar="A,B", help="a regression on these columns")
     add("--formula", help='a regression such as "y ~ x + C(group)"; its terms run as Python code')
     add("--ar", metavar="ORDER", help="an autoregression of this order, or auto")
-    model.add_argument("--method", default="mle", help=methods_help())
+    model.add_argument("--method", default="mle", help=f"the estimator, by default mle: {methods_help()}")
     model.add_argument("--no-intercept", action="store_true", help="leave out the constant")
 
 
@@ -131,14 +132,14 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write the findings, tables and plots to FILE.html or FILE.pdf",
     )
-    add("--seed", type=int, default=0, help="of the bootstraps and simulations")
-    add("--workers", type=_whole(1), metavar="K", help="threads to use; by default, one for each core")
+    add("--seed", type=int, default=0, help="the seed of the bootstraps and simulations")
+    add("--workers", type=_whole(1), metavar="K", help="the number of threads; by default, one for each core")
 
 
 def add_fit_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
-        help="CSV or other text, xlsx, xls, Parquet, Feather or Stata, also zipped; - is standard input",
+        help="the data: CSV or other text, xlsx, xls, Parquet, Feather or Stata, also zipped; - is standard input",
     )
     _add_data(parser)
     _add_model(parser)

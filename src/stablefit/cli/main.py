@@ -22,7 +22,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(MISTAKE, f"stablefit: {message} (see {self.prog} --help)\n")
 
 
-def _parser() -> argparse.ArgumentParser:
+def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="stablefit", description="Statistics with heavy, alpha-stable tails.")
     parser.add_argument("--version", action="version", version=f"stablefit {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -35,15 +35,15 @@ def _parser() -> argparse.ArgumentParser:
         )
     )
     commands.add_parser("new", help="write a small simulation study to start from").add_argument(
-        "folder", type=Path, help="gets the study, in config/"
+        "folder", type=Path, help="the folder that gets the study, in config/"
     )
     add = commands.add_parser(
         "reproduce", help="reproduce the papers", epilog="What follows -- goes to Snakemake."
     ).add_argument
-    add("folder", type=Path, help="gets results/, reports/ and an editable config/")
-    add("--preset", help="paper (the default) or quick")
-    add("--paper", action="append", default=[], help="only this paper, such as wu2018; may be repeated")
-    add("--cores", default="all")
+    add("folder", type=Path, help="the folder that gets results/, reports/ and an editable config/")
+    add("--preset", help="how much to simulate: paper (the default) or quick")
+    add("--paper", action="append", default=[], help="run only this paper, such as wu2018; may be repeated")
+    add("--cores", default="all", help="the number of cores to use; by default, all")
     return parser
 
 
@@ -60,7 +60,7 @@ def _with_negative_values(words: list[str]) -> list[str]:
 
 def _run(words: list[str], own_process: bool) -> int:
     split = words.index("--") if "--" in words and words[0] == "reproduce" else len(words)
-    arguments = _parser().parse_args(_with_negative_values(words[:split]))
+    arguments = build_parser().parse_args(_with_negative_values(words[:split]))
     if arguments.command == "reproduce":
         from stablefit.cli.reproduce import reproduce
 

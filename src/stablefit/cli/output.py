@@ -9,7 +9,7 @@ from typing import Any
 
 from stablefit.cli.messages import in_flags, sentence
 from stablefit.cli.results import Outcome, Results, SeriesResult
-from stablefit.cli.tables import LAW_NAMES, fits_in_rows, forecast_rows, further_tables
+from stablefit.cli.tables import LAW_NAMES, families_in_blocks, fits_in_rows, forecast_rows, further_tables
 from stablefit.inference.comparison import compare_fits
 from stablefit.inference.export import plain
 
@@ -20,11 +20,15 @@ def _wrapped(text: str, width: int = 72) -> str:
 
 
 def _with_notes_in_flags(summary: str) -> str:
-    """The notes stand below the table's last rule."""
+    """The notes stand below the table's last rule. A comparison's warnings go, as `shared` is shorter."""
     rule = list(re.finditer(r"^=+$", summary, re.MULTILINE))[-1]
     notes = re.sub(r"(?<=[a-z]-)\n", "", summary[rule.end() + 1 :])
     notes = re.sub(r"(?<!\.)\n", " ", notes)
-    lines = [_wrapped(note, len(rule[0])) for note in in_flags(notes).splitlines()]
+    lines = [
+        _wrapped(note, len(rule[0]))
+        for note in in_flags(notes).splitlines()
+        if not note.startswith("Warning for ")
+    ]
     return "\n".join([summary[: rule.end()], *lines])
 
 
@@ -55,17 +59,21 @@ def data_warnings(results: Results) -> list[str]:
 
 def account(results: Results) -> list[str]:
     pairs = [(series.name, text) for series in results.series for text in series.account]
-    return shared(pairs, len(results.series))
+    used = {(series.name, text) for series in results.series for text in series.account[:1]}
+    return shared(sorted(pairs, key=lambda pair: pair not in used), len(results.series))
 
 
 def _estimates(results: Results) -> str:
     fits = results.labelled()
     if results.several:
-        lines = [fits_in_rows(fits).as_text(), *(f"Warning: {text}" for text in fit_warnings(results))]
-        return "\n".join(lines)
-    if results.compared:
-        return _with_notes_in_flags(compare_fits({label: outcome.fit for label, outcome in fits}))
-    return _with_notes_in_flags(fits[0][1].fit.summary())
+        table = fits_in_rows(fits).as_text()
+    elif results.compared == "family":
+        table = families_in_blocks(results.series[0].outcomes).as_text()
+    elif results.compared == "method":
+        table = _with_notes_in_flags(compare_fits({label: outcome.fit for label, outcome in fits}))
+    else:
+        return _with_notes_in_flags(fits[0][1].fit.summary())
+    return "\n".join([table, *(_wrapped(f"Warning: {text}") for text in fit_warnings(results))])
 
 
 def as_text(results: Results) -> str:

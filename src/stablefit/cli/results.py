@@ -52,6 +52,10 @@ class SeriesResult:
             )
         return sentences
 
+    def main(self) -> Outcome:
+        """The fit by the default method, if it is among them."""
+        return next((outcome for outcome in self.outcomes if outcome.label == "mle"), self.outcomes[0])
+
     def best(self) -> Outcome:
         """By AIC, among the fits that converged."""
         return min(self.outcomes, key=lambda outcome: (not outcome.fit.converged, outcome.fit.aic))

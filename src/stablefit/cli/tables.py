@@ -39,6 +39,18 @@ def fits_in_columns(outcomes: Sequence[Outcome]) -> Table:
     return Table("Estimates", [], header, [rows, facts], ["Standard errors are in parentheses."])
 
 
+def families_in_blocks(outcomes: Sequence[Outcome]) -> Table:
+    """One name, such as alpha, means different things in different families, so they share no row."""
+    blocks = [
+        [
+            [f"{outcome.label} {name}", number(value), number(outcome.fit.bse[name], ".3g")]
+            for name, value in outcome.fit.params.items()
+        ]
+        for outcome in outcomes
+    ]
+    return Table("Laws by maximum likelihood", [], ["Parameter", "Estimate", "Std. error"], blocks, [])
+
+
 def fits_in_rows(fits: Labelled) -> Table:
     outcomes = [outcome for _, outcome in fits]
     names = _parameters(outcomes)
@@ -55,7 +67,10 @@ def fits_in_rows(fits: Labelled) -> Table:
     title = outcomes[0].fit.estimator.model.capitalize()
     if len(methods) == 1:
         title += f" by {methods.pop()}"
-    return Table(title, [], header, [rows], ["Standard errors are in parentheses."])
+    notes = ["Standard errors are in parentheses."]
+    if {"stable", "nig"} <= {outcome.label for outcome in outcomes}:
+        notes.append("The NIG's alpha and beta are not those of the stable law.")
+    return Table(title, [], header, [rows], notes)
 
 
 def ranking(fits: Mapping[str, Fit]) -> Table:

@@ -12,7 +12,8 @@ from stablefit.cli.output import account, data_warnings, fit_warnings, forecast_
 from stablefit.cli.report import findings, law_plots, series_plots
 from stablefit.cli.report.document import Document, Plot, Section
 from stablefit.cli.results import Outcome, Results, SeriesResult
-from stablefit.cli.tables import fits_in_columns, fits_in_rows, further_tables, ranking
+from stablefit.cli.tables import families_in_blocks, fits_in_columns, fits_in_rows, further_tables, ranking
+from stablefit.data.order import day
 from stablefit.fitting.comparison import fit_families
 from stablefit.inference.results.autoregression import AutoregressionFit
 from stablefit.inference.results.fit import Fit
@@ -36,7 +37,7 @@ class _Subject:
 
 def _subject(result: SeriesResult, compared: str | None) -> _Subject:
     assert result.reading is not None
-    series, outcome, rivals = result.reading.table.iloc[:, 0], result.outcomes[0], {}
+    series, outcome, rivals = result.reading.table.iloc[:, 0], result.main(), {}
     if compared == "family":
         outcome, rivals = result.best(), {each.label: each.fit for each in result.outcomes}
     elif outcome.quantiles:
@@ -84,7 +85,8 @@ def _plots(subject: _Subject) -> list[Plot]:
             for family, each in subject.rivals.items()
             if family != own and each.converged
         }
-        plots += [law_plots.tail(sample, fit.law, rivals, side) for side in (-1, 1)]
+        laws = {f"{_LEGEND.get(own, own)} (fitted)": fit.law, **rivals}
+        plots += [law_plots.tail(sample, laws, side) for side in (-1, 1)]
     plots += series_plots.correlograms(sample, "values" if is_law else "residuals")
     return [plot for plot in plots if plot]
 
@@ -111,7 +113,9 @@ def _tables(results: Results, subject: _Subject) -> list[Table]:
     fits = results.labelled()
     if results.several:
         return [fits_in_rows(fits), *further_tables(results)]
-    if results.compared:
+    if results.compared == "family":
+        tables = [families_in_blocks(results.series[0].outcomes)]
+    elif results.compared == "method":
         table = fits_in_columns([outcome for _, outcome in fits])
         centres = [(label, constant_note(each.fit)) for label, each in fits if constant_note(each.fit)]
         tables = [replace(table, notes=[*table.notes, *shared(centres, len(fits))])]
@@ -141,7 +145,7 @@ def document(file: str, results: Results) -> Document:
     plots = {name: _plots(subject) for name, subject in subjects.items()}
     first = subjects[fitted[0].name]
     if results.several:
-        firsts = [(result.name, result.outcomes[0]) for result in fitted]
+        firsts = [(result.name, result.main()) for result in fitted]
         found = [" ".join(findings.of_many(firsts, len(results.series)))]
         if len(fitted) > len(subjects):
             found.append(f"The first {len(subjects)} series have their own findings and plots below.")
@@ -158,9 +162,11 @@ def document(file: str, results: Results) -> Document:
         _doubts(results, plots),
         Section("Tables", tables=_tables(results, first)),
         *shown,
-        Section("The data", account(results)),
+        Section("The data", account(results) if results.several else [" ".join(account(results))]),
     ]
     model = first.outcome.fit.estimator.model.capitalize()
     about = f"{len(results.series)} series" if results.several else first.name
     source = "standard input" if file == "-" else Path(file).name
+    if not results.several and isinstance(dates := first.series.index, pd.DatetimeIndex):
+        source += f", {day(dates[0])} to {day(dates[-1])}"
     return Document(f"{model} of {about}", f"From {source}, by stablefit {__version__}", sections)

@@ -128,8 +128,9 @@ def _tail_failure(sample: Array, law: Any, side: int) -> str:
     )
 
 
-def tail(sample: Array, law: Any, rivals: Mapping[str, Any], side: int) -> Plot | None:
-    """The lower tail if `side` is -1, and the upper if it is 1. None if the data have no such tail."""
+def tail(sample: Array, laws: Mapping[str, Any], side: int) -> Plot | None:
+    """The lower tail if `side` is -1, and else the upper. The first of the `laws` is the fitted one."""
+    law = next(iter(laws.values()))
     centre = float(np.median(sample))
     distances = np.sort(side * (sample - centre))[::-1][: sample.size // 4]
     distances = distances[distances > 0]
@@ -140,7 +141,6 @@ def tail(sample: Array, law: Any, rivals: Mapping[str, Any], side: int) -> Plot 
     def draw(axes: Axes) -> None:
         grid = np.geomspace(distances[-1], 1.5 * distances[0], 100)
         axes.plot(distances[ranks], (ranks + 0.5) / sample.size, ".", markersize=3, color=BLUE, label="Data")
-        laws = {"Fitted law": law, **rivals}
         for (label, each), colour, dashes in zip(
             laws.items(), [VERMILION, *COLOURS[2:]], ["-", "--", "-.", ":", (0, (7, 2))], strict=False
         ):
