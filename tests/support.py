@@ -70,6 +70,6 @@ def coverage(design, rng, samples, **options):
     with warnings.catch_warnings(action="ignore", category=sf.FitWarning):
         for _ in range(samples):
             y, X, slope = design(rng)
-            lower, upper = sf.fit_regression(y, X, **options).t_test("x1 = 0").conf_int().to_numpy().ravel()
+            lower, upper = sf.fit_regression(y, X, **options).t_test("x1 = 0").conf_int().ravel()
             covered += lower <= slope <= upper
     return covered / samples

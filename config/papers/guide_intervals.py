@@ -29,7 +29,7 @@ def slope(
     fit = sf.fit_regression(y, X, **options)
     if np.isnan(fit.bse["x1"]):
         return _judged(fit, np.nan, np.nan, truth)
-    return _judged(fit, *fit.t_test("x1 = 0").conf_int().to_numpy().ravel(), truth)
+    return _judged(fit, *fit.t_test("x1 = 0").conf_int().ravel(), truth)
 
 
 @cache
