@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from support import ROOT, SCHEMAS, write_config
 
+from stablefit import fit_regression
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.loading import load_plan
 from stablefit.pipeline.config.statistics import APPLICATION_STATISTICS, STUDY_STATISTICS
@@ -193,3 +194,16 @@ def test_the_examples_numbers_from_theory_are_what_its_script_prints():
     command = [sys.executable, "-B", ROOT / "examples/moving_average/theory.py"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert printed == (ROOT / "examples/printed/moving_average/theory.csv").read_text()
+
+
+def test_a_study_stores_the_robust_errors_and_intervals_that_the_library_gives(tmp_path):
+    code = function("generate(rng, n)", "x = rng.normal(size=n)\nreturn x * rng.normal(size=n), x")
+    robust = {"method": "ls", "options": {"cov_type": "HC"}, "inference": True}
+    paper = {"estimators": {"robust": robust}}
+    run(tmp_path, code, paper=paper, model="regression", replications=2, estimators=["robust"])
+    sample, stored = (
+        pd.read_parquet(tmp_path / f"{name}.parquet").iloc[1] for name in ("samples", "robust-0")
+    )
+    fit = fit_regression(sample["y"], sample["X"], method="ls", cov_type="HC")
+    assert stored["se.x1"] == pytest.approx(fit.bse["x1"])
+    assert stored[["lower.x1", "upper.x1"]].tolist() == pytest.approx(fit.conf_int().loc["x1"].tolist())

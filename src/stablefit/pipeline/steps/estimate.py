@@ -26,7 +26,13 @@ from stablefit.pipeline.steps.parquet import Columns, read_groups, write_groups
 def _inference(estimate: Estimate, true: Mapping[str, float]) -> dict[str, float]:
     """The method's own 95% intervals, and its own test of the true values, where it has them."""
     numbers: dict[str, float] = {}
-    if (intervals := estimate.own_intervals(0.05)) is not None:
+    intervals = estimate.own_intervals(0.05)
+    if intervals is None and math.isfinite(estimate.df):
+        from scipy.special import stdtrit
+
+        reach = stdtrit(estimate.df, 0.975) * np.sqrt(estimate.cov.diagonal())
+        intervals = np.column_stack([estimate.params - reach, estimate.params + reach])
+    if intervals is not None:
         for name, (lower, upper) in zip(estimate.names, intervals, strict=True):
             numbers |= {f"lower.{name}": lower, f"upper.{name}": upper}
     return numbers | estimate.own_tests(true)

@@ -50,14 +50,20 @@ def _our_method(spec: Mapping[str, Any], samples: Columns, cell: Cell) -> Fitter
         )
 
     def fit(row: int) -> Estimate:
-        estimator = method if instruments is None else replace(method, instruments=instruments[row])
+        changes: dict[str, Any] = {} if instruments is None else {"instruments": instruments[row]}
+        estimator = replace(method, **changes) if changes else method
         arrays = [each[row] for each in data]
         if unchecked and not all(np.isfinite(array).all() for array in arrays):
             raise ValueError("the sample has values that are not finite")
         model = estimator.model_of(*arrays)
         if unchecked:
             estimator.check(model)
-        return estimator.estimate(model)
+        estimate = estimator.estimate(model)
+        if estimator.cov_type == "nonrobust":
+            return estimate
+        from stablefit.inference.covariance import with_covariance
+
+        return with_covariance(estimator, model, estimate)
 
     return fit
 
