@@ -12,6 +12,7 @@ from scipy import stats
 
 import stablefit as sf
 from stablefit.cli import terminal
+from stablefit.cli.formulas import formula_columns
 from stablefit.cli.main import main
 from stablefit.cli.messages import in_flags
 from stablefit.estimators.catalogue import methods_of
@@ -252,3 +253,14 @@ def test_the_version(capsys):
 def test_parsing_the_arguments_loads_no_numerics():
     code = "import sys, stablefit.cli.main as m; m.build_parser(); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("formula", "columns"),
+    [
+        ("log(y) ~ lag(y) + center(x):C(g, contr.sum)", ["y", "x", "g"]),
+        ("`Adj Close` ~ np.log(`a b` + scale) + I(z**2) - 1", ["Adj Close", "a b", "scale", "z"]),
+    ],
+)
+def test_a_formulas_columns(formula, columns):
+    assert sorted(formula_columns(formula)) == sorted(columns) and formula_columns(formula)[0] == columns[0]

@@ -139,7 +139,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
 def add_fit_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
-        help="the data: CSV or other text, xlsx, xls, Parquet, Feather or Stata, also zipped; - is standard input",
+        help="the data: CSV or text, xlsx, xls, Parquet, Feather or Stata, also zipped; - is stdin",
     )
     _add_data(parser)
     _add_model(parser)

@@ -12,6 +12,8 @@ _PHRASES = {
     "goodness_of_fit()": "--gof",
     "goodness_of_fit": "--gof",
     "fit_ar": "--ar",
+    "give a Stable law or": "give a stable law's ALPHA,BETA or",
+    "conf_int() and likelihood_ratio_test": "the table's intervals",
 }
 _NAMES = "|".join(_FLAGS)
 _COMPOUND_NAMES = "|".join(name for name in _FLAGS if "_" in name)
@@ -57,7 +59,7 @@ def in_flags(message: str) -> str:
 
 def naming_series(message: str, name: str) -> str:
     """The library calls its data x or y."""
-    return re.sub(r"(?<![\w'])[xy](?= (?:is|has|must)\b)", lambda _: repr(name), message)
+    return re.sub(r"(?<![\w'])[xy](?= (?:is|has|must)\b|, \d)", lambda _: repr(name), message)
 
 
 def sentence(text: str) -> str:

@@ -93,6 +93,8 @@ def given_options(arguments: argparse.Namespace) -> tuple[dict[str, Any], dict[s
         if value is None:
             continue
         if isinstance(domain, Columns):
+            if not value or (domain.metavar == "COLUMN" and len(value) > 1):
+                raise ValueError(f"{flag_of(name)} needs {domain.metavar}, named as in the file's heading")
             columns[name] = value
         elif isinstance(domain, NamedValues):
             values[name] = _parse(name, domain, ",".join(value))

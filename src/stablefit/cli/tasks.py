@@ -38,7 +38,7 @@ class Task(ABC):
 
     def __init__(self, arguments: argparse.Namespace) -> None:
         self.arguments = arguments
-        self.series: list[str] = arguments.column
+        self.series: list[str] = list(filter(None, arguments.column))
         self.regressors: list[str] = []
         self.labels: list[str] = []  # columns that hold categories, even if they are numbers
         self.ordered = False
@@ -166,38 +166,19 @@ class RegressionTask(Task):
         )
 
 
-def _formula_columns(text: str) -> tuple[list[str], list[str]]:
-    """The variables of the left side, and the others."""
-    from formulaic import Formula
-    from formulaic.errors import FormulaicError
-
-    try:
-        formula = Formula(text)
-        sides = [sorted(map(str, side.required_variables)) for side in (formula.lhs, formula.rhs)]
-    except (FormulaicError, SyntaxError, AttributeError):
-        sides = [[], []]
-    if not sides[0]:
-        raise ValueError(
-            f'--formula needs a response, a ~ and terms, as in "y ~ x + C(group)", with a name that has '
-            f"spaces in backticks; not {text!r}"
-        )
-    return sides[0], [name for name in sides[1] if name not in sides[0]]
-
-
 class FormulaTask(Task):
     model = "regression"
 
     def __init__(self, arguments: argparse.Namespace) -> None:
+        from stablefit.cli.formulas import formula_columns, is_only_categorical  # formulaic loads slowly
+
         super().__init__(arguments)
         if self.series:
             raise ValueError("--formula names its own response, so it does not go with --column")
-        left, right = _formula_columns(arguments.formula)
-        self.series, self.regressors = left[:1], [*left[1:], *right]
+        names = formula_columns(arguments.formula)
+        self.series, self.regressors = names[:1], names[1:]
         self.ordered = bool(re.search(r"\b(?:lag|shift|diff)\(", arguments.formula))
-        for name in right:
-            alone = re.sub(rf"\bC\(`?{re.escape(name)}`?\)", "", arguments.formula)
-            if not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", alone):
-                self.labels.append(name)
+        self.labels = [name for name in names if is_only_categorical(name, arguments.formula)]
 
     def fit(self, table: pd.DataFrame, method: str, options: dict[str, Any]) -> Fit:
         return fit_regression(
@@ -248,7 +229,7 @@ class AutoregressionTask(Task):
 def task_of(arguments: argparse.Namespace) -> Task:
     if arguments.formula is not None:
         return FormulaTask(arguments)
-    if arguments.on is not None:
+    if arguments.on:
         return RegressionTask(arguments)
     if arguments.ar is not None:
         return AutoregressionTask(arguments)

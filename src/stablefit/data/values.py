@@ -59,10 +59,10 @@ class Column:
 
     def not_a_number(self, i: int) -> DataError:
         text = str(self.cells[int(i)].as_py()).strip()[:60]
-        return DataError(
-            f"row {self.rows[i]}: {text!r} in column {self.name!r} is not a finite number. "
-            "If it stands for a missing value, name it with --na"
-        )
+        message = f"row {self.rows[i]}: {text!r} in column {self.name!r} is not a finite number"
+        if holds_words(self.cells):
+            return DataError(f"{message}, nor are most of the others")
+        return DataError(f"{message}. If it stands for a missing value, name it with --na")
 
     def numbers(self, mark: str, na: Sequence[str], announced: Sequence[float], account: Account) -> Array:
         """NaN for a missing value. `na` are the user's codes for one, and `announced` the file's."""
