@@ -5,7 +5,9 @@ import pytest
 from support import ROOT, SCHEMAS
 
 from stablefit.errors import ConfigError
+from stablefit.inference.correlograms import simulated_bounds
 from stablefit.inference.style import house_style
+from stablefit.laws.stable.law import Stable
 from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.config.loading import load_plan
 from stablefit.pipeline.exhibits.draws import Draws
@@ -184,3 +186,10 @@ def test_an_exhibit_gets_no_label_that_it_cannot_show():
     labels = dict.fromkeys(["rank", "lad", "mle", "sd", "coverage", "x1", "noise.alpha"], "")
     assert set(shown_labels(paper, paper["exhibits"]["table1"], labels)) == {"rank", "lad", "sd"}
     assert set(shown_labels(paper, paper["exhibits"]["qq"], labels)) == {"x1"}
+
+
+def test_a_correlograms_bounds_do_not_depend_on_the_workers():
+    one, two = (
+        simulated_bounds(Stable(1.5), 1000, 3, 400, np.random.default_rng(1), each) for each in (1, 2)
+    )
+    assert np.array_equal(one, two)

@@ -21,12 +21,12 @@ from stablefit.pipeline.steps.values import Results, Value, write_results
 
 needs_tex = pytest.mark.skipif(not shutil.which("latexmk"), reason="latexmk is not installed")
 needs_text = pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
-LABELS = {"ls": "Least squares", "n": "$n$", "sd": "SD", "b": "A slope whose label runs on and on " * 3}
+LABELS = {"ls": "Least squares", "n": "$n$", "sd": "SD", "b": "A slope whose label runs on and on " * 3 + "b"}
 VERDICTS = ["agrees", "agrees", "inconclusive", "differs", "explained"]
-CLAIM = {"text": "It converges", "verdict": "fails", "quantity": "sd", "figure": "0.71 ± 0.02"}
+CLAIM = {"claim": "c", "text": "It converges", "verdict": "fails", "quantity": "sd", "figure": "0.71 ± 0.02"}
 CLAIM |= {
     "needs": "below 0.5",
-    "fields": {"n": 30},
+    "fields": {"n": 20, "law": "t", "parameter": "b"},
     "cases": 2,
     "holding": 1,
     "failing": 1,
@@ -64,7 +64,7 @@ def report(folder, title="Mine", *, findings=False, method=(), size=(3, 2)):
     write_json(folder / "mine/verdicts.json", [])
     table = {"kind": "table", "source": "s", "where": {}, "rows": ["parameter", "k"], "columns": "n"}
     paper = {"title": title, "citation": "", "method": list(method), "applications": {}, "deviations": []}
-    paper["exhibits"] = {"table1": table}
+    paper |= {"exhibits": {"table1": table}, "claims": {"c": {"source": "s"}}}
     if findings:
         write_verdicts(folder / "mine", values)
         paper["deviations"] = [
@@ -102,7 +102,8 @@ def test_a_report_opens_with_findings_counted_from_the_run(tmp_path):
     opening = text.partition("How to read")[0]
     assert "The one claim fails. Of 5 printed numbers, 2 agree with ours, 1 is explained, 1 is inc" in opening
     assert "It converges." in opening and "A misprint. It explains one number." in opening
-    assert "SD: 0.71 ± 0.02 in the worst case (n = 30). The claim needs it to be below 0.5." in text
+    assert "SD: 0.71 ± 0.02 in the worst case (n = 20, for A slope" in text
+    assert "The claim needs it to be below 0.5. Of 2 cases, it holds in 1 and fails in 1." in text
     assert "The gap is 0.42. We found this cause by trying several" in text
     assert "< 0.001" in text and "differs: its cells miss" in text
 

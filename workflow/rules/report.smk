@@ -102,7 +102,7 @@ rule write_report:
         lambda w: [file for name in papers_in(w) for file in paper_files(name)],
         overview_files,
         lambda w: [file.resolve() for file in shown_config(w)],
-        sorted(file for file in TEMPLATES.iterdir() if not file.name.startswith("fit.")),
+        sorted(file for file in TEMPLATES.iterdir() if file.name not in ("fit.html.j2", "findings.md.j2")),
         page=TEMPLATES / "report.html.j2",
     output:
         html="reports/{preset}/{part}index.html",

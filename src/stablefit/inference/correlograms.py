@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from stablefit.compiled.arrays import Array
+from stablefit.compiled.threads import in_threads
 from stablefit.estimators.autoregression.correlations import autocorrelations, partial_autocorrelations
 from stablefit.laws.stable.law import Stable
 
@@ -24,15 +25,17 @@ def correlograms(x: Array, lags: int) -> Array:
 
 
 def simulated_bounds(
-    law: Stable, n: int, lags: int, simulations: int | None, rng: np.random.Generator
+    law: Stable, n: int, lags: int, simulations: int | None, rng: np.random.Generator, workers: int = 1
 ) -> Array:
-    """The 2.5% and 97.5% points over independent series of length n, with shape (kind, 2, lag)."""
+    """The 2.5% and 97.5% points over independent series of length n, with shape (kind, 2, lag).
+
+    The series are drawn in the calling thread, so the bounds do not depend on `workers`.
+    """
     simulations = simulations or min(max(_DEFAULT_DRAWS // n, 80), 2000)
     batch = max(1, _DRAWS_AT_ONCE // n)
-    values = np.empty((len(KINDS), simulations, lags), dtype=np.float32)
-    for first in range(0, simulations, batch):
-        count = min(batch, simulations - first)
-        values[:, first : first + count] = correlograms(law.rvs((count, n), rng), lags)
+    batches = (law.rvs((min(batch, simulations - first), n), rng) for first in range(0, simulations, batch))
+    parts = in_threads(lambda series: correlograms(series, lags).astype(np.float32), batches, workers)
+    values = np.concatenate(parts, axis=1)
     return np.array([np.quantile(kind, [0.025, 0.975], axis=0) for kind in values], dtype=float)
 
 

@@ -39,11 +39,11 @@ def _densities(x: Array, law: Stable) -> dict[str, Array]:
 
 
 def diagnose(
-    x: Array, law: Stable, *, simulations: int | None = None, random_state: Any = 0
+    x: Array, law: Stable, *, simulations: int | None = None, random_state: Any = 0, workers: int = 1
 ) -> dict[str, Array]:
     """Named arrays for `plots`. The correlograms' bounds are simulated under independent draws from `law`."""
     lags = min(20, x.size // 2)
-    bounds = simulated_bounds(law, x.size, lags, simulations, np.random.default_rng(random_state))
+    bounds = simulated_bounds(law, x.size, lags, simulations, np.random.default_rng(random_state), workers)
     arrays = {"series": x} | _qq(x, law) | _densities(x, law)
     for kind, values, ends in zip(KINDS, correlograms(x, lags), bounds, strict=True):
         arrays |= {kind: values, f"{kind}_bounds": ends}

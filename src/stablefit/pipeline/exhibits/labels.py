@@ -20,6 +20,9 @@ class Labels:
             return f"{name:g}".replace("-", "\N{MINUS SIGN}") if abs(name) < 1e6 else str(name)
         return self._labels.get(name, literal(name))
 
+    def has(self, name: str) -> bool:
+        return name in self._labels
+
     def name_or_markup(self, text: str) -> str:
         """The label of a name. Other text is markup already."""
         return self._labels.get(text, text)
@@ -57,3 +60,9 @@ def format_number(value: float, decimals: int) -> str:
 def sentence(text: str) -> str:
     """With a full stop, unless it has an end already."""
     return text if text.rstrip()[-1:] in ("", ".", "?", "!") else f"{text}."
+
+
+def enumeration(parts: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    *others, last = parts
+    return f"{', '.join(others)} and {last}" if others else last

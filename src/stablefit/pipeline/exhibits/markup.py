@@ -81,6 +81,17 @@ def to_latex(text: str) -> str:
     return "".join(pieces)
 
 
+def to_markdown(text: str) -> str:
+    """For GitHub and MyST, which both take formulas between dollars."""
+    pieces = []
+    for kind, piece in _pieces(text):
+        if kind == "text":
+            pieces.append(re.sub(r"[\\`*_\[\]<>|$&#~]", r"\\\g<0>", piece))
+        else:
+            pieces.append(f"`{piece}`" if kind == "code" else f"${piece.strip()}$")
+    return " ".join("".join(pieces).split())
+
+
 @cache
 def _drawable(formula: str) -> bool:
     """Matplotlib knows less of TeX than the report does."""

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from stablefit.compiled.atomic import PathLike
 from stablefit.inference.latex import escape_latex
-from stablefit.pipeline.exhibits.markup import to_html, to_latex, to_plain
+from stablefit.pipeline.exhibits.markup import to_html, to_latex, to_markdown, to_plain
 
 
 class Latex(str):
@@ -38,9 +38,16 @@ def _latex(**common: Any) -> Environment:
     return environment
 
 
+def _markdown(**common: Any) -> Environment:
+    """Here only `prose` escapes, so all of a user's text must pass through it."""
+    environment = Environment(**common)
+    environment.filters["prose"] = to_markdown
+    return environment
+
+
 def render(template: PathLike, **context: Any) -> str:
     path = Path(template)
-    environment = (_html if ".html" in path.suffixes else _latex)(
+    environment = {".html": _html, ".tex": _latex, ".md": _markdown}[path.suffixes[0]](
         loader=FileSystemLoader(path.parent),
         undefined=StrictUndefined,
         trim_blocks=True,

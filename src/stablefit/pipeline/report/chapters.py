@@ -1,6 +1,6 @@
 """What the report says of each paper, apart from how HTML or LaTeX shows it. All text is markup."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.config.prose import fill
-from stablefit.pipeline.exhibits.labels import Labels, format_number, heading, sentence
+from stablefit.pipeline.exhibits.labels import Labels, enumeration, format_number, heading, sentence
 from stablefit.pipeline.exhibits.markup import literal
 from stablefit.pipeline.exhibits.tables import Row, Table, build_table, read_errors
 from stablefit.pipeline.report.findings import Findings, Record, read_findings, short_title
 from stablefit.pipeline.report.notes import readable_notes
 from stablefit.pipeline.report.numbers import Entry, Line, PrintedNumbers
-from stablefit.pipeline.steps.values import Results, read_results
+from stablefit.pipeline.report.places import place_name
+from stablefit.pipeline.steps.values import Results, Value, read_results
 
 _SEARCHED = "We found this cause by trying several, which makes a chance match more likely."
 
@@ -61,14 +62,23 @@ class TableTest(NamedTuple):
     reason: str
 
 
-def _evidence(claim: Record, labels: Labels) -> str:
+def _cases(claim: Record) -> str:
+    total = claim["cases"]
+    counts = {"holds": claim["holding"], "fails": claim["failing"]}
+    counts["is inconclusive"] = total - sum(counts.values())
+    for outcome, count in counts.items():
+        if count == total:
+            return f"It {outcome} in both cases." if total == 2 else f"It {outcome} in all {total} cases."
+    return f"Of {total} cases, it {enumeration([f'{word} in {n}' for word, n in counts.items() if n])}."
+
+
+def _evidence(claim: Record, values: Sequence[Value], labels: Labels) -> str:
+    """`values` are those of the claim's sources."""
     text = f"{labels.name_or_markup(claim['quantity'])}: {claim['figure']}"
-    if claim["fields"]:
-        text += f" in the worst case ({labels.levels(list(claim['fields']), list(claim['fields'].values()))})"
+    if place := place_name(claim["fields"], values, labels):
+        text += f" in the worst case ({place})"
     text += f". The claim needs it to be {claim['needs']}."
-    if claim["cases"] > 1:
-        text += f" Of {claim['cases']} cases, it holds in {claim['holding']} and fails in {claim['failing']}."
-    return text
+    return f"{text} {_cases(claim)}" if claim["cases"] > 1 else text
 
 
 def _pvalue(number: float) -> str:
@@ -83,6 +93,7 @@ class Chapter:
     exhibits: dict[str, Exhibit]
     findings: Findings
     notes: list[str]
+    results: dict[str, Results]  # of each source
 
     @property
     def title(self) -> str:
@@ -131,7 +142,11 @@ class Chapter:
         """The errors in the paper's print, each with its number among the deviations."""
         return [(number, each) for number, each in enumerate(self.deviations, 1) if each.is_error]
 
-    @property
+    def _values_behind(self, claim: str) -> list[Value]:
+        sources = listed(self.paper["claims"][claim]["source"])
+        return [value for source in sources for value in self.results[source].values]
+
+    @cached_property
     def claims(self) -> list[Claim]:
         return [
             Claim(
@@ -139,7 +154,7 @@ class Chapter:
                 each["verdict"],
                 each["figure"],
                 each["needs"].removeprefix("between ").replace(" and ", " to "),
-                _evidence(each, self.labels),
+                _evidence(each, self._values_behind(each["claim"]), self.labels),
                 [self.exhibits[name] for name in each["exhibits"]],
             )
             for each in self.findings.claims
@@ -190,4 +205,4 @@ def build_chapter(name: str, spec: Mapping[str, Any], folder: Path) -> Chapter:
         caption = fill(exhibit.get("caption", ""), findings.numbers)
         exhibits[key] = Exhibit(key, heading(key, exhibit), caption, table, folder / key, missing)
     notes = [note for each in results.values() for note in readable_notes(each, labels)]
-    return Chapter(name, paper, labels, exhibits, findings, notes)
+    return Chapter(name, paper, labels, exhibits, findings, notes, results)

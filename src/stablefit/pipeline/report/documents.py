@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from stablefit.compiled.atomic import PathLike, write_text
-from stablefit.pipeline.exhibits.labels import sentence
+from stablefit.pipeline.exhibits.labels import enumeration, sentence
 from stablefit.pipeline.exhibits.templates import render
 from stablefit.pipeline.report import provenance
 from stablefit.pipeline.report.chapters import Chapter, build_chapter
@@ -37,7 +37,7 @@ _PREDICATES = {
 }
 
 
-def _tally(counts: Counter[str], noun: str) -> str:
+def tally(counts: Counter[str], noun: str) -> str:
     """Such as "Of 5 claims, 4 hold and 1 fails."."""
     parts = []
     for verdict, (one, several) in _PREDICATES.items():
@@ -47,9 +47,7 @@ def _tally(counts: Counter[str], noun: str) -> str:
             parts.append(f"{counts[verdict]:,} {one if counts[verdict] == 1 else several}")
     if not parts:
         return ""
-    *others, last = parts
-    listing = f"{', '.join(others)} and {last}" if others else last
-    return f"Of {counts.total():,} {noun}s, {listing}."
+    return f"Of {counts.total():,} {noun}s, {enumeration(parts)}."
 
 
 def _title(chapters: list[Chapter]) -> str:
@@ -99,7 +97,7 @@ def _context(spec: Mapping[str, Any], chapters: list[Chapter]) -> dict[str, Any]
         "alone": len(chapters) == 1,
         "code": code,
         "caution": _caution(spec["settings"]),
-        "summary": f"{_tally(claims, 'claim')} {_tally(totals, 'printed number')}".strip(),
+        "summary": f"{tally(claims, 'claim')} {tally(totals, 'printed number')}".strip(),
         "totals": totals,
         "claim_totals": claims,
         "has_errors": errors > 0,

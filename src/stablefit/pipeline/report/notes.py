@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from stablefit.pipeline.exhibits.labels import Labels, sentence
 from stablefit.pipeline.exhibits.markup import literal
+from stablefit.pipeline.report.places import place_name
 from stablefit.pipeline.steps.values import Results
 
 _FAILURE = re.compile(r"(\S+) failed (\d+) times, most often in (\{.*?\}): (.*)", re.DOTALL)
@@ -14,11 +15,8 @@ _WARNING = re.compile(r"(\S+) by (\S+): (.*)", re.DOTALL)
 
 def _failure(match: re.Match[str], results: Results, labels: Labels) -> str:
     estimator, count, text, cause = match.groups()
-    cell = json.loads(text)
-    # Only the keys in which the study's cells differ tell one from another.
-    keys = [key for key in cell if any(value.cell.get(key) != cell[key] for value in results.values)]
     times = "once" if count == "1" else f"{int(count):,} times"
-    if place := labels.levels(keys, [cell[key] for key in keys]):
+    if place := place_name(json.loads(text), results.values, labels):
         times += f", at {place}" if count == "1" else f", most often at {place}"
     return f"{labels(estimator)} failed {times}: {literal(cause)}"
 
