@@ -285,3 +285,8 @@ def test_a_repeated_column_matters_only_if_it_is_used(frame):
 def test_formulaic_is_imported_only_for_a_formula():
     code = "import sys, stablefit as sf; sf.fit_regression([1, 3, 2, 5], [1, 2, 3, 4], method='ls'); "
     subprocess.run([sys.executable, "-c", code + "assert 'formulaic' not in sys.modules"], check=True)
+
+
+def test_a_term_that_new_rows_would_change_warns(frame):
+    with pytest.warns(sf.FitWarning, match=r"x.mean.*center"):
+        ls("y ~ I(x - x.mean()) + region", frame).predict(frame[:3])

@@ -54,6 +54,7 @@ def test_a_quantiles_standard_error_is_that_of_the_theory(rng, cov_type):
 def test_an_extreme_quantile_warns(frame):
     fit = sf.fit_regression("y ~ x", frame, method="lad", quantile=0.99)
     assert any("beyond this quantile" in message for message in fit.warnings)
+    assert sf.fit_regression("y ~ x", frame, method="lad", quantile=0.999, cov_type="HC").bse.isna().all()
 
 
 @pytest.mark.parametrize("cov_type", ["nonrobust", "HC", "HAC"])
@@ -223,3 +224,18 @@ def test_an_interval_needs_the_new_rows_spread(frame):
     ]:
         with pytest.raises(ValueError, match=cause):
             fit.predict_interval({"x": [1, 2]}, **options)
+
+
+@pytest.mark.parametrize(("option", "method"), [("weights", "lad"), ("scale_on", "mle")])
+def test_a_function_of_a_column_is_not_taken_for_the_column(frame, option, method):
+    fit = sf.fit_regression("y ~ x", frame, method=method, **{option: np.exp(-0.8 * frame.z)})
+    with pytest.raises(ValueError, match=f"pass {option}="):
+        fit.predict_interval(frame)
+
+
+def test_prediction_intervals_warn_when_they_do_not_hold(frame, rng):
+    with pytest.warns(sf.FitWarning, match="scale_on"):
+        sf.fit_regression("y ~ x + z", frame, cov_type="HC").predict_interval()
+    x = rng.normal(size=2000)
+    with pytest.warns(sf.FitWarning, match="law does not fit"):
+        sf.fit_regression(x + rng.uniform(-1, 1, x.size), x, method="lad").predict_interval([0])

@@ -16,7 +16,7 @@ from stablefit.fitting.inputs import (
     own_names,
     require_finite,
 )
-from stablefit.inference.results.source import Coding, NewRows
+from stablefit.inference.results.source import NewRows
 from stablefit.models.names import slope_names
 
 DROP = "Pass missing='drop' to leave such rows out"
@@ -28,7 +28,7 @@ class Coded(NamedTuple):
 
     values: Array
     names: tuple[str, ...]
-    coding: Coding
+    coding: Any  # a `Coding`
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -57,7 +57,7 @@ def unseen_category(column: str, value: Any, levels: Any) -> str:
 
 
 def _without_blanks(column: pd.Series) -> pd.Series:
-    return column.mask([isinstance(value, str) and not value.strip() for value in column])
+    return column.mask(np.array([isinstance(value, str) and not value.strip() for value in column], bool))
 
 
 def as_frame(data: Any, name: str) -> pd.DataFrame:

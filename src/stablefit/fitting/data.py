@@ -1,6 +1,7 @@
 """A fit's data: the response, the regressors and the options that hold data, all on the same rows."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,6 @@ from stablefit.fitting.inputs import (
     as_vector,
     from_polars,
     labels_of,
-    own_names,
     require_finite,
     require_same_index,
 )
@@ -53,8 +53,13 @@ def _named_columns(value: Any, domain: Columns) -> list[str]:
     return list(value) if all(isinstance(each, str) for each in value) else []
 
 
-def _name_of(column: Any, default: str) -> str:
-    return (own_names(from_polars(column)) or (default,))[0]
+def _agrees(value: Any, frame: Any) -> bool:
+    """Whether each column that shares its name with one of the frame's has that one's values."""
+    if not isinstance(frame := from_polars(frame), pd.DataFrame | pd.Series):
+        return True
+    ours, theirs = pd.DataFrame(from_polars(value)), pd.DataFrame(frame)
+    shared = [name for name in ours.columns if name in theirs.columns]
+    return bool(ours[shared].reset_index(drop=True).equals(theirs[shared].reset_index(drop=True)))
 
 
 class _Rows:
@@ -66,6 +71,7 @@ class _Rows:
         self.tables: dict[str, UserTable] = {}
         self.kept: Integers | None = None
         self.notes: list[str] = []
+        self.by_name: set[str] = set()  # the options that new data can hold, under the columns' names
 
     def table(self, values: Any, name: str) -> UserTable:
         table = UserTable(values, name)
@@ -86,6 +92,7 @@ class _Rows:
             if isinstance(value, str) and value in domain.words:
                 continue
             if names := _named_columns(value, domain):
+                self.by_name.add(name)
                 if not isinstance(from_polars(frame), pd.DataFrame | Mapping):
                     raise ValueError(
                         f"{name} must be {domain.describe()}, not {value!r}; only with a data frame may it "
@@ -97,9 +104,11 @@ class _Rows:
                 require_same_index(value, self.y, name, self.response)
                 value = group_codes(value, name)
             if isinstance(domain, Weights):
-                require_same_index(value, self.y, name, self.response)
-                value = pd.Series(as_vector(value, name), labels_of(value), name=_name_of(value, name))
-            self.tables[name] = self.table(value, name)
+                as_vector(value, name)  # refuses text, and several columns
+            # A Series' name is no proof of its meaning: 1 / frame["size"] is called "size" too.
+            table = self.tables[name] = self.table(value, name)
+            if isinstance(domain, NamedColumns) and table.named and _agrees(value, frame):
+                self.by_name.add(name)
 
     def keep(self, absent: Callable[[], Array]) -> Integers | None:
         """The rows to fit, or None for all. `absent` marks those that lack a response or a regressor."""
@@ -131,7 +140,10 @@ class _Rows:
         for name, table in self.tables.items():
             coded = table.coded(self.kept, constant=True)
             cautions += coded.warnings
-            domain, codings[name] = self.declared[name].domain, coded.coding
+            domain, codings[name] = (
+                self.declared[name].domain,
+                replace(coded.coding, named=name in self.by_name),
+            )
             if isinstance(domain, Labels):
                 self.options[name] = np.unique(coded.values[:, 0], return_inverse=True)[1]
             elif isinstance(domain, NamedColumns) and table.named:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -17,6 +18,7 @@ from formulaic.materializers import PandasMaterializer
 from formulaic.transforms import TRANSFORMS
 
 from stablefit.compiled.arrays import Array, Integers
+from stablefit.errors import FitWarning
 from stablefit.fitting.columns import (
     DROP,
     Coded,
@@ -30,6 +32,7 @@ from stablefit.fitting.columns import (
 from stablefit.fitting.inputs import as_numbers, as_vector, labels_of, require_finite
 from stablefit.inference.results.source import NewRows
 
+_FIRST_ROWS = 5
 _COLOURS = re.compile(r"\x1b\[[\d;]*m")
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean")  # in a column of objects
 
@@ -107,6 +110,8 @@ def _explained(formula: str, frame: pd.DataFrame) -> Iterator[None]:
                 f" The data's columns are {', '.join(frame.columns)}. A name with a space or a sign goes in "
                 "backticks"
             )
+        elif dates := [name for name in frame.columns if frame[name].dtype.kind in "mM" and name in formula]:
+            cause += f". The column {dates[0]!r} holds dates or times; turn them into numbers"
         raise ValueError(f"cannot evaluate the formula {formula!r}: {cause}") from error
 
 
@@ -142,6 +147,8 @@ class FormulaCoding:
     variables: tuple[str, ...]
     numeric: tuple[str, ...]  # those of the variables that held numbers
     borrowed: Mapping[str, Any]
+    first_rows: pd.DataFrame  # of the fit's own data
+    first_values: Array  # what the fit made of them, with NaN for a row that it left out
 
     def found_in(self, new: Any) -> bool:
         return set(self.variables) <= set(as_frame(new, "the new data").columns)
@@ -157,16 +164,37 @@ class FormulaCoding:
             if frame[name].dtype.kind not in "biuf":
                 frame[name] = as_numbers(frame[name], f"column {name!r} of the new data")
         self._require_known_categories(frame)
-        dropped: set[int] = set()
+        values, names = self._evaluate(frame, dropped := set[int]())
+        if dropped and missing != "drop":
+            raise ValueError(_missing_message(frame, self.variables, dropped, "the new data"))
+        for name in self._unrepeatable:
+            message = (
+                f"the term {name!r} depends on the other rows, and is computed from the new ones, so the "
+                "predictions may be off; use center() or scale(), which remember the fit's data"
+            )
+            warnings.warn(message, FitWarning, stacklevel=4)
+        return NewRows(checked_new(values, names, missing), labels)
+
+    def _evaluate(self, frame: pd.DataFrame, dropped: set[int]) -> tuple[Array, tuple[str, ...]]:
+        """The regressors and their names. The rows with a missing value join `dropped`, and are NaN."""
         with _explained(self.formula, frame):
             matrix = self.spec.get_model_matrix(frame, context=_context(self.borrowed), drop_rows=dropped)
         present, names, _ = _slopes(matrix)
         values = np.full((len(frame), len(names)), np.nan)
         if names:
             values[np.setdiff1d(frame.index, list(dropped))] = present
-        if dropped and missing != "drop":
-            raise ValueError(_missing_message(frame, self.variables, dropped, "the new data"))
-        return NewRows(checked_new(values, names, missing), labels)
+        return values, names
+
+    @cached_property
+    def _unrepeatable(self) -> list[str]:
+        """Terms such as I(x - x.mean()), which give other values for the fit's first rows by themselves."""
+        left_out = set(np.flatnonzero(np.isnan(self.first_values).any(axis=1)).tolist())
+        try:
+            values, names = self._evaluate(self.first_rows, left_out)
+        except ValueError:  # as pd.cut(x, 3) does; new rows with other bins are refused in the same way
+            return []
+        changed = ~np.isnan(values) & ~np.isclose(values, self.first_values, rtol=1e-8, atol=1e-12)
+        return [name for name, column in zip(names, changed.T, strict=True) if column.any()]
 
     def _require_known_categories(self, frame: pd.DataFrame) -> None:
         for factor, levels in _levels(self.spec).items():
@@ -259,9 +287,15 @@ class Formula:
                 notes.append(baseline_note(factor, others[0]))
         for column, name in zip(values.T, names, strict=True):
             require_finite(column, f"the term {name!r}", kept)
+        return y, Coded(values, names, self._coding(spec, values, kept), tuple(notes)), constant
+
+    def _coding(self, spec: Any, values: Array, kept: Integers) -> FormulaCoding:
         variables = _variables(spec, self.frame)
         numeric = tuple(name for name in variables if self.frame[name].dtype.kind in "biuf")
         used = {str(variable).partition(".")[0] for variable in spec.variables}
         borrowed = {name: value for name, value in self.borrowed.items() if name in used}
-        coding = FormulaCoding(self.text, spec, variables, numeric, borrowed)
-        return y, Coded(values, names, coding, tuple(notes)), constant
+        first = kept[:_FIRST_ROWS]
+        first_rows = self.frame.loc[first[0] : first[-1], list(variables)].reset_index(drop=True)
+        first_values = np.full((len(first_rows), values.shape[1]), np.nan)
+        first_values[first - first[0]] = values[:_FIRST_ROWS]
+        return FormulaCoding(self.text, spec, variables, numeric, borrowed, first_rows, first_values)

@@ -39,6 +39,7 @@ class Hypothesis(NamedTuple):
         labels = []
         for row, target in zip(self.matrix, self.targets, strict=True):
             terms = [_term(weight, name) for weight, name in zip(row, self.names, strict=True) if weight]
+            terms.sort(key=lambda term: term.startswith("-"))
             labels.append(f"{' '.join(terms).removeprefix('+ ')} = {target + 0.0:g}")
         return labels
 

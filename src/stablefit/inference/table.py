@@ -64,7 +64,13 @@ class Table:
             lines += [*map(line, block), "-" * width]
         lines[-1] = "=" * width
         return "\n".join(
-            [*lines, *(textwrap.fill(note, max(width, _LEAST_TEXT_WIDTH)) for note in self.notes)]
+            [
+                *lines,
+                *(
+                    textwrap.fill(note, max(width, _LEAST_TEXT_WIDTH), break_on_hyphens=False)
+                    for note in self.notes
+                ),
+            ]
         )
 
     def as_html(self) -> str:
@@ -90,10 +96,14 @@ class Table:
         lines = [r"\begin{center}", rf"\textbf{{{escape_latex(self.title)}}}\par"]
         if self.facts:
             lines.append(escape_latex("; ".join(self.facts)) + r"\par")
-        lines += [r"\smallskip", rf"\begin{{tabular}}{{l{'r' * (len(self.header) - 1)}}}", r"\hline"]
+        lines += [
+            r"\nopagebreak\smallskip\small\setlength{\tabcolsep}{4pt}",
+            rf"\begin{{tabular}}{{l{'r' * (len(self.header) - 1)}}}",
+            r"\hline",
+        ]
         for block in [[self.header], *self.blocks]:
             lines += [*map(_latex_row, block), r"\hline"]
-        lines += [r"\end{tabular}\par\smallskip", r"\begin{minipage}{0.9\linewidth}\footnotesize"]
+        lines += [r"\end{tabular}\par\nopagebreak\smallskip", r"\begin{minipage}{0.9\linewidth}\footnotesize"]
         lines += [escape_latex(note) + r"\par" for note in self.notes]
         return "\n".join([*lines, r"\end{minipage}", r"\end{center}"])
 

@@ -68,7 +68,7 @@ class LeastAbsoluteDeviations(RegressionMethod):
 
         return WeightedRegression(model, self.weights)
 
-    def influence(self, model: Regression, estimate: Estimate) -> Array:
+    def influence(self, model: Regression, estimate: Estimate) -> Array | None:
         """H^-1 x_i (tau - [r_i < 0]), where H is the sum of f_i(0) x_i x_i' (Powell 1991)."""
         from stablefit.estimators.regression.quantile_density import density_terms
         from stablefit.models.design import rounding_of
@@ -78,7 +78,10 @@ class LeastAbsoluteDeviations(RegressionMethod):
         residuals = model.residuals(estimate.params)
         fitted_exactly = np.abs(residuals) <= 64 * rounding_of(model.y, model.rows, estimate.params)
         # Rows that the fit passes through would add to the density, and nothing to the variance.
-        densities = density_terms(residuals * multipliers, tau) * np.where(fitted_exactly, 0.1, 1.0)
+        densities = density_terms(residuals * multipliers, tau, fitted_exactly)
+        densities *= np.where(fitted_exactly, 0.1, 1.0)
+        if np.isnan(densities).any():  # ties hide the density
+            return None
         signs = np.where(residuals < 0, tau - 1, tau)
         # Rounding gave those rows their signs. They take a typical size, and the sign that balances the rest.
         balance = np.linalg.lstsq(rows[:, fitted_exactly], -rows @ np.where(fitted_exactly, 0, signs))[0]

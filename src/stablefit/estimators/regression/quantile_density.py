@@ -24,8 +24,13 @@ def half_window(tau: float, n: int) -> float:
 
 
 def sparsity(residuals: Array, tau: float) -> float:
-    """1 / f(Q(tau)), as Siddiqui's (1960) quotient (Q(tau + h) - Q(tau - h)) / 2 h. NaN if those are tied."""
+    """1 / f(Q(tau)), as Siddiqui's (1960) quotient (Q(tau + h) - Q(tau - h)) / 2 h.
+
+    It is NaN if those two are tied, or if no residual lies between them.
+    """
     ordered, h = np.sort(residuals), half_window(tau, residuals.size)
+    if 2 * h * residuals.size < 1:
+        return math.nan
     gap = sorted_quantile(ordered, tau + h) - sorted_quantile(ordered, tau - h)
     return gap / (2 * h) if gap > 1e-9 * np.median(np.abs(ordered)) else math.nan
 
@@ -37,11 +42,11 @@ def quantile_spread(residuals: Array, tau: float) -> float:
     return math.sqrt(tau * (1 - tau)) * sparsity(residuals, tau)
 
 
-def density_terms(residuals: Array, tau: float) -> Array:
+def density_terms(residuals: Array, tau: float, fitted_exactly: Array) -> Array:
     """Terms w_i such that the sum of w_i x_i x_i' estimates that of f_i(0) x_i x_i'."""
     if tau == 0.5:
         return density_weights(residuals)
     n = residuals.size
     levels = (residuals.argsort().argsort() + 0.5) / n
     kernel = np.exp(-0.5 * np.minimum(np.abs(levels - tau) / half_window(tau, n), 30.0) ** 2)
-    return kernel / kernel.mean() / sparsity(residuals, tau)
+    return kernel / kernel.mean() / sparsity(residuals[~fitted_exactly], tau)

@@ -1,18 +1,24 @@
 """The result of fitting a regression."""
 
+import warnings
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtr, bdtrc
 
 from stablefit.compiled.arrays import Array
+from stablefit.errors import FitWarning
 from stablefit.estimators.regression.method import RegressionMethod
+from stablefit.inference.checks.regressors import unequal_spread
 from stablefit.inference.intervals import check_error_rate
 from stablefit.inference.results.fit import Fit
 from stablefit.inference.results.source import NewRows
 from stablefit.models.regression import Regression
+
+_UNLIKELY = 0.001  # a tail probability of the count of residuals beyond an interval's end
 
 
 class RegressionFit(Fit):
@@ -72,6 +78,31 @@ class RegressionFit(Fit):
             spread[complete] = model.spread(dict(zip(model.names, params.values(), strict=False)))
         return spread
 
+    @cached_property
+    def _spread_varies(self) -> bool:
+        """A `cov_type` silences this check, but it does not mend a prediction's interval."""
+        plain = Fit(replace(self.estimator, cov_type="nonrobust", groups=None), self.model, self.estimate)
+        with np.errstate(all="ignore"):
+            return unequal_spread(plain) is not None
+
+    def _prediction_doubts(self, quantiles: Array, alpha: float) -> list[str]:
+        doubts, n = [], self.nobs
+        if self._spread_varies:
+            doubts.append(
+                "the residuals' spread varies with a regressor, so prediction intervals are too short in "
+                "some rows and too long in others; fit by method='mle' with scale_on="
+            )
+        counts = np.array(
+            [(self.noise_sample < quantiles[0]).sum(), (self.noise_sample > quantiles[1]).sum()]
+        )
+        if np.minimum(bdtr(counts, n, alpha / 2), bdtrc(counts - 1, n, alpha / 2)).min() < _UNLIKELY:
+            doubts.append(
+                f"{counts[0]} of the fit's own {n} rows lie below their prediction intervals and {counts[1]} "
+                f"above, where {n * alpha / 2:.3g} of each are expected, so the noise's law does not fit; "
+                "fit each end by method='lad' with quantile="
+            )
+        return doubts
+
     def predict(self, new: Any = None) -> Any:
         """The regression's value at new regressors: const + X b.
 
@@ -106,6 +137,7 @@ class RegressionFit(Fit):
         """An interval for a new observation: `predict(new)` plus two quantiles of the fitted noise, `law`.
 
         It takes the estimates as true, so it is too short in a small sample, or far outside the data.
+        It warns if the residuals' spread varies, or if the fit's own rows belie the quantiles.
 
         Parameters
         ----------
@@ -134,5 +166,8 @@ class RegressionFit(Fit):
         check_error_rate(alpha)
         X, labels = self._rows(new)
         spread = self._spread(new, X, {"weights": weights, "scale_on": scale_on})
-        ends = self._centre(X)[:, None] + np.outer(spread, self.law.ppf([alpha / 2, 1 - alpha / 2]))
+        quantiles = self.law.ppf([alpha / 2, 1 - alpha / 2])
+        for message in self._prediction_doubts(quantiles, alpha):
+            warnings.warn(message, FitWarning, stacklevel=2)
+        ends = self._centre(X)[:, None] + np.outer(spread, quantiles)
         return pd.DataFrame(ends, index=labels, columns=["lower", "upper"])
