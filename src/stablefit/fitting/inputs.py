@@ -46,8 +46,8 @@ def as_numbers(values: Any, name: str) -> Array:
 
 def require_finite(values: Array, name: str, positions: Integers | None = None, remedy: str = "") -> None:
     """`positions` are the values' in the user's data. The `remedy` is for a missing value."""
-    bad = np.flatnonzero(~np.isfinite(values))
-    if bad.size:
+    if not np.isfinite(values).all():
+        bad = np.flatnonzero(~np.isfinite(values))
         missing = np.isnan(values[bad[0]])
         kind = "NaN (a missing value)" if missing else "an infinite value"
         position = bad[0] if positions is None else positions[bad[0]]

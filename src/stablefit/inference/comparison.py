@@ -103,7 +103,7 @@ def compare_fits(
     ['mle', 'lad']
     """
     if isinstance(fits, Mapping):
-        fits, names = fits.values(), list(fits) if names is None else names
+        return compare_fits(list(fits.values()), names or [str(name) for name in fits], stars=stars)
     listed = list(fits) if isinstance(fits, Iterable) else []
     if not listed or not all(isinstance(fit, Fit) for fit in listed):
         raise ValueError("compare_fits needs a list of one or more fits, or a mapping from names to fits")

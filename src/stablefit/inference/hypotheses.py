@@ -26,7 +26,7 @@ class Hypothesis(NamedTuple):
     @property
     def tested(self) -> list[str]:
         """The parameters that it involves."""
-        return [name for name, used in zip(self.names, self.matrix.any(axis=0), strict=True) if used]
+        return [self.names[j] for j in np.flatnonzero(self.matrix.any(axis=0))]
 
     @property
     def of_shape(self) -> bool:
