@@ -1,4 +1,5 @@
 import contextlib
+import csv
 import re
 
 import pytest
@@ -7,6 +8,7 @@ from support import ROOT, SCHEMAS, write_config
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import expand
 from stablefit.pipeline.config.loading import load_plan
+from stablefit.pipeline.config.printed import read_printed
 
 PAPER = """
 title: Mine
@@ -94,7 +96,8 @@ PRINTED = "n,estimator,parameter,statistic,value\n50,ML,alpha,mean,1.50\n60,fast
     [
         ("parameter,", "param,", "first line: there is no column 'parameter'"),
         ("n,est", "size,est", "row 1: there is no column 'n'"),
-        (",", ";", "first line: there is no column 'estimator'"),
+        ("1.50", "1,50", "row 1: it has more fields"),
+        (PRINTED, "", "first line: there is no column 'estimator'"),
         ("fast", "fats", "row 2: unknown estimator 'fats'. Did you mean 'fast'"),
         ("mean", "maen", "row 1: unknown statistic 'maen'"),
         ("1.50", "1.5o", "row 1: its value, '1.5o', is not a number"),
@@ -109,6 +112,14 @@ def test_a_printed_file_is_checked_with_the_config(tmp_path, old, new, message):
     file.write_text(PRINTED.replace(old, new))
     with pytest.raises(ConfigError, match=f"t.csv: {message}"):
         load(tmp_path, text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("separator", [";", "\t", " , "])
+def test_a_printed_file_may_come_from_a_spreadsheet(tmp_path, encoding, separator):
+    text = PRINTED.replace("value", "Value").replace("\n", "\r\n") + ",,,,\n  \n"
+    (tmp_path / "t.csv").write_bytes(text.replace(",", separator).encode(encoding))
+    assert read_printed(tmp_path / "t.csv") == list(csv.DictReader(PRINTED.splitlines()))
 
 
 def test_another_seed_writes_beside_the_default_run(tmp_path):

@@ -1,19 +1,45 @@
-"""Checking a CSV file of printed numbers against the paper's file, before anything is simulated."""
+"""Reading a CSV file of printed numbers, and checking it before anything is simulated."""
 
+import codecs
 import csv
+import io
 import math
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from stablefit.compiled.atomic import PathLike
 from stablefit.pipeline.config.cells import matches
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.config.reading import mistake, not_among
 from stablefit.pipeline.config.statistics import statistics_of
-from stablefit.pipeline.files import read_csv
 
 _COLUMNS = ("estimator", "parameter", "statistic", "value")
+_OPTIONAL = ("scale", "replications", "note")
+
+
+def read_printed(file: PathLike) -> list[dict[str, str]]:
+    """The rows, from a file as people type it or spreadsheets save it. Fields stay text, as digits count."""
+    content, name = Path(file).read_bytes(), str(file)
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if wide else "utf-8-sig").lstrip("\r\n")
+        delimiter = max(",;\t", key=text.partition("\n")[0].count)
+        lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True))
+    except (UnicodeError, csv.Error):
+        raise mistake(name, "encoding", "this is not a CSV file in UTF-8; save it as one") from None
+    header, *rows = [[field.strip() for field in line] for line in lines if "".join(line).strip()] or [[]]
+    ours = {*_COLUMNS, *_OPTIONAL} - set(header)
+    header = [column.lower() if column.lower() in ours else column for column in header]
+    for column in _COLUMNS:
+        if column not in header:
+            found = ", ".join(map(repr, header)) or "none"
+            raise mistake(name, "first line", f"there is no column {column!r}; the columns are {found}")
+    for number, row in enumerate(rows, 1):
+        if any(row[len(header) :]) and header[-1] != "note":
+            raise mistake(name, f"row {number}", "it has more fields than the first line; is a comma astray?")
+    return [dict(zip(header, [*row, *[""] * len(header)], strict=False)) for row in rows]
 
 
 def _typed(text: str | None) -> Any:
@@ -62,16 +88,12 @@ def _problem(row: Mapping[str, Any], reading: Mapping[str, Any], paper: Mapping[
 
 
 def check_printed(file: Path, readings: Any, paper: Mapping[str, Any]) -> None:
-    try:
-        rows = read_csv(file)
-    except (UnicodeError, csv.Error):
-        raise mistake(file, "", "this is not a CSV file in UTF-8; save it as one") from None
-    for column in [*_COLUMNS, *(name for reading in listed(readings) for name in reading.get("for", {}))]:
+    rows = read_printed(file)
+    for column in [name for reading in listed(readings) for name in reading.get("for", {})]:
         if rows and column not in rows[0]:
-            found = ", ".join(map(repr, filter(None, rows[0])))
-            raise mistake(file, "first line", f"there is no column {column!r}; the columns are {found}")
+            raise mistake(file, "first line", f"there is no column {column!r}, which the paper's `for` names")
     for number, row in enumerate(rows, 1):
-        fields = {column: _typed(text) for column, text in row.items() if column is not None}
+        fields = {column: _typed(text) for column, text in row.items()}
         reading = next((each for each in listed(readings) if matches(fields, each.get("for", {}))), None)
         if reading and (problem := _problem(row, reading, paper)):
             raise mistake(file, f"row {number}", problem)
