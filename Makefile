@@ -1,10 +1,11 @@
-# make: everything, at the papers' sizes.  make quick: few replications.  make test: all checks.
+# make: the five papers, at their own sizes.  make quick: few replications.
+# make test: linters, types and the quick tests.  make docs: the manual.
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: all quick env test lint benchmark lock
+.PHONY: all quick env test slow-test lint docs benchmark lock
 
 all: env
 	$(BIN)/snakemake --cores $(CORES)
@@ -30,7 +31,13 @@ lint: env
 	$(BIN)/snakemake --lint
 
 test: lint
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow"
+
+slow-test: env
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
+
+docs: env
+	$(BIN)/sphinx-build --fail-on-warning --keep-going --quiet docs docs/_build/html
 
 benchmark: env
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[benchmark]"

@@ -1,4 +1,7 @@
+import doctest
+import inspect
 import re
+import runpy
 import shlex
 
 import numpy as np
@@ -6,16 +9,20 @@ import pandas as pd
 import pytest
 from support import ROOT, snakemake
 
+import stablefit
 from stablefit import Stable
 from stablefit.cli.main import main
 
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ALL_PAGES = [*PAGES, *(ROOT / "docs").glob("[!_]*/*.md")]
+pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```python" in page.read_text()], ids=lambda page: page.name
 )
-def test_examples_run(page):
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)), names)
     assert names["fit"].converged
@@ -46,5 +53,27 @@ def test_workflow_examples_have_a_plan(arguments, tmp_path):
 
 
 def test_links_lead_somewhere():
-    links = [page.parent / link for page in PAGES for link in re.findall(r"\]\(([^):]+)\)", page.read_text())]
+    links = [
+        page.parent / link
+        for page in ALL_PAGES
+        for link in re.findall(r"\]\(([^):#]+)[#)]", page.read_text())
+    ]
     assert links and not [link for link in links if not link.exists()]
+
+
+def test_the_pages_from_the_code_are_current():
+    pages = runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]()
+    stale = [path.name for path, text in pages.items() if not path.exists() or path.read_text() != text]
+    assert not stale, "run python docs/generate.py"
+    assert set((ROOT / "docs" / "methods").iterdir()) <= set(pages)
+
+
+@pytest.mark.parametrize("name", stablefit.__all__)
+def test_public_docstrings_have_examples_that_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    value, runner = getattr(stablefit, name), doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    if inspect.isfunction(value):
+        assert all(f"{section}\n" in value.__doc__ for section in ("Parameters", "Returns", "Examples"))
+    assert value.__doc__
+    for test in doctest.DocTestFinder().find(value, name, globs={}):
+        assert not runner.run(test).failed

@@ -125,7 +125,7 @@ studies:
   near_normal:
     model: law
     design: {noise: {law: stable, alpha: 1.8, beta: 0.5}}
-    grid: {n: [200, 500]}
+    grid: {n: [500]}
     replications: 300
     estimators: [judged_alpha, judged_beta]
   law:

@@ -18,6 +18,7 @@ from stablefit.estimators.method import Method
 from stablefit.models.model import Model
 
 _COSINE_TERMS, _ROWS_A_TERM = 18, 300
+_LONG_MEMORY, _FEWEST_TERMS = 5.0, 9  # the first is a long-run variance over the plain one
 _RESAMPLES, _MOST_FAILURES = 200, 20
 
 
@@ -26,21 +27,27 @@ def cosine_terms(n: int) -> int:
     return max(round(min(0.4 * n ** (2 / 3), max(_COSINE_TERMS, n / _ROWS_A_TERM))), 2)
 
 
-def long_run_covariance(influence: Array) -> Array:
-    """n times the mean of L_j L_j' over the slowest cosine transforms L_j of the rows."""
+def long_run_covariance(influence: Array, count: int) -> Array:
+    """n times the mean of L_j L_j' over the `count` slowest cosine transforms L_j of the rows."""
     from scipy.fft import dct
 
-    terms = dct(influence, axis=0, norm="ortho")[1 : 1 + cosine_terms(len(influence))]
+    terms = dct(influence, axis=0, norm="ortho")[1 : 1 + count]
     return terms.T @ terms * len(influence) / len(terms)
 
 
-def _sandwich(influence: Array, cov_type: str, clusters: Integers, coefficients: int) -> Array:
-    """The small-sample factors are those of statsmodels' "HC1" and "cluster"."""
-    n, count = len(influence), clusters.max() + 1
-    if cov_type == "HAC":
-        return long_run_covariance(influence) * (n - 1) / (n - coefficients)
-    sums = np.column_stack([np.bincount(clusters, column) for column in influence.T])
-    return sums.T @ sums * count / (count - 1) * (n - 1) / (n - coefficients)
+def _sandwich(influence: Array, cov_type: str, clusters: Integers, coefficients: int) -> tuple[Array, int]:
+    """The covariance and its degrees of freedom. The small-sample factors are those of statsmodels' "HC1"."""
+    n, count = len(influence), int(clusters.max()) + 1
+    factor = (n - 1) / (n - coefficients)
+    if cov_type != "HAC":
+        sums = np.column_stack([np.bincount(clusters, column) for column in influence.T])
+        return sums.T @ sums * count / (count - 1) * factor, min(count - 1, n - coefficients)
+    terms = cosine_terms(n)
+    cov = long_run_covariance(influence, terms)
+    if terms > _FEWEST_TERMS and (cov.diagonal() > _LONG_MEMORY * np.sum(influence**2, axis=0)).any():
+        terms = max(terms // 2, _FEWEST_TERMS)  # only the very slowest waves see all of so long a memory
+        cov = long_run_covariance(influence, terms)
+    return cov * factor, terms
 
 
 def _resamples(cov_type: str, clusters: Integers) -> Iterator[Integers]:
@@ -102,8 +109,8 @@ def with_covariance(estimator: Method[Any], model: Model, estimate: Estimate) ->
     with np.errstate(over="ignore", invalid="ignore"):
         if influence is None:
             cov = _bootstrap(estimator, model, clusters)
+            df = cosine_terms(n) if cov_type == "HAC" else min(int(clusters.max()), n - coefficients)
         else:
-            cov = _sandwich(np.nan_to_num(influence), cov_type, clusters, coefficients)
+            cov, df = _sandwich(np.nan_to_num(influence), cov_type, clusters, coefficients)
     cov[np.isnan(estimate.cov)] = math.nan
-    df = cosine_terms(n) if cov_type == "HAC" else min(int(clusters.max()), n - coefficients)
     return replace(estimate, cov=cov, df=df)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -39,17 +38,6 @@ def anderson_darling(x: Array, law: Any) -> float:
     above = law.sf(ordered) if hasattr(law, "sf") else 1 - below
     logs = np.log(np.maximum(below, 1e-300)) + np.log(np.maximum(above[::-1], 1e-300))
     return float(-x.size - np.arange(1, 2 * x.size, 2) @ logs / x.size)
-
-
-def bootstrap_test(
-    x: Array, law: Any, refit: Callable[[Array], Any], rounds: Iterable[int], seed: int
-) -> dict[str, float]:
-    """The p-value of A^2 by the parametric bootstrap: each simulated sample gets its own fit."""
-    rng, statistic = np.random.default_rng(seed), anderson_darling(x, law)
-    samples = (law.rvs(x.size, rng) for _ in rounds)
-    simulated = np.array([anderson_darling(sample, refit(sample)) for sample in samples])
-    pvalue = (1 + np.count_nonzero(simulated >= statistic)) / (1 + simulated.size)
-    return {"statistic": statistic, "pvalue": float(pvalue), "resamples": simulated.size}
 
 
 def _refitted_law(fit: Fit, sample: Array) -> Any:

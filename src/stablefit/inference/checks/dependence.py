@@ -7,14 +7,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.inference.checks.ranks import is_dependent, rank_autocorrelation, sizes, standard_ranks
-from stablefit.inference.covariance import long_run_covariance
+from stablefit.inference.checks.ranks import (
+    is_dependent,
+    rank_autocorrelation,
+    sizes,
+    standard_ranks,
+    thinned,
+)
+from stablefit.inference.covariance import cosine_terms, long_run_covariance
 
 if TYPE_CHECKING:
     from stablefit.inference.results.fit import Fit
 
 _UNIT_ROOT = 30  # n (1 - rho) of a random walk stays below this in 99.5% of samples
-_PERSISTENT = 10  # the factor by which dependence multiplies the variance of a mean
+_PERSISTENT = 7  # the factor by which dependence multiplies the variance of a mean
 
 
 def looks_like_random_walk(values: Array, regressors: int = 0) -> bool:
@@ -29,7 +35,7 @@ def _is_sorted(values: Array) -> bool:
 
 
 def dependence(fit: Fit) -> str | None:
-    sample, what = fit.noise_sample, fit.model.sample_description
+    sample, what = thinned(fit.noise_sample), fit.model.sample_description
     if _is_sorted(sample):  # a sorted list has lost its order
         return None
     cov_type, remedy = fit.estimator.cov_type, fit.estimator.dependence_remedy
@@ -54,7 +60,10 @@ def dependence(fit: Fit) -> str | None:
             f"the sizes of the {what} are dependent: large ones come together, as in clustered volatility, "
             f"so the intervals are likely too short; {remedy}"
         )
-    if long_run_covariance(standard_ranks(sizes(sample))[:, None]).item() > _PERSISTENT:
+    if (
+        long_run_covariance(standard_ranks(sizes(sample))[:, None], cosine_terms(sample.size)).item()
+        > _PERSISTENT
+    ):
         return (
             "calm and wild spells last so long that the sample holds few of them, so even these intervals of "
             "the law's parameters are too short; model the volatility, as with stablefit.arch"

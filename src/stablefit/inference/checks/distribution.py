@@ -9,6 +9,7 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.law.mle_search import maximise_likelihood
+from stablefit.inference.checks.ranks import thinned
 from stablefit.inference.goodness import anderson_darling
 from stablefit.laws.stable.law import Stable
 
@@ -16,7 +17,8 @@ if TYPE_CHECKING:
     from stablefit.inference.results.fit import Fit
 
 _COARSE = 0.3  # the share of the commonest value, from which rounding biases even a likelihood
-_STABLE_LIMIT, _OTHER_LIMIT = 1.25, 2.5  # of A^2, which a fitted law passes in about 0.3% of its own samples
+# Limits of A^2. A stable MLE's 99% point is about 0.55, and more near alpha = 2, where fewer parameters act.
+_STABLE_LIMIT, _OTHER_LIMIT = 0.95, 2.0
 
 
 def _commonest(values: Array) -> tuple[float, int, int]:
@@ -72,14 +74,16 @@ def misfit(fit: Fit) -> str | None:
     if law is None or (is_noise and fit.estimator.cov_type != "nonrobust"):
         return None
     sample, limit = _unrounded(fit.noise_sample, model.y, model.spread(fit.estimate.by_name)), _OTHER_LIMIT
+    sample = thinned(sample)
+    at_its_best = not (math.isnan(fit.llf) or fit.estimate.fixed) and sample.size == fit.nobs
     if isinstance(law, Stable):
         limit = _STABLE_LIMIT
-        if math.isnan(fit.llf) or fit.estimate.fixed:  # judge the family, at its best
+        if not at_its_best:  # judge the family
             alpha, beta, scale, loc = maximise_likelihood(sample, {}).params
             law = Stable(alpha, beta, scale=scale, loc=loc)
         elif is_noise and "const" not in model.coefficient_names:
             limit = 2 * _OTHER_LIMIT  # the location was not fitted
-    elif fit.estimate.fixed:
+    elif not at_its_best:
         limit = 2 * _OTHER_LIMIT
     statistic = anderson_darling(sample, law)
     if not statistic > limit:

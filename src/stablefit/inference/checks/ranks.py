@@ -9,11 +9,20 @@ from stablefit.compiled.arrays import Array
 
 _LEVEL, _AT_N = 0.002, 500
 _MOST_LAGS = 20
+_ENOUGH = 100_000  # observations
 
 
 def level(n: int) -> float:
     """Of each check. Together they alarm in under 3% of large clean samples; small ones need more power."""
     return _LEVEL * min(max(_AT_N / n, 1) ** 0.9, 9)
+
+
+def thinned(values: Array) -> Array:
+    """Ten evenly spaced stretches of a very long sample, which leave the checks power to spare."""
+    if values.size <= _ENOUGH:
+        return values
+    starts = np.linspace(0, values.size - _ENOUGH // 10, 10).astype(int)
+    return values[(starts[:, None] + np.arange(_ENOUGH // 10)).ravel()]
 
 
 def standard_ranks(values: Array) -> Array:

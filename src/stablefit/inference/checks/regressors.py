@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from stablefit.estimators.interval_flags import leverage_limit, leverages
-from stablefit.inference.checks.ranks import level, sizes, standard_ranks
+from stablefit.inference.checks.ranks import level, sizes, standard_ranks, thinned
 from stablefit.models.design import standard_design
 
 if TYPE_CHECKING:
@@ -23,10 +23,10 @@ def unequal_spread(fit: Fit) -> str | None:
     regressors = fit.estimator.exogenous(fit.model) | fit.model.spread_variables()
     if not regressors or fit.estimator.cov_type != "nonrobust":
         return None
-    spread, n = standard_ranks(sizes(fit.noise_sample)), fit.nobs
-    found = {}
-    for name, column in regressors.items():
-        outlying = standard_ranks(sizes(column)) if np.unique(column[:1000]).size > 2 else np.zeros(n)
+    spread, found = standard_ranks(sizes(thinned(fit.noise_sample))), {}
+    n = spread.size
+    for name, column in zip(regressors, map(thinned, regressors.values()), strict=True):
+        outlying = standard_ranks(sizes(column)) if np.unique(column).size > 2 else np.zeros(n)
         found[name] = max(abs(standard_ranks(column) @ spread), abs(outlying @ spread)) * math.sqrt(n - 1)
     name = max(found, key=found.__getitem__)
     if 4 * len(found) * ndtr(-found[name]) > 2 * level(n):

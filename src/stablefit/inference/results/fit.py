@@ -387,17 +387,46 @@ class Fit:
         return summarise(self, self._intervals(0.05).to_numpy())
 
     def correlogram(
-        self, kind: str = "acf", *, lags: int = 20, simulations: int | None = None, random_state: Any = 0
+        self,
+        kind: str = "acf",
+        *,
+        lags: int = 20,
+        simulations: int | None = None,
+        random_state: Any = 0,
+        workers: int = 1,
     ) -> pd.DataFrame:
         """A correlogram of the data (or `resid`), with 95% bounds simulated for independent draws of `law`.
 
-        `kind` is "acf", "pacf", "absolute_acf" or "squared_acf". The columns are value, lower and upper.
+        Parameters
+        ----------
+        kind : {"acf", "pacf", "absolute_acf", "squared_acf"}
+            Autocorrelations, partial ones, or those of the values' sizes or squares.
+        lags : int
+            The longest lag.
+        simulations : int, optional
+            The number of simulated series. By default it is 2000, and fewer for a long series.
+        random_state, workers : int
+            Their seed, and the number of threads, which does not change the result.
+
+        Returns
+        -------
+        DataFrame
+            The columns value, lower and upper, with a row for each lag.
+
+        Examples
+        --------
+        >>> import stablefit as sf
+        >>> fit = sf.fit_law(sf.Stable(1.5).rvs(200, random_state=1))
+        >>> fit.correlogram(lags=3, simulations=100).shape
+        (3, 3)
         """
         if kind not in KINDS:
             raise ValueError(f"unknown kind {kind!r}; the kinds are {', '.join(KINDS)}")
         if not 0 < lags < self.nobs:
             raise ValueError(f"lags must lie between 1 and {self.nobs - 1}, not {lags}")
-        bounds = simulated_bounds(self.law, self.nobs, lags, simulations, np.random.default_rng(random_state))
+        bounds = simulated_bounds(
+            self.law, self.nobs, lags, simulations, np.random.default_rng(random_state), workers
+        )
         columns = [correlograms(self.noise_sample, lags)[KINDS.index(kind)], *bounds[KINDS.index(kind)]]
         return pd.DataFrame(
             np.transpose(columns), pd.RangeIndex(1, lags + 1, name="lag"), ["value", "lower", "upper"]
