@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from stablefit.cli.messages import in_flags, naming_series
 from stablefit.cli.output import as_json, as_text
@@ -86,6 +87,8 @@ def _fit_series(task: Task, candidates: list[Candidate], workers: int, result: S
     if result.reading is None or result.failures:
         return
     table = result.reading.table
+    if not isinstance(table.index, pd.DatetimeIndex):
+        table = table.set_axis(result.reading.rows)  # so that a warning names rows as the file does
     for i in steps("Fit", len(candidates)) if task.compared() else [0]:
         try:
             with np.errstate(all="ignore"):
@@ -112,10 +115,12 @@ def _fit_all(task: Task, candidates: list[Candidate], series: list[SeriesResult]
 
 
 def _read_all(task: Task) -> list[SeriesResult]:
-    """The file's text is freed before the fits begin."""
     with naming(task.arguments.file):
         reader = Reader(task.arguments.file, task.request())
-        return [_read(task, reader, selection) for selection in reader.selections()]
+        series = [_read(task, reader, selection) for selection in reader.selections()]
+    del reader
+    pa.default_memory_pool().release_unused()  # the file's text, before the fits need room
+    return series
 
 
 @contextmanager

@@ -1,11 +1,12 @@
 """The command. Nothing heavy is imported until its arguments are parsed, so --help is quick."""
 
 import argparse
+import gc
 import os
 import re
 import sys
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import NoReturn
 
@@ -58,6 +59,15 @@ def _with_negative_values(words: list[str]) -> list[str]:
     return joined
 
 
+@contextmanager
+def _as_own_process() -> Iterator[None]:
+    """What only the command may do, and not a program that calls `main`."""
+    gc.set_threshold(50_000)  # the imports make many objects, and no garbage
+    with prompt_interrupt():
+        yield
+    gc.freeze()  # spares the search for garbage at exit
+
+
 def _run(words: list[str], own_process: bool) -> int:
     split = words.index("--") if "--" in words and words[0] == "reproduce" else len(words)
     arguments = build_parser().parse_args(_with_negative_values(words[:split]))
@@ -69,7 +79,7 @@ def _run(words: list[str], own_process: bool) -> int:
         from stablefit.cli.new import new
 
         return new(arguments.folder)
-    with prompt_interrupt() if own_process else nullcontext():
+    with _as_own_process() if own_process else nullcontext():
         from stablefit.cli.fit import fit_file
 
         return fit_file(arguments)

@@ -13,6 +13,8 @@ from stablefit.cli.tables import LAW_NAMES, families_in_blocks, fits_in_rows, fo
 from stablefit.inference.comparison import compare_fits
 from stablefit.inference.export import plain
 
+_FIGURES = re.compile(r" \([^()]*\d[^()]*\)")
+
 
 def _wrapped(text: str, width: int = 72) -> str:
     """A flag is never broken over two lines."""
@@ -41,9 +43,14 @@ def shared(sentences: Iterable[tuple[str, str]], labels: int) -> list[str]:
 
 
 def fit_warnings(results: Results) -> list[str]:
+    """Warnings that differ only by a figure in parentheses are given as one."""
     fits = results.labelled()
     pairs = [(label, sentence(in_flags(text))) for label, each in fits for text in each.record["warnings"]]
-    return shared(pairs, len(fits))
+    versions = defaultdict(set)
+    for _, text in pairs:
+        versions[_FIGURES.sub("", text)].add(text)
+    merged = {text: bare for bare, texts in versions.items() if len(texts) > 1 for text in texts}
+    return shared([(label, merged.get(text, text)) for label, text in pairs], len(fits))
 
 
 def forecast_warnings(results: Results) -> list[str]:

@@ -89,7 +89,11 @@ class Reader:
         names = [self._transform_name(place, table.iloc[:, i]) for i, place in enumerate(selection.places)]
         table = self._transformed(table, rows.numbers, names, account)
         sentences = [f"{used}, {span}.", f"Rows skipped: {account.reasons()}.", *dict.fromkeys(account.notes)]
-        return Reading(table, sentences, list(dict.fromkeys(account.warnings)), dict(+account.skipped), names)
+        doubts, numbers = (
+            list(dict.fromkeys(account.warnings)),
+            rows.numbers[rows.numbers.size - len(table) :],
+        )
+        return Reading(table, sentences, doubts, dict(+account.skipped), names, numbers)
 
     def _complete(self, rows: Rows, account: Account) -> Rows:
         if not self._request.keep_missing:

@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from stablefit.compiled.arrays import Integers
+
 
 @dataclass(frozen=True)
 class Request:
@@ -47,6 +49,8 @@ class Reading:
         The number of rows skipped for each reason.
     transforms : list of str
         The name of each column's transform.
+    rows : ndarray
+        Each row's number in the file.
     """
 
     table: pd.DataFrame
@@ -54,3 +58,4 @@ class Reading:
     warnings: list[str]
     skipped: dict[str, int]
     transforms: list[str]
+    rows: Integers
