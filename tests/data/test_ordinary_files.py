@@ -131,6 +131,11 @@ FILES = {
     "a year before the date": lambda: dated(None, year=DAYS.year, date=DAYS),
     "German months": lambda: dated([f"{day.day}. {GERMAN[day.month]} {day.year}" for day in DAYS]),
     "clocks go back": lambda: dated(HOURS.tz_localize("UTC").shift(5, "h").tz_convert("America/New_York")),
+    "year and month in one": lambda: dated(MONTHS.strftime("%Y %b")),
+    "fourteen digits": lambda: dated(HOURS.strftime("%Y%m%d%H%M%S")),
+    "twelve digits": lambda: dated(HOURS.strftime("%Y%m%d%H%M")),
+    "numpy's heading": lambda: "# " + CSV.replace(",", " "),
+    "code over two lines": lambda: f"Missing data are indicated by\n-99.99.\n\n{CSV}2021-04-01,1,-99.99\n",
     "Unix time": lambda: dated(HOURS.as_unit("s").astype("int64")),
     "vendors' codes": lambda: "\n".join(
         [LINES[0]]
@@ -261,7 +266,11 @@ def test_long_form(read, tmp_path):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Price,Close,Close\nTicker,FUND,MKT\nDate,,", "Ticker,FUND,MKT\nPrice,Close,Close\nDate,,"],
+    [
+        "Price,Close,Close\nTicker,FUND,MKT\nDate,,",
+        "Ticker,FUND,MKT\nPrice,Close,Close\nDate,,",
+        ",Close,Close\n,FUND,MKT\nDate,,",
+    ],
 )
 def test_two_heading_rows(read, heading):
     assert is_clean(read("\n".join([heading, *LINES[1:]]), column="Close FUND", on=["Close MKT"]))

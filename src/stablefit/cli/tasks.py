@@ -214,7 +214,7 @@ class AutoregressionTask(Task):
             raise ValueError(f"--ar {self.order} is too high an order for {len(table):,} values")
         size = 8 * _COPIES_OF_LAGS * lags * len(table)
         if size > 2**30:
-            import psutil
+            import psutil  # type: ignore[import-untyped, unused-ignore]
 
             if size > psutil.virtual_memory().available:
                 raise ValueError(

@@ -34,6 +34,7 @@ _PART_NAMES = {
     "second": "second|sec",
 }
 _SECONDS = {"hour": 3600, "minute": 60, "second": 1}
+_LARGEST = {"quarter": 4, "month": 12, "day": 31, "hour": 24, "minute": 59, "second": 60}
 _EVENT = re.compile(
     r"\b(?:start|begin|end|settle|matur|expir|due|ship|order|deliver|birth|death|report|paid|pay|issue|"
     r"announce|record|release|update|entry|exit|buy|sell|purchase|sale|hire|admi|discharge|origin)"
@@ -62,10 +63,15 @@ class Calendar:
         known = ~np.isnat(dates)
         if not clock or np.any(dates[known] != dates[known].astype("datetime64[D]")):
             return dates
+        written = "time" in clock and looks_like_time(clock["time"][0].as_py())
+        if not written and np.unique(dates).size == dates.size:  # mere numbers may be data
+            return dates
         if "time" in clock:
             seconds = _seconds_of_times(clock["time"])
         else:
-            seconds = sum(_SECONDS[part] * each_distinct(clock[part], _whole_number) for part in clock)
+            seconds = np.sum(
+                [_SECONDS[part] * each_distinct(clock[part], _whole_number) for part in clock], 0
+            )
         if not np.all((seconds[known] >= 0) & (seconds[known] <= 86400)):  # durations, or something else
             return dates
         account.notes.append(f"The dates in {self.name!r} were combined with the times of day.")
@@ -121,7 +127,8 @@ def _part(grid: Grid, place: int) -> str | None:
         return None
     for part, names in _PART_NAMES.items():
         if any(re.fullmatch(names, words) for words in grid.headings[place].words()):
-            return part
+            too_large = any(_whole_number(cell) > _LARGEST.get(part, np.inf) for cell in cells)
+            return None if too_large else part
     return None
 
 

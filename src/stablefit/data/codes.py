@@ -21,8 +21,9 @@ _STANDS_FOR = re.compile(r"[\"')]? *(?:=|means|marks|denotes|indicates|stands fo
 
 def announced_codes(remarks: Iterable[str]) -> list[float]:
     """The codes that a file's own words announce, as in "Missing data are indicated by -99.99 or -999"."""
-    codes = set()
-    for line in remarks:
+    codes, lines = set(), list(remarks)
+    anywhere = any(_MISSING.search(line.lower()) for line in lines)  # a sentence may run over two lines
+    for line in lines:
         for sentence in re.split(r"\. ", line[:2000].lower().replace("\u2212", "-")):
             of_missing = _MISSING.search(sentence)
             for number in _NUMBER.finditer(sentence):
@@ -31,9 +32,9 @@ def announced_codes(remarks: Iterable[str]) -> list[float]:
                     sentence, number.end()
                 )
                 if text.startswith("-") and _NINES.fullmatch(text):
-                    announced = of_missing or defined or "code" in sentence
+                    announced = bool(anywhere or defined or "code" in sentence)
                 else:
-                    announced = of_missing and (defined or _USUAL.fullmatch(text))
+                    announced = bool(of_missing and (defined or _USUAL.fullmatch(text)))
                 if announced:
                     codes.add(float(text.replace(",", ".")))
     return sorted(codes)

@@ -55,10 +55,13 @@ _YEAR_FIRST = re.compile(r"\d{4}(?:[-/]m?|m)\d\d?$|\d{4}[年년]")
 _MONTH_AND_YEAR = re.compile(r"\d\d?/\d{4}$")
 _QUARTER = re.compile(r"\d{4}[- :]?q[1-4]$|q[1-4][- /]\d{4}$")
 _NAMED_MONTH = re.compile(r"(\d{1,4}[-/. ]*)?([^\W\d_]{3,})[-/., ]*(\d{1,4})(?:$|[-/, ])")
+_YEAR_AND_NAME = re.compile(r"\d{4}[- ]([a-z]{3,})$")
 _DATE_HEADING = re.compile(
     r".*\b(?:dates?|datum|fecha|data|time|datetime|timestamp|day|month|year|period|yyyymm(?:dd)?)(?: ?\d+)?"
+    r"|(?:dates?|datum|fecha) .*"
 )
 _COMPACT = re.compile(r"(?:1[6-9]|20)\d\d(?:(?:0\d|1[0-2])(?:[0-3]\d)?)?")  # 2020, 202001 or 20200131
+_COMPACT_TIME = r"^((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d)([0-5]\d)([0-5]\d)?$"  # 20200131093000
 _SERIAL_DIGITS = 5  # a spreadsheet counts days from 30 December 1899
 _UNIX_TIME = r"^(?:\d{9,10}|\d{12,13})$"  # in seconds or in milliseconds
 _YEARS_AHEAD = 10  # how far into the future two-digit years may run
@@ -84,6 +87,8 @@ def month_number(name: str) -> int | None:
 
 def _named_month(text: str) -> int | None:
     """The month of "31 Jan 2020" or "Jan-20". "Set 12" is more likely a label than Italian."""
+    if (match := _YEAR_AND_NAME.match(text)) and match[1] in _ENGLISH:
+        return _MONTHS[match[1]]
     match = _NAMED_MONTH.match(text)
     if not match or not (match[2] in _ENGLISH or match[1] or re.search(r"\d{4}", text)):
         return None
@@ -106,6 +111,8 @@ def looks_like_date(text: str, heading: str | None = None) -> bool:
         return bool(_COMPACT.fullmatch(text))
     if heading is None or not suits_dates(heading):
         return False
+    if len(text) in (12, 14):
+        return bool(re.fullmatch(_COMPACT_TIME, text))
     return bool(_COMPACT.fullmatch(text)) or len(text) in (_SERIAL_DIGITS, 10, 13)
 
 
@@ -288,6 +295,8 @@ def parse_dates(cells: pa.Array, rows: Integers, order: str | None, account: Acc
     if pa.types.is_timestamp(cells.type):
         return _stored_dates(cells, account)
     cells = pc.utf8_trim_whitespace(cells.cast(pa.string()).fill_null(""))
+    if len(cells) and re.match(_COMPACT_TIME, cells[0].as_py()):
+        cells = pc.utf8_rtrim(pc.replace_substring_regex(cells, _COMPACT_TIME, r"\1 \2:\3:\4"), ":")
     if (dates := _machine_dates(pc.if_else(pc.equal(cells, ""), None, cells))) is not None:
         return dates
     if pc.any(pc.match_substring_regex(cells, r"[^ -~]|[\"']")).as_py():

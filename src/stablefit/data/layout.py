@@ -115,7 +115,8 @@ class SheetGrid(Grid):
         if top is None:
             self.sample = [rows[i] for i in data if i >= first]
             self.headings = [Heading(str(j + 1)) for j in range(max(map(len, self.sample)))]
-            self._start, self._titles, self._heading_row = first, first, []
+            self._start, self._titles = first, first
+            self._heading_row: list[str] = []
         else:
             self.sample = [rows[i] for i in data if i > top]
             self._read_heading(rows, top)
@@ -134,8 +135,11 @@ class SheetGrid(Grid):
 
     @staticmethod
     def _continues_heading_above(rows: list[list[str]], upper: int) -> bool:
-        """Repeated names are told apart by the row above them."""
-        return has_repeats(rows[upper]) and _filled(rows[upper - 1][1:]) > 0
+        """The row above tells repeated names apart, or has a word over every column."""
+        above, row = rows[upper - 1], rows[upper]
+        if has_repeats(row):
+            return _filled(above[1:]) > 0
+        return len(above) == len(row) and _filled(above[1:]) == len(row) - 1 > 0 and not _is_data(above)
 
     def _continues_heading_below(self, row: list[str], main: list[str]) -> bool:
         """A row of tickers or of units has words where the table has numbers."""
@@ -171,7 +175,7 @@ class SheetGrid(Grid):
             return True
         if self.delimiter == ",":  # the surplus cell may come from a comma within a number
             return False
-        counted = names == [str(i + 1) for i in range(len(names))]
+        counted = all(map(str.isdecimal, names)) and names == sorted(names, key=int)
         return counted or (self.delimiter != " " and not any(map(looks_numeric, names)))
 
     def count_numbers(self, wanted: Sequence[str]) -> int:

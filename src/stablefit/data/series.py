@@ -43,13 +43,13 @@ def _request(spec: Mapping[str, Any], **fields: Any) -> Request:
         fields["transforms"] = transform
     else:
         fields["transform"] = transform
+    fields |= {name: spec.get(name) for name in ("date_column", "dates", "decimal", "encoding", "sheet")}
     return Request(
         where={name: _texts(values) for name, values in (spec.get("where") or {}).items()},
         na=_texts(spec.get("na")),
         start=spec.get("from"),
         end=spec.get("to"),
         ordered=bool(spec.get("ordered")),
-        **{name: spec.get(name) for name in ("date_column", "dates", "decimal", "encoding", "sheet")},
         **fields,
     )
 

@@ -67,7 +67,7 @@ def _as_utf8(content: bytes, encoding: str | None, account: Account) -> bytes:
 
 def _split(lines: Iterable[str], delimiter: str) -> "csv._reader":  # type: ignore[name-defined]
     if delimiter == " ":
-        lines = (" ".join(line.split()) for line in lines)
+        lines = (" ".join(line.split()).replace("# ", "#", 1) for line in lines)  # as in numpy's "# x y"
     return csv.reader(lines, delimiter=delimiter or _NO_DELIMITER, skipinitialspace=delimiter != "\t")
 
 

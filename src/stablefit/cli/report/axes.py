@@ -29,7 +29,8 @@ class Stretch:
         return self.centre + self.unit * np.sinh(places)
 
     def spaced(self, lower: float, upper: float, count: int) -> Array:
-        return self.inverse(np.linspace(*self.forward(np.array([lower, upper])), count))
+        first, last = self.forward(np.array([lower, upper]))
+        return self.inverse(np.linspace(first, last, count))
 
     def _ticks(self, lower: float, upper: float) -> list[float]:
         """Round numbers, about evenly spaced on this scale."""

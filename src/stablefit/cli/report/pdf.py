@@ -89,7 +89,7 @@ class _Pages:
         self._new_page()
 
     def _new_page(self) -> None:
-        self.figures.append(Figure(figsize=(_PAGE_WIDTH / 72, _PAGE_HEIGHT / 72), layout="none"))
+        self.figures.append(Figure(figsize=(_PAGE_WIDTH / 72, _PAGE_HEIGHT / 72), constrained_layout=False))
         self._put(str(len(self.figures)), _NOTE, _PAGE_WIDTH / 2, _PAGE_HEIGHT - _MARGIN / 2, ha="center")
         self._top: float = _MARGIN
 
@@ -101,7 +101,7 @@ class _Pages:
         return full
 
     def _put(self, text: str, style: _Style, x: float, baseline: float, **keywords: Any) -> None:
-        font = {"size": style.size, "weight": style.weight, "color": style.colour}
+        font: dict[str, Any] = {"size": style.size, "weight": style.weight, "color": style.colour}
         self.figures[-1].text(
             x / _PAGE_WIDTH, 1 - baseline / _PAGE_HEIGHT, text, parse_math=False, **font, **keywords
         )
