@@ -20,9 +20,10 @@ if TYPE_CHECKING:
     from stablefit.inference.dispersion import FTest
     from stablefit.inference.goodness import GoodnessOfFit
     from stablefit.inference.hill import TailIndex
-    from stablefit.inference.results.autoregression import AutoregressionFit, NoncausalFit
+    from stablefit.inference.results.autoregression import AutoregressionFit
     from stablefit.inference.results.empirical import EmpiricalFit, EmpiricalRegressionFit
     from stablefit.inference.results.fit import Fit
+    from stablefit.inference.results.noncausal import NoncausalFit
     from stablefit.inference.results.rank import RankFit
     from stablefit.inference.results.regression import RegressionFit
     from stablefit.inference.table import Summary
@@ -76,7 +77,7 @@ _HOMES = {
     "Fit": "inference.results.fit",
     "FitWarning": "errors",
     "GoodnessOfFit": "inference.goodness",
-    "NoncausalFit": "inference.results.autoregression",
+    "NoncausalFit": "inference.results.noncausal",
     "RankFit": "inference.results.rank",
     "RegressionFit": "inference.results.regression",
     "Stable": "laws.stable.law",

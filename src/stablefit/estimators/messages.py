@@ -7,9 +7,11 @@ FLAGS = {
     "scale_collapsed": "the scale collapsed towards zero: with so many tied values the likelihood has no "
     "maximum",
     "spiky": "below alpha = 0.5 the likelihood has many peaks, and the search may have missed the highest",
-    "unit_root": "a root lies on or inside the unit circle, so the method's theory does not hold",
+    "unit_root": "a root lies on or inside the unit circle, so the method's theory does not hold; fit the "
+    "series' changes, or for a noncausal model pass method='mle'",
     "no_sign_change": "the line search found no sign change, so these are the LAD slopes; try other scores",
-    "nearly_normal": "the noise is nearly normal, so the order of noncausality cannot be identified",
+    "nearly_normal": "the noise is nearly normal, so the order of noncausality cannot be identified; pass "
+    "noncausal=0",
     "root_near_zero": "a root lies near zero, which only shifts time; lower the order, or pass noncausal=0",
     "outside_hull": "no weights meet the restrictions, so this is a GMM estimate; try fewer frequencies",
     "on_boundary": "a parameter ended on the edge of its range: the family may not suit the data",
@@ -20,10 +22,13 @@ FLAGS = {
     "use conf_int() and likelihood_ratio_test, with the default cov_type",
     "sharp_peak": "at so small an alpha, and this n, the slopes' intervals are too short; pass method='lad'",
     "high_leverage": "a few rows have very high leverage, so the slopes' intervals are too short; check them",
-    "very_heavy_tails": "under such heavy tails intervals can be too short for phi, and too long for const",
-    "light_tails": "the noise looks normal, and then trimming makes the intervals a little too short",
+    "very_heavy_tails": "under such heavy tails intervals can be too short for phi, and too long for const; "
+    "pass method='mle'",
+    "light_tails": "the noise looks normal, and then trimming makes the intervals a little too short; pass "
+    "trim_residuals=0",
     "many_restrictions": "with so few observations for each restriction, the tests reject too often",
-    "close_orders": "another order of noncausality fits nearly as well, which the intervals do not allow for",
+    "close_orders": "another order of noncausality fits nearly as well, which the intervals do not allow "
+    "for; if you know the order, pass it, as in noncausal=0",
     "few_rows": "with fewer than ten rows for each coefficient the intervals are too short; pass "
     "method='lad', or method='rank' with scores='wilcoxon'",
     "no_maximum": "with so few rows for each coefficient, the likelihood grows without limit as alpha falls "

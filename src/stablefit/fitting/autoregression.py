@@ -5,27 +5,37 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablefit.estimators.autoregression.mle_estimate import NoncausalEstimate
+from stablefit.estimators.autoregression.mle_estimate import NoncausalEstimate, noncausal_order_of
 from stablefit.estimators.catalogue import find_method
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, flag_if
+from stablefit.fitting.columns import Coded, UserTable
 from stablefit.fitting.common import configured, warned
-from stablefit.fitting.inputs import as_columns, as_series, last_labels
-from stablefit.inference.results.autoregression import AutoregressionFit, NoncausalFit
+from stablefit.fitting.inputs import as_series, last_labels, require_finite, require_same_index
+from stablefit.inference.checks.autoregression import with_noncausal_doubts
+from stablefit.inference.results.autoregression import AutoregressionFit
+from stablefit.inference.results.noncausal import NoncausalFit
+from stablefit.inference.results.source import Source
 from stablefit.models.autoregression import Autoregression
 
 Order = int | Literal["auto"]
-
-_RESULTS: dict[type, type[AutoregressionFit]] = {NoncausalEstimate: NoncausalFit}
 
 
 def _with_unit_root_flag(estimate: Estimate, model: Autoregression) -> Estimate:
     """More roots on or inside the unit circle than the method allows for void its theory."""
     inside = np.count_nonzero(np.abs(model.roots(estimate.by_name)) < 1 + 1e-8)
-    allowed = estimate.noncausal_order if isinstance(estimate, NoncausalEstimate) else 0
-    return estimate.flagged(
-        flag_if(inside > allowed and Flag.UNIT_ROOT not in estimate.flags, Flag.UNIT_ROOT)
-    )
+    unflagged = Flag.UNIT_ROOT not in estimate.flags
+    return estimate.flagged(flag_if(inside > noncausal_order_of(estimate) and unflagged, Flag.UNIT_ROOT))
+
+
+def _regressors(exog: Any, x: Any, length: int, intercept: bool) -> Coded:
+    table = UserTable(np.empty((length, 0)) if exog is None else exog, "exog")
+    if len(table) != length:
+        raise ValueError(f"x and exog have unequal lengths: {length} and {len(table)} rows")
+    require_same_index(exog, x, "exog", "x")
+    for column, name in zip(table.numbers.T, table.columns, strict=True):
+        require_finite(column, f"column {name!r} of exog", remedy="An autoregression needs data without gaps")
+    return table.coded(None, intercept)
 
 
 @overload
@@ -77,12 +87,19 @@ def fit_ar(
     chosen = find_method("autoregression", method, public_only=True)
     order = chosen.options()["order"].domain.check("order", order)
     series = as_series(x)
-    columns, names = (None, ()) if exog is None else as_columns(exog, x, "exog")
+    regressors = _regressors(exog, x, series.size, bool(intercept))
+    columns = regressors.values if regressors.names else None
     estimator = configured(
         chosen, options | {"order": order, "intercept": bool(intercept), "exog": columns}, x
     )
-    model = estimator.model_of(series, columns=names)
+    model = estimator.model_of(series, columns=regressors.names)
     estimator.check(model)
     estimate = _with_unit_root_flag(estimator.estimate(model), model)
-    result = _RESULTS.get(type(estimate), AutoregressionFit)
-    return warned(result(estimator, model, estimate, last_labels(x, model.y.size)))
+    labels, kept = last_labels(x, model.y.size), np.arange(series.size - model.y.size, series.size)
+    source = Source(
+        kept=kept, warnings=regressors.warnings, notes=regressors.notes, regressors=regressors.coding
+    )
+    if isinstance(estimate, NoncausalEstimate):
+        estimate = with_noncausal_doubts(estimator, model, estimate)
+        return warned(NoncausalFit(estimator, model, estimate, labels, source))
+    return warned(AutoregressionFit(estimator, model, estimate, labels, source))

@@ -1,5 +1,6 @@
 """The autoregression x_t = const + phi1 x_(t-1) + ... + phip x_(t-p) + b'w_t + noise, causal or not."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Self
 
@@ -14,6 +15,7 @@ from stablefit.models.names import NOISE_NAMES, slope_names, with_constant
 from stablefit.solvers.least_squares import least_squares
 
 _STEP = 1e-6  # in phi, for the derivative of the noncausal term
+_LARGEST = 1e50  # times the noise's scale
 
 
 class Autoregression(Model):
@@ -51,10 +53,6 @@ class Autoregression(Model):
             if self.columns:
                 self._rows[-len(self.columns) :] = self.exog[self.order :].T
         return self._rows
-
-    def with_series(self, x: Array) -> Self:
-        """The same model of another series of the same length."""
-        return type(self)(x, self.order, self.intercept, self.lags, self.exog, self.columns)
 
     def check(self, spare: int) -> None:
         require_variation(self.x, "x", 3 * self.order + len(self.columns) + self.intercept + spare)
@@ -101,6 +99,25 @@ class Autoregression(Model):
             step = _STEP * np.eye(self.order)[lag - 1]
             scores[:, place] += (self.log_jacobian(phi + step) - self.log_jacobian(phi - step)) / (2 * _STEP)
         return scores
+
+    def simulated(self, params: Params, noncausal: bool, rng: np.random.Generator) -> Self:
+        """The model of a new series with these parameters, and the same regressors.
+
+        A causal series goes on from the same first p values, so it need not be stationary.
+        """
+        phi, drift, law = self.phi(params), self.drift(params, self.exog), self.stable_law(params)
+        assert law is not None
+        if noncausal:
+            factors = Factors.of(phi)
+            drift = np.pad(drift, factors.burn_in, mode="edge")
+            x = factors.invert(drift + law.rvs(drift.size, rng))[factors.burn_in : -factors.burn_in]
+        else:
+            shocks = drift + law.rvs(drift.size, rng)
+            shocks[: self.order] = np.convolve(self.x, np.append(1, -phi))[: self.order]
+            x = Factors(phi, np.empty(0), math.nan).invert(shocks)
+        if not np.abs(x).max() < _LARGEST * law.scale:
+            raise ValueError("series simulated at these values explode, so the ratio's law cannot be found")
+        return type(self)(x, self.order, self.intercept, self.lags, self.exog, self.columns)
 
     @staticmethod
     def simulate(draw: Callable[[int], Array], factors: Factors, const: float, n: int) -> Array:

@@ -16,6 +16,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from stablefit.compiled.arrays import Array, Integers
+from stablefit.compiled.progress import steps
+from stablefit.compiled.threads import in_threads
 from stablefit.estimators.autoregression.factored import Factored, Units
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
 from stablefit.estimators.maximum_likelihood import local_maximum
@@ -28,6 +30,7 @@ class Resampling(NamedTuple):
     m: int | None  # the length of each series
     resamples: int
     random_state: Any
+    workers: int
 
 
 def _blurred(values: Array, error: float, levels: Array) -> Array:
@@ -50,7 +53,7 @@ class Bootstrap:
     places: Integers  # of the model's own parameters among them
     resampling: Resampling
 
-    def reflection_errors(self, m: int | None, resamples: int, random_state: Any) -> Array:
+    def reflection_errors(self, m: int | None, resamples: int, random_state: Any, workers: int) -> Array:
         """Draws of the estimate's error in the reflections: (resamples, p)."""
         model, order, regressors = self.model, self.model.order, len(self.model.exog)
         n, least = model.y.size + order, 2 * order + regressors + 5
@@ -63,14 +66,19 @@ class Bootstrap:
         box = model.box(start, intercept=self.intercept)
         box[:2, ALPHA:LOG_SCALE] = start[ALPHA:LOG_SCALE]
         residuals, lead = model.residuals(self.point), model.lead(start)
-        factors, rng, refits = Factors.of(model.phi(start)), np.random.default_rng(random_state), []
-        for _ in range(resamples):
+        factors, rng = Factors.of(model.phi(start)), np.random.default_rng(random_state)
+
+        def resampled() -> Factored:
             shocks, exog = rng.choice(residuals, m), None
             if regressors:  # a stretch of w, which keeps its own dependence
                 exog = model.exog.T.take(rng.integers(n) + np.arange(m), axis=0, mode="wrap")
                 shocks += exog @ start[model.slopes]
-            resampled = model.on(factors.invert(shocks / lead), exog)
-            refits.append(local_maximum(resampled, start, box, steps=40, tolerance=1e-4).point[model.lags])
+            return model.on(factors.invert(shocks / lead), exog)
+
+        def refit(sample: Factored) -> Array:
+            return local_maximum(sample, start, box, steps=40, tolerance=1e-4).point[model.lags]
+
+        refits = in_threads(refit, (resampled() for _ in steps("Bootstrap", resamples)), workers)
         return (np.array(refits) - start[model.lags]) * (m / n) ** (1 / start[ALPHA])
 
     def _draws(self, resampling: Resampling) -> Array:

@@ -27,7 +27,10 @@ class Given(AutoregressionMethod):
     title = "the likelihood at given parameters"
     reference = "Andrews, Calder and Davis (2009)"
     theory = Theory(
-        standard_errors="the Fisher information, for the noise only", centre=LOCATION, equivariant=()
+        standard_errors="the Fisher information, for the noise only",
+        centre=LOCATION,
+        equivariant=(),
+        no_robust_covariance="it estimates nothing",
     )
     public = False
 

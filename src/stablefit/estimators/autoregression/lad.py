@@ -36,6 +36,8 @@ class LeastAbsoluteDeviations(AutoregressionMethod):
         centre=MEDIAN,
         caveat="Under infinite variance LAD is not asymptotically normal, so it has no standard errors; "
         "lttad has.",
+        no_robust_covariance="its limit is not normal; pass method='slad' or method='lttad'",
+        uses_order=True,
     )
 
     def estimate(self, model: Autoregression) -> Estimate:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from stablefit.estimators.autoregression.method import (
+    WITH_SANDWICH,
     AutoregressionMethod,
     trim_option,
 )
@@ -48,9 +49,21 @@ class TailTrimmedAbsoluteDeviations(AutoregressionMethod):
     name = "lttad"
     title = "least tail-trimmed absolute deviations"
     reference = "Wu and Cui (2018)"
-    theory = Theory(standard_errors="Theorem 2.1 of the paper", centre=MEDIAN, equivariant=("scale", "sign"))
+    theory = Theory(
+        standard_errors="Theorem 2.1 of the paper",
+        centre=MEDIAN,
+        equivariant=("scale", "sign"),
+        uses_order=True,
+    )
+    dependence_remedy = WITH_SANDWICH
 
     trim: int | None = trim_option()
+
+    def influence(self, model: Autoregression, estimate: Estimate) -> Array:
+        from stablefit.estimators.autoregression.influence import lad_influence
+        from stablefit.estimators.autoregression.trimming import untrimmed_rows
+
+        return lad_influence(model, estimate.params, untrimmed_rows(model, self.trim).astype(float))
 
     def estimate(self, model: Autoregression) -> Estimate:
         from stablefit.estimators.autoregression.trimming import Kept, untrimmed_rows

@@ -47,6 +47,8 @@ class TrimmedResiduals(AutoregressionMethod):
         centre=MEDIAN,
         caveat="No limit theory is known for this method, so it has no standard errors; lttad has.",
         equivariant=("scale", "sign"),
+        no_robust_covariance="no limit theory is known for it; pass method='slad' or method='lttad'",
+        uses_order=True,
     )
 
     trim: int | None = trim_option()

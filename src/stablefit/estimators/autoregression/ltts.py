@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from stablefit.estimators.autoregression import lttad
 from stablefit.estimators.autoregression.method import (
+    WITH_SANDWICH,
     AutoregressionMethod,
     trim_option,
     trim_residuals_option,
@@ -49,9 +50,19 @@ class TailTrimmedSquares(AutoregressionMethod):
         caveat="The constant's standard error needs symmetric noise.",
         equivariant=("scale", "sign"),
     )
+    dependence_remedy = WITH_SANDWICH
 
     trim: int | None = trim_option()
     trim_residuals: int | None = trim_residuals_option()
+
+    def influence(self, model: Autoregression, estimate: Estimate) -> Array:
+        """(sum of Y_t Y_t' I_nt)^-1 Y_t z_t for each row that is kept, as in White's sandwich."""
+        from stablefit.estimators.autoregression import trimming
+        from stablefit.solvers.least_squares import inverse_gram
+
+        rows, z = model.rows * trimming.untrimmed_rows(model, self.trim), estimate.residuals(model)
+        z *= trimming.below_kth_largest(z, trimming.residuals_to_trim(model.x.size, self.trim_residuals))
+        return (inverse_gram(rows) @ (rows * z)).T
 
     def estimate(self, model: Autoregression) -> Estimate:
         from stablefit.estimators.autoregression import trimming

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class AutoregressionMethod(Method["Autoregression"]):
     model = "autoregression"
+    dependence_remedy = "try a higher order, or pass method='slad' with cov_type='HAC'"
+    misfit_remedy = "phi's intervals may be too short too; method='lttad' needs no family of laws"
 
     order: int | str = option("auto", Whole(0, or_word="auto"), "p; auto takes the least Gaussian AIC")
     intercept: bool = option(True, Switch(), "whether the model has a constant")
@@ -42,6 +44,9 @@ class AutoregressionMethod(Method["Autoregression"]):
         exog = None if self.exog is None else self.exog[first:]
         return Autoregression(x[first:], order, self.intercept, self.lags, exog, columns)
 
+    def exogenous(self, model: Autoregression) -> dict[str, Array]:
+        return dict(zip(model.columns, model.exog[model.order :].T, strict=True))
+
     def _best_order(self, x: Array) -> int:
         from stablefit.estimators.autoregression.correlations import gaussian_aic, gaussian_aic_with
         from stablefit.models.model import require_variation
@@ -50,6 +55,11 @@ class AutoregressionMethod(Method["Autoregression"]):
         aic = gaussian_aic(x) if self.exog is None else gaussian_aic_with(x, self.exog)
         highest = self.hold_back or aic.size
         return 1 + int(aic[1 : highest + 1].argmin())
+
+
+WITH_SANDWICH = (
+    "try a higher order, or pass cov_type='HAC'"  # the `dependence_remedy` of a method that has one
+)
 
 
 def trim_option() -> Any:

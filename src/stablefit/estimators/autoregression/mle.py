@@ -4,19 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from stablefit.estimators.autoregression.method import AutoregressionMethod
 from stablefit.estimators.deferred import np
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Choice, NamedValues, Seed, Switch, Whole, option
+from stablefit.models.names import NOISE_NAMES
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
     from stablefit.estimators.autoregression.mle_search import Maxima
     from stablefit.estimators.estimate import Estimate
     from stablefit.models.autoregression import Autoregression
+
+
+class Workers(Whole):
+    """The command line's own --workers sets it, so it has no flag."""
+
+    metavar = None
 
 
 def log_likelihood(z: Array, noncausal_factor: Array, alpha: float, beta: float, sigma: float) -> float:
@@ -41,6 +48,9 @@ class MaximumLikelihood(AutoregressionMethod):
     of time. The standard errors of alpha, beta and the scale come from the Fisher information
     (Theorem 3.2). The coefficients converge at the rate n^(1 / alpha) to a limit that is not normal, so
     their intervals come from a bootstrap on shorter series (Theorem 3.4). A subset model is causal.
+
+    Regressors are our addition, with standard errors from the observed information. So are the likelihood
+    ratios of the coefficients, whose law is not chi-squared, and is simulated.
     """
 
     name = "mle"
@@ -49,6 +59,8 @@ class MaximumLikelihood(AutoregressionMethod):
     theory = Theory(
         standard_errors="the Fisher information, for the noise only; bootstrap intervals for the rest",
         centre=LOCATION,
+        no_robust_covariance="the limit of phi is not normal, and its bootstrap needs independent noise; "
+        "pass method='slad', which offers every cov_type",
     )
     milliseconds = 50
 
@@ -58,6 +70,7 @@ class MaximumLikelihood(AutoregressionMethod):
     m: int | None = option(None, Whole(0, least_in_config=7), "the length of the bootstrap's series")
     resamples: int = option(200, Whole(0, least_in_config=10), "the number of the bootstrap's series")
     random_state: Any = option(0, Seed(), "of the bootstrap and the random search")
+    workers: int = option(1, Workers(1), "threads for the bootstrap; they change no result")
     standard_errors: bool = option(True, Switch(), "whether to compute the Fisher information", public=False)
 
     def check(self, model: Autoregression) -> None:
@@ -82,6 +95,30 @@ class MaximumLikelihood(AutoregressionMethod):
             raise ValueError(f"found no model with the fixed coefficients and noncausal={self.noncausal}")
         return self._estimate_from(model, maxima)
 
+    def refit(self, model: Autoregression, estimate: Estimate, values: Mapping[str, float]) -> Estimate:
+        """From the estimate, so at its order of noncausality, unless the values of phi ask for another."""
+        from stablefit.estimators.autoregression.restricted_search import RestrictedSearch, vector_of
+
+        held = replace(self, fixed={**(self.fixed or {}), **values}, standard_errors=False)
+        search, start = RestrictedSearch(model, held.fixed or {}), vector_of(model, estimate.by_name)
+        maxima = search.maxima(
+            self._orders(model), [start], thorough=not values.keys().isdisjoint(model.lag_names)
+        )
+        return replace(estimate, llf=-math.inf) if maxima is None else held._estimate_from(model, maxima)
+
+    def causal_estimate(self, model: Autoregression) -> Estimate:
+        """The fit that noncausal=0 gives, without its standard errors. Only the noise's shape stays fixed."""
+        shape = {name: value for name, value in (self.fixed or {}).items() if name in NOISE_NAMES[:2]}
+        return replace(self, noncausal=0, search="roots", fixed=shape, standard_errors=False).estimate(model)
+
+    def notes(self) -> list[str]:
+        if self.hold_back is not None:
+            return []
+        return [
+            "AIC and BIC compare fits of the same observations only. To compare orders, give every fit the "
+            "same hold_back, such as the highest order."
+        ]
+
     def _orders(self, model: Autoregression) -> range:
         """The orders of noncausality to search."""
         highest = model.order if len(model.lags) == model.order else 0
@@ -98,5 +135,5 @@ class MaximumLikelihood(AutoregressionMethod):
         from stablefit.estimators.autoregression.bootstrap import Resampling
         from stablefit.estimators.autoregression.mle_estimate import estimate_from
 
-        resampling = Resampling(self.m, self.resamples, self.random_state)
+        resampling = Resampling(self.m, self.resamples, self.random_state, self.workers)
         return estimate_from(model, maxima, self.fixed or {}, resampling, self.standard_errors)

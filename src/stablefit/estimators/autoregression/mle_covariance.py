@@ -68,7 +68,13 @@ def covariances(maxima: Maxima, params: Array, held: Array) -> Covariances:
         cov = _from_observed_information(maxima, estimated)
         return Covariances(cov, cov)
     if not likelihood.exog.size:
-        return from_fisher_information(params, held, likelihood.y.size)
+        plug_in, reported = from_fisher_information(params, held, likelihood.y.size)
+        if likelihood.noncausal:  # the scale is proportional to |theta_p|, and so inherits its error
+            free, known = (
+                _from_observed_information(maxima, mask) for mask in (estimated, estimated & ~lags)
+            )
+            reported[-1, -1] += np.fmax(free[-1, -1] - known[-1, -1], 0)
+        return Covariances(plug_in, reported)
     reported = _from_observed_information(maxima, estimated)
     reported[: likelihood.order + 1] = reported[:, : likelihood.order + 1] = (
         np.nan

@@ -35,6 +35,18 @@ class NoncausalEstimate(Estimate):
     plug_in_const_se: float  # the constant's standard error, were phi known
     plug_in_scale_se: float
     bootstrap: Bootstrap | None  # None if no phi was estimated
+    doubts: tuple[str, ...] = ()  # reasons not to believe a noncausal fit
+
+    @property
+    def warnings(self) -> list[str]:
+        if not self.doubts:
+            return super().warnings
+        reasons = ", and ".join(self.doubts)
+        doubt = (
+            f"the fit is noncausal, so it explains each value by later shocks, but {reasons}; for the usual, "
+            "causal autoregression pass noncausal=0"
+        )
+        return [doubt, *super().warnings]
 
     def own_intervals(self, error_rate: float, **options: Any) -> Array | None:
         return self.bootstrap(error_rate, **options) if self.bootstrap else None
@@ -52,12 +64,23 @@ class NoncausalEstimate(Estimate):
         if self.thetas.size:
             found = "; ".join(f"s = {s}: {llf:.2f}" for s, llf in self.llf_by_noncausal_order.items())
             lines.append(f"Order of noncausality s = {self.noncausal_order}. Log-likelihoods: {found}.")
+        if self.noncausal_order:
+            lines.append(
+                "The fit is noncausal: with a root inside the unit circle, each value depends on later "
+                "shocks, as in a bubble that builds up and then bursts. So phi does not say how the past "
+                "predicts the next value; forecast() does."
+            )
         if self.bootstrap:
             lines.append(
                 "The limit of phi is not normal, so it has no standard errors. Its intervals, and the "
                 "constant's, come from the m-out-of-n bootstrap."
             )
         return lines
+
+
+def noncausal_order_of(estimate: Estimate) -> int:
+    """Every method but the MLE fits a causal model, whatever its roots."""
+    return estimate.noncausal_order if isinstance(estimate, NoncausalEstimate) else 0
 
 
 def _flags(maxima: Maxima) -> Flags:
@@ -104,8 +127,7 @@ def estimate_from(
     alpha, beta = params[ALPHA], params[BETA]
     flags = shape_flags(alpha, beta, alpha_free=not held[ALPHA], beta_free=not held[BETA])
     flags += near_boundary(alpha, beta, cov.diagonal()[ALPHA:LOG_SCALE]) + _flags(maxima)
-    in_data_units = -model.y.size * math.log(maxima.units.unit)
-    llfs = {each: float(maxima.by_order[each].value) + in_data_units for each in sorted(maxima.by_order)}
+    llfs = {each: maxima.llf(each) for each in sorted(maxima.by_order)}
     factors, bootstrap = Factors.of(params[likelihood.lags]), None
     if not held[likelihood.lags].all():
         resampled, point = _resampled_model(maxima, params, held)

@@ -1,5 +1,6 @@
 """The highest likelihood at each order of noncausality, for the series in standard units."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -26,6 +27,10 @@ class Maxima(NamedTuple):
     @property
     def best(self) -> Maximum:
         return self.by_order[self.likelihood.noncausal]
+
+    def llf(self, noncausal: int) -> float:
+        """This order's highest log-likelihood, in the data's units."""
+        return float(self.by_order[noncausal].value) - self.likelihood.y.size * math.log(self.units.unit)
 
     def params(self, noncausal: int) -> Array:
         """Those of `Factored.params` at this order's maximum."""

@@ -13,6 +13,7 @@ import numpy as np
 from stablefit.compiled.arrays import Array, Integers
 from stablefit.estimators.autoregression.factored import Units
 from stablefit.estimators.autoregression.mle_search import Maxima
+from stablefit.estimators.autoregression.peaks import highest_nearby_peak
 from stablefit.estimators.autoregression.starts import reweighted_lad
 from stablefit.estimators.autoregression.unfactored import Unfactored
 from stablefit.estimators.law.mle_search import starting_law
@@ -95,19 +96,22 @@ class RestrictedSearch:
                 moved[LOG_SCALE] += 0.5
         return moved
 
-    def _climb(self, noncausal: int, point: Array) -> None:
+    def _climb(self, noncausal: int, point: Array, thorough: bool) -> None:
         model = replace(self.base, noncausal=noncausal)
         start = max(point, self._with_new_law(point), key=model.value)
-        found = search(model, start, model.box(start, intercept=self.constant), constant=self.constant)
+        box = model.box(start, intercept=self.constant)
+        found = search(model, start, box, constant=self.constant)
+        if thorough:
+            found = highest_nearby_peak(model, found, box)
         self.found[noncausal] = highest(found, self.found.get(noncausal, found))
 
-    def maxima(self, orders: range, starts: Iterable[Array], *, with_lad: bool = True) -> Maxima | None:
-        """From each of these vectors, and from LAD. None if no start has one of these `orders`."""
+    def maxima(self, orders: range, starts: Iterable[Array], *, thorough: bool = True) -> Maxima | None:
+        """From each vector, and if `thorough` from LAD too. None if no start has one of these `orders`."""
         points = [self._nearest(params) for params in starts]
-        if with_lad:
+        if thorough:
             points += self._by_lad()
         for point in points:
             s = noncausal_order(point[self.base.lags]) if orders[-1] else 0
             if s in orders:
-                self._climb(s, point)
+                self._climb(s, point, thorough)
         return Maxima.of(self.found, self.base, self.units) if self.found else None

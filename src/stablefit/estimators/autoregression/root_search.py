@@ -6,16 +6,16 @@ Newton's method. For small alpha each large observation makes a sharp peak of it
 we also hop to the neighbouring peaks, and add the starts of `heavy_tailed_phis`.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.autoregression.factored import LARGEST_REFLECTION, Factored, flip_of, reflections_of
+from stablefit.estimators.autoregression.factored import Factored, flip_of, reflections_of
+from stablefit.estimators.autoregression.peaks import highest_nearby_peak, hops
 from stablefit.estimators.autoregression.starts import completed, heavy_tailed_phis
-from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
+from stablefit.estimators.likelihood import ALPHA
 from stablefit.estimators.maximum_likelihood import highest, local_maximum, search, smoothed_start
 from stablefit.laws.autoregression import inverse_roots
 from stablefit.solvers.lad import solve_lad
@@ -27,7 +27,6 @@ _STARTS = 2  # starts that are maximised for each
 _CONTENDING = 30.0  # a maximum this near the highest log-likelihood is searched with more care
 _SHARP_BELOW, _SPIKY_BELOW = 1.3, 0.9  # in alpha
 _SAME_ROOTS = 0.05  # between two polynomials' coefficients
-_HOPS, _HOP_STARTS = 12, 3
 
 Flip = tuple[tuple[complex, ...], tuple[complex, ...]]  # the roots of the two factors, inside the unit disc
 
@@ -80,31 +79,13 @@ class RootSearch:
             model, start, model.box(start, intercept=self.intercept), steps=60, tolerance=1e-4
         )
 
-    def _hops(self, model: Factored, best: Maximum) -> list[Array]:
-        """Points that fit exactly one of the rows with most leverage, each reached by the cheapest move."""
-        point, reflections, lags = best.point, best.point[model.lags], model.lags
-        weights, residuals = model.weights(reflections), model.residuals(point)
-        slopes = (
-            np.array([model.weights(reflections + e) - weights for e in np.eye(model.order)]) @ model.series
-        )
-        directions = np.linalg.lstsq(-best.hessian[lags, lags], slopes)[0]
-        leverage = np.abs(np.einsum("ji,ji->i", slopes, directions)) + 1e-300
-        misfit = np.abs(residuals) / math.exp(point[LOG_SCALE])
-        # The move costs about residual^2 / leverage, and gains about the logarithm of the misfit.
-        promise = np.where(misfit > 1, np.abs(residuals) / np.sqrt(leverage * np.log(2 + misfit)), np.inf)
-        rows = np.argsort(promise)[:_HOPS]
-        trials = np.tile(point, (rows.size, 1))
-        moved = reflections - (directions[:, rows] * (residuals[rows] / leverage[rows])).T
-        trials[:, lags] = np.clip(moved, -LARGEST_REFLECTION, LARGEST_REFLECTION)
-        return sorted(trials, key=lambda trial: -model.value(trial))[:_HOP_STARTS]
-
     def _refine(self, noncausal: int, best: Maximum) -> Maximum:
         model = self.model(noncausal)
         box = model.box(best.point, intercept=self.intercept)
         if best.point[ALPHA] < _SPIKY_BELOW:
             best = highest(best, self._maximise(noncausal, smoothed_start(model, best.point, box)))
         for _ in range(10 if best.point[ALPHA] < _SHARP_BELOW else 0):
-            rival = highest(*(self._maximise(noncausal, trial) for trial in self._hops(model, best)))
+            rival = highest(*(self._maximise(noncausal, trial) for trial in hops(model, best)))
             if not rival.value > best.value + 1e-3:
                 break
             best = rival
@@ -161,8 +142,9 @@ class RootSearch:
         for s, maximum in self.found.items():
             if maximum.value > top - _CONTENDING:
                 point, model = self._refine(s, maximum).point, self.model(s)
-                self.found[s] = search(
-                    model, point, model.box(point, intercept=self.intercept), constant=self.intercept
+                box = model.box(point, intercept=self.intercept)
+                self.found[s] = highest_nearby_peak(
+                    model, search(model, point, box, constant=self.intercept), box
                 )
         return self.found
 

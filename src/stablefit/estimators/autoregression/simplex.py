@@ -29,7 +29,12 @@ class Simplex(AutoregressionMethod):
     name = "simplex"
     title = "a Nelder-Mead search"
     reference = "Nelder and Mead (1965); Nash (1990)"
-    theory = Theory(standard_errors="none", centre=MEDIAN, equivariant=())
+    theory = Theory(
+        standard_errors="none",
+        centre=MEDIAN,
+        equivariant=(),
+        no_robust_covariance="it has no standard errors",
+    )
     public = False
 
     criterion: str = option(

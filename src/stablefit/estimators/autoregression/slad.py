@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from stablefit.estimators.autoregression.method import AutoregressionMethod
+from stablefit.estimators.autoregression.method import WITH_SANDWICH, AutoregressionMethod
 from stablefit.estimators.deferred import np
 from stablefit.estimators.method import MEDIAN, Theory
 
@@ -54,7 +54,14 @@ class SelfWeighted(AutoregressionMethod):
         standard_errors="a sandwich, with a kernel estimate of the noise's density",
         centre=MEDIAN,
         equivariant=("scale", "sign"),
+        uses_order=True,
     )
+    dependence_remedy = WITH_SANDWICH
+
+    def influence(self, model: Autoregression, estimate: Estimate) -> Array:
+        from stablefit.estimators.autoregression.influence import lad_influence
+
+        return lad_influence(model, estimate.params, self_weights(model.x, model.order))
 
     def estimate(self, model: Autoregression) -> Estimate:
         from stablefit.estimators.estimate import Estimate

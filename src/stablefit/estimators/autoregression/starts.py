@@ -10,7 +10,7 @@ from stablefit.estimators.autoregression.factored import Factored
 from stablefit.estimators.law.mle_search import starting_law
 from stablefit.solvers.lad import solve_lad
 
-_REWEIGHTINGS = 4
+_MOST_STEPS = 18
 
 
 def completed(model: Factored, coordinates: Array, intercept: bool) -> Array:
@@ -27,13 +27,16 @@ def completed(model: Factored, coordinates: Array, intercept: bool) -> Array:
 def reweighted_lad(rows: Array, y: Array, sizes: Array) -> Array:
     """Coefficients that fit the rows after huge shocks almost exactly, as the likelihood's highest peak does.
 
-    Each row is first divided by 1 + its size, so that no shock outvotes the others. Dividing by
-    c + |residual| then descends the sum of log(c + |residual|), the shape of a stable law's log-tails.
+    Each row is divided by its likely misfit: the noise's size, plus its last residual, plus its size times
+    the coefficients' error. That error starts at 1, so that no shock outvotes the others, and falls in steps.
     """
     coefficients = solve_lad(rows, y, weights=1 / (1 + sizes)).coefficients
-    for _ in range(_REWEIGHTINGS):
+    for error in 0.03 * 0.15 ** np.arange(_MOST_STEPS):
         misfits = np.abs(y - coefficients @ rows)
-        weights = 1 / (np.median(misfits) + misfits + 1e-12)
+        noise = np.median(misfits) + 1e-12
+        if error * sizes.max() < 0.03 * noise:
+            break
+        weights = 1 / (noise + misfits + error * sizes)
         coefficients = solve_lad(rows, y, weights=weights, start=coefficients).coefficients
     return coefficients
 

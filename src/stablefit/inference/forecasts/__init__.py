@@ -1,0 +1,1 @@
+"""The law of an autoregression's future given its past, with the fitted parameters taken as true."""
