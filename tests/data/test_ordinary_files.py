@@ -382,3 +382,8 @@ def test_spellings_of_one_label(read):
 def test_read_table_keeps_years_as_a_column(tmp_path):
     (tmp_path / "f").write_text("year,calls\n1951,2\n1950,1\n")
     assert read_table(tmp_path / "f").table.to_numpy().tolist() == [[1950, 1], [1951, 2]]
+
+
+def test_a_name_typed_in_an_ascii_locale(read):
+    typed = "marché".encode().decode("ascii", "surrogateescape")
+    assert is_clean(read(CSV.replace("market", "marché"), on=[typed]))

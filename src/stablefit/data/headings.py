@@ -11,6 +11,8 @@ from stablefit.data.numbers import clean
 
 def key(name: str) -> str:
     """What two spellings of one name have in common."""
+    if not name.isascii():  # in an ASCII locale, the bytes of a flag's value arrive undecoded
+        name = name.encode(errors="surrogateescape").decode(errors="replace")
     return " ".join(clean(name).lstrip("#").split()).casefold()
 
 

@@ -10,6 +10,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
 from stablefit.compiled.arrays import Array
 
+BAND = "#cfe3f0"  # the colour of what a model allows
 _WIDEST_LINEAR = 20  # interquartile ranges
 _MOST_POINTS = 4000
 

@@ -60,6 +60,16 @@ def _findings(subject: _Subject) -> list[str]:
     return [paragraph for paragraph in paragraphs if paragraph]
 
 
+def _about_plots(subject: _Subject) -> list[str]:
+    fit = subject.outcome.fit
+    if fit.estimate.law(fit.model) is not None:
+        return []
+    return [
+        "This method assumes no law for the noise. The density and the Q-Q plot show a stable law that was "
+        "fitted to the residuals afterwards; if it fails there, the coefficients still stand."
+    ]
+
+
 def _plots(subject: _Subject) -> list[Plot]:
     fit, is_law = subject.outcome.fit, bool(subject.outcome.quantiles)
     sample, name = fit.noise_sample, subject.name if is_law else fit.model.sample_name
@@ -149,10 +159,13 @@ def document(file: str, results: Results) -> Document:
         found = [" ".join(findings.of_many(firsts, len(results.series)))]
         if len(fitted) > len(subjects):
             found.append(f"The first {len(subjects)} series have their own findings and plots below.")
-        shown = [Section(name, _findings(subject), plots=plots[name]) for name, subject in subjects.items()]
+        shown = [
+            Section(name, _findings(subject) + _about_plots(subject), plots=plots[name])
+            for name, subject in subjects.items()
+        ]
     else:
         found = _findings(first)
-        shown = [Section("Plots", plots=plots[fitted[0].name])]
+        shown = [Section("Plots", _about_plots(first), plots=plots[fitted[0].name])]
         if results.compared == "method":
             found += findings.of_methods(fitted[0].outcomes)
         if results.compared:

@@ -9,12 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from scipy.special import bdtr, bdtrc, betaincinv
 
-from stablefit.cli.report.axes import Stretch, as_label, outer_ranks
+from stablefit.cli.report.axes import BAND, Stretch, as_label, outer_ranks
 from stablefit.cli.report.document import Plot
 from stablefit.compiled.arrays import Array
 from stablefit.inference.style import BLUE, COLOURS, GREY, VERMILION
 
-_BAND = "#cfe3f0"
 _TAIL_LEVELS = (0.05, 0.01, 0.001, 0.0001)
 _FALSE_ALARMS = 0.005  # of each plot's test
 
@@ -47,7 +46,7 @@ def density(sample: Array, law: Any, name: str) -> Plot:
         grid, spread = stretch.spaced(edges[0], edges[-1], 300), sample.std()
         normal = np.exp(-0.5 * ((grid - sample.mean()) / spread) ** 2) / (spread * math.sqrt(2 * math.pi))
         fitted, floor = law.pdf(grid), heights[counts > 0].min() / 5
-        axes.stairs(np.maximum(heights, floor), edges, baseline=floor, fill=True, color=_BAND, label="Data")
+        axes.stairs(np.maximum(heights, floor), edges, baseline=floor, fill=True, color=BAND, label="Data")
         axes.plot(grid, fitted, "-", color=VERMILION, label="Fitted law")
         axes.plot(grid, normal, ":", color=GREY, label="Normal")
         axes.set(xlabel=as_label(name), ylabel="Density", yscale="log")
@@ -97,7 +96,7 @@ def quantiles(sample: Array, law: Any, name: str) -> Plot:
     stretch.needed = stretch.needed or Stretch(np.r_[sample, fitted[np.isfinite(fitted)][[0, -1]]]).needed
 
     def draw(axes: Axes) -> None:
-        axes.fill_between(fitted, lower, upper, color=_BAND, linewidth=0)
+        axes.fill_between(fitted, lower, upper, color=BAND, linewidth=0)
         axes.plot(fitted, fitted, "-", color=GREY, linewidth=0.6)
         for points, colour in ((~outside, BLUE), (outside, VERMILION)):
             axes.plot(fitted[points], ordered[points], ".", markersize=3, color=colour)

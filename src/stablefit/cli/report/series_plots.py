@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from stablefit.cli.report.axes import Stretch, as_label, outline, time_axis
+from stablefit.cli.report.axes import BAND, Stretch, as_label, outline, time_axis
 from stablefit.cli.report.document import Plot
 from stablefit.compiled.arrays import Array
 from stablefit.inference.checks.dependence import looks_like_random_walk
@@ -14,7 +14,6 @@ from stablefit.inference.checks.ranks import is_dependent, sizes, standard_ranks
 from stablefit.inference.style import BLUE, GREY, VERMILION
 
 _LAGS = 20
-_BAND = "#cfe3f0"
 
 
 def has_order(sample: Array) -> bool:
@@ -49,7 +48,7 @@ def _correlogram(values: Array, title: str, caption: str, failure: str) -> Plot:
     def draw(axes: Axes) -> None:
         ranks, lags = standard_ranks(values), np.arange(1, min(_LAGS, values.size // 4) + 1)
         bound = 1.96 / math.sqrt(values.size)
-        axes.axhspan(-bound, bound, color=_BAND, linewidth=0)
+        axes.axhspan(-bound, bound, color=BAND, linewidth=0)
         axes.axhline(0, color=GREY, linewidth=0.6)
         axes.vlines(lags, 0, [ranks[lag:] @ ranks[:-lag] for lag in lags], color=BLUE, linewidth=2)
         axes.set(xlabel="Lag", ylabel="Autocorrelation of the ranks", xticks=[1, *range(5, lags.size + 1, 5)])
@@ -131,7 +130,7 @@ def forecast(series: pd.Series, future: pd.DataFrame) -> Plot:
             np.r_[recent.iloc[-1], future[name]] for name in ("lower", "forecast", "upper")
         )
         axes.plot(places[: len(recent)], recent.to_numpy(), color=BLUE, linewidth=0.9)
-        axes.fill_between(ahead, lower, upper, color=_BAND, linewidth=0)
+        axes.fill_between(ahead, lower, upper, color=BAND, linewidth=0)
         axes.plot(ahead, middle, "-", color=VERMILION)
         axes.set_ylabel(as_label(str(series.name), 28))
 
