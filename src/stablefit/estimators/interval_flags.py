@@ -20,8 +20,9 @@ _ROWS_A_RESTRICTION, _ROWS_A_COEFFICIENT = 40, 10
 
 def near_boundary(alpha: float, beta: float, variances: Array) -> Flags:
     """`variances` are alpha's and beta's. NaN stands for one that is fixed, or on its boundary."""
-    gaps = np.array([2 - alpha, 1 - abs(beta)])
-    return flag_if((gaps**2 < _NEAR**2 * variances).any(), Flag.NEAR_BOUNDARY)
+    of_alpha, of_beta = variances.tolist()
+    near = (2 - alpha) ** 2 < _NEAR**2 * of_alpha or (1 - abs(beta)) ** 2 < _NEAR**2 * of_beta
+    return flag_if(near, Flag.NEAR_BOUNDARY)
 
 
 def sharp_peak(alpha: float, n: int) -> Flags:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import kernel
+from stablefit.compiled.decorators import lean_kernel
 from stablefit.compiled.lanes import dot
 from stablefit.laws.stable import fast
 from stablefit.laws.stable.cells import S1_BELOW
@@ -19,7 +19,7 @@ from stablefit.laws.stable.cells import S1_BELOW
 ALPHA, BETA, LOG_SCALE = -3, -2, -1  # their places in theta
 
 
-@kernel
+@lean_kernel
 def _add_up(
     terms: Array, z: Array, design: Array, scale: float, shift: Array, gradient: Array, hessian: Array
 ) -> float:

@@ -16,6 +16,7 @@ from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.solvers.newton import Maximum, make_box, maximise
 
 _NOISE_PER_POINT = 2e-8  # the fast tier's error in log f
+_LAST_STEP = 2e-7  # a gain so small is a move of 0.0006 standard errors, which leaves the Hessian as it is
 _COLLAPSED = math.log(1e-8)  # a scale this far below its start has collapsed
 _S1_UP_TO = 0.85
 SPIKY_BELOW = 0.5  # below this alpha the likelihood can peak at single observations
@@ -37,7 +38,12 @@ def search_box(start: Array, fixed: Array | None = None) -> Array:
 
 
 def local_maximum(
-    likelihood: Likelihood, start: Array, box: Array, steps: int = 200, tolerance: float = 1e-10
+    likelihood: Likelihood,
+    start: Array,
+    box: Array,
+    steps: int = 200,
+    tolerance: float = 1e-10,
+    last_step: float = _LAST_STEP,
 ) -> Maximum:
     """Newton's method from `start`, in the likelihood's own form."""
 
@@ -49,7 +55,13 @@ def local_maximum(
         return value, gradient, hessian
 
     return maximise(
-        objective, start, box, noise=_NOISE_PER_POINT * likelihood.y.size, steps=steps, tolerance=tolerance
+        objective,
+        start,
+        box,
+        noise=_NOISE_PER_POINT * likelihood.y.size,
+        steps=steps,
+        tolerance=tolerance,
+        last_step=last_step,
     )
 
 
@@ -122,15 +134,25 @@ def smoothed_start(likelihood: Likelihood, start: Array, box: Array) -> Array:
     return point
 
 
+def _definite_inverse(matrix: Array) -> Array:
+    diagonal = matrix.diagonal()
+    if diagonal.min() > 0 and np.isfinite(matrix).all():
+        roots = np.sqrt(diagonal)
+        sizes = roots * roots[:, None]
+        values, vectors = np.linalg.eigh(matrix / sizes)
+        if values[0] > 1e-15:
+            return (vectors / values) @ vectors.T / sizes
+    return np.full(matrix.shape, np.nan)
+
+
 def inverse_information(information: Array, known: Array) -> Array:
     """The inverse on the coordinates `known`, NaN elsewhere; all NaN unless it is positive definite."""
-    cov, block = np.full(information.shape, np.nan), np.ix_(known, known)
-    diagonal = np.diag(information)[known]
-    if known.any() and np.isfinite(information[block]).all() and (diagonal > 0).all():
-        sizes = np.outer(np.sqrt(diagonal), np.sqrt(diagonal))
-        values, vectors = np.linalg.eigh(information[block] / sizes)
-        if values[0] > 1e-15:
-            cov[block] = (vectors / values) @ vectors.T / sizes
+    places = known.nonzero()[0]
+    if places.size == known.size:
+        return _definite_inverse(information)
+    cov = np.full(information.shape, np.nan)
+    if places.size:
+        cov[places[:, None], places] = _definite_inverse(information[places[:, None], places])
     return cov
 
 
@@ -141,17 +163,19 @@ def to_estimate(best: Maximum, box: Array, names: tuple[str, ...]) -> Estimate:
     """
     params, free = best.point.copy(), box[0] < box[1]
     known = (box[0] < params) & (params < box[1])
-    if params[ALPHA] == 2 and free[BETA]:
-        params[BETA], known[BETA] = 0.0, False
-    flags = shape_flags(params[ALPHA], params[BETA], alpha_free=free[ALPHA], beta_free=free[BETA])
-    collapsed = bool(free[LOG_SCALE] and params[LOG_SCALE] < box[0, LOG_SCALE] + 1)
+    alpha, beta, log_scale = params[ALPHA:].tolist()
+    if alpha == 2 and free[BETA]:
+        beta, known[BETA] = 0.0, False
+    flags = shape_flags(alpha, beta, alpha_free=free[ALPHA], beta_free=free[BETA])
+    collapsed = bool(free[LOG_SCALE] and log_scale < box[0, LOG_SCALE] + 1)
     cov = inverse_information(-best.hessian, known & (not collapsed))
     if collapsed:
         flags += (Flag.SCALE_COLLAPSED,)
-    elif known.any() and np.isnan(cov).all():
+    elif np.isnan(cov).all() and known.any():
         flags += (Flag.NO_CURVATURE,)
-    flags += near_boundary(params[ALPHA], params[BETA], cov.diagonal()[ALPHA:LOG_SCALE])
-    params[LOG_SCALE] = math.exp(params[LOG_SCALE])
-    cov[LOG_SCALE] *= params[LOG_SCALE]
-    cov[:, LOG_SCALE] *= params[LOG_SCALE]
+    flags += near_boundary(alpha, beta, cov.diagonal()[ALPHA:LOG_SCALE])
+    scale = math.exp(log_scale)
+    params[BETA], params[LOG_SCALE] = beta, scale
+    cov[LOG_SCALE] *= scale
+    cov[:, LOG_SCALE] *= scale
     return Estimate(names + NOISE_NAMES, params, cov, best.value, best.converged and not collapsed, flags)

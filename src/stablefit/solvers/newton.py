@@ -109,10 +109,12 @@ def maximise(
     noise: float,
     tolerance: float = 1e-10,
     steps: int = 200,
+    last_step: float = 0.0,
 ) -> Maximum:
     """Take Newton steps from `start` until the next step promises less than `tolerance`.
 
-    Values are taken to be uncertain by `noise`; a smaller gain is trusted to the derivatives.
+    Values are taken to be uncertain by `noise`; a smaller gain is trusted to the derivatives. A step that
+    promises less than `last_step`, and reaches no bound, is taken without a further look at the function.
     """
     lower, upper = box[0], box[1]
     point = np.minimum(np.maximum(start, lower), upper)
@@ -125,6 +127,10 @@ def maximise(
         trusted += rise < noise
         if rise < 2 * tolerance or trusted > 8:
             return Maximum(point, value, hessian, True)
+        if rise < 2 * last_step:
+            end = point + step
+            if (((lower < end) & (end < upper)) | (step == 0)).all():
+                return Maximum(end, value + rise / 2, hessian, True)
         for _ in range(_SHORTENINGS):
             trial = np.minimum(np.maximum(point + step, lower), upper)
             result = objective(trial)

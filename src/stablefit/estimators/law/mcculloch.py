@@ -60,18 +60,17 @@ def _between(first: _Entry, second: _Entry, share: float) -> _Entry:
 
 def _place(values: list[float], value: float) -> tuple[int, float]:
     """The interval of the increasing `values` that holds `value`, or is nearest, and the share of the way."""
-    row = bisect_left(values, value, 1, len(values) - 1) - 1
-    return row, min(max((value - values[row]) / (values[row + 1] - values[row]), 0.0), 1.0)
+    row = bisect_left(values, value) - 1
+    if row < 0:
+        return 0, 0.0
+    if value >= values[-1]:
+        return len(values) - 2, 1.0
+    return row, (value - values[row]) / (values[row + 1] - values[row])
 
 
 def sample_quantiles(x: Array) -> Array:
     """With McCulloch's continuity correction: the i-th smallest value is the (i - 1/2) / n quantile."""
-    ordered, quantiles = np.sort(x), []
-    for level in LEVELS.tolist():
-        place = min(max(level * x.size - 0.5, 0), x.size - 1)
-        below, above = ordered.item(math.floor(place)), ordered.item(math.ceil(place))
-        quantiles.append(below + (above - below) * (place % 1))
-    return np.array(quantiles)
+    return np.interp(LEVELS * x.size - 0.5, np.arange(float(x.size)), np.sort(x))
 
 
 def _log(value: float) -> float:

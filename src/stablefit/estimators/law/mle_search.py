@@ -49,13 +49,18 @@ def _cover_light_tail(likelihood: Likelihood, start: Array, fixed: Mapping[str, 
         raise ValueError("with these fixed parameters, some of the data lie outside the law's support")
 
 
+def held_coordinates(fixed: Mapping[str, float]) -> Array:
+    """A mask in the order of a search's coordinates."""
+    return np.array([name in fixed for name in ("loc", "alpha", "beta", "scale")])
+
+
 def maximise_likelihood(x: Array, fixed: Mapping[str, float]) -> Estimate:
     alpha, beta, unit, centre = starting_law(x, fixed)
     likelihood = Likelihood((x - centre) / unit, np.ones((1, x.size)))
     start = np.array([0.0, alpha, beta, 0.0])
     if abs(beta) == 1 and alpha < 2:
         _cover_light_tail(likelihood, start, fixed)
-    box = search_box(start, np.array([name in fixed for name in ("loc", "alpha", "beta", "scale")]))
+    box = search_box(start, held_coordinates(fixed) if fixed else None)
     best = search(likelihood, start, box, constant="loc" not in fixed)
     if "loc" not in fixed:
         best = highest_peak(likelihood, best, box)
@@ -64,10 +69,9 @@ def maximise_likelihood(x: Array, fixed: Mapping[str, float]) -> Estimate:
 
 def as_law(fit: Estimate, n: int, unit: float, centre: float, fixed: Mapping[str, float]) -> Estimate:
     """A law's parameters in the data's units, from the fit of a constant to (x - centre) / unit."""
-    units = np.array([1.0, 1.0, unit, unit])
+    units, (move, alpha, beta, scale) = np.array([1.0, 1.0, unit, unit]), fit.params.tolist()
     with np.errstate(over="ignore"):
         cov = fit.cov.take(_LAW_ORDER, 0).take(_LAW_ORDER, 1) * units * units[:, None]
-    params = fit.params[_LAW_ORDER] * units
-    params[3] += centre
+    params = np.array([alpha, beta, scale * unit, centre + move * unit])
     llf = fit.llf - n * math.log(unit)
     return replace(fit, names=LAW_NAMES, params=params, cov=cov, llf=llf, fixed=tuple(fixed))

@@ -50,7 +50,7 @@ def _starts(y: Array, places: Array, alpha: float, box: Array) -> Array:
 
 def highest_peak(likelihood: Likelihood, best: Maximum, box: Array) -> Maximum:
     """The higher of `best` and the maxima that the most promising places lead to. The location is free."""
-    location, alpha, beta, log_scale = best.point
+    location, alpha, beta, log_scale = best.point.tolist()
     if alpha >= SEVERAL_PEAKS_BELOW or likelihood.y.size >= _ONE_PEAK_FROM:
         return best
     s1, s1_box = replace(likelihood, s1=True), box.copy()

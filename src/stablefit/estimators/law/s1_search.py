@@ -11,7 +11,7 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.law.mle_search import as_law, starting_law
+from stablefit.estimators.law.mle_search import as_law, held_coordinates, starting_law
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import highest, search, search_box, to_estimate
 from stablefit.laws.stable.law import Stable
@@ -70,7 +70,7 @@ def maximise_at_s1_location(x: Array, fixed: Mapping[str, float]) -> Estimate:
     likelihood = Likelihood(x / unit, np.ones((1, x.size)), s1=True)
     if fixed.get("alpha") == 1:
         likelihood = _LikelihoodAtOne(likelihood.y, likelihood.design, log_unit=math.log(unit))
-    held = np.array([name in fixed for name in ("loc", "alpha", "beta", "scale")])
+    held = held_coordinates(fixed)
     sides = [((fixed["alpha"],) * 2, (fixed["alpha"],))] if "alpha" in fixed else _SIDES
     found = []
     for bounds, alphas in sides:

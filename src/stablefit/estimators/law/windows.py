@@ -10,14 +10,14 @@ from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.law.forms import in_s1_form
 from stablefit.estimators.law.mle import MaximumLikelihood
-from stablefit.estimators.law.mle_search import maximise_likelihood
+from stablefit.estimators.law.mle_search import held_coordinates, maximise_likelihood
 from stablefit.estimators.law.peaks import SEVERAL_PEAKS_BELOW
 from stablefit.estimators.likelihood import Likelihood
 from stablefit.estimators.maximum_likelihood import local_maximum, search_box
 from stablefit.models.law import Law
 from stablefit.models.names import LAW_NAMES
 
-_TOLERANCE = 1e-7  # in the log-likelihood, which is 0.0005 standard errors
+_LAST_STEP = 1e-4  # in the log-likelihood. The standard errors are then right to about three digits.
 _STEPS = 12
 
 
@@ -31,7 +31,7 @@ class _Follower:
 
     def __init__(self, size: int, fixed: Mapping[str, float]) -> None:
         self.fixed, self.ones = fixed, np.ones((1, size))
-        self.held = np.array([name in fixed for name in ("loc", "alpha", "beta", "scale")])
+        self.held = held_coordinates(fixed)
         start = np.array([0.0, fixed.get("alpha", 1.5), fixed.get("beta", 0.0), 0.0])
         self.box = search_box(start, self.held)
         self.free = np.flatnonzero(~self.held)
@@ -44,7 +44,9 @@ class _Follower:
         if not (last.converged and _is_regular(alpha, beta)):
             return None
         likelihood = Likelihood((x - centre) / unit, self.ones)
-        best = local_maximum(likelihood, np.array([0.0, alpha, beta, 0.0]), self.box, _STEPS, _TOLERANCE)
+        best = local_maximum(
+            likelihood, np.array([0.0, alpha, beta, 0.0]), self.box, _STEPS, last_step=_LAST_STEP
+        )
         move, alpha, beta, log_scale = best.point.tolist()
         if not (best.converged and _is_regular(alpha, beta)):
             return None
@@ -53,7 +55,7 @@ class _Follower:
             cov[self.places] = np.linalg.inv(-best.hessian.take(self.free, 0).take(self.free, 1))
         except np.linalg.LinAlgError:
             return None
-        if cov.diagonal().min(initial=1, where=~np.isnan(cov.diagonal())) <= 0:
+        if any(variance <= 0 for variance in cov.diagonal().tolist()):
             return None
         units = np.array([1, 1, scale, unit])
         params, llf = (

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.compiled.interpolation import WORTHWHILE, interpolate
+from stablefit.compiled.interpolation import WORTHWHILE, asinh_axis, interpolate
 from stablefit.laws.stable import shared_grid
 from stablefit.laws.stable.batches import by_law
 from stablefit.laws.stable.quantiles import natural_quantile
@@ -42,7 +42,7 @@ def _tabled_values(exact: Function, u: Array, alpha: float, beta: float) -> Arra
         return exact(u, alpha, beta)
     width = float(spike_width(alpha))
     with np.errstate(over="ignore"):
-        t = np.arcsinh(u if width == 1 else u / width)
+        t = asinh_axis(u, width)
         out = interpolate(lambda t: exact(stretch(t, width), alpha, beta), t, _noise(alpha), out=t)
     left = np.flatnonzero(np.isnan(out))
     out[left] = exact(u[left], alpha, beta)

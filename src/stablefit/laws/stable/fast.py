@@ -4,6 +4,7 @@ Values are within about 1e-7 of the exact tier's. Derivatives are those of the s
 """
 
 import math
+from bisect import bisect_right
 
 import numpy as np
 
@@ -39,6 +40,7 @@ _SLOT_SIZE = _T_TERMS * lanes.LANES
 _CENTRES = _SLOTS * _SLOT_SIZE
 _INVERSES, _WORK = _CENTRES + _SLOTS, _CENTRES + 2 * _SLOTS
 _SCRATCH = _WORK + 3 * _SHAPE_TERMS * _T_TERMS
+_LOWER_EDGES = ALPHA_EDGES[:-1].tolist()
 _TREE = Tree()
 
 
@@ -169,7 +171,7 @@ def log_density(u: Array, alpha: float, beta: float, *, derivatives: bool = Fals
 
     u is the standard S1 coordinate if alpha < `S1_BELOW`, else the S0 coordinate.
     """
-    root = min(int(ALPHA_EDGES.searchsorted(alpha, "right")), WIDTHS.size) - 1
+    root = bisect_right(_LOWER_EDGES, alpha) - 1
     out, missed = np.empty((10 if derivatives else 1, u.size)), np.empty((u.size, 2), dtype=np.int64)
     while True:
         tree = _TREE.snapshot

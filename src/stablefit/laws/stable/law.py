@@ -97,8 +97,9 @@ class Stable(Law):
 
     @property
     def _shape(self) -> tuple[int, ...]:
-        shapes = [value.shape for value in self._parameters if isinstance(value, np.ndarray)]
-        return np.broadcast_shapes(*shapes) if shapes else ()
+        if type(self.alpha) is type(self.beta) is type(self.scale) is type(self.loc) is float:
+            return ()
+        return np.broadcast(*self._parameters).shape
 
     def _key(self) -> tuple[Any, ...]:
         values = (v if isinstance(v, float) else (v.shape, *v.flat) for v in self._parameters)
