@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from support import market_file
 
 import stablefit as sf
-from stablefit.estimators.law import mcculloch
+from stablefit.estimators.law import mcculloch, mle_search
 
 
 @pytest.mark.parametrize(("alpha", "beta"), [(0.3, 0.5), (0.65, -0.8), (1, 0.4), (1.5, 0), (1.9, -0.3)])
@@ -115,3 +115,12 @@ def test_small_samples_with_several_peaks_end_above_the_truth(alpha, beta, n, in
 @pytest.mark.parametrize("fixed", [{"alpha": 2}, {"beta": 1}])
 def test_a_fit_on_a_boundary_converges_despite_outliers(fixed):
     assert sf.fit_law(sf.Stable(1.5, 0.3).rvs(500, 1), fixed=fixed).converged
+
+
+def test_a_large_sample_ends_where_a_search_without_its_summary_does(rng, monkeypatch):
+    x = rng.standard_t(3, 110_000)
+    quick = sf.fit_law(x)
+    monkeypatch.setattr(mle_search, "_SUMMARY", x.size)
+    plain = sf.fit_law(x)
+    assert_allclose((quick.params - plain.params) / plain.bse, 0, atol=1e-3)
+    assert_allclose([quick.llf, *quick.bse], [plain.llf, *plain.bse], rtol=1e-4)

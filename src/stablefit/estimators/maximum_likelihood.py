@@ -16,7 +16,7 @@ from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.solvers.newton import Maximum, make_box, maximise
 
 _NOISE_PER_POINT = 2e-8  # the fast tier's error in log f
-_LAST_STEP = 2e-7  # a gain so small is a move of 0.0006 standard errors, which leaves the Hessian as it is
+_LAST_STEP = 2e-7  # a gain, for each thousand observations, whose step leaves the Hessian as it is
 _COLLAPSED = math.log(1e-8)  # a scale this far below its start has collapsed
 _S1_UP_TO = 0.85
 SPIKY_BELOW = 0.5  # below this alpha the likelihood can peak at single observations
@@ -61,7 +61,7 @@ def local_maximum(
         noise=_NOISE_PER_POINT * likelihood.y.size,
         steps=steps,
         tolerance=tolerance,
-        last_step=last_step,
+        last_step=last_step * max(likelihood.y.size / 1000, 1),
     )
 
 

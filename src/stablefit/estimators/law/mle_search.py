@@ -16,6 +16,7 @@ from stablefit.models.design import typical_size
 from stablefit.models.names import LAW_NAMES
 
 _LAW_ORDER = np.array([1, 2, 3, 0])  # a search has the location first
+_SUMMARY = 10_000  # quantiles, whose fit is the start for a sample over ten times as large
 _IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
 
 
@@ -31,6 +32,18 @@ def starting_law(x: Array, fixed: Mapping[str, float]) -> tuple[float, float, fl
         scale *= math.sqrt(np.mean(((x - loc) / scale) ** 2) / 2)
     start = dict(zip(LAW_NAMES, (*interior(alpha, beta), scale, loc), strict=True)) | dict(fixed)
     return start["alpha"], start["beta"], start["scale"], start["loc"]
+
+
+def _summary_law(x: Array, fixed: Mapping[str, float]) -> tuple[float, float, float, float] | None:
+    """A start so close that a large sample needs about two passes. None on a boundary, or for few data."""
+    if x.size <= 10 * _SUMMARY:
+        return None
+    summary = np.sort(x)[((np.arange(_SUMMARY) + 0.5) * (x.size / _SUMMARY)).astype(int)]
+    if summary[0] == summary[-1]:
+        return None
+    fit = maximise_likelihood(summary, fixed)
+    alpha, beta, scale, loc = fit.params.tolist()
+    return (alpha, beta, scale, loc) if fit.converged and alpha < 2 and abs(beta) < 1 else None
 
 
 def _cover_light_tail(likelihood: Likelihood, start: Array, fixed: Mapping[str, float]) -> None:
@@ -55,7 +68,7 @@ def held_coordinates(fixed: Mapping[str, float]) -> Array:
 
 
 def maximise_likelihood(x: Array, fixed: Mapping[str, float]) -> Estimate:
-    alpha, beta, unit, centre = starting_law(x, fixed)
+    alpha, beta, unit, centre = _summary_law(x, fixed) or starting_law(x, fixed)
     likelihood = Likelihood((x - centre) / unit, np.ones((1, x.size)))
     start = np.array([0.0, alpha, beta, 0.0])
     if abs(beta) == 1 and alpha < 2:

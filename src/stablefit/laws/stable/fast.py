@@ -40,6 +40,7 @@ _SLOT_SIZE = _T_TERMS * lanes.LANES
 _CENTRES = _SLOTS * _SLOT_SIZE
 _INVERSES, _WORK = _CENTRES + _SLOTS, _CENTRES + 2 * _SLOTS
 _SCRATCH = _WORK + 3 * _SHAPE_TERMS * _T_TERMS
+_SCOUTS = 4000  # points
 _LOWER_EDGES = ALPHA_EDGES[:-1].tolist()
 _TREE = Tree()
 
@@ -189,9 +190,13 @@ def log_density(u: Array, alpha: float, beta: float, *, derivatives: bool = Fals
         if not count:
             return out
         points, nodes = missed[:count].T
-        unbuilt = np.unique(nodes[tree.nodes[nodes, KIND] != EXACT])
-        if not unbuilt.size:
+        unbuilt = tree.nodes[nodes, KIND] != EXACT
+        if not unbuilt.any():
             distinct, inverse = np.unique(u[points], return_inverse=True)
             out[:, points] = _from_exact_tier(distinct, alpha, beta, len(out))[:, inverse]
             return out
-        _TREE.build(unbuilt)
+        _TREE.build(np.flatnonzero(np.bincount(nodes[unbuilt])))
+        if (waiting := u[points[unbuilt]]).size > _SCOUTS:  # a few of them go down the tree for the rest
+            log_density(
+                np.r_[waiting.min(), waiting.max(), waiting[:: 2 * waiting.size // _SCOUTS + 1]], alpha, beta
+            )
