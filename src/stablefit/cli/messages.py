@@ -12,6 +12,8 @@ _PHRASES = {
     "goodness_of_fit()": "--gof",
     "goodness_of_fit": "--gof",
     "fit_ar": "--ar",
+    "forecast()": "--forecast",
+    "predict_interval": "Python's predict_interval",
     "give a Stable law or": "give a stable law's ALPHA,BETA or",
     "conf_int() and likelihood_ratio_test": "the table's intervals",
 }

@@ -21,6 +21,7 @@ from stablefit.fitting.law import fit_law
 from stablefit.fitting.regression import fit_regression
 from stablefit.inference.results.fit import Fit
 
+_MOST_STEPS = 2000  # of a forecast, which holds many simulated paths in memory
 _COPIES_OF_LAGS = 4  # that a fit holds at once, at least
 
 
@@ -203,6 +204,8 @@ class AutoregressionTask(Task):
             raise ValueError(
                 "--forecast would need the future values of --exog; in Python, pass them to forecast"
             )
+        if arguments.forecast and arguments.forecast > _MOST_STEPS:
+            raise ValueError(f"--forecast takes at most {_MOST_STEPS:,} steps")
         self.order: Any = "auto" if arguments.ar == "auto" else int(arguments.ar)
         self.ordered = True
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -116,6 +117,11 @@ def _estimates(outcome: Outcome) -> Table:
     remarks = ["Lower and upper are the ends of a 95% interval, and p tests the value zero."]
     remarks += [in_flags(note) for note in notes(fit) if not note.startswith("Warning")]
     header = ["Parameter", "Estimate", "Std. error", "Lower", "Upper", "p"]
+    if outcome.record.get("noncausal_order"):
+        noncausal: Any = fit.estimator
+        header.append("Causal fit")
+        for row, value in zip(rows, noncausal.causal_estimate(fit.model).params, strict=True):
+            row.append(number(value))
     return Table("Estimates", facts, header, [rows], remarks)
 
 

@@ -1,5 +1,6 @@
 """What a fit found, in a few sentences."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from stablefit.cli.messages import sentence
@@ -75,7 +76,8 @@ def _coefficients(outcome: Outcome) -> list[str]:
         sentences = []
         for name in names:
             ending = ", so it may well be zero" if _sign(outcome, name) == 0 else ""
-            sentences.append(f"The coefficient of {name} is {_value(outcome, name)}{ending}.")
+            subject = name if re.fullmatch(r"phi\d+", name) else f"of {name}"
+            sentences.append(f"The coefficient {subject} is {_value(outcome, name)}{ending}.")
         return sentences
     if all(_sign(outcome, name) is None for name in names):
         return [f"The table gives the {len(names)} coefficients; this method has no intervals for them."]
