@@ -70,6 +70,7 @@ def planned(folder):
     return set(re.findall(r"^(?:local)?rule (\w+):", snakemake(folder, *TARGETS, "--dry-run"), re.MULTILINE))
 
 
+@pytest.mark.slow
 def test_a_copy_is_up_to_date(folder):
     assert planned(folder) == set()
 
@@ -82,9 +83,9 @@ SAMPLES = {"simulate", "estimate_mine_theil_sen", *DOWNSTREAM}
     ("name", "old", "new", "rules"),
     [
         ("code/helper.py", "1", "2", ESTIMATOR),
-        ("papers/mine.yaml", "n: 60", "n: 70", SAMPLES),
-        ("printed/mine/table.csv", "2.0", "3.0", {"compare"}),
-        ("data.csv", "6.5", "7.5", {"fetch_data", "fit_data", "compare"}),
+        pytest.param("papers/mine.yaml", "n: 60", "n: 70", SAMPLES, marks=pytest.mark.slow),
+        pytest.param("printed/mine/table.csv", "2.0", "3.0", {"compare"}, marks=pytest.mark.slow),
+        pytest.param("data.csv", "6.5", "7.5", {"fetch_data", "fit_data", "compare"}, marks=pytest.mark.slow),
         pytest.param("code/estimator.py", "Return", "Give", ESTIMATOR, marks=pytest.mark.slow),
         pytest.param("code/generator.py", "10", "20", SAMPLES, marks=pytest.mark.slow),
     ],
@@ -94,6 +95,7 @@ def test_an_edit_is_seen_whatever_its_date(folder, name, old, new, rules):
     assert planned(folder) == rules
 
 
+@pytest.mark.slow
 def test_work_that_cannot_fit_the_disk_is_refused(folder):
     edit(folder, "papers/mine.yaml", "n: 60", "n: 1e7")
     edit(folder, "papers/mine.yaml", "2e1", "1e5")
