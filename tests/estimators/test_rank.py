@@ -6,6 +6,7 @@ from scipy import integrate, stats
 import stablefit as sf
 from stablefit import Stable
 from stablefit.estimators.regression import rank_start
+from stablefit.estimators.regression.rank_statistic import rank_statistic
 from stablefit.models.regression import Regression
 
 SCORES = ["wilcoxon", "van_der_waerden", "laplace", "cauchy", Stable(1.4, 0.3), "adaptive"]
@@ -77,10 +78,9 @@ def test_one_slope_with_wilcoxon_scores_is_a_weighted_median_of_pairs(method, n,
 def test_ties_share_their_scores_whatever_the_order(n, rng):
     X = rng.integers(0, 3, (n, 2)).astype(float)
     y = np.round(X @ [0.7, 1] + 2 * rng.standard_t(2, n))
-    start = rank_start.RankStart(Regression(y, X), "wilcoxon")
-    assert_allclose(
-        start.direction, start.rows[1:] @ stats.rankdata(start.problem.start) / np.arange(n).std(), atol=1e-10
-    )
+    start = rank_start.RankStart([Regression(y, X)], "wilcoxon")
+    delta = rank_statistic(np.zeros(2), start.problems()[0])
+    assert_allclose(delta, start.rows[0, 1:] @ stats.rankdata(start.residuals[0]) / np.arange(n).std(), atol=1e-10)
     for method in ("rank", "hodges_lehmann"):
         fits = [
             sf.fit_regression(y[p], X[p], method=method, scores="wilcoxon")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cache
 from importlib import import_module
@@ -77,6 +77,18 @@ class Method(ABC, Generic[ItsModel]):
     @abstractmethod
     def estimate(self, model: ItsModel) -> Estimate:
         """Fit the model, whose data are taken as checked."""
+
+    def estimate_batch(self, models: Sequence[ItsModel]) -> list[Estimate]:
+        """`estimate` of each of these models, which differ only in their data's values.
+
+        A method may share work between them, but must give the same bits. If one fit fails, all do.
+        """
+        return [self.estimate(model) for model in models]
+
+    @property
+    def shares_work(self) -> bool:
+        """Whether a batch is quicker than single fits."""
+        return type(self).estimate_batch is not Method.estimate_batch
 
     def check(self, model: ItsModel) -> None:
         """Refuse data, or options, that this method cannot fit the model with."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from stablefit.estimators.regression.method import RankMethod
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
     from stablefit.estimators.estimate import Estimate
+    from stablefit.estimators.regression.rank_statistic import Problem
     from stablefit.models.regression import Regression
 
 
@@ -24,6 +25,19 @@ _NEGLIGIBLE = 1e-4  # in |Delta|^2, which is about the squared distance in stand
 def objective(y: Array, X: Array, beta: Array, J: Callable[[Array], Array]) -> float:
     """|Delta(beta)|, the length of the rank statistic of equation 2.5."""
     return float(np.linalg.norm(rank.rank_statistic(y, X, beta, J)))
+
+
+def _search(problem: Problem, move: Array) -> bool:
+    """Improve `move` in place. Returns whether the restarts stopped helping."""
+    from stablefit.estimators.regression.rank_statistic import minimise, squared_statistic
+
+    least = squared_statistic(move, problem)
+    for restart in range(_RESTARTS):
+        minimise(problem, move, (-0.5) ** (restart % 4), 100 + 100 * move.size)
+        previous, least = least, squared_statistic(move, problem)
+        if least < _NEGLIGIBLE or (restart and least > 0.9 * previous):
+            return True
+    return False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,14 +59,12 @@ class HodgesLehmann(RankMethod):
     milliseconds = 20
 
     def estimate(self, model: Regression) -> Estimate:
-        from stablefit.estimators.regression.rank_start import RankStart
-        from stablefit.estimators.regression.rank_statistic import minimise, squared_statistic
+        return self.estimate_batch([model])[0]
 
-        start = RankStart(model, self.scores)
-        move, least = np.zeros(len(model.columns)), float(start.direction @ start.direction)
-        for restart in range(_RESTARTS):
-            minimise(start.problem, move, (-0.5) ** (restart % 4), 100 + 100 * move.size)
-            previous, least = least, squared_statistic(move, start.problem)
-            if least < _NEGLIGIBLE or (restart and least > 0.9 * previous):
-                return start.complete(start.slopes_after(move), True)
-        return start.complete(start.slopes_after(move), False)
+    def estimate_batch(self, models: Sequence[Regression]) -> list[Estimate]:
+        from stablefit.estimators.regression.rank_start import RankStart
+
+        start = RankStart(models, self.scores)
+        moves = np.zeros(start.slopes.shape)
+        converged = list(map(_search, start.problems(), moves))
+        return start.complete(start.slopes_after(moves), converged)

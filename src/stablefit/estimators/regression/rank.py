@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from stablefit.estimators.deferred import np
-from stablefit.estimators.flags import Flag
+from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.method import MEDIAN, Theory
 from stablefit.estimators.regression.method import RankMethod
 
@@ -66,11 +66,16 @@ class OneStepRanks(RankMethod):
     )
 
     def estimate(self, model: Regression) -> Estimate:
+        return self.estimate_batch([model])[0]
+
+    def estimate_batch(self, models: Sequence[Regression]) -> list[Estimate]:
         from stablefit.estimators.regression.rank_start import RankStart
 
-        start = RankStart(model, self.scores)
-        if start.scores == "laplace" or not start.direction.any():
-            return start.complete(start.slopes, True)
-        if math.isnan(start.step_length):
-            return start.complete(start.slopes, False, (Flag.NO_SIGN_CHANGE,))
-        return start.complete(start.slopes_after(start.step_length * start.direction), True)
+        start = RankStart(models, self.scores)
+        if self.scores == "laplace":
+            return start.complete(start.slopes, [True] * len(models))
+        moves = start.steps()
+        found = ~np.isnan(moves).any(axis=1)
+        moves[~found] = 0.0
+        estimates = start.complete(start.slopes_after(moves), found.tolist())
+        return [each.flagged(flag_if(not each.converged, Flag.NO_SIGN_CHANGE)) for each in estimates]

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.decorators import helper, kernel
 
@@ -31,7 +29,7 @@ def _pair_distance(ordered: Array, stride: int, share: float) -> float:
     return high
 
 
-@kernel
+@helper
 def _cross_information(ordered: Array, score_sums: Array) -> float:
     """J(J, g): the mean rate at which a residual's score rises, were that residual moved among the others."""
     n = ordered.size
@@ -46,6 +44,20 @@ def _cross_information(ordered: Array, score_sums: Array) -> float:
     return total / (2 * h * n)
 
 
+@helper
+def _inliers(ordered: Array) -> float:
+    """The share of the residuals that lie within `_INLIER` of their median."""
+    n, centre = ordered.size, ordered[ordered.size // 2]
+    deviation = math.inf  # the median one is the reach of the nearest run of n // 2 + 1 residuals
+    for first in range(n - n // 2):
+        deviation = min(deviation, max(centre - ordered[first], ordered[first + n // 2] - centre))
+    count = 0
+    for i in range(n):
+        count += abs(ordered[i] - centre) <= _INLIER * deviation
+    return count / n
+
+
+@kernel
 def rank_scale(ordered: Array, score_sums: Array, slopes: int) -> float:
     """tau = 1 / J(J, g), such that the slopes' covariance is tau^2 (X'X)^-1 for centred X.
 
@@ -55,6 +67,5 @@ def rank_scale(ordered: Array, score_sums: Array, slopes: int) -> float:
     n, information = ordered.size, _cross_information(ordered, score_sums)
     if not information > 0:
         return math.nan
-    sizes = np.abs(ordered - ordered[n // 2])
-    inliers = np.count_nonzero(sizes <= _INLIER * np.partition(sizes, n // 2)[n // 2]) / n
+    inliers = _inliers(ordered)
     return math.sqrt(n / (n - slopes)) * (1 + slopes / n * (1 - inliers) / inliers) / information

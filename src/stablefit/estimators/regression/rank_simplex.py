@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -45,18 +46,24 @@ class RankSimplex(SlopesMethod):
         return Regression(y, X, False, columns)
 
     def estimate(self, model: Regression) -> Estimate:
+        return self.estimate_batch([model])[0]
+
+    def estimate_batch(self, models: Sequence[Regression]) -> list[Estimate]:
         from stablefit.estimators.estimate import Estimate, no_covariance
         from stablefit.estimators.regression.rank_start import RankStart, Whitened
         from stablefit.estimators.regression.rank_statistic import minimise
         from stablefit.estimators.regression.scores import checked_scores
 
-        slopes = np.zeros(len(model.columns))
+        names = models[0].columns
+        slopes = np.zeros((len(models), len(names)))
         if self.from_lad or self.scores == "adaptive":
-            start = RankStart(model, self.scores)
-            problem = start.problem_on(start.y, start.columns, start.scores)
-            slopes = start.slopes.copy() if self.from_lad else slopes
+            start = RankStart(models, self.scores)
+            problems = start.problems_on(start.y, start.columns, start.scores)
+            if self.from_lad:
+                slopes = start.slopes.copy()
         else:  # nothing needs the LAD fit
-            data = Whitened(model.y, model.X)
-            problem = data.problem_on(data.y, data.columns, checked_scores(self.scores))
-        minimise(problem, slopes, self.step, self.evaluations)
-        return Estimate(model.columns, slopes, no_covariance(slopes.size))
+            data = Whitened(models)
+            problems = data.problems_on(data.y, data.columns, [checked_scores(self.scores)] * len(models))
+        for problem, own in zip(problems, slopes, strict=True):
+            minimise(problem, own, self.step, self.evaluations)
+        return [Estimate(names, own, no_covariance(own.size)) for own in slopes]

@@ -1,16 +1,20 @@
-"""What the one-step and the argmin rank estimators share: the LAD start, the scores, the covariance."""
+"""What the one-step and the argmin rank estimators share: the LAD start, the scores, the covariance.
+
+All work on a batch of samples of one shape, which is every array's first axis. A small fit spends most of its
+time in calling NumPy, and so the batch shares those calls.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
+from stablefit.compiled.arrays import Array, Integers
 from stablefit.estimators.estimate import Estimate, student_df
-from stablefit.estimators.flags import Flag, Flags, flag_if
-from stablefit.estimators.interval_flags import high_leverage, sharp_peak
+from stablefit.estimators.flags import Flag, flag_if
+from stablefit.estimators.interval_flags import leverage_limit, sharp_peak
 from stablefit.estimators.law.mle_search import maximise_likelihood
 from stablefit.estimators.regression.rank_errors import rank_scale
 from stablefit.estimators.regression.rank_statistic import Problem, line_search, rank_statistic
@@ -26,15 +30,25 @@ _OVERFITTING = 0.7  # peaked scores draw residuals to the centre; this allowance
 _GRID = 8  # steps of the line search to a median residual
 
 
+def _times(vectors: Array, matrices: Array) -> Array:
+    """Each sample's vector times its matrix."""
+    return (vectors[:, None] @ matrices)[:, 0]
+
+
+def _places(order: Integers) -> Integers:
+    """From places within each sample to places in the flattened batch."""
+    return order + order.shape[1] * np.arange(len(order))[:, None]
+
+
 def _snapped(residuals: Array, rounding: Array) -> Array:
     """Residuals that differ by rounding only, made equal."""
-    order = residuals.argsort()
-    ordered, slack = residuals[order], rounding[order]
-    new = np.ones(order.size, dtype=bool)
-    new[1:] = ordered[1:] - ordered[:-1] > slack[1:] + slack[:-1]
+    order = _places(residuals.argsort())
+    ordered, slack = residuals.take(order), rounding.take(order)
+    new = np.ones(order.shape, dtype=bool)
+    new[:, 1:] = ordered[:, 1:] - ordered[:, :-1] > slack[:, 1:] + slack[:, :-1]
     snapped = np.empty(order.size)
-    snapped[order] = ordered[new][new.cumsum() - 1]
-    return snapped
+    snapped[order.ravel()] = ordered[new][new.cumsum() - 1]
+    return snapped.reshape(order.shape)
 
 
 def _adaptive_scores(residuals: Array) -> Stable:
@@ -62,86 +76,107 @@ class RankEstimate(Estimate):
 class Whitened:
     """The data in a fixed order, with the regressors centred and whitened."""
 
-    def __init__(self, y: Array, X: Array) -> None:
+    def __init__(self, models: Sequence[Regression]) -> None:
+        y, X = np.array([model.y for model in models]), np.array([model.X for model in models])
+        count, n, k = X.shape
         # Where LAD has several minima, it must not be the rows' order that picks one.
         order = y.argsort()
-        self.y, self.centres = y[order], X.sum(axis=0) / y.size
-        if (self.y[1:] == self.y[:-1]).any():
-            order = np.lexsort((*X.T, y))
-        self.columns = np.ascontiguousarray((X[order] - self.centres).T)
-        self.whitening = np.linalg.inv(np.linalg.qr(self.columns.T, mode="r")).T
-        self.rows = np.ones((X.shape[1] + 1, y.size))  # the constant first
-        self.rows[1:] = np.einsum("jk,ki->ji", self.whitening, self.columns)  # equal rows stay exactly equal
+        self.y, self.centres = y.take(_places(order)), X.sum(axis=1) / n
+        for i in np.flatnonzero((self.y[:, 1:] == self.y[:, :-1]).any(axis=1)):
+            order[i] = np.lexsort((*X[i].T, y[i]))
+        X = X.reshape(-1, k).take(_places(order), axis=0)
+        self.columns = np.subtract(X.mT, self.centres[:, :, None], order="C")
+        self.whitening = np.linalg.inv(np.linalg.qr(self.columns.mT, mode="r")).mT
+        self.rows = np.ones((count, k + 1, n))  # the constant first
+        # Unlike a matrix product, this keeps equal rows exactly equal.
+        self.rows[:, 1:] = np.einsum("sjk,ski->sji", self.whitening, self.columns)
 
-    def problem_on(self, residuals: Array, rows: Array, scores: str | Stable) -> Problem:
-        return Problem.of(residuals, rows, self.rows[1:], score_sums(scores, residuals.size))
+    def problems_on(self, residuals: Array, rows: Array, scores: Sequence[str | Stable]) -> list[Problem]:
+        return [
+            Problem.of(residuals[i], rows[i], self.rows[i, 1:], score_sums(own, residuals.shape[1]))
+            for i, own in enumerate(scores)
+        ]
 
 
 class RankStart(Whitened):
-    """The LAD fit, in coordinates where the regressors are whitened and a median residual is 1."""
+    """The LAD fits, in coordinates where the regressors are whitened and a median residual is 1."""
 
-    def __init__(self, model: Regression, scores: Any) -> None:
-        super().__init__(model.y, model.X)
-        self.model = model
-        coefficients, basis, _ = solve_lad(self.rows, self.y)
-        residuals, rounding = self.y - coefficients @ self.rows, rounding_of(self.y, self.rows, coefficients)
-        self.unit, self.slopes = typical_size(residuals, rounding), coefficients[1:] @ self.whitening
-        residuals = _snapped(residuals, rounding) / self.unit
-        self._others = np.delete(residuals, basis)  # the interpolated rows are zero by construction
-        self.scores = checked_scores(scores)
-        if self.scores == "adaptive":
-            self.scores = _adaptive_scores(self._others)
-        if self.y.size > _CACHED_ROWS:  # in the residuals' order, the searches' sorts stay local in memory
-            order = residuals.argsort()
-            residuals, self.y = residuals[order], self.y[order]
-            self.columns, self.rows = self.columns.take(order, axis=1), self.rows.take(order, axis=1)
-        self.problem = self.problem_on(residuals, self.rows[1:], self.scores)
-        self.direction = rank_statistic(np.zeros(self.slopes.size), self.problem)
+    def __init__(self, models: Sequence[Regression], scores: Any) -> None:
+        super().__init__(models)
+        self.intercept, self.names = models[0].intercept, models[0].coefficient_names
+        vertices = list(map(solve_lad, self.rows, self.y))
+        coefficients = np.array([vertex.coefficients for vertex in vertices])
+        residuals = self.y - _times(coefficients, self.rows)
+        rounding = rounding_of(self.y[:, None], self.rows, coefficients[:, None])[:, 0]
+        self.units = np.array(list(map(typical_size, residuals, rounding)))
+        self.slopes = _times(coefficients[:, 1:], self.whitening)
+        self.residuals = _snapped(residuals, rounding) / self.units[:, None]
+        free = np.ones(residuals.shape, dtype=bool)  # the interpolated rows are zero by construction
+        free.put(_places(np.array([vertex.basis for vertex in vertices])), False)
+        self._others = [own[kept] for own, kept in zip(self.residuals, free, strict=True)]
+        self.scores = [checked_scores(scores)] * len(models)
+        if self.scores[0] == "adaptive":
+            self.scores = list(map(_adaptive_scores, self._others))
+        if self.y.shape[1] > _CACHED_ROWS:  # in the residuals' order, the searches' sorts stay local in memory
+            for i, order in enumerate(self.residuals.argsort()):
+                for array in (self.residuals, self.y, self.columns, self.rows):
+                    array[i] = array[i].take(order, axis=-1)
 
-    @cached_property
-    def median_spread(self) -> float:
+    def problems(self) -> list[Problem]:
+        return self.problems_on(self.residuals, self.rows[:, 1:], self.scores)
+
+    def steps(self) -> Array:
+        """The moves v Delta(0), where v is the root of h. NaN where there is none."""
+        moves = np.zeros(self.slopes.shape)
+        for move, problem in zip(moves, self.problems(), strict=True):
+            if (direction := rank_statistic(move, problem)).any():
+                move[:] = line_search(problem, direction, 1 / _GRID) * direction
+        return moves
+
+    def slopes_after(self, moves: Array) -> Array:
+        return self.slopes + _times(self.units[:, None] * moves, self.whitening)
+
+    def _median_spread(self, i: int) -> float:
         """1 / (2 f(median)), from a kernel estimate."""
-        return median_spread(self._others)
+        return self.units[i] * median_spread(self._others[i])
 
-    @cached_property
-    def step_length(self) -> float:
-        """v, the root of h."""
-        return line_search(self.problem, self.direction, 1 / _GRID)
+    def _tau(self, i: int, ordered: Array) -> float:
+        scores, (k, n) = self.scores[i], self.columns[i].shape
+        if scores == "laplace":
+            return self._median_spread(i)
+        tau = rank_scale(ordered, score_sums(scores, n), k)
+        if scores == "cauchy" or isinstance(scores, Stable):
+            tau *= 1 + _OVERFITTING * (k + 1) / n
+        return tau
 
-    def slopes_after(self, move: Array) -> Array:
-        return self.slopes + self.unit * move @ self.whitening
-
-    def complete(self, slopes: Array, converged: bool, flags: Flags = ()) -> RankEstimate:
+    def complete(self, slopes: Array, converged: Sequence[bool]) -> list[Estimate]:
         """Proposition 2.3's covariance, but with `rank_scale` for the line search's step, which is too noisy.
 
         The constant is the residuals' median (Hettmansperger and McKean 2011, Theorem 3.5.7), whose error is
         independent of the slopes' at the regressors' means.
         """
-        n, ordered = self.y.size, np.sort(self.y - slopes @ self.columns)
-        if self.scores == "laplace":
-            tau = self.unit * self.median_spread
-        else:
-            tau = rank_scale(ordered, self.problem.score_sums, slopes.size)
-        if self.scores == "cauchy" or isinstance(self.scores, Stable):
-            tau *= 1 + _OVERFITTING * (slopes.size + 1) / n
-        params, influence = slopes, tau * self.whitening
-        if self.model.intercept:
-            params = np.concatenate([[sorted_quantile(ordered, 0.5) - self.centres @ slopes], slopes])
-            influence = np.concatenate([-influence @ self.centres[:, None], influence], axis=1)
+        count, k, n = self.columns.shape
+        ordered = np.sort(self.y - _times(slopes, self.columns))
+        taus = np.array([self._tau(i, ordered[i]) for i in range(count)])
+        params, influence, centres = slopes, taus[:, None, None] * self.whitening, self.centres[:, :, None]
+        if self.intercept:
+            medians = np.array([[sorted_quantile(own, 0.5)] for own in ordered])
+            params = np.concatenate([medians - _times(slopes, centres), slopes], axis=1)
+            influence = np.concatenate([-influence @ centres, influence], axis=2)
         with np.errstate(over="ignore"):
-            cov = influence.T @ influence
-            if self.model.intercept:
-                cov[0, 0] += np.square(self.unit * self.median_spread) / n
-        flags += high_leverage(self.rows[1:], orthonormal=True) + flag_if(math.isnan(tau), Flag.NO_CURVATURE)
-        if isinstance(self.scores, Stable):
-            flags += sharp_peak(self.scores.alpha, n)
-        names = self.model.coefficient_names
-        return RankEstimate(
-            names,
-            params,
-            cov,
-            converged=converged,
-            flags=flags,
-            df=student_df(n - slopes.size - 1),
-            scores=self.scores,
-        )
+            cov = influence.mT @ influence
+            if self.intercept:
+                cov[:, 0, 0] += np.square([self._median_spread(i) for i in range(count)]) / n
+        leverages = np.einsum("sji,sji->si", self.rows[:, 1:], self.rows[:, 1:])
+        leveraged, df = leverages.max(axis=1) > leverage_limit(k, n), student_df(n - k - 1)
+        estimates: list[Estimate] = []
+        for i, scores in enumerate(self.scores):
+            flags = flag_if(leveraged[i], Flag.HIGH_LEVERAGE) + flag_if(math.isnan(taus[i]), Flag.NO_CURVATURE)
+            if isinstance(scores, Stable):
+                flags += sharp_peak(scores.alpha, n)
+            estimates.append(
+                RankEstimate(
+                    self.names, params[i], cov[i], converged=converged[i], flags=flags, df=df, scores=scores
+                )
+            )
+        return estimates

@@ -12,6 +12,7 @@ import numpy as np
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.decorators import helper, kernel
 from stablefit.compiled.lanes import dot
+from stablefit.compiled.ranks import count_below, room_for_ranks
 from stablefit.compiled.sorting import sorting_order
 from stablefit.solvers.nelder_mead import nelder_mead
 
@@ -28,25 +29,13 @@ class Problem(NamedTuple):
     residuals: Array
     scores: Array
     delta: Array
+    keys: np.ndarray
+    below: np.ndarray
 
     @classmethod
     def of(cls, start: Array, rows: Array, whitened: Array, score_sums: Array) -> "Problem":
-        return cls(
-            start, rows, whitened, score_sums, np.empty(start.size), np.empty(start.size), np.empty(len(rows))
-        )
-
-
-@helper
-def _scores_by_counting(residuals: Array, sums: Array, scores: Array) -> bool:
-    """Returns False, with nothing useful done, if there are ties."""
-    n, total = residuals.size, 0
-    for i in range(n):
-        own, below = residuals[i], 0
-        for m in range(n):
-            below += residuals[m] < own
-        scores[i] = sums[below + 1] - sums[below]
-        total += below
-    return total == n * (n - 1) // 2
+        room = np.empty(start.size), np.empty(start.size), np.empty(len(rows))
+        return cls(start, rows, whitened, score_sums, *room, *room_for_ranks(min(start.size, _COUNT_UP_TO)))
 
 
 @helper
@@ -62,7 +51,7 @@ def _scores_by_sorting(residuals: Array, sums: Array, scores: Array) -> None:
 @kernel
 def squared_statistic(move: Array, problem: Problem) -> float:
     """|Delta|^2 after this move. Delta itself is left in `problem.delta`."""
-    start, rows, whitened, sums, residuals, scores, delta = problem
+    start, rows, whitened, sums, residuals, scores, delta, keys, below = problem
     n, total = start.size, 0.0
     for i in range(n):
         residuals[i] = start[i]
@@ -70,7 +59,10 @@ def squared_statistic(move: Array, problem: Problem) -> float:
         length = move[j]
         for i in range(n):
             residuals[i] -= length * rows[j, i]
-    if n > _COUNT_UP_TO or not _scores_by_counting(residuals, sums, scores):
+    if n <= _COUNT_UP_TO and count_below(residuals, keys, below):
+        for i in range(n):
+            scores[i] = sums[below[i] + np.uint32(1)] - sums[below[i]]
+    else:
         _scores_by_sorting(residuals, sums, scores)
     for j in range(move.size):
         delta[j] = dot(scores, whitened[j])

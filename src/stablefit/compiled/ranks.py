@@ -1,0 +1,60 @@
+"""The ranks of a few numbers, by comparing each with all the others in wide vectors."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import inlined
+
+_BLOCK = 64  # numbers whose counts stay in the processor's registers
+
+_KEYS, _COUNTS = ir.VectorType(ir.FloatType(), _BLOCK), ir.VectorType(ir.IntType(32), _BLOCK)
+
+
+def room_for_ranks(n: int) -> tuple[np.ndarray, np.ndarray]:
+    """The `keys` and `below` of `count_below`, in whole blocks."""
+    size = n + -n % _BLOCK
+    return np.zeros(size, np.float32), np.zeros(size, np.uint32)
+
+
+@intrinsic
+def _count_block(typing_context: Any, keys: Any, n: Any, first: Any, below: Any) -> Any:
+    """below[i] = how many of keys[:n] are less than keys[i], for the block of i that starts at `first`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        source = context.make_array(keys)(context, builder, arguments[0]).data
+        target = context.make_array(below)(context, builder, arguments[3]).data
+        own = builder.load(builder.bitcast(builder.gep(source, [arguments[2]]), _KEYS.as_pointer()), align=4)
+        zeros = _COUNTS([0] * _BLOCK)
+        counts = cgutils.alloca_once_value(builder, zeros)
+        with cgutils.for_range(builder, arguments[1]) as loop:
+            other = builder.load(builder.gep(source, [loop.index]))
+            other = builder.insert_element(own, other, ir.IntType(32)(0))
+            less = builder.fcmp_ordered("<", builder.shuffle_vector(other, other, zeros), own)
+            builder.store(builder.add(builder.load(counts), builder.zext(less, _COUNTS)), counts)
+        place = builder.bitcast(builder.gep(target, [arguments[2]]), _COUNTS.as_pointer())
+        builder.store(builder.load(counts), place, align=4)
+        return context.get_dummy_value()
+
+    return types.void(keys, types.intp, types.intp, below), generate
+
+
+@inlined
+def count_below(values: Array, keys: np.ndarray, below: np.ndarray) -> bool:
+    """Fill `below` with each value's rank, from 0. False if two are tied in single precision.
+
+    Rounding never reverses an order, so without such a tie the ranks are exact.
+    """
+    n, total = values.size, 0
+    for i in range(n):
+        keys[i] = values[i]
+    for block in range(keys.size // _BLOCK):
+        _count_block(keys, n, block * _BLOCK, below)
+    for i in range(n):
+        total += below[i]
+    return total == n * (n - 1) // 2
