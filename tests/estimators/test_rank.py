@@ -80,7 +80,9 @@ def test_ties_share_their_scores_whatever_the_order(n, rng):
     y = np.round(X @ [0.7, 1] + 2 * rng.standard_t(2, n))
     start = rank_start.RankStart([Regression(y, X)], "wilcoxon")
     delta = rank_statistic(np.zeros(2), start.problems()[0])
-    assert_allclose(delta, start.rows[0, 1:] @ stats.rankdata(start.residuals[0]) / np.arange(n).std(), atol=1e-10)
+    assert_allclose(
+        delta, start.rows[0, 1:] @ stats.rankdata(start.residuals[0]) / np.arange(n).std(), atol=1e-10
+    )
     for method in ("rank", "hodges_lehmann"):
         fits = [
             sf.fit_regression(y[p], X[p], method=method, scores="wilcoxon")

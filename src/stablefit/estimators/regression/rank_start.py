@@ -111,13 +111,16 @@ class RankStart(Whitened):
         self.units = np.array(list(map(typical_size, residuals, rounding)))
         self.slopes = _times(coefficients[:, 1:], self.whitening)
         self.residuals = _snapped(residuals, rounding) / self.units[:, None]
-        free = np.ones(residuals.shape, dtype=bool)  # the interpolated rows are zero by construction
-        free.put(_places(np.array([vertex.basis for vertex in vertices])), False)
-        self._others = [own[kept] for own, kept in zip(self.residuals, free, strict=True)]
+        # The interpolated rows are zero by construction.
+        self._others = [
+            np.delete(own, each.basis) for own, each in zip(self.residuals, vertices, strict=True)
+        ]
         self.scores = [checked_scores(scores)] * len(models)
         if self.scores[0] == "adaptive":
             self.scores = list(map(_adaptive_scores, self._others))
-        if self.y.shape[1] > _CACHED_ROWS:  # in the residuals' order, the searches' sorts stay local in memory
+        if (
+            self.y.shape[1] > _CACHED_ROWS
+        ):  # in the residuals' order, the searches' sorts stay local in memory
             for i, order in enumerate(self.residuals.argsort()):
                 for array in (self.residuals, self.y, self.columns, self.rows):
                     array[i] = array[i].take(order, axis=-1)
@@ -171,7 +174,9 @@ class RankStart(Whitened):
         leveraged, df = leverages.max(axis=1) > leverage_limit(k, n), student_df(n - k - 1)
         estimates: list[Estimate] = []
         for i, scores in enumerate(self.scores):
-            flags = flag_if(leveraged[i], Flag.HIGH_LEVERAGE) + flag_if(math.isnan(taus[i]), Flag.NO_CURVATURE)
+            flags = flag_if(leveraged[i], Flag.HIGH_LEVERAGE) + flag_if(
+                math.isnan(taus[i]), Flag.NO_CURVATURE
+            )
             if isinstance(scores, Stable):
                 flags += sharp_peak(scores.alpha, n)
             estimates.append(

@@ -2,12 +2,13 @@
 
 Each replication gets a row: `cell`, `replication`, `estimator`, `failure` (empty, or why the fit
 failed), `flags`, `seconds`, then each parameter, its `se.<parameter>`, and the method's own statistics.
+The fits of a batch share its seconds equally.
 """
 
 import json
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from time import perf_counter
 from typing import Any
 
@@ -46,20 +47,29 @@ class _Outcomes:
         self.columns: defaultdict[str, Array] = defaultdict(lambda: np.full(count, math.nan))
         self._fits: dict[tuple[str, ...], list[tuple[int, Array, Array]]] = defaultdict(list)
 
-    def attempt(self, row: int, fit: Fitter, true: Mapping[str, float] | None) -> None:
-        """A statistical failure costs this replication only."""
+    def attempt(self, rows: Sequence[int], fitter: Fitter, true: Mapping[str, float] | None) -> None:
+        """A statistical failure costs its own replication only: a batch that fails is fitted row by row."""
         started = perf_counter()
         try:
-            estimate = fit(row)
-            self.columns["seconds"][row] = perf_counter() - started
-            numbers = {} if true is None else _inference(estimate, true)
+            estimates = fitter.fit(rows)
+            covs = [estimate.cov for estimate in estimates]  # a method may compute these only now
+            seconds = (perf_counter() - started) / len(rows)
+            inferences = [{} if true is None else _inference(estimate, true) for estimate in estimates]
         except ConfigError:
             raise
         except STATISTICAL_FAILURES as error:
-            self.failures[row] = f"{type(error).__name__}: {error}"
-            self.columns["seconds"][row] = perf_counter() - started
+            if len(rows) > 1:
+                for row in rows:
+                    self.attempt([row], fitter, true)
+                return
+            self.failures[rows[0]] = f"{type(error).__name__}: {error}"
+            self.columns["seconds"][rows[0]] = perf_counter() - started
             return
-        self._fits[estimate.names].append((row, estimate.params, estimate.cov))
+        for row, estimate, cov, numbers in zip(rows, estimates, covs, inferences, strict=True):
+            self._fits[estimate.names].append((row, estimate.params, cov))
+            self._note(row, estimate, {"seconds": seconds} | numbers)
+
+    def _note(self, row: int, estimate: Estimate, numbers: dict[str, float]) -> None:
         for name, number in (numbers | estimate.statistics()).items():
             self.columns[name][row] = number
         if not math.isnan(estimate.llf):
@@ -92,9 +102,9 @@ def _estimate_group(spec: Mapping[str, Any], samples: Columns, first: bool) -> C
     outcomes = _Outcomes(count)
     with np.errstate(all="ignore"):
         if first:
-            _Outcomes(1).attempt(0, fit, None)  # so that `seconds` leaves out compiling and loading
-        for row in range(count):
-            outcomes.attempt(row, fit, true)
+            _Outcomes(1).attempt([0], fit, None)  # so that `seconds` leaves out compiling and loading
+        for row in range(0, count, fit.batch):
+            outcomes.attempt(range(count)[row : row + fit.batch], fit, true)
         labels = {
             "cell": samples["cell"],
             "replication": samples["replication"],

@@ -1,21 +1,27 @@
-"""An estimator, ours or a user's, as a function of a row of a cell's samples."""
+"""An estimator, ours or a user's, as a function of some rows of a cell's samples."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.method import declared_in
+from stablefit.estimators.method import Method, declared_in
+from stablefit.models.model import Model
 from stablefit.pipeline.config.cells import ARRAYS, GENERATOR, Cell, lag_coefficients, options_for
 from stablefit.pipeline.steps.own_estimator import OwnEstimator
 from stablefit.pipeline.steps.parquet import Columns
 from stablefit.pipeline.steps.seeds import generator, stream_key
 
-Fitter = Callable[[int], Estimate]
+_BATCH_VALUES = 50_000  # a batch has about so many numbers, which stay in the processor's cache
+
+
+class Fitter(NamedTuple):
+    fit: Callable[[Sequence[int]], list[Estimate]]
+    batch: int = 1  # how many rows it is best given at once
 
 
 def _data(samples: Columns) -> list[Array]:
@@ -49,23 +55,29 @@ def _our_method(spec: Mapping[str, Any], samples: Columns, cell: Cell) -> Fitter
             f"the generator returns {drawn}, which {spec['name']} cannot fit as a {spec['model']}"
         )
 
-    def fit(row: int) -> Estimate:
-        changes: dict[str, Any] = {} if instruments is None else {"instruments": instruments[row]}
-        estimator = replace(method, **changes) if changes else method
+    def model_of(estimator: Method[Any], row: int) -> Model:
         arrays = [each[row] for each in data]
         if unchecked and not all(np.isfinite(array).all() for array in arrays):
             raise ValueError("the sample has values that are not finite")
         model = estimator.model_of(*arrays)
         if unchecked:
             estimator.check(model)
-        estimate = estimator.estimate(model)
+        return model
+
+    def fit(rows: Sequence[int]) -> list[Estimate]:
+        changes: dict[str, Any] = {} if instruments is None else {"instruments": instruments[rows[0]]}
+        estimator = replace(method, **changes) if changes else method
+        models = [model_of(estimator, row) for row in rows]
+        estimates = estimator.estimate_batch(models)
         if estimator.cov_type == "nonrobust":
-            return estimate
+            return estimates
         from stablefit.inference.covariance import with_covariance
 
-        return with_covariance(estimator, model, estimate)
+        return [with_covariance(estimator, *pair) for pair in zip(models, estimates, strict=True)]
 
-    return fit
+    if method.shares_work and instruments is None:
+        return Fitter(fit, 1 + _BATCH_VALUES // sum(each[0].size for each in data))
+    return Fitter(fit)
 
 
 def _own_estimator(spec: Mapping[str, Any], samples: Columns, cell: Cell) -> Fitter:
@@ -82,7 +94,7 @@ def _own_estimator(spec: Mapping[str, Any], samples: Columns, cell: Cell) -> Fit
             keywords.setdefault("rng", generator(key, int(samples["replication"][row])))
         return estimator(*(each[row] for each in data), **keywords)
 
-    return fit
+    return Fitter(lambda rows: [fit(row) for row in rows])
 
 
 def fitter(spec: Mapping[str, Any], samples: Columns, cell: Cell) -> Fitter:

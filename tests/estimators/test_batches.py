@@ -1,0 +1,74 @@
+"""A batch of fits is the single fits, bit for bit."""
+
+import json
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy import stats
+
+import stablefit as sf
+from stablefit.estimators.catalogue import METHODS, find_method
+from stablefit.estimators.regression.rank_statistic import Problem, rank_statistic
+from stablefit.pipeline.steps.estimate import _estimate_group
+
+CASES = [
+    ("rank", {"scores": "wilcoxon"}),
+    ("rank", {"scores": "laplace", "intercept": False}),
+    ("rank", {}),
+    ("hodges_lehmann", {"scores": "cauchy"}),
+    ("rank_simplex", {}),
+    ("rank_simplex", {"from_lad": True}),
+]
+
+
+def samples(rng, count, n, k):
+    X = rng.uniform(-1, 1, (count, n, k))
+    y = X.sum(axis=2) + sf.Stable(1.2, 0.5).rvs((count, n), rng)
+    y[1], X[1] = y[1].round(), (2 * X[1]).round()  # ties
+    return y, X
+
+
+def test_each_method_with_its_own_batch_is_tried():
+    own = {method.name for method in METHODS if "estimate_batch" in vars(method)}
+    assert own == {name for name, _ in CASES}
+
+
+@pytest.mark.parametrize(("name", "options"), CASES)
+@pytest.mark.parametrize(("n", "k"), [(41, 1), (100, 9), (2100, 2)])
+def test_a_batch_equals_its_single_fits(name, options, n, k, rng):
+    method = find_method("regression", name).with_options(options, in_config=True)
+    models = list(map(method.model_of, *samples(rng, 4, n, k)))
+    for batched, model in zip(method.estimate_batch(models), models, strict=True):
+        single = method.estimate(model)
+        assert_array_equal(batched.params, single.params)
+        assert_array_equal(batched.cov, single.cov)
+        assert (batched.converged, batched.flags) == (single.converged, single.flags)
+        assert batched.statistics() == single.statistics()
+
+
+def test_a_failure_in_a_batch_costs_only_its_replication(rng):
+    y, X = samples(rng, 5, 60, 2)
+    y[3] = X[3].sum(axis=1)
+    spec = {
+        "name": "r",
+        "module": "stablefit.estimators.regression.rank",
+        "design": "regression",
+        "cases": [],
+    }
+    columns = {"cell": [json.dumps({})] * 5, "replication": np.arange(5), "y": y, "X": X.reshape(5, -1)}
+    table = _estimate_group(spec | {"options": {"scores": "wilcoxon"}}, columns, True)
+    assert ["exactly" in failure for failure in table["failure"]] == [False, False, False, True, False]
+    for row in (0, 2, 4):
+        assert (
+            table["x1"][row]
+            == sf.fit_regression(y[row], X[row], method="rank", scores="wilcoxon").params["x1"]
+        )
+
+
+@pytest.mark.parametrize("n", [5, 63, 64, 65, 256, 257])
+@pytest.mark.parametrize(("centre", "scale"), [(0, 1), (1, 1e-12), (0, 1e200), (0, 1e-200)])
+def test_ranks_are_exact_even_where_single_precision_ties_them(n, centre, scale, rng):
+    residuals, rows = centre + scale * rng.normal(size=n), rng.normal(size=(2, n))
+    problem = Problem.of(residuals, rows, rows, np.arange(n + 1.0).cumsum())
+    assert rank_statistic(np.zeros(2), problem) == pytest.approx(rows @ stats.rankdata(residuals))
