@@ -11,7 +11,7 @@ from stablefit.pipeline.steps.measures import measures_of
 from stablefit.pipeline.steps.values import Value
 from stablefit.pipeline.verdicts.bands import Printed
 from stablefit.pipeline.verdicts.baseline import worse_verdicts
-from stablefit.pipeline.verdicts.estimates import Estimates, between_draws
+from stablefit.pipeline.verdicts.estimates import DrawTest, Estimates, between_draws, draw_test
 from stablefit.pipeline.verdicts.rules import Yardstick, judge
 from stablefit.pipeline.verdicts.run import Ours
 
@@ -116,10 +116,15 @@ def test_a_single_draw_is_placed_among_ours(number, verdict, rng):
 def test_the_spread_between_draws_is_measured_and_noise_is_not(rng):
     numbers, effects = np.arange(4000), rng.normal(0, 0.5, 20)
     noise = rng.normal(size=4000)
-    assert between_draws(noise, numbers, 20) == 0
-    assert between_draws(noise + effects[numbers % 20], numbers, 20) == pytest.approx(
-        effects.std(ddof=1), 0.1
-    )
+    assert between_draws(draw_test(noise, numbers, 20)) == 0
+    test = draw_test(noise + effects[numbers % 20], numbers, 20)
+    assert between_draws(test) == pytest.approx(effects.std(ddof=1), 0.1)
+
+
+def test_cells_with_the_same_draws_show_together_what_none_shows_alone():
+    weak = DrawTest(ratio=2.0, between=19, within=980, noise=0.04)
+    assert between_draws(weak) == 0
+    assert between_draws(weak, [weak] * 5) == pytest.approx(0.2)
 
 
 def test_a_bias_that_depends_on_the_regressors_draw_gets_a_wider_band(rng):

@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The parts of a paper's file that lead to verdicts and claims. docs/reproducing.md explains the keys.
+description: The parts of a paper's file that lead to verdicts and claims. docs/claims.md explains the keys.
 $defs:
   evidence:
     type: object

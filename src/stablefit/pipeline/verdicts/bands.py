@@ -2,13 +2,13 @@
 
 import math
 from decimal import Decimal
+from itertools import product
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
-from stablefit.compiled.arrays import Array
 from stablefit.pipeline.steps.values import Value
 from stablefit.pipeline.verdicts.estimates import SPREADS, between_draws
 from stablefit.pipeline.verdicts.run import Ours
@@ -76,29 +76,29 @@ def _size_ratio(value: Value, printed: Printed) -> float:
     return 1.0 if math.isnan(printed.replications) else value.replications / printed.replications
 
 
-def _design_variance(ours: Ours, influence: Array | None, numbers: Array | None, least: float) -> float:
+def _design_variance(ours: Ours, divisor: Ours | None = None) -> float:
     """From the paper's one draw of the regressors, and from the mean of ours.
 
     The spread measured between a few draws is itself uncertain, so it gets Student's allowance.
     """
     if ours.estimates is None or not (draws := ours.estimates.draws):
         return 0.0
-    measured = 0.0
-    if influence is not None and numbers is not None and draws > 1:
-        measured = between_draws(influence, numbers, draws) * -stdtrit(draws - 1, _BEYOND) / LIMIT
-    return max(measured, least) ** 2 * (1 + 1 / draws)
-
-
-def _own_design_variance(ours: Ours) -> float:
-    if ours.estimates is None:
-        return 0.0
-    least = ours.estimates.slope_spread(ours.value.statistic)
-    return _design_variance(ours, ours.influence(), ours.estimates.numbers, least)
+    if divisor is None:
+        spread = ours.estimates.slope_spread(ours.value.statistic)
+        others = [each.draw_test() for each in ours.siblings]
+    else:
+        spread = 0.0
+        pairs = product(ours.siblings, divisor.siblings)
+        others = [above.draw_test(below) for above, below in pairs if above.value.cell == below.value.cell]
+    if draws > 1:
+        measured = between_draws(ours.draw_test(divisor), others)
+        spread = max(spread, measured * -stdtrit(draws - 1, _BEYOND) / LIMIT)
+    return spread**2 * (1 + 1 / draws)
 
 
 def linear_band(ours: Ours, printed: Printed) -> Band:
     """A mean's error in the paper comes from the SD that it prints. So studentised, it suits heavy tails."""
-    value, design = ours.value, _own_design_variance(ours)
+    value, design = ours.value, _design_variance(ours)
     theirs = value.se * math.sqrt(_size_ratio(value, printed))
     if value.statistic in ("mean", "bias") and not math.isnan(printed.sd):
         theirs = printed.sd * math.sqrt(_size_ratio(value, printed) / value.replications)
@@ -123,7 +123,7 @@ def spread_band(ours: Ours, printed: Printed) -> Band:
         relative**2 * (1 + _size_ratio(value, printed)),
         f"{LIMIT} standard errors on the log scale",
     )
-    return _log_band(value.value, variance, _own_design_variance(ours), printed, test)
+    return _log_band(value.value, variance, _design_variance(ours), printed, test)
 
 
 def ratio_band(ours: Ours, printed: Printed, yardstick: Ours, printed_yardstick: Printed) -> Band | None:
@@ -131,12 +131,12 @@ def ratio_band(ours: Ours, printed: Printed, yardstick: Ours, printed_yardstick:
     paired = ours.paired_with(yardstick)
     if paired is None or min(ours.value.value, yardstick.value.value, printed_yardstick.value) <= 0:
         return None
-    influence, numbers = paired[0] - paired[1], paired[2]
+    influence = paired[0] - paired[1]
     variance = float(influence.var(ddof=1)) / influence.size * (1 + _size_ratio(ours.value, printed))
     ratio = ours.value.value / yardstick.value.value
     rounded = printed._replace(unit=(printed.unit + ratio * printed_yardstick.unit) * (1 + 1e-6))
     test = f"{LIMIT} standard errors of its ratio to another estimator's"
-    design = _design_variance(ours, influence, numbers, 0.0)
+    design = _design_variance(ours, yardstick)
     return _log_band(ratio * printed_yardstick.value, variance, design, rounded, test)._replace(is_ratio=True)
 
 

@@ -1,9 +1,10 @@
 """The estimates behind a simulated value, and what they say of its Monte Carlo error."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc
@@ -63,8 +64,10 @@ class Estimates:
         """The statistics of many imagined studies, in ascending order. Empty if the estimates are too few."""
         if self.sketch and replications not in self._studies:
             with np.errstate(over="ignore", invalid="ignore"):
-                studies = tails.fresh_studies(self.sketch, self.truth, replications)
-                studies["estimate"] = tails.fresh_estimates(self.sketch)
+                if replications == 1:
+                    studies = {"estimate": tails.fresh_estimates(self.sketch)}
+                else:
+                    studies = tails.fresh_studies(self.sketch, self.truth, replications)
             self._studies[replications] = {name: np.sort(each) for name, each in studies.items()}
         return self._studies.get(replications, {})
 
@@ -105,18 +108,36 @@ class Estimates:
         return abs(SPREADS.get(statistic, 0)) * _slope_spread(self.cell["n"], **part(self.cell, "regressors"))
 
 
-def between_draws(influence: Array, numbers: Array, draws: int) -> float:
-    """The SD of a statistic between draws of the regressors, by a one-way analysis of variance.
+class DrawTest(NamedTuple):
+    """A one-way analysis of variance of a statistic's influences, by the draw of the regressors."""
 
-    It is 0 unless the F test shows that the draws differ: mere noise must not widen a band.
-    """
+    ratio: float  # F: the mean square between the draws over that within them
+    between: int  # degrees of freedom
+    within: int
+    noise: float  # the variance of one draw's statistic from its replications alone
+
+
+def draw_test(influence: Array, numbers: Array, draws: int) -> DrawTest | None:
     groups = np.unique(numbers % max(draws, 1), return_inverse=True)[1]
     counts = np.bincount(groups)
     if not 1 < counts.size < influence.size:
-        return 0.0
+        return None
     means, degrees = np.bincount(groups, influence) / counts, influence.size - counts.size
     among = float(counts @ (means - influence.mean()) ** 2) / (counts.size - 1)
     within = float(np.sum((influence - means[groups]) ** 2)) / degrees
-    if not within > 0 or not fdtrc(counts.size - 1, degrees, among / within) < _DRAWS_DIFFER:
+    return DrawTest(among / within, counts.size - 1, degrees, within / counts.mean()) if within > 0 else None
+
+
+def between_draws(own: DrawTest | None, others: Iterable[DrawTest | None] = ()) -> float:
+    """The SD of a statistic between draws of the regressors.
+
+    It is 0 unless an F test shows that the draws differ, as mere noise must not widen a band. One cell's test
+    is weak, so the `others`, of the cells with the same draws and other noise, are pooled with it.
+    """
+    if own is None:
         return 0.0
-    return math.sqrt((among - within) / counts.mean())
+    ratios, between, within, _ = np.array([own, *filter(None, others)]).T
+    ratio = own.ratio if fdtrc(own.between, own.within, own.ratio) < _DRAWS_DIFFER else 1.0
+    if fdtrc(between.sum(), within.sum(), ratios.mean()) < _DRAWS_DIFFER:
+        ratio = max(own.ratio, float(np.median(ratios)), 1.0)
+    return math.sqrt((ratio - 1) * own.noise)

@@ -12,7 +12,7 @@ from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.config.plan import listed
-from stablefit.pipeline.verdicts.estimates import SPREADS, between_draws
+from stablefit.pipeline.verdicts.estimates import SPREADS, between_draws, draw_test
 from stablefit.pipeline.verdicts.run import Ours, Run
 
 _JACKKNIFE_GROUPS = 20
@@ -65,7 +65,7 @@ def _ratio(above: Ours, below: Ours) -> Case:
         # By the delta method, d(a / b) = (da - ratio db) / b.
         influence = (_absolute(paired[0], above) - ratio * _absolute(paired[1], below)) / below.value.value
         draws = above.estimates.draws
-        design = between_draws(influence, paired[2], draws) ** 2 / max(draws, 1)
+        design = between_draws(draw_test(influence, paired[2], draws)) ** 2 / max(draws, 1)
         se = math.sqrt(influence.var(ddof=1) / influence.size + design)
     return Case(fields, ratio, se)
 

@@ -9,7 +9,7 @@ from stablefit.compiled.atomic import PathLike
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import identity, matches
 from stablefit.pipeline.config.plan import listed
-from stablefit.pipeline.files import read_csv
+from stablefit.pipeline.config.printed import read_printed
 from stablefit.pipeline.verdicts.bands import Printed
 from stablefit.pipeline.verdicts.run import NAMES
 
@@ -42,7 +42,7 @@ def _selector(row: Mapping[str, str], reading: Mapping[str, Any]) -> dict[str, A
 def read_rows(table: str, readings: Any, file: PathLike) -> list[Row]:
     """The rows that one of the table's readings covers."""
     rows = []
-    for number, row in enumerate(read_csv(file), 1):
+    for number, row in enumerate(read_printed(file), 1):
         fields = {column: _typed(text) for column, text in row.items() if column is not None}
         reading = next((each for each in listed(readings) if matches(fields, each.get("for", {}))), None)
         if reading is None:

@@ -11,7 +11,7 @@ from stablefit.compiled.arrays import Array
 from stablefit.pipeline.config.cells import identity, matches
 from stablefit.pipeline.steps.replications import Replications
 from stablefit.pipeline.steps.values import Results, Value
-from stablefit.pipeline.verdicts.estimates import Estimates
+from stablefit.pipeline.verdicts.estimates import DrawTest, Estimates, draw_test
 from stablefit.pipeline.verdicts.tails import Theory
 
 NAMES = ("estimator", "parameter", "statistic")
@@ -23,6 +23,9 @@ class Ours(NamedTuple):
 
     value: Value
     estimates: Estimates | None = None
+    siblings: tuple[
+        "Ours", ...
+    ] = ()  # the same value in the other cells that share its draws of the regressors
 
     def influence(self) -> Array | None:
         return self.estimates.influence(self.value) if self.estimates else None
@@ -38,6 +41,15 @@ class Ours(NamedTuple):
             self.estimates.numbers, other.estimates.numbers, assume_unique=True, return_indices=True
         )
         return (own[here], others[there], numbers) if numbers.size > 1 else None
+
+    def draw_test(self, divisor: "Ours | None" = None) -> DrawTest | None:
+        """Of whether this value, or this spread's ratio to another, moves with the draw of the regressors."""
+        if self.estimates is None or (influence := self.influence()) is None:
+            return None
+        if divisor is None:
+            return draw_test(influence, self.estimates.numbers, self.estimates.draws)
+        paired = self.paired_with(divisor)
+        return draw_test(paired[0] - paired[1], paired[2], self.estimates.draws) if paired else None
 
 
 def _theory(fields: Selector, cases: Sequence[Mapping[str, Any]]) -> Theory:
@@ -93,7 +105,14 @@ class Run:
 
     def find(self, selector: Selector) -> list[Ours]:
         """`selector` names a source, an estimator, a parameter and a statistic, and any keys of the cell."""
-        return [self.with_estimates(value) for value in self._values(selector)]
+        return [self._with_siblings(self.with_estimates(value)) for value in self._values(selector)]
+
+    def _with_siblings(self, ours: Ours) -> Ours:
+        if ours.estimates is None or ours.estimates.draws < 2:
+            return ours
+        shared = {key: want for key, want in ours.value.fields.items() if not key.startswith("noise.")}
+        others = [value for value in self._values(shared) if value is not ours.value]
+        return ours._replace(siblings=tuple(map(self.with_estimates, others)))
 
     def amended(self, selector: Selector, changes: Selector) -> Ours | None:
         """The one value that the changes lead to. Another source ignores the keys that its cells lack."""

@@ -21,7 +21,7 @@ Theory = float | str | None
 MOMENTS = {"mean": 1, "bias": 1, "sd": 2, "mse": 2, "rmse": 2, "efficiency": 2}
 _PLAINLY_HEAVY = 0.35  # of Hill's estimate of 1 / index
 _STUDIES = 20_000
-_POINTS = 48  # the largest of a tail are drawn; the rest enter by their expectation
+_POINTS = 24  # the largest of a tail are drawn; the rest enter by their expectation
 
 
 class Tail(NamedTuple):

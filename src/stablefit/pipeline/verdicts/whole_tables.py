@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,10 +57,15 @@ def _block_errors(ours: Ours) -> Array | None:
     return sums / influence.size
 
 
+@cache
+def _weights() -> Array:
+    """The blocks' weights in Rubin's (1981) bootstrap, which has no ties. All cells share them."""
+    return generator(0).standard_exponential((_RESAMPLES, _BLOCKS))
+
+
 def _resampled_scores(key: str, cells: Sequence[_Cell]) -> Iterator[Array]:
-    """The z of cells that share their samples, in each resample."""
-    rng = generator(stream_key(key))
-    weights = rng.standard_exponential((_RESAMPLES, _BLOCKS))  # Rubin's (1981) bootstrap, which has no ties
+    """The z of cells that share their samples, in each resample. Other cells get another order."""
+    order = generator(stream_key(key)).permutation(_RESAMPLES)
     for cell in cells:
         errors = _block_errors(cell.ours)
         if errors is not None and cell.divisor and (below := _block_errors(cell.divisor)) is not None:
@@ -67,12 +73,14 @@ def _resampled_scores(key: str, cells: Sequence[_Cell]) -> Iterator[Array]:
         if errors is None:
             scores = generator(stream_key(cell.ours.value.fields)).permutation(_SCORES)
         elif errors.any():
-            scores = _SCORES[(weights @ errors).argsort().argsort()]
+            scores = np.empty(_RESAMPLES)
+            scores[order[(_weights() @ errors).argsort()]] = _SCORES
         else:  # two estimators that are the same
             scores = np.zeros(_RESAMPLES)
-        # One draw of fixed regressors may move all of a study's cells together.
-        shared = generator(stream_key(cell.ours.value.source)).permutation(_SCORES)
-        yield math.sqrt(1 - cell.band.design_share) * scores + math.sqrt(cell.band.design_share) * shared
+        if share := cell.band.design_share:  # one draw of the regressors may move all of a study's cells
+            shared = generator(stream_key(cell.ours.value.source)).permutation(_SCORES)
+            scores = math.sqrt(1 - share) * scores + math.sqrt(share) * shared
+        yield scores
 
 
 def _test(cells: Sequence[_Cell]) -> TableTest:
