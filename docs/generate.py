@@ -131,7 +131,8 @@ def reference_page() -> Iterator[str]:
             yield f"## `{name}`\n\nSee [Coming from SciPy](laws.md#coming-from-scipy)."
             continue
         yield f"## `{name}`\n\n```{{eval-rst}}\n.. {directive}\n```"
-    yield "## `arch.StableDistribution`\n\n```{eval-rst}\n.. autoclass:: stablefit.arch.StableDistribution\n```"
+    yield "## `arch.StableDistribution`"
+    yield "```{eval-rst}\n.. autoclass:: stablefit.arch.StableDistribution\n```"
 
 
 def pages() -> dict[Path, str]:

@@ -63,7 +63,7 @@ __all__ = [
     "tail_index",
 ]
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Loaded on first use, so that a workflow job pays only for what it imports.
 _HOMES = {

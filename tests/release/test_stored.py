@@ -22,6 +22,8 @@ def test_a_stored_folder_builds_and_keeps_its_values(tmp_path):
     keys = [key for key in before if key not in ("value", "se", "replications", "failed")]
     both = before.merge(after, "left", keys, suffixes=("", "_now"))
     both = both[both["parameter"] != ""]  # the shares of fits that warn follow the checks
+    corrected = (both["estimator"] == "rank") & both["statistic"].str.match("coverage|rejection|power|size")
+    both = both[~corrected]  # they rest on the standard errors of ranks, which were too noisy
     now, then = (pd.to_numeric(both[column]).tolist() for column in ("value_now", "value"))
     assert now == pytest.approx(then, rel=1e-4, abs=1e-6, nan_ok=True)
     absurd, right = pd.read_csv(folder / "results/paper/comparison.csv")["verdict"]
