@@ -93,6 +93,7 @@ def test_a_cell_may_have_any_keys_or_none(tmp_path):
     for folder, given, expected in (("a", design, [4, 3.5]), ("b", None, [0, 0])):
         results = run(tmp_path / folder, code, design=given)
         assert [one(results, "mean", parameter=name).value for name in ("keys", "sum")] == expected
+        assert not any(isinstance(each, list) for each in results.values[0].cell.values())
 
 
 def test_chunks_change_nothing_though_sizes_vary_and_the_estimator_is_random_and_destructive(tmp_path):

@@ -149,7 +149,10 @@ $defs:
   where:
     type: object
     additionalProperties: {type: [string, number, boolean, "null", array], items: {$ref: "#/$defs/scalar"}}
-  setting: {additionalProperties: {$ref: "#/$defs/setting"}} # the cell's schema checks the rest
+  setting:
+    type: [string, number, boolean, "null", array, object]
+    items: {$ref: "#/$defs/setting"}
+    additionalProperties: {$ref: "#/$defs/setting"}
   design: {type: object, additionalProperties: {$ref: "#/$defs/setting"}}
   grid: {type: object, additionalProperties: {type: array, minItems: 1, items: {$ref: "#/$defs/setting"}}}
   grids: {if: {type: array}, then: {minItems: 1, items: {$ref: "#/$defs/grid"}}, else: {$ref: "#/$defs/grid"}}

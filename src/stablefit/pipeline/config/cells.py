@@ -62,7 +62,10 @@ def _with_defaults(cell: Cell) -> Cell:
 
 
 def _plain(value: Any) -> Any:
-    """A whole number becomes an integer, so that one design has one spelling."""
+    """A whole number becomes an integer, so that one design has one spelling. A list becomes JSON text, so
+    that it can be selected and shown like any other value."""
+    if isinstance(value, list):
+        return json.dumps(value, default=str)
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return int(value)
     return value

@@ -1,6 +1,8 @@
 """A user's own generator: a function of a NumPy `Generator` and a cell's keys, which returns x or (y, X)."""
 
+import json
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from copy import deepcopy
 from inspect import signature
 from typing import Any
@@ -39,9 +41,18 @@ def _sample(result: Any, origin: str) -> dict[str, Array]:
     return {"y": y, "X": X.reshape(len(y), -1)}
 
 
+def _as_given(value: Any) -> Any:
+    """A cell holds a list as JSON text."""
+    if isinstance(value, str) and value.startswith("["):
+        with suppress(ValueError):
+            return json.loads(value)
+    return value
+
+
 def own_simulator(spec: Mapping[str, Any], cell: Cell) -> Callable[[np.random.Generator], dict[str, Array]]:
     """Dotted keys arrive as dictionaries. The function need not take `truth`."""
-    function, keywords = load_function(spec["file"], spec["function"]), nest_fully(cell)
+    function = load_function(spec["file"], spec["function"])
+    keywords = nest_fully({key: _as_given(value) for key, value in cell.items()})
     origin = f"{spec['function']} in {spec['file']}"
     if not accepts(function, "truth"):
         keywords.pop("truth", None)
