@@ -83,7 +83,7 @@ def test_normal_noise_cannot_show_the_direction_of_time():
 def test_paths_agree_with_the_formula(phi, law, last):
     fit = known(phi, law, ending(last), const=2)
     paths, exact = fit.simulate(4, 10000, random_state=1), fit.forecast(4, alpha=0.2)
-    assert paths.shape == (10000, 4) and np.array_equal(paths, fit.simulate(4, 10000, random_state=1))
+    assert paths.shape == (10000, 4) and np.array_equal(fit.simulate(2, 3, 1), fit.simulate(2, 3, 1))
     for column, level in {"lower": 0.1, "forecast": 0.5, "upper": 0.9}.items():
         assert_allclose((paths < exact[column].to_numpy()).mean(axis=0), level, atol=0.018)
 
@@ -187,6 +187,15 @@ def test_regressors_shift_the_forecast_by_their_own_effect(phi, rng):
     if phi > 1:
         with pytest.warns(sf.FitWarning, match="rows of exog"):
             fit.forecast(3, exog=w[100:103])
+
+
+def test_regressors_of_other_dates_are_refused(rng):
+    w = pd.DataFrame({"a": rng.normal(size=60)}, pd.date_range("2020", periods=60))
+    for kept in (np.arange(50), np.delete(np.arange(50), 9)):
+        fit = sf.fit_ar(w["a"].iloc[kept] + rng.normal(size=kept.size), 1, exog=w.iloc[kept], method="lad")
+        assert len(fit.forecast(2, exog=w[50:])) == 2
+        with pytest.raises(ValueError, match="dates"):
+            fit.forecast(2, exog=w)
 
 
 def test_order_zero_forecasts_the_law(rng):

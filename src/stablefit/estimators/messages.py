@@ -8,7 +8,7 @@ FLAGS = {
     "maximum",
     "spiky": "below alpha = 0.5 the likelihood has many peaks, and the search may have missed the highest",
     "unit_root": "a root lies on or inside the unit circle, so the method's theory does not hold; fit the "
-    "series' changes, or for a noncausal model pass method='mle'",
+    "series' changes, or let method='mle' search for a noncausal model",
     "no_sign_change": "the line search found no sign change, so these are the LAD slopes; try other scores",
     "nearly_normal": "the noise is nearly normal, so the order of noncausality cannot be identified; pass "
     "noncausal=0",

@@ -15,7 +15,7 @@ from stablefit.models.names import NOISE_NAMES, slope_names, with_constant
 from stablefit.solvers.least_squares import least_squares
 
 _STEP = 1e-6  # in phi, for the derivative of the noncausal term
-_LARGEST = 1e50  # times the noise's scale
+_MOST_GROWTH = 1e8  # of an explosive series; beyond it, rounding swamps the noise
 
 
 class Autoregression(Model):
@@ -112,11 +112,13 @@ class Autoregression(Model):
             drift = np.pad(drift, factors.burn_in, mode="edge")
             x = factors.invert(drift + law.rvs(drift.size, rng))[factors.burn_in : -factors.burn_in]
         else:
+            if self.x.size * self.log_jacobian(phi) > math.log(_MOST_GROWTH):
+                raise ValueError(
+                    "a causal series with these coefficients explodes, so it cannot be simulated"
+                )
             shocks = drift + law.rvs(drift.size, rng)
             shocks[: self.order] = np.convolve(self.x, np.append(1, -phi))[: self.order]
             x = Factors(phi, np.empty(0), math.nan).invert(shocks)
-        if not np.abs(x).max() < _LARGEST * law.scale:
-            raise ValueError("series simulated at these values explode, so the ratio's law cannot be found")
         return type(self)(x, self.order, self.intercept, self.lags, self.exog, self.columns)
 
     @staticmethod

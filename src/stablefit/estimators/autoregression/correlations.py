@@ -49,7 +49,8 @@ def gaussian_aic_with(x: Array, exog: Array) -> Array:
     lags = [x[highest - lag : -lag] for lag in range(1, highest + 1)]
     response = x[highest:] / np.abs(x).max()
     # The last column of R holds the part of the response that each further regressor explains.
-    parts = np.linalg.qr(np.column_stack([np.ones(n), exog[highest:], *lags, response]), mode="r")[:, -1]
+    columns = np.column_stack([np.ones(n), exog[highest:], *lags, response])
+    parts = np.asarray(np.linalg.qr(columns, mode="r"))[:, -1]
     unexplained = np.cumsum(parts[::-1] ** 2)[highest::-1]
     aic = n * np.log(unexplained + 1e-300) + 2 * np.arange(highest + 1)
     return aic - aic.min()

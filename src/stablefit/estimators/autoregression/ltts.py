@@ -56,13 +56,17 @@ class TailTrimmedSquares(AutoregressionMethod):
     trim_residuals: int | None = trim_residuals_option()
 
     def influence(self, model: Autoregression, estimate: Estimate) -> Array:
-        """(sum of Y_t Y_t' I_nt)^-1 Y_t z_t for each row that is kept, as in White's sandwich."""
+        """(sum of Y_t Y_t' I_nt)^-1 Y_t I_nt z_t, as in White's sandwich.
+
+        The trimmed residuals are cut back to the largest that is kept, as for the error of a trimmed mean.
+        """
         from stablefit.estimators.autoregression import trimming
         from stablefit.solvers.least_squares import inverse_gram
 
         rows, z = model.rows * trimming.untrimmed_rows(model, self.trim), estimate.residuals(model)
-        z *= trimming.below_kth_largest(z, trimming.residuals_to_trim(model.x.size, self.trim_residuals))
-        return (inverse_gram(rows) @ (rows * z)).T
+        kept = trimming.below_kth_largest(z, trimming.residuals_to_trim(model.x.size, self.trim_residuals))
+        limit = np.abs(z[kept]).max()
+        return (inverse_gram(rows * kept) @ (rows * z.clip(-limit, limit))).T
 
     def estimate(self, model: Autoregression) -> Estimate:
         from stablefit.estimators.autoregression import trimming
@@ -75,7 +79,7 @@ class TailTrimmedSquares(AutoregressionMethod):
         count = trimming.residuals_to_trim(model.x.size, self.trim_residuals)
         coefficients, ended = concentrate(model, untrimmed, count, _refit, 2)
         residuals = model.residuals(coefficients)
-        flags = light_tails(residuals)
+        flags = light_tails(residuals) if count else ()
         residuals *= trimming.below_kth_largest(residuals, count)
         cov = residuals @ residuals / residuals.size * inverse_gram(trimming.Kept.of(model, untrimmed).rows)
         return Estimate(model.coefficient_names, coefficients, cov, converged=ended, flags=flags)

@@ -20,12 +20,6 @@ if TYPE_CHECKING:
     from stablefit.models.autoregression import Autoregression
 
 
-class Workers(Whole):
-    """The command line's own --workers sets it, so it has no flag."""
-
-    metavar = None
-
-
 def log_likelihood(z: Array, noncausal_factor: Array, alpha: float, beta: float, sigma: float) -> float:
     """Equation 2.12: the sum of log f(Z_t) + log|theta_p| over t = p + 1, ..., n.
 
@@ -70,7 +64,7 @@ class MaximumLikelihood(AutoregressionMethod):
     m: int | None = option(None, Whole(0, least_in_config=7), "the length of the bootstrap's series")
     resamples: int = option(200, Whole(0, least_in_config=10), "the number of the bootstrap's series")
     random_state: Any = option(0, Seed(), "of the bootstrap and the random search")
-    workers: int = option(1, Workers(1), "threads for the bootstrap; they change no result")
+    workers: int = option(1, Whole(1), "threads for the bootstrap; they change no result")
     standard_errors: bool = option(True, Switch(), "whether to compute the Fisher information", public=False)
 
     def check(self, model: Autoregression) -> None:

@@ -16,8 +16,9 @@ from stablefit.solvers.lad import solve_lad
 from stablefit.solvers.newton import Maximum
 
 _HOPS, _CLIMBS = 12, 3
-_CROWDED_BELOW, _S1_UP_TO = 0.65, 0.85  # in alpha
+CROWDED_BELOW, _S1_UP_TO = 0.65, 0.85  # in alpha
 _ROUNDS = 6
+_SILENCED = 0.6  # the chance that a fit leaves out a row which alone decides one direction of phi
 # The rows that a peak fits exactly may hold large shocks. So each fit first takes every row's error to be so
 # many times its own, and then less and less.
 _DOUBTS = ((4, 1, 0), (30, 6, 1, 0), (200, 30, 6, 1, 0), (3000, 300, 30, 6, 1, 0))
@@ -52,15 +53,19 @@ def _vertices(model: Factored, point: Array, box: Array, rng: np.random.Generato
     rows = np.vstack([model.design[:1], -_slopes(model, point), model.exog])[free]
     residuals, scale = model.residuals(point), math.exp(point[LOG_SCALE])
     spreads = scale + np.abs(residuals)
-    errors = spreads * np.linalg.norm(np.linalg.qr((rows / spreads).T)[0], axis=1)  # of each row's fit
-    for doubts in _DOUBTS * (2 + model.order // 2):
+    leverages = np.sum(np.linalg.qr((rows / spreads).T)[0] ** 2, axis=1)
+    errors = spreads * np.sqrt(leverages)  # of each row's fit
+    for doubts in _DOUBTS * (1 + model.order):
         luck, width, trial = rng.gamma(2, size=residuals.size), scale * 0.03 ** rng.random(), point.copy()
         with suppress(ValueError):  # beside a huge shock the rows are collinear, but for rounding
             move, misfits = np.zeros(free.size), np.abs(residuals)
+            heard = np.where(rng.random(residuals.size) < _SILENCED * leverages, 1e-6, 1.0)
             for doubt in doubts:
-                weights = luck / (width + misfits + doubt * errors)
+                weights = heard * luck / (width + misfits + doubt * errors)
                 move = solve_lad(rows, residuals, weights=weights, start=move).coefficients
                 misfits, luck = np.abs(residuals - move @ rows), luck**0.7
+            if not free[0]:  # LAD's constant misses the spike, so most rows keep the residuals that they had
+                move[0] -= np.median(move @ rows)
             trial[free] += move
             yield np.clip(trial, box[0], box[1])
 
@@ -74,7 +79,7 @@ def _moved_constant(point: Array, sign: int) -> Array:
 
 def highest_nearby_peak(model: Factored, best: Maximum, box: Array) -> Maximum:
     """Climb from the most promising vertices, until none leads higher."""
-    if not best.point[ALPHA] < _CROWDED_BELOW or (box[0, :ALPHA] == box[1, :ALPHA]).all():
+    if not best.point[ALPHA] < CROWDED_BELOW or (box[0, :ALPHA] == box[1, :ALPHA]).all():
         return best
     constant, rng = bool(box[0, 0] < box[1, 0]), np.random.default_rng(0)
     # The S1 form holds the spike still as the law changes. It needs a free constant.

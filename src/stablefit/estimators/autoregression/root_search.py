@@ -12,12 +12,13 @@ from dataclasses import replace
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.autoregression.factored import Factored, flip_of, reflections_of
-from stablefit.estimators.autoregression.peaks import highest_nearby_peak, hops
+from stablefit.estimators.autoregression.factored import Factored, Units, flip_of, reflections_of
+from stablefit.estimators.autoregression.peaks import CROWDED_BELOW, highest_nearby_peak, hops
 from stablefit.estimators.autoregression.starts import completed, heavy_tailed_phis
+from stablefit.estimators.autoregression.unfactored import Unfactored
 from stablefit.estimators.likelihood import ALPHA
 from stablefit.estimators.maximum_likelihood import highest, local_maximum, search, smoothed_start
-from stablefit.laws.autoregression import inverse_roots
+from stablefit.laws.autoregression import inverse_roots, noncausal_order
 from stablefit.solvers.lad import solve_lad
 from stablefit.solvers.least_squares import least_squares
 from stablefit.solvers.newton import Maximum
@@ -133,6 +134,19 @@ class RootSearch:
             if noncausal.size in self.orders:
                 self._climb(noncausal.size, self._start((tuple(causal), tuple(noncausal)))[1])
 
+    def _among_crowded_peaks(self, model: Factored, best: Maximum) -> Maximum:
+        """A huge shock makes a narrow ridge, which curves in the reflections but is straight in phi."""
+        straight = Unfactored(model.y, model.design, order=model.order, noncausal=model.noncausal)
+        units = Units(0.0, 1.0, np.zeros(len(model.exog)), np.ones(len(model.exog)))
+        start = straight.point(model.params(best.point, units), units)
+        box = straight.box(start, intercept=self.intercept)
+        rival = highest_nearby_peak(straight, search(straight, start, box, constant=self.intercept), box)
+        if not rival.value > best.value or noncausal_order(rival.point[model.lags]) != model.noncausal:
+            return best
+        start = model.point(straight.params(rival.point, units), units)
+        box = model.box(start, intercept=self.intercept)
+        return highest(search(model, start, box, constant=self.intercept), best)
+
     def maxima(self) -> dict[int, Maximum]:
         """The highest point found for each order of noncausality."""
         self._try_flips()
@@ -143,9 +157,9 @@ class RootSearch:
             if maximum.value > top - _CONTENDING:
                 point, model = self._refine(s, maximum).point, self.model(s)
                 box = model.box(point, intercept=self.intercept)
-                self.found[s] = highest_nearby_peak(
-                    model, search(model, point, box, constant=self.intercept), box
-                )
+                self.found[s] = search(model, point, box, constant=self.intercept)
+                if self.found[s].point[ALPHA] < CROWDED_BELOW:
+                    self.found[s] = self._among_crowded_peaks(model, self.found[s])
         return self.found
 
 

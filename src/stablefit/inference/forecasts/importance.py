@@ -71,7 +71,7 @@ class ImportanceSampled(Predictive):
             self.parts.a, self.parts.memory(1e-3 * _FORGOTTEN ** (1 / power)) + self.parts.a.size
         )
         remaining = np.cumsum(np.abs(psi[::-1]) ** power)
-        felt = np.count_nonzero(remaining > _FORGOTTEN * remaining[-1])
+        felt = int(np.count_nonzero(remaining > _FORGOTTEN * remaining[-1]))
         return impulse_response(self.parts.a, felt + max(self.parts.steps, self.parts.a.size))
 
     @cached_property

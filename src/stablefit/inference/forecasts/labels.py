@@ -24,3 +24,17 @@ def next_labels(index: pd.Index | None, length: int, steps: int) -> pd.Index:
             gap, last = int(gaps[0]), int(index[-1])
             return pd.RangeIndex(last + gap, last + gap * (steps + 1), gap, name=index.name)
     return pd.RangeIndex(length, length + steps)
+
+
+def require_future_dates(given: pd.Index | None, past: pd.Index | None, future: pd.Index) -> None:
+    """Refuse regressors whose dates are not those of the steps ahead. Other labels go by position."""
+    if (
+        not isinstance(given, pd.DatetimeIndex | pd.PeriodIndex)
+        or past is None
+        or given.dtype.kind != past.dtype.kind
+    ):
+        return
+    if isinstance(future, type(given)) and list(given[: future.size]) != list(future):
+        raise ValueError(f"the dates of exog must be those of the forecast, {future[0]} to {future[-1]}")
+    if given.isin(past).any():
+        raise ValueError(f"exog must hold future values, so its dates must come after {past[-1]}")

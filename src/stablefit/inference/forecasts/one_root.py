@@ -28,7 +28,8 @@ _ROUNDS, _LEAST_TRIALS = 200, 4000
 
 
 def _nodes(law: Stable) -> Array:
-    return law.mode() + law.scale * spike_width(law.alpha) * _NODES
+    peak = law.mode() if law.alpha < 1 else law.loc  # a wide peak is never far from the S0 location
+    return peak + law.scale * spike_width(law.alpha) * _NODES
 
 
 def _logpdf(law: Stable, x: Array) -> Array:
@@ -54,6 +55,12 @@ class OneRoot(Predictive):
     def _stationary_nodes(self) -> Array:
         return _nodes(self.stationary)
 
+    @cached_property
+    def _summands(self) -> list[tuple[Stable, Array]]:
+        """The laws of e_t and of r v_(t+1), each with its mode."""
+        laws = self.parts.shock, weighted_sum(self.stationary, np.array([self.r]))
+        return [(law, np.array(law.mode())) for law in laws]
+
     def _ppf(self, levels: Array, x: float, h: int) -> Array:
         """By the trapezoidal rule, on nodes that crowd around both modes."""
         between, gain = weighted_sum(self.parts.shock, self.r ** np.arange(h)), self.r**h
@@ -61,7 +68,7 @@ class OneRoot(Predictive):
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
             going_on = (x - _nodes(between)) / gain
         y = np.union1d(y, going_on[np.abs(going_on) < 1e100])
-        logs = between.logpdf(x - gain * y) + self.stationary.logpdf(y)
+        logs = _logpdf(between, x - gain * y) + _logpdf(self.stationary, y)
         if logs.max() == -np.inf:
             raise ValueError(IMPOSSIBLE)
         density = np.exp(logs - logs.max())
@@ -75,11 +82,10 @@ class OneRoot(Predictive):
         so the density wanted is theirs times f g / (f + g). That is below min(f, g). Both laws have one mode,
         so any split of x between the two modes bounds the minimum by the larger of f and g at that split.
         """
-        f, g = self.parts.shock, weighted_sum(self.stationary, np.array([self.r]))
-        f_mode, g_mode = f.mode(), g.mode()
+        (f, f_mode), (g, g_mode) = self._summands
         splits = f_mode + np.outer(_SPLITS, x - f_mode - g_mode)
         log_bounds = np.maximum(_logpdf(f, splits), _logpdf(g, x - splits)).min(axis=0)
-        log_bounds = np.minimum(log_bounds, min(f.logpdf(f_mode), g.logpdf(g_mode)))
+        log_bounds = np.minimum(log_bounds, np.minimum(_logpdf(f, f_mode), _logpdf(g, g_mode)))
         y, waiting = np.empty(x.size), np.arange(x.size)
         for _ in range(_ROUNDS):
             tried = np.repeat(waiting, max(x.size, _LEAST_TRIALS) // waiting.size)

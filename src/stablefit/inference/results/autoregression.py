@@ -12,7 +12,7 @@ from stablefit.errors import FitWarning
 from stablefit.estimators.autoregression.method import AutoregressionMethod
 from stablefit.estimators.options import Whole
 from stablefit.inference.checks.autoregression import forecast_doubts, near_unit_root
-from stablefit.inference.forecasts.labels import next_labels
+from stablefit.inference.forecasts.labels import next_labels, require_future_dates
 from stablefit.inference.forecasts.of_fit import predictive_law
 from stablefit.inference.forecasts.predictive import Predictive
 from stablefit.inference.intervals import check_error_rate
@@ -61,9 +61,10 @@ class AutoregressionFit(Fit):
             return np.empty((steps, 0))
         if exog is None or self.source.regressors is None:
             raise ValueError(f"a forecast needs the future values of {', '.join(columns)}; pass them as exog")
-        rows = self.source.regressors.read(exog, "raise").values
+        rows, labels = self.source.regressors.read(exog, "raise")
         if len(rows) < steps:
             raise ValueError(f"exog needs a row for each of the {steps} steps, but has {len(rows)}")
+        require_future_dates(labels, self.index, self._next_labels(steps))
         return rows
 
     def _predictive(self, steps: int, exog: Any) -> Predictive:

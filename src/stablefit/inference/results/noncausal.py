@@ -151,7 +151,7 @@ class NoncausalFit(AutoregressionFit):
     def summary(self) -> Summary:
         """A table of the estimates, with notes. A noncausal fit has the causal fit in its last column."""
         table = summary_table(self, self._intervals(0.05).to_numpy())
-        if not self.noncausal_order:
+        if not (self.noncausal_order and self.estimator.public):  # a study's given point has no rival
             return Summary.of(table)
         causal = self._causal_estimate
         rows = [[*row, number(value)] for row, value in zip(table.blocks[0], causal.params, strict=True)]
