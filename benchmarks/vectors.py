@@ -20,7 +20,7 @@ _KERNELS = {
     "LAD": lad_descent._descend,
     "The rank statistic": rank_statistic.squared_statistic,
     "Empirical likelihood's sines": restrictions._fill_waves,
-    "Its dual": empirical_likelihood._add_up,
+    "Its dual": empirical_likelihood._maximise,
 }
 
 

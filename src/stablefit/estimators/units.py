@@ -16,7 +16,7 @@ def in_data_units(estimate: Estimate, design: Design, offset: Array | float, uni
     jacobian = np.diag([unit if name == "noise.scale" else 1.0 for name in estimate.names])
     jacobian[:k, :k] = unit * design.to_data_units
     params = jacobian @ estimate.params
-    params[:k] += design.to_data_units @ np.broadcast_to(offset, k)
+    params[:k] += design.to_data_units @ (offset + np.zeros(k))
     unknown = np.isnan(estimate.cov)
     with np.errstate(over="ignore", invalid="ignore"):
         cov = jacobian @ np.where(unknown, 0.0, estimate.cov) @ jacobian.T

@@ -1,11 +1,13 @@
 """Design matrices in standard units, so that no result depends on the data's own, and their checks."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
+from stablefit.compiled.decorators import lean_kernel
 from stablefit.solvers.least_squares import safe_gram
 
 _COLLINEAR = 1e-10  # the share of a column's length that the columns before it leave unexplained
@@ -19,20 +21,31 @@ class Design(NamedTuple):
     to_data_units: Array  # the k x k map from coefficients of `rows` to those of the original columns
 
 
+@lean_kernel
+def _standardise(rows: Array, centres: Array, back: Array) -> None:
+    """Centre and scale the last rows, one for each centre, and fill the map back."""
+    back[0, 0], first = 1.0, len(rows) - centres.size
+    for j in range(first, len(rows)):
+        centre, largest = centres[j - first], 0.0
+        for i in range(rows.shape[1]):
+            largest = max(largest, abs(rows[j, i] - centre))
+        size = back[j, j] = math.ldexp(1.0, -math.frexp(largest)[1])
+        back[0, j] -= centre * size
+        for i in range(rows.shape[1]):
+            rows[j, i] = (rows[j, i] - centre) * size
+
+
 def standard_design(X: Array, intercept: bool) -> Design:
     n, k = X.shape
     if not k + intercept:
         raise ValueError("there is nothing to fit: no column and no intercept")
-    rows, back = np.ones((k + intercept, n)), np.eye(k + intercept)
-    slopes = rows[intercept:]
-    slopes[:] = X.T
-    some = slopes[:, :: 1 + n // 2000]  # any typical value will do as a centre
-    centres = np.partition(some, some.shape[1] // 2)[:, some.shape[1] // 2] if intercept else np.zeros(k)
-    slopes -= centres[:, None]
-    sizes = np.ldexp(1.0, -np.frexp(np.maximum(slopes.max(axis=1), -slopes.min(axis=1)))[1])
-    slopes *= sizes[:, None]
-    back[0, intercept:] -= centres
-    back[:, intercept:] *= sizes
+    rows, back = np.empty((k + intercept, n)), np.zeros((k + intercept, k + intercept))
+    rows[intercept:], centres = X.T, np.zeros(k)
+    if intercept:
+        rows[0], some = 1.0, rows[1:, :: 1 + n // 2000].copy()  # any typical value will do as a centre
+        some.partition(some.shape[1] // 2)
+        centres[:] = some[:, some.shape[1] // 2]
+    _standardise(rows, centres, back)
     return Design(rows, back)
 
 

@@ -12,48 +12,116 @@ import numpy as np
 
 from stablefit.compiled import simd
 from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import kernel
+from stablefit.compiled.decorators import lean_helper, lean_kernel
 from stablefit.compiled.lanes import dot
-from stablefit.solvers.newton import make_box, maximise
+
+_STEPS, _SHORTENINGS = 50, 30
+_TOLERANCE, _NOISE_PER_POINT = 1e-11, 1e-14  # in the dual's value
 
 
 class Dual(NamedTuple):
     log_ratio: float  # minus infinity outside the hull
     multipliers: Array
     weights: Array  # n p_i
-    information: Array  # the sum of (n p_i)^2 g_i g_i'
+    whitening: Array  # W, such that W'W is the inverse of the sum of (n p_i)^2 g_i g_i'
 
 
-@kernel
-def _add_up(g: Array, z: Array, gradient: Array, hessian: Array) -> float:
-    """The dual's value at z = 1 + lambda'g, with its derivatives."""
+@lean_helper
+def _value(g: Array, multipliers: Array, weights: Array, slopes: Array, terms: Array) -> float:
+    """The dual's value. Also fills each term's slope in z = 1 + lambda'g, and its weight."""
     size, n = g.shape
-    weights, slopes, terms, scaled = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     for i in range(n):
-        kept = z[i] if z[i] > 1 / n else 1 / n
-        weights[i], shortfall = 1 / kept, z[i] / kept - 1  # zero but on the parabola
-        slopes[i], terms[i] = weights[i] * (1 - shortfall), simd.log(kept) + shortfall * (1 - shortfall / 2)
+        terms[i] = 1.0
     for j in range(size):
-        gradient[j] = dot(g[j], slopes)
+        multiplier = multipliers[j]
+        for i in range(n):
+            terms[i] += multiplier * g[j, i]
+    for i in range(n):
+        z = terms[i]
+        kept = z if z > 1 / n else 1 / n
+        weights[i], shortfall = 1 / kept, z / kept - 1  # zero but on the parabola
+        slopes[i], terms[i] = weights[i] * (1 - shortfall), simd.log(kept) + shortfall * (1 - shortfall / 2)
+    total = 0.0
+    for i in range(n):
+        total += terms[i]
+    return total
+
+
+@lean_helper
+def _whiten(g: Array, weights: Array, scaled: Array, factor: Array, whitening: Array) -> None:
+    """The inverse of the information's Cholesky factor. A restriction that others repeat gets a row of 0."""
+    size, n = g.shape
+    for j in range(size):
         for i in range(n):
             scaled[i] = g[j, i] * weights[i] * weights[i]
-        for m in range(j + 1):
-            hessian[j, m] = hessian[m, j] = -dot(scaled, g[m])
-    return terms.sum()
+        rest = whole = dot(scaled, g[j])
+        for m in range(j):
+            entry = dot(scaled, g[m])
+            for k in range(m):
+                entry -= factor[j, k] * factor[m, k]
+            factor[j, m] = entry * whitening[m, m]
+            rest -= factor[j, m] * factor[j, m]
+        whitening[j, j] = 1 / math.sqrt(rest) if rest > 1e-14 * whole else 0.0
+        for m in range(j):
+            entry = 0.0
+            for k in range(m, j):
+                entry -= factor[j, k] * whitening[k, m]
+            whitening[j, m] = entry * whitening[j, j]
+
+
+@lean_kernel
+def _maximise(g: Array, multipliers: Array, whitening: Array, by_point: Array, work: Array) -> float:
+    """Newton's method from `multipliers`, in place. Returns the maximum, or infinity if there is none."""
+    size, n = g.shape
+    weights, slopes, spare = by_point[0], by_point[1], by_point[2]
+    gradient, step, trial, factor = work[0], work[1], work[2], work[3:]
+    value, noise, trusted = _value(g, multipliers, weights, slopes, spare), _NOISE_PER_POINT * n, 0
+    for i in range(n):
+        if weights[i] > 10.0:  # too near the hull's edge to be a good start
+            for j in range(size):
+                multipliers[j] = 0.0
+            value = _value(g, multipliers, weights, slopes, spare)
+            break
+    for _ in range(_STEPS):
+        _whiten(g, weights, spare, factor, whitening)
+        rise = 0.0
+        for j in range(size):
+            gradient[j], step[j] = dot(g[j], slopes), 0.0
+            length = 0.0
+            for m in range(j + 1):
+                length += whitening[j, m] * gradient[m]
+            rise += length * length
+            for m in range(j + 1):
+                step[m] += length * whitening[j, m]
+        if not math.isfinite(rise + value):
+            break
+        trusted += rise < noise
+        if rise < 2 * _TOLERANCE or trusted > 8:
+            total = 0.0
+            for i in range(n):
+                total += weights[i]
+            return value if abs(total / n - 1) < 1e-4 else math.inf
+        share, gain = 1.0, 0.0
+        for _ in range(_SHORTENINGS):
+            for j in range(size):
+                trial[j] = multipliers[j] + share * step[j]
+            gain = _value(g, trial, weights, slopes, spare) - value
+            if gain > (1e-4 * share * rise if share * rise > noise else -noise):
+                break
+            share /= 3
+        else:
+            break
+        value += gain
+        for j in range(size):
+            multipliers[j] = trial[j]
+    return math.inf
 
 
 def solve_dual(g: Array, start: Array | None = None) -> Dual:
     """`g` has a column for each observation."""
     g = np.ascontiguousarray(g)
     size, n = g.shape
-
-    def objective(multipliers: Array) -> tuple[float, Array, Array]:
-        gradient, hessian = np.empty(size), np.empty((size, size))
-        return _add_up(g, 1 + multipliers @ g, gradient, hessian), gradient, hessian
-
-    if start is None or (start @ g).min() < -0.9:
-        start = np.zeros(size)
-    best = maximise(objective, start, make_box(size), noise=1e-14 * n, tolerance=1e-11, steps=50)
-    weights = 1 / np.maximum(1 + best.point @ g, 1 / n)
-    inside = best.converged and abs(weights.sum() / n - 1) < 1e-4
-    return Dual(-best.value if inside else -math.inf, best.point, weights, -best.hessian)
+    multipliers = np.zeros(size) if start is None else start.copy()
+    whitening, by_point = np.zeros((size, size)), np.empty((3, n))
+    value = _maximise(g, multipliers, whitening, by_point, np.empty((size + 3, size)))
+    return Dual(-value, multipliers, by_point[0], whitening)

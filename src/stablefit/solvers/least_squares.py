@@ -9,6 +9,7 @@ from stablefit.compiled.decorators import lean_kernel
 from stablefit.compiled.lanes import dot
 
 _LARGE = 5000  # entries, from which a matrix product is the quicker
+_LEAST_EIGENVALUE = 1e-5
 
 
 @lean_kernel
@@ -62,13 +63,30 @@ def least_squares(design: Array, y: Array) -> tuple[Array, Array]:
     return coefficients, inverse
 
 
+@lean_kernel
+def _is_well_conditioned(gram: Array, factor: Array) -> bool:
+    """Whether the correlation matrix, less `_LEAST_EIGENVALUE` on its diagonal, has a Cholesky factor."""
+    for j in range(len(gram)):
+        if not 1e-200 < gram[j, j] < 1e200:
+            return False
+        rest = gram[j, j] * (1 - _LEAST_EIGENVALUE)
+        for m in range(j):
+            entry = gram[j, m]
+            for i in range(m):
+                entry -= factor[j, i] * factor[m, i]
+            factor[j, m] = entry / factor[m, m]
+            rest -= factor[j, m] * factor[j, m]
+        if not rest > 0.0:
+            return False
+        factor[j, j] = math.sqrt(rest)
+    return True
+
+
 def safe_gram(design: Array) -> Array | None:
     """X'X, if it is so well conditioned that its inverse keeps ten digits."""
     with np.errstate(all="ignore"):
         gram = design @ design.T
-        lengths = np.sqrt(gram.diagonal())
-    in_range = ((lengths > 1e-100) & (lengths < 1e100)).all()
-    return gram if in_range and np.linalg.eigvalsh(gram / lengths / lengths[:, None])[0] > 1e-5 else None
+    return gram if _is_well_conditioned(gram, np.empty(gram.shape)) else None
 
 
 def inverse_gram(design: Array) -> Array:

@@ -6,6 +6,7 @@ in real and imaginary parts. u is the residual. A plain sample has u = x and the
 theta holds the regression's coefficients, if any, then the family's parameters.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,9 +14,10 @@ from functools import cached_property
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import kernel
+from stablefit.compiled.decorators import kernel, lean_kernel
 from stablefit.compiled.simd import cos_sin
 from stablefit.laws.levy.family import Family
+from stablefit.laws.stable.characteristic import fill_cf, stable_cf
 
 _STEP = 1e-5  # in a parameter's own unit
 
@@ -42,28 +44,70 @@ def _waves(t: Array, u: Array) -> Array:
 def moment_covariance(family: Family, params: Array, t: Array) -> Array:
     """Theorem 2.1's A: the covariance of cos(t X) and sin(t X)."""
     plus, minus = family.cf(t[:, None] + t, *params), family.cf(t[:, None] - t, *params)
-    mean, mixed = parts(family.cf(t, *params)), (plus - minus).imag
-    second = np.vstack([np.hstack([(plus + minus).real, mixed]), np.hstack([mixed.T, (minus - plus).real])])
+    m, mean, second = t.size, parts(family.cf(t, *params)), np.empty((2 * t.size, 2 * t.size))
+    second[:m, :m], second[:m, m:] = (plus + minus).real, (plus - minus).imag
+    second[m:, :m], second[m:, m:] = second[:m, m:].T, (minus - plus).real
     return second / 2 - mean[:, None] * mean
+
+
+@lean_kernel
+def _fill_stable_cfs(t: Array, points: Array, out: Array) -> None:
+    for i in range(len(points)):
+        fill_cf(t, points[i, 0], points[i, 1], points[i, 2], points[i, 3], out[i])
+
+
+@lean_kernel
+def _fill_neighbours(params: Array, units: Array, bounds: Array, points: Array) -> None:
+    """The parameters; then for each in turn, a step up and a step down."""
+    for i in range(len(points)):
+        for j in range(params.size):
+            points[i, j] = params[j]
+    for j in range(params.size):
+        lower, upper = bounds[j, 0], bounds[j, 1]
+        step = _STEP * (params[j] if lower == 0 and upper == math.inf else units[j])
+        points[2 * j + 1, j], points[2 * j + 2, j] = (
+            min(params[j] + step, upper),
+            max(params[j] - step, lower),
+        )
+
+
+@lean_kernel
+def _fill_differences(points: Array, values: Array, out: Array) -> None:
+    m = values.shape[1]
+    for i in range(m):
+        out[i, 0], out[m + i, 0] = values[0, i].real, values[0, i].imag
+        for j in range(points.shape[1]):
+            rise, width = (
+                values[2 * j + 1, i] - values[2 * j + 2, i],
+                points[2 * j + 1, j] - points[2 * j + 2, j],
+            )
+            out[i, j + 1], out[m + i, j + 1] = rise.real / width, rise.imag / width
+
+
+def cf_with_slopes(family: Family, params: Array, t: Array, units: Array) -> Array:
+    """A column for the parts of the characteristic function, and then `cf_slopes`."""
+    size, bounds = params.size, np.array(list(family.domain.values()), dtype=float)
+    points, values = np.empty((2 * size + 1, size)), np.empty((2 * size + 1, t.size), dtype=complex)
+    _fill_neighbours(params, units, bounds, points)
+    if family.cf is stable_cf:
+        _fill_stable_cfs(t, points, values)
+    else:
+        values[:] = [family.cf(t, *point) for point in points.tolist()]
+    _fill_differences(points, values, out := np.empty((2 * t.size, size + 1)))
+    return out
 
 
 def cf_slopes(family: Family, params: Array, t: Array, units: Array) -> Array:
     """Theorem 2.1's B, by central differences inside the domain: (2 m, parameters)."""
-    columns, point = [], params.tolist()
-    for j, (lower, upper) in enumerate(family.domain.values()):
-        above, below = point.copy(), point.copy()
-        step = _STEP * (point[j] if (lower, upper) == (0, np.inf) else float(units[j]))
-        above[j], below[j] = min(point[j] + step, upper), max(point[j] - step, lower)
-        columns.append((family.cf(t, *above) - family.cf(t, *below)) / (above[j] - below[j]))
-    return parts(np.array(columns).T)
+    return cf_with_slopes(family, params, t, units)[:, 1:]
 
 
 def natural_units(family: Family, params: Array, t: Array) -> Array:
     """For each parameter, a change that moves the characteristic function by roughly 1."""
     units, centre = np.ones(params.size), family.cf(t, *params)
     for j, (lower, upper) in enumerate(family.domain.values()):
-        if np.isfinite(upper - lower) or lower == 0:
-            units[j] = min((upper - lower) / 2, 1) if np.isfinite(upper) else params[j]
+        if math.isfinite(upper - lower) or lower == 0:
+            units[j] = min((upper - lower) / 2, 1) if math.isfinite(upper) else params[j]
             continue
         for _ in range(100):
             moved = params.copy()
@@ -71,7 +115,7 @@ def natural_units(family: Family, params: Array, t: Array) -> Array:
             change = np.abs(family.cf(t, *moved) - centre).max() / _STEP
             if 0.1 < change < 10:
                 break
-            units[j] *= 1e-3 if np.isnan(change) else 1 / min(max(change, 1e-3), 1e3)
+            units[j] *= 1e-3 if math.isnan(change) else 1 / min(max(change, 1e-3), 1e3)
     return units
 
 
@@ -98,18 +142,20 @@ class Restrictions:
         return self.count + list(self.family.domain).index(name)
 
     @cached_property
-    def _fixed_waves(self) -> Array:
+    def fixed_waves(self) -> Array:
+        """The parts of exp(i t u), if there are no coefficients."""
         return _waves(self.t, self.residuals(np.empty(0))[0])
 
     @cached_property
-    def _plain(self) -> bool:
+    def plain(self) -> bool:
+        """Whether the one instrument is 1."""
         return len(self.instruments) == 1 and bool((self.instruments == 1).all())
 
     def at(self, theta: Array, units: Array) -> tuple[Array, Callable[[Array], Array]]:
         """g, with a column for each observation, and a function that sums dg / dtheta with given weights."""
         h, m, params = self.instruments, self.t.size, theta[self.count :]
         u, slopes = self.residuals(theta[: self.count])
-        waves = _waves(self.t, u) if self.count else self._fixed_waves
+        waves = _waves(self.t, u) if self.count else self.fixed_waves
         centred = waves - parts(self.family.cf(self.t, *params))[:, None]
 
         def derivative(weights: Array) -> Array:
@@ -123,7 +169,7 @@ class Restrictions:
                 by_params = np.hstack([turned.transpose(0, 2, 1).reshape(-1, self.count), by_params])
             return by_params
 
-        return centred if self._plain else (h[:, None] * centred).reshape(-1, u.size), derivative
+        return centred if self.plain else (h[:, None] * centred).reshape(-1, u.size), derivative
 
     def expected_derivative(self, theta: Array, units: Array) -> Array:
         """The sum of dg / dtheta, with the noise integrated out of the part of the regressors that the
@@ -135,6 +181,8 @@ class Restrictions:
             (sum of h e') kron E[w]  +  (mean of h) kron (sum of w r'),   where E[w] = i t cf(t).
         """
         h, m = self.instruments, self.t.size
+        if self.plain and not self.count:
+            return -h.size * cf_slopes(self.family, theta, self.t, units)
         total = self.at(theta, units)[1](np.ones(h.shape[1]))
         if self.count:
             u, slopes = self.residuals(theta[: self.count])

@@ -8,19 +8,37 @@ frequencies W2 is chi-squared, which we use in place of the normal limit (2.19).
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.estimators.empirical.restrictions import Restrictions, moment_covariance, natural_units
+from stablefit.compiled.decorators import lean_kernel
+from stablefit.estimators.empirical.restrictions import (
+    Restrictions,
+    cf_with_slopes,
+    moment_covariance,
+    natural_units,
+)
 from stablefit.estimators.maximum_likelihood import inverse_information
 from stablefit.solvers.empirical_likelihood import solve_dual
 from stablefit.solvers.newton import Maximum, make_box, maximise
 
 _REDUNDANT = 1e-10  # a restriction's variance, relative to the largest
 _LOG_RANGE = 12.0  # a positive parameter stays within this of its start's logarithm
+_NOISE = 1e-7  # in an objective's value
+
+
+@lean_kernel
+def _fill_theta(z: Array, start: Array, units: Array, bounds: Array, theta: Array, rates: Array) -> None:
+    """theta at z, and d theta / dz."""
+    for j in range(z.size):
+        positive = bounds[0, j] == 0 and bounds[1, j] == math.inf
+        moved = start[j] * math.exp(z[j]) if positive else start[j] + units[j] * z[j]
+        theta[j] = min(max(moved, bounds[0, j]), bounds[1, j])
+        rates[j] = theta[j] if positive else units[j]
 
 
 class Problem:
@@ -28,22 +46,31 @@ class Problem:
 
     def __init__(self, restrictions: Restrictions, start: Array, coefficient_units: Array) -> None:
         self.restrictions, self.start, count = restrictions, start, restrictions.count
-        self.bounds = np.array([(-math.inf, math.inf)] * count + list(restrictions.family.domain.values())).T
+        ranges = [(-math.inf, math.inf)] * count + list(restrictions.family.domain.values())
+        self.bounds = np.array(ranges, dtype=float).T.copy()
         self.positive = (self.bounds[0] == 0) & (self.bounds[1] == math.inf)
         g = restrictions.at(start, start)[0]
-        if not np.isfinite(g).all() or (start < self.bounds[0]).any() or (start > self.bounds[1]).any():
+        means = g.sum(axis=1, keepdims=True) / g.shape[1]
+        if not math.isfinite(means.sum()) or not self.contains(start):
             raise ValueError("the start, with the fixed parameters, lies outside the family's domain")
         self.units = np.append(
             coefficient_units, natural_units(restrictions.family, start[count:], restrictions.t)
         )
-        g -= g.sum(axis=1, keepdims=True) / g.shape[1]
+        g -= means
         variances, directions = np.linalg.eigh(g @ g.T / (g.shape[1] - 1))
         kept = variances > _REDUNDANT * variances[-1]
         self.basis = (directions[:, kept] / np.sqrt(variances[kept])).T
 
+    def contains(self, theta: Array) -> bool:
+        return bool(((self.bounds[0] <= theta) & (theta <= self.bounds[1])).all())
+
+    def _theta_with_rates(self, z: Array) -> tuple[Array, Array]:
+        theta, rates = np.empty(z.size), np.empty(z.size)
+        _fill_theta(z, self.start, self.units, self.bounds, theta, rates)
+        return theta, rates
+
     def theta(self, z: Array) -> Array:
-        moved = np.where(self.positive, self.start * np.exp(z * self.positive), self.start + self.units * z)
-        return np.minimum(np.maximum(moved, self.bounds[0]), self.bounds[1])
+        return self._theta_with_rates(z)[0]
 
     def coordinates(self, theta: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -57,43 +84,58 @@ class Problem:
         box[:2, held], box[2] = z[held], 0.5
         return box
 
-    def _maximise(self, z: Array, box: Array, *, empirical: bool) -> Maximum:
+    @cached_property
+    def _waves(self) -> Array:
+        return self.basis @ self.restrictions.fixed_waves
+
+    def _at(self, z: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """`Restrictions.at` in z, for the combinations of the restrictions that `basis` keeps."""
+        model, (theta, rates) = self.restrictions, self._theta_with_rates(z)
+        if model.count or not model.plain:
+            g, derivative = model.at(theta, self.units)
+            return self.basis @ g, lambda weights: self.basis @ derivative(weights) * rates
+        # In a plain sample only the characteristic function moves; and the weights add up to n.
+        moving = self.basis @ cf_with_slopes(model.family, theta, model.t, self.units)
+        return self._waves - moving[:, :1], lambda weights: moving[:, 1:] * (-weights.size * rates)
+
+    def _gmm(self, z: Array) -> tuple[float, Array, Array]:
+        """-n / 2 times the squared length of the mean of g, with its derivatives."""
+        g, derivative = self._at(z)
+        n, ones = g.shape[1], np.ones(g.shape[1])
+        mean = g @ ones / n
+        if not math.isfinite(value := -n / 2 * (mean @ mean)):
+            return -math.inf, z, np.eye(z.size)
+        slopes = derivative(ones)
+        return value, -mean @ slopes, slopes.T @ slopes / -n
+
+    def _maximise_ratio(self, z: Array, box: Array) -> Maximum:
         last_multipliers = None
 
         def objective(z: Array) -> tuple[float, Array, Array]:
             nonlocal last_multipliers
-            theta = self.theta(z)
-            g, derivative = self.restrictions.at(theta, self.units)
-            n, total = g.shape[1], self.basis @ g.sum(axis=1)
-            if not math.isfinite(total.sum()):
+            g, derivative = self._at(z)
+            dual = solve_dual(g, last_multipliers)
+            if dual.log_ratio == -math.inf:
                 return -math.inf, z, np.eye(z.size)
-            if empirical:
-                value, multipliers, weights, information = solve_dual(self.basis @ g, last_multipliers)
-                if value == -math.inf:
-                    return value, z, np.eye(z.size)
-                last_multipliers = multipliers
-            else:
-                multipliers, weights, information = total / n, np.ones(n), n * np.eye(total.size)
-                value = -total @ multipliers / 2
-            slopes = self.basis @ derivative(weights) * np.where(self.positive, theta, self.units)
-            return value, -multipliers @ slopes, -slopes.T @ np.linalg.solve(information, slopes)
+            last_multipliers, slopes = dual.multipliers, derivative(dual.weights)
+            whitened = dual.whitening @ slopes
+            return dual.log_ratio, -dual.multipliers @ slopes, -whitened.T @ whitened
 
-        return maximise(objective, z, box, noise=1e-7, tolerance=1e-8 if empirical else 0.3, steps=100)
+        return maximise(objective, z, box, noise=_NOISE, tolerance=1e-8, steps=100)
 
     def solve(self, z: Array, held: Array) -> Maximum:
         """The highest log likelihood ratio, with the mask `held` kept at z."""
         box = self.box(z, held)
-        return self._maximise(self._maximise(z, box, empirical=False).point, box, empirical=True)
+        return self._maximise_ratio(
+            maximise(self._gmm, z, box, noise=_NOISE, tolerance=0.3, steps=100).point, box
+        )
 
     def covariance(self, theta: Array, known: Array) -> Array:
         """(B' A^-1 B)^-1. With several instruments h, A is (sum of h h') kron the noise's own A."""
         model, h = self.restrictions, self.restrictions.instruments
         slopes = self.basis @ model.expected_derivative(theta, self.units) * self.units
-        spread = (
-            self.basis
-            @ np.kron(h @ h.T, moment_covariance(model.family, theta[model.count :], model.t))
-            @ self.basis.T
-        )
+        own = moment_covariance(model.family, theta[model.count :], model.t)
+        spread = self.basis @ (h.size * own if model.plain else np.kron(h @ h.T, own)) @ self.basis.T
         with np.errstate(over="ignore"):
             return (
                 inverse_information(slopes.T @ np.linalg.solve(spread, slopes), known)
@@ -117,10 +159,6 @@ class Profile:
         for name, value in values.items():
             theta[self.places[name]], held[self.places[name]] = value - self.offsets[self.places[name]], True
         z = self.problem.coordinates(theta)
-        if (
-            not np.isfinite(z).all()
-            or (theta < self.problem.bounds[0]).any()
-            or (theta > self.problem.bounds[1]).any()
-        ):
+        if not np.isfinite(z).all() or not self.problem.contains(theta):
             return math.inf
         return max(2 * (self.best.value - self.problem.solve(z, held).value), 0.0)

@@ -9,6 +9,7 @@ import numpy as np
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.law import mcculloch
 from stablefit.estimators.law.mle_search import starting_law
+from stablefit.estimators.maximum_likelihood import interior
 from stablefit.laws.levy.family import Family
 from stablefit.laws.levy.known import FAMILIES
 from stablefit.laws.stable.characteristic import stable_cf
@@ -48,7 +49,20 @@ def _stable_frequencies(alpha: float) -> Array:
     return _USUAL if alpha < 1.7 else _NEAR_NORMAL
 
 
-def choose_frequencies(frequencies: Any, sample: Array, family: Family) -> tuple[Array, float]:
+def rough_law(sample: Array) -> Array:
+    """McCulloch's alpha, beta, scale and loc."""
+    return mcculloch.match(mcculloch.sample_quantiles(sample), {})
+
+
+def stable_start(rough: Array) -> Array:
+    """The stable family's start, for a caller that has the sample's `rough_law` already."""
+    alpha, beta, scale, loc = rough.tolist()
+    return np.array([*interior(alpha, beta), scale, loc])
+
+
+def choose_frequencies(
+    frequencies: Any, sample: Array, family: Family, rough: Array | None = None
+) -> tuple[Array, float]:
     """The standardised frequencies divided by McCulloch's scale, and that scale.
 
     "grid" is Theorem 2.2's t_l = K l / m, with K = 4 and m = n^0.3; Theorem 2.3's tests assume that m grows
@@ -56,12 +70,12 @@ def choose_frequencies(frequencies: Any, sample: Array, family: Family) -> tuple
     at a true alpha of 1.8, and we at 1.7, as ours is an estimate.
     Frequencies that lie close together near zero act like high moments, and spoil the fit.
     """
-    alpha, _, scale, _ = mcculloch.match(mcculloch.sample_quantiles(sample), {})
+    alpha, _, scale, _ = rough_law(sample) if rough is None else rough
     if frequencies is None:
         standard = _stable_frequencies(alpha) if is_stable(family) else _OTHER_FREQUENCIES
     elif frequencies == "grid":
         count = max(int(sample.size**_GRID_POWER), 3)
         standard = _GRID_END * np.arange(1, count + 1) / count
     else:
-        standard = np.unique(frequencies)
+        standard = np.array(sorted(set(frequencies)))
     return standard / scale, scale

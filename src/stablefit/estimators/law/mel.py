@@ -68,7 +68,12 @@ class EmpiricalLikelihood(LawMethod):
     def estimate(self, model: Law) -> Estimate:
         from stablefit.estimators.empirical.fit import family_start, fit_restrictions
         from stablefit.estimators.empirical.restrictions import Restrictions, Sample
-        from stablefit.estimators.empirical.setup import choose_frequencies, find_family
+        from stablefit.estimators.empirical.setup import (
+            choose_frequencies,
+            find_family,
+            rough_law,
+            stable_start,
+        )
         from stablefit.estimators.sparsity import sorted_quantile
 
         family = find_family(self.family, self.alpha_max)
@@ -77,7 +82,8 @@ class EmpiricalLikelihood(LawMethod):
         if family.location and callable(family.start):
             offsets[places[family.location]] = sorted_quantile(np.sort(model.y), 0.5)
         x = model.y - offsets.sum()
-        t, _ = choose_frequencies(self.frequencies, x, family)
+        rough = rough_law(x)
+        t, _ = choose_frequencies(self.frequencies, x, family, rough)
         restrictions = Restrictions(family, t, np.ones((1, x.size)), Sample(x), 0)
-        start = family_start(restrictions, x)
+        start = stable_start(rough) if self.family == "stable" else family_start(restrictions, x)
         return fit_restrictions(restrictions, start, np.empty(0), places, self.fixed or {}, offsets)

@@ -42,7 +42,7 @@ def maximise_quasi_likelihood(data: Differences, scale: float | None) -> tuple[A
 
     def objective(move: Array) -> tuple[float, Array, Array]:
         weights, psi, slope = _influence(residuals - move @ data.rows)
-        return float(np.log(weights).sum()), 2 * data.rows @ psi, -2 * (data.rows * slope) @ data.rows.T
+        return float(np.log(weights).sum()), 2 * data.rows @ psi, -2 * ((data.rows * slope) @ data.rows.T)
 
     best = maximise(objective, np.zeros(start.size), make_box(start.size), noise=1e-13 * data.y.size)
     return start + unit * best.point, unit, best.converged

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from stablefit.estimators.deferred import np
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
     from stablefit.estimators.estimate import Estimate
     from stablefit.models.regression import Regression
+    from stablefit.solvers.lad_descent import Vertex
 
 _ROWS_BEYOND, _ROWS_A_COEFFICIENT = 10, 5  # that a quantile's intervals need on its thinner side
 
@@ -88,24 +90,30 @@ class LeastAbsoluteDeviations(RegressionMethod):
         signs[fitted_exactly] = np.copysign((tau * (1 - tau)) ** 0.5, balance)
         return (model.design.to_data_units @ np.linalg.solve((rows * densities) @ rows.T, rows * signs)).T
 
-    def estimate(self, model: Regression) -> Estimate:
-        from stablefit.estimators.estimate import Estimate
+    def _covariance(self, model: Regression, vertex: Vertex) -> Array:
         from stablefit.estimators.regression.quantile_density import quantile_spread
-        from stablefit.estimators.units import in_data_units
+        from stablefit.models.unequal_spread import weighted
+        from stablefit.solvers.least_squares import inverse_gram
+
+        (rows, y, _), back = weighted(model), model.design.to_data_units
+        # The interpolated rows are zero by construction, and would inflate the density there.
+        residuals = np.delete(y - vertex.coefficients @ rows, vertex.basis)
+        spread = quantile_spread(residuals, self.quantile) if residuals.size > 1 else np.nan
+        with np.errstate(over="ignore", invalid="ignore"):
+            return back @ (inverse_gram(rows) * spread * spread) @ back.T
+
+    def estimate(self, model: Regression) -> Estimate:
+        from stablefit.estimators.lazy import LazyEstimate
         from stablefit.models.unequal_spread import weighted
         from stablefit.solvers.lad import solve_lad
-        from stablefit.solvers.least_squares import inverse_gram
 
         (rows, y, _), tau = weighted(model), self.quantile
         vertex = solve_lad(rows, y, quantile=tau)
-        # The interpolated rows are zero by construction, and would inflate the density there.
-        residuals = np.delete(y - vertex.coefficients @ rows, vertex.basis)
-        spread = quantile_spread(residuals, tau) if residuals.size > 1 else np.nan
-        with np.errstate(over="ignore"):
-            cov = inverse_gram(rows) * spread * spread
         few = y.size * min(tau, 1 - tau) < max(_ROWS_BEYOND, _ROWS_A_COEFFICIENT * len(rows)) - 1e-9
-        flags = flag_if(few and tau != 0.5, Flag.EXTREME_QUANTILE)
-        fit = Estimate(
-            model.coefficient_names, vertex.coefficients, cov, converged=vertex.optimal, flags=flags
+        return LazyEstimate(
+            model.coefficient_names,
+            model.design.to_data_units @ vertex.coefficients,
+            partial(self._covariance, model, vertex),
+            converged=vertex.optimal,
+            flags=flag_if(few and tau != 0.5, Flag.EXTREME_QUANTILE),
         )
-        return in_data_units(fit, model.design, 0.0, 1.0)

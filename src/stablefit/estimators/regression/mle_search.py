@@ -2,17 +2,20 @@
 
 The start is the CQMLE with its moment estimates. Differences say little about a regressor that moves slowly,
 so the LAD fit with McCulloch's estimates takes over as the start where its likelihood is higher.
+
+With many rows, none of much leverage, and a smooth likelihood, both starts lead to one maximum. So there the
+search takes the LAD start alone, which costs a third as much.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, flag_if
-from stablefit.estimators.interval_flags import few_rows, high_leverage, sharp_peak
+from stablefit.estimators.interval_flags import few_rows, leverage_limit, leverages, sharp_peak
 from stablefit.estimators.law.mle_search import starting_law
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import (
@@ -41,6 +44,8 @@ from stablefit.solvers.newton import Maximum
 
 _IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
 _ROUGH_BELOW = 0.7  # below this alpha one search may end on a lesser peak
+_MANY_ROWS = 50  # for each coefficient
+_EVEN_LEVERAGE = 10.0  # the largest leverage over the average
 
 
 def _theta(params: Array, design: Design) -> Array:
@@ -49,7 +54,7 @@ def _theta(params: Array, design: Design) -> Array:
     return np.array([*coefficients, alpha, beta, math.log(scale)])
 
 
-def _starts(model: Regression) -> Iterator[Array]:
+def _lad_start(model: Regression) -> Array:
     y, design, intercept = model.y, model.design, model.intercept
     coefficients = solve_lad(design.rows, y).coefficients
     residuals, rounding = y - coefficients @ design.rows, rounding_of(y, design.rows, coefficients)
@@ -57,14 +62,17 @@ def _starts(model: Regression) -> Iterator[Array]:
     alpha, beta, scale, loc = starting_law(np.where(np.abs(residuals) > rounding, residuals, 0.0), {})
     if intercept:
         coefficients[0] += loc
-    yield np.array([*coefficients, alpha, beta, math.log(scale)])
+    return np.array([*coefficients, alpha, beta, math.log(scale)])
 
-    # Columns that add up to a constant vanish in differences.
-    steps = np.diff(design.rows[intercept:])
-    if steps.size and np.linalg.cond(steps @ steps.T) < 1e12:
-        theta = _theta(cqmle_search.starting_params(model), design)
-        theta[ALPHA:LOG_SCALE] = interior(*theta[ALPHA:LOG_SCALE])
-        yield theta
+
+def _better_start(model: Regression, lad: Array) -> Array:
+    """The LAD start or the CQMLE, whichever is the likelier."""
+    steps = np.diff(model.design.rows[model.intercept :])
+    if not (steps.size and np.linalg.cond(steps @ steps.T) < 1e12):
+        return lad  # columns that add up to a constant vanish in differences
+    theta = _theta(cqmle_search.starting_params(model), model.design)
+    theta[ALPHA:LOG_SCALE] = interior(*theta[ALPHA:LOG_SCALE])
+    return max(lad, theta, key=Likelihood(model.y, model.design.rows).value)
 
 
 def _given_start(start: Sequence[float], model: Regression) -> Array:
@@ -110,11 +118,29 @@ def maximise_likelihood(
     model: Regression, start: Sequence[float] | None, one_step: bool, noise: Mapping[str, float]
 ) -> Estimate:
     """`noise` holds some of the noise's parameters at given values."""
-    y, design, intercept = model.y, model.design, model.intercept
-    if start is None:
-        first = max(_starts(model), key=Likelihood(y, design.rows).value)
-    else:
-        first = _given_start(start, model)
+    (k, n), leverage = model.design.rows.shape, leverages(model.design.rows).max()
+    flags = flag_if(bool(model.columns) and leverage > leverage_limit(k, n), Flag.HIGH_LEVERAGE)
+    if start is not None:
+        given = _given_start(start, model)
+        return _fit_from(model, given, noise, one_step=one_step, own_start=False).flagged(flags)
+    lad = _lad_start(model)
+    regular = n >= _MANY_ROWS * k and leverage <= _EVEN_LEVERAGE * k / n and lad[ALPHA] >= _ROUGH_BELOW
+    if regular and not one_step and not noise:
+        fit = _fit_from(model, lad, noise)
+        if fit.converged and fit.params[ALPHA] >= _ROUGH_BELOW:
+            return fit.flagged(flags)
+    return _fit_from(model, _better_start(model, lad), noise, one_step=one_step).flagged(flags)
+
+
+def _fit_from(
+    model: Regression,
+    first: Array,
+    noise: Mapping[str, float],
+    *,
+    one_step: bool = False,
+    own_start: bool = True,
+) -> Estimate:
+    y, design, intercept, first = model.y, model.design, model.intercept, first.copy()
     held = np.array([name in noise for name in model.names])
     first[held] = [math.log(noise[name]) if name == "noise.scale" else noise[name] for name in sorted(noise)]
     offset, unit = first[:ALPHA], math.exp(first[LOG_SCALE])
@@ -129,7 +155,7 @@ def maximise_likelihood(
     else:
         clear = clear_of_hole(likelihood, box)
         theta[ALPHA] = max(theta[ALPHA], clear[0, ALPHA])
-        best = _search(likelihood, theta, clear, constant=intercept, own_start=start is None)
+        best = _search(likelihood, theta, clear, constant=intercept, own_start=own_start)
         if not held[ALPHA] and not held[LOG_SCALE] and is_degenerate(likelihood, best):
             best, box = regular_maximum(likelihood, theta, box)
             flags += flag_if(box[0, ALPHA] == box[1, ALPHA], Flag.NO_MAXIMUM)
@@ -137,7 +163,5 @@ def maximise_likelihood(
     fit.cov[:ALPHA] *= (inflation := overfitting(offset.size, y.size, alpha))
     fit.cov[:, :ALPHA] *= inflation
     if model.columns:
-        flags += (
-            flag_if(alpha < SPIKY_BELOW, Flag.SPIKY) + sharp_peak(alpha, y.size) + high_leverage(design.rows)
-        )
+        flags += flag_if(alpha < SPIKY_BELOW, Flag.SPIKY) + sharp_peak(alpha, y.size)
     return in_data_units(fit.flagged(flags), design, offset, unit)

@@ -77,5 +77,5 @@ class OneStepRanks(RankMethod):
         moves = start.steps()
         found = ~np.isnan(moves).any(axis=1)
         moves[~found] = 0.0
-        estimates = start.complete(start.slopes_after(moves), found.tolist())
+        estimates = start.complete(start.slopes_after(moves), list(map(bool, found)))
         return [each.flagged(flag_if(not each.converged, Flag.NO_SIGN_CHANGE)) for each in estimates]

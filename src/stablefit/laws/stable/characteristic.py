@@ -9,7 +9,7 @@ from stablefit.compiled.decorators import kernel
 
 
 @kernel
-def _fill(t: Array, alpha: float, beta: float, scale: float, loc: float, out: Array) -> None:
+def fill_cf(t: Array, alpha: float, beta: float, scale: float, loc: float, out: Array) -> None:
     gap = alpha - 1.0
     # tan(pi alpha / 2) times the gap
     factor = -math.sin(math.pi / 2 * min(alpha, 2 - alpha)) * (
@@ -27,5 +27,5 @@ def _fill(t: Array, alpha: float, beta: float, scale: float, loc: float, out: Ar
 
 def stable_cf(t: Array, alpha: float, beta: float, scale: float, loc: float) -> Array:
     out = np.empty(t.shape, dtype=complex)
-    _fill(t.ravel(), float(alpha), float(beta), float(scale), float(loc), out.reshape(-1))
+    fill_cf(t.ravel(), float(alpha), float(beta), float(scale), float(loc), out.reshape(-1))
     return out
