@@ -61,6 +61,9 @@ labels:
   judged_scale: Scale
   hac_alpha: $\alpha$, HAC
   hac_scale: Scale, HAC
+  forecast_mle: MLE
+  one_step: One step
+  five_steps: Five steps
   w1_pvalue: $W_1$
   w2_pvalue: $W_2$
 
@@ -99,6 +102,10 @@ estimators:
   judged_scale: {<<: *judged_law, options: {name: scale, truth: garch}, cases: []}
   hac_alpha: {<<: *judged_law, options: {name: alpha, cov_type: HAC}}
   hac_scale: {<<: *judged_law, options: {name: scale, truth: garch, cov_type: HAC}, cases: []}
+  forecast_mle:
+    file: papers/guide_forecasts.py
+    function: coverage
+    options: {method: mle, fitted: 500, spacing: 10}
 
 studies:
   ordinary:
@@ -196,6 +203,18 @@ studies:
     replications: 200
     chunk: 400
     estimators: [mle_bootstrap]
+  forecasts:
+    model: autoregression
+    design: {noise: {law: stable, alpha: 1.5, beta: 0.5}, n: 575}
+    grid:
+      truth:
+        - {phi1: 0.7} # causal
+        - {phi1: 1.4} # noncausal
+        - {phi1: -1.2, phi2: 1.6} # mixed
+        - {phi1: 1.0, phi2: -2.5} # two noncausal roots
+    replications: 75
+    chunk: 75
+    estimators: [forecast_mle]
 
 exhibits:
   ordinary_data:
@@ -255,7 +274,8 @@ exhibits:
     kind: curves
     title: "A law: efficiency"
     caption: >-
-      The MLE is at the bound. Empirical likelihood (MEL) comes next, then McCulloch's quantiles. Where the data say
+      The MLE is at the bound. Empirical likelihood (MEL) and Koutrouvelis's regression come next, then McCulloch's
+      quantiles. Where the data say
       little of $\beta$, its limited range alone keeps an estimate's variance below the bound.
     source: law
     where: {estimator: *for_laws, noise.alpha: &inside [0.6, 1, 1.4, 1.8], parameter: &four [alpha, beta, scale, loc], statistic: efficiency}
@@ -408,5 +428,17 @@ exhibits:
     source: bootstrap
     where: {parameter: [const, phi1, phi2, noise.alpha, noise.beta, noise.scale, ""], statistic: [coverage, warned]}
     rows: [truth.phi2, noise.law, noise.alpha]
+    columns: parameter
+    digits: 2
+  forecasts:
+    kind: table
+    title: "An autoregression: forecasts"
+    caption: >-
+      How often the MLE's 90% interval holds the value that follows, from eight origins in each series. The fit sees 500
+      values, and searches for the order of noncausality. The model is causal at $\phi_1 = 0.7$, noncausal at 1.4, and
+      mixed at -1.2; at 1 it has two noncausal roots.
+    source: forecasts
+    where: {parameter: [one_step, five_steps], statistic: mean}
+    rows: [truth.phi1, truth.phi2]
     columns: parameter
     digits: 2
