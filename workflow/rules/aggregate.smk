@@ -1,9 +1,3 @@
-def reference_files(wildcards):
-    """The estimates that the gain in precision is measured against: by default, the first estimator's."""
-    study = PLAN.papers[wildcards.paper]["studies"].get(wildcards.source, {"estimators": [""]})
-    return estimate_files(wildcards.paper, wildcards.source, study.get("reference", study["estimators"][0]))
-
-
 rule aggregate:
     """Summarise a study's estimates."""
     input:

@@ -8,6 +8,7 @@ from snakemake.exceptions import WorkflowError
 
 from stablefit.compiled.sources import source_hash
 from stablefit.errors import ConfigError
+from stablefit.pipeline.config.limits import sample_bytes
 from stablefit.pipeline.config.loading import load_module_plan, load_plan
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.folders import project_folder
@@ -124,6 +125,22 @@ def estimate_files(paper, study, only=None):
         if only is None or name in listed(only)
         for chunk in PLAN.chunks(paper, study)
     ]
+
+
+def simulation(wildcards):
+    return PLAN.simulation(wildcards.paper, wildcards.source, int(wildcards.chunk))
+
+
+def simulation_minutes(wildcards, attempt):
+    """A user's generator may be a loop in plain Python."""
+    own = "generator" in PLAN.papers[wildcards.paper]["studies"][wildcards.source]
+    return chunk_minutes(20 if own else 0.4)(wildcards, attempt)
+
+
+def reference_files(wildcards):
+    """The estimates that the gain in precision is measured against: by default, the first estimator's."""
+    study = PLAN.papers[wildcards.paper]["studies"].get(wildcards.source, {"estimators": [""]})
+    return estimate_files(wildcards.paper, wildcards.source, study.get("reference", study["estimators"][0]))
 
 
 def value_files(paper, sources):

@@ -18,9 +18,11 @@ if workflow.resource_settings.nodes is None and "mem_mb" not in workflow.global_
 
 def is_out_of_date(job):
     """By content, whatever the files' dates, unless the user has asked for --rerun-triggers mtime."""
-    if job.rule is rules.compile_report.rule and not Path(job.input[0]).with_suffix(".pdf").exists():
-        return True
-    if job.rule is rules.fetch_data.rule:
+    made_by = job.rule
+    if made_by is rules.compile_report.rule:
+        if not Path(job.input[0]).with_suffix(".pdf").exists():
+            return True
+    if made_by is rules.fetch_data.rule:
         if has_changed(job.params.spec, job.output.status, network=is_real_run(workflow)):
             return True
     by_content = any(trigger.name == "PARAMS" for trigger in workflow.rerun_triggers)

@@ -1,16 +1,3 @@
-from stablefit.pipeline.config.limits import sample_bytes
-
-
-def simulation(wildcards):
-    return PLAN.simulation(wildcards.paper, wildcards.source, int(wildcards.chunk))
-
-
-def simulation_minutes(wildcards, attempt):
-    """A user's generator may be a loop in plain Python."""
-    own = "generator" in PLAN.papers[wildcards.paper]["studies"][wildcards.source]
-    return chunk_minutes(20 if own else 0.4)(wildcards, attempt)
-
-
 rule simulate:
     """Draw one chunk of a study's samples."""
     output:
