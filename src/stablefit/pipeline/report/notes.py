@@ -27,6 +27,6 @@ def readable_notes(results: Results, labels: Labels) -> Iterator[str]:
         if match := _FAILURE.fullmatch(note):
             yield sentence(_failure(match, results, labels))
         elif match := _WARNING.fullmatch(note):
-            yield sentence(f"{labels(match[1])}, by {labels(match[2])}: {literal(match[3])}")
+            yield sentence(f"{labels(match[2])} ({labels(match[1])}): {literal(match[3])}")
         else:
             yield literal(note)
