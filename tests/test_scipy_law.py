@@ -21,6 +21,7 @@ def form(request, monkeypatch):
 def test_the_default_is_scipys():
     assert isinstance(levy_stable, stats.rv_continuous)
     assert (levy_stable.parameterization, levy_stable.shapes) == ("S1", stats.levy_stable.shapes)
+    assert levy_stable.pdf_default_method == stats.levy_stable.pdf_default_method
 
 
 @pytest.mark.parametrize("alpha", [0.7, 1, 1.6, 2])

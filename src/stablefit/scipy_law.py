@@ -42,13 +42,16 @@ def _standard(name: str) -> Callable[..., Array]:
 def _drifting(name: str) -> Callable[..., Any]:
     """SciPy's method of this name, mended for the S1 law at alpha = 1, which moves when it is scaled."""
     method = getattr(stats.rv_continuous, name)
+    argument = "q" if name in ("ppf", "isf") else "x"
 
     @wraps(method)
     def mended(self: "LevyStable", *args: Any, **kwds: Any) -> Any:
         if args:
             first, args = args[0], args[1:]
+        elif argument in kwds:
+            first = kwds.pop(argument)
         else:
-            first = kwds.pop("q" if "q" in kwds else "x")
+            raise TypeError(f"{name}() is missing its argument {argument!r}")
         (alpha, beta), loc, scale = self._parse_args(*args, **kwds)
         return method(self, first, alpha, beta, self.origin(alpha, beta, loc, scale), scale)
 
@@ -79,6 +82,12 @@ class LevyStable(stats.rv_continuous):
     def __init__(self, *args: Any, parameterization: str = "S1", **kwds: Any) -> None:
         self.parameterization = parameterization
         super().__init__(*args, **kwds)
+
+    def __getattr__(self, name: str) -> Any:
+        """A program may read SciPy's numerical settings, to put them back later."""
+        if name.startswith(("pdf_", "cdf_", "piecewise_", "quad_")):
+            return getattr(stats.levy_stable, name)
+        raise AttributeError(f"levy_stable has no attribute {name!r}")
 
     def _updated_ctor_param(self) -> dict[str, Any]:
         return super()._updated_ctor_param() | {"parameterization": self.parameterization}

@@ -229,7 +229,9 @@ def _descend(
                 for j in range(k):
                     side -= design[j, i] * nudge_fit[j]
                 tied[i], ties = side, ties + 1
-            sign = 1.0 if side > 0.0 else -1.0 if side <= 0.0 else 0.0
+            sign = 1.0 if side > 0.0 else -1.0
+            if math.isnan(side):  # a row of the basis
+                sign = 0.0
             for j in range(k):
                 g[j] += (sign - signs[i]) * design[j, i]
             signs[i] = sign

@@ -77,9 +77,9 @@ def _step(design: Array, target: Array, point: _Point, work: Array) -> _Point:
 
     def newton(z_goal: Array, w_goal: Array) -> _Point:
         """The move on which z + z_rate da and w + w_rate ds change by these amounts."""
-        pull = weights * (z_goal - w_goal)
-        db = np.linalg.solve(gram, design @ (pull + a) - target)
-        da = pull - weights * (db @ design)
+        free_da = weights * (z_goal - w_goal)  # the move of a if b stood still
+        db = np.linalg.solve(gram, design @ (free_da + a) - target)
+        da = free_da - weights * (db @ design)
         return _Point(db, da, -da, z_goal - z_rate * da, w_goal + w_rate * da)
 
     predictor, mu = newton(-z, -w), point.mu()

@@ -30,7 +30,9 @@ def _solve_definite(matrix: Array, right: Array, held: Array, factor: Array, out
     for i in range(size):
         total = 0.0 if held[i] else right[i]
         for j in range(i + 1):
-            entry = (1.0 if i == j else 0.0) if held[i] or held[j] else matrix[i, j]
+            entry = matrix[i, j]
+            if held[i] or held[j]:
+                entry = 1.0 if i == j else 0.0
             for k in range(j):
                 entry -= factor[i, k] * factor[j, k]
             if j < i:

@@ -134,7 +134,7 @@ class _HeldNigSearch(_Search):
         return np.array([math.log(alpha), theta, math.log(delta), self.fixed.get("mu", 0.0)])
 
     def shape_bounds(self) -> list[tuple[float, float]]:
-        return [(-100, math.log(1e7)), (-9, 9)]
+        return [(-100, math.log(1e7)), (-14, 14)]  # beyond, floats cannot tell |beta| from alpha
 
     def _natural(self, point: Array) -> Array:
         """log zeta, theta, log delta and mu."""
@@ -246,6 +246,7 @@ def check_held(family: str, fixed: Fixed) -> None:
 
 
 def maximise_rival(x: Array, family: str, fixed: Fixed) -> RivalEstimate:
+    check_held(family, fixed)
     names = tuple(RIVALS[family].domains)
     centre = float(np.median(x))
     unit = typical_size(x - centre)

@@ -46,14 +46,15 @@ def log_density(x: Array, zeta: float, theta: float, delta: float, mu: float) ->
     z, a = (x - mu) / delta, zeta * math.cosh(theta)
     t, cosh = np.arcsinh(z), np.hypot(1, z)
     w = a * cosh
-    k1, exponent, pull = special.k1e(w), 2 * zeta * np.sinh((t - theta) / 2) ** 2, zeta * np.sinh(t - theta)
+    k1 = special.k1e(w)
+    exponent, exponent_slope = 2 * zeta * np.sinh((t - theta) / 2) ** 2, zeta * np.sinh(t - theta)
     # 1 + d log(exp(w) K1(w)) / d log(w)
     bessel = np.where(w < 1e5, w * (1 - special.k0e(w) / k1), 0.5 - 0.375 / w)
-    by_z = (z / cosh * (bessel - 2) - pull) / cosh
+    by_z = (z / cosh * (bessel - 2) - exponent_slope) / cosh
     return LogDensity(
         value=np.log(a / (math.pi * delta) * k1 / cosh) - exponent,
         by_log_zeta=bessel - exponent,
-        by_theta=math.tanh(theta) * bessel + pull,
+        by_theta=math.tanh(theta) * bessel + exponent_slope,
         by_log_delta=-1 - z * by_z,
         by_mu=-by_z / delta,
     )

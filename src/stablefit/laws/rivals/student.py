@@ -86,9 +86,9 @@ class Student(Rival):
     def score(self, x: ArrayLike) -> Array:
         u, df = self._to_standard(x), self.df
         root = np.hypot(math.sqrt(df), u)
-        pull = (df + 1) * (u / root) / root  # minus the slope of log f
-        by_df = self._log_height()[1] + (u * pull / df - self._log_base(u)) / 2
-        return np.stack([by_df, (u * pull - 1) / self.scale, pull / self.scale], axis=-1)
+        by_loc = (df + 1) * (u / root) / root  # at scale 1
+        by_df = self._log_height()[1] + (u * by_loc / df - self._log_base(u)) / 2
+        return np.stack([by_df, (u * by_loc - 1) / self.scale, by_loc / self.scale], axis=-1)
 
     def mean(self) -> float:
         return self.loc if self.df > 1 else math.nan

@@ -49,7 +49,7 @@ _TREE = Tree()
 def _find(nodes: Integers, boxes: Array, node: int, alpha: float, beta: float, t: float) -> int:
     while nodes[node, KIND] < UNBUILT:
         axis = nodes[node, KIND]
-        place = alpha if axis == 0 else beta if axis == 1 else t
+        place = (alpha, beta, t)[axis]
         node = nodes[node, LINK] + (place >= boxes[node, axis, 0])
     return node
 

@@ -17,7 +17,10 @@ _NEGLIGIBLE_LOG_MASS = -80.0
 
 def core_width(alpha: float, beta: float) -> float:
     """A length below which the density has no features, in the natural coordinate."""
-    return float(spike_width(alpha)) * (1.0 if not is_s1(alpha) else 1e-4 if abs(beta) == 1 else 0.1)
+    width = float(spike_width(alpha))
+    if not is_s1(alpha):
+        return width
+    return width * (1e-4 if abs(beta) == 1 else 0.1)
 
 
 def second_moments(
@@ -51,7 +54,11 @@ def second_moments(
 
 def fisher_information(alpha: float, beta: float, scale: float, s1: bool) -> Array:
     """E[score score']. A parameter on its boundary has infinite information, and NaN off the diagonal."""
-    boundary = [0] if alpha == 2 else [1] if abs(beta) == 1 else []
+    boundary = []
+    if alpha == 2:
+        boundary = [0]
+    elif abs(beta) == 1:
+        boundary = [1]
 
     def score(u: Array) -> Array:
         values = natural_score(u, alpha, beta, scale, s1)
