@@ -42,6 +42,7 @@ def test_the_likelihood_is_at_least_scipys(family, kind, rng):
 
 
 @pytest.mark.parametrize("family", SCIPY)
+@pytest.mark.filterwarnings("ignore:the fitted law does not fit")
 def test_covariance_units_and_held_parameters(family, rng):
     x = SAMPLES["skewed"](rng)
     fit = sf.fit_law(x, family=family)

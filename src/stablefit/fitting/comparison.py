@@ -90,7 +90,7 @@ def compare_laws(
     Examples
     --------
     >>> import stablefit as sf
-    >>> table = sf.compare_laws(sf.Stable(1.2).rvs(2000, random_state=1), resamples=0)
+    >>> table = sf.compare_laws(sf.Stable(1.2, 0.5).rvs(2000, random_state=1), resamples=0)
     >>> list(table.index)
     ['stable', 'student', 'nig', 'normal', 'data']
     """

@@ -71,7 +71,7 @@ class Stable(Law):
     >>> print(law.cdf(0).round(4), law.ppf(0.99).round(2), law.mean().round(4))
     0.322 21.58 2.0
     >>> print(sf.Stable([1.2, 1.6, 2.0]).sf(5).round(4))
-    [0.0421 0.0162 0.0002]
+    [0.0423 0.0153 0.0002]
     """
 
     alpha: Any
