@@ -132,12 +132,13 @@ def between_draws(own: DrawTest | None, others: Iterable[DrawTest | None] = ()) 
     """The SD of a statistic between draws of the regressors.
 
     It is 0 unless an F test shows that the draws differ, as mere noise must not widen a band. One cell's test
-    is weak, so the `others`, of the cells with the same draws and other noise, are pooled with it.
+    is weak, so the `others`, of the cells with the same draws and other noise, are pooled with it. Where
+    only the pooled test shows a difference, its size is the cells' median, as one cell's is mostly noise.
     """
     if own is None:
         return 0.0
     ratios, between, within, _ = np.array([own, *filter(None, others)]).T
     ratio = own.ratio if fdtrc(own.between, own.within, own.ratio) < _DRAWS_DIFFER else 1.0
     if fdtrc(between.sum(), within.sum(), ratios.mean()) < _DRAWS_DIFFER:
-        ratio = max(own.ratio, float(np.median(ratios)), 1.0)
+        ratio = max(ratio, float(np.median(ratios)))
     return math.sqrt((ratio - 1) * own.noise)

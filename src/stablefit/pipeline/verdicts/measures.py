@@ -61,7 +61,8 @@ def _ratio(above: Ours, below: Ours) -> Case:
         return Case(fields, math.nan, math.nan, "a divisor is zero")
     ratio = above.value.value / below.value.value
     se = math.hypot(_error(above), ratio * _error(below)) / abs(below.value.value)
-    if not math.isnan(se) and above.estimates and (paired := above.paired_with(below)):
+    paired = above.paired_with(below)
+    if paired is not None and above.estimates and not math.isnan(se):
         # By the delta method, d(a / b) = (da - ratio db) / b.
         influence = (_absolute(paired[0], above) - ratio * _absolute(paired[1], below)) / below.value.value
         draws = above.estimates.draws
@@ -70,7 +71,7 @@ def _ratio(above: Ours, below: Ours) -> Case:
     return Case(fields, ratio, se)
 
 
-def _selected(spec: Mapping[str, Any], where: Mapping[str, Any], run: Run) -> Iterator[Case]:
+def _selected(spec: Mapping[str, Any], where: dict[str, Any], run: Run) -> Iterator[Case]:
     normality = where.get("statistic") == "qq_correlation"
     for source in listed(spec["source"]):
         results = run.sources[source]
