@@ -39,17 +39,17 @@ labels:
   clean: Clean
   whole_numbers: Rounded
   few_rows: 21 rows
-  unequal_spread: Unequal spread
-  autocorrelated: Auto-correlated
+  unequal_spread: "Unequal\nspread"
+  autocorrelated: "Auto-\ncorrelated"
   clustered: Clusters
-  one_far_row: One far row
-  random_walks: Random walks
+  one_far_row: "One far\nrow"
+  random_walks: "Random\nwalks"
   garch: GARCH
   zeros: A fifth zeros
   lognormal: Lognormal
-  covers: Covers
-  warns: Warns
-  misses_silently: Misses in silence
+  covers: covers
+  warns: warns
+  misses_silently: misses in silence
   judged_mle: MLE
   judged_rank: Rank
   judged_lad: LAD
@@ -221,16 +221,15 @@ exhibits:
     kind: curves
     title: "Ordinary data: intervals hold, or the fit warns"
     caption: >-
-      How often a slope's 95% interval covers the truth, how often the fit warns, and how often the interval misses
-      with no warning. `guide_designs.py` has the designs. The line marks 8%.
+      How often a slope's 95% interval covers the truth, and how often it misses
+      with no warning. `guide_designs.py` has the designs.
     source: ordinary
-    where: {parameter: [covers, warns, misses_silently], statistic: mean}
+    where: {parameter: [covers, misses_silently], statistic: mean}
     x: data
     lines: estimator
     rows: parameter
     quantity: Share of fits
     limits: [-0.03, 1.03]
-    reference: {mean: 0.08}
   ordinary_remedies:
     kind: table
     title: "Ordinary data: with the remedy"
