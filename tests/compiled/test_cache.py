@@ -64,7 +64,13 @@ class Installation:
 
 
 def forget():
-    for function in (sources.module_code, sources._imports, sources.source_hash, numba_cache._tell_terminal):
+    for function in (
+        sources.module_code,
+        sources._imports,
+        sources._files,
+        sources.source_hash,
+        numba_cache._tell_terminal,
+    ):
         function.cache_clear()
 
 

@@ -101,11 +101,16 @@ def source_hash(*modules: str) -> str:
     return digest.hexdigest()[:16]
 
 
+@cache
+def _files(module: str) -> list[Path]:
+    return [source_path(name) for name in dependencies(module)]
+
+
 def running_hash(module: str) -> str | None:
     """The module's hash, or None if this process may be running other code than the files now hold."""
     try:
         found = source_hash(module)
-        changed_at = max(source_path(name).stat().st_ctime for name in dependencies(module))
+        changed_at = max(file.stat().st_ctime for file in _files(module))
     except (OSError, ValueError):
         return None
     if changed_at > _IMPORTED_AT:
