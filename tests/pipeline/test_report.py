@@ -12,9 +12,11 @@ import pytest
 from support import ROOT
 
 from stablefit.pipeline.config.cells import identity
+from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.files import write_json
 from stablefit.pipeline.report import pdf
 from stablefit.pipeline.report.documents import write_report
+from stablefit.pipeline.report.notes import readable_notes
 from stablefit.pipeline.report.overview import draw_overview
 from stablefit.pipeline.report.provenance import code_name
 from stablefit.pipeline.steps.values import Results, Value, write_results
@@ -127,6 +129,13 @@ def test_a_warning_names_its_cell_in_words(tmp_path):
     assert "Least squares failed 2 times, most often at k = 0, n = 20: not converged." in visible(
         report(tmp_path)
     )
+
+
+def test_a_warning_with_the_configs_keys_loses_them():
+    counts = [Value({"n": n, "noise.law": "t"}, "ls", "", "failed", 2, failed=2) for n in (10, 20)]
+    note = "ls failed 4 times, most often at n = 20, noise.law = t: no fit: none"
+    (words,) = readable_notes(Results(counts, [note]), Labels(LABELS))
+    assert words == "Least squares failed 4 times, most often at $n$ = 20: no fit: none."
 
 
 PROBE = """<script>addEventListener("load", () => {
