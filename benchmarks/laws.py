@@ -7,6 +7,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+from cases import LAW
 from peers import in_jax, in_r
 from scipy.stats import levy_stable
 from timing import Row, installed, seconds
@@ -16,7 +17,6 @@ from stablefit.compiled.arrays import Array
 from stablefit.inference.style import BLUE, VERMILION, WIDTH, house_style
 
 ROOT = Path(__file__).resolve().parent.parent
-LAW = sf.Stable(1.5, 0.5)
 _CHECKED = 60  # points, from the 0.01% quantile to the 99.99% one, which lead every array
 _LEVELS = 1 / (1 + np.exp(np.linspace(-9.2, 9.2, _CHECKED)))
 _SCIPY = levy_stable(LAW.alpha, LAW.beta)
@@ -59,7 +59,6 @@ def _densities() -> dict[str, tuple[float, float]]:
     for name, run, count in (
         ("levy-stable-jax", in_jax, x.size),
         ("R stabledist", partial(in_r, "stabledist", "logpdf"), 300),
-        ("R libstable4u", partial(in_r, "libstable4u", "logpdf"), 10_000),
     ):
         time, values = run([*shape, *x[:count].tolist()])
         found[name] = time / count, values[:_CHECKED]
@@ -71,7 +70,7 @@ def _densities() -> dict[str, tuple[float, float]]:
 
 
 def _errors(ours: float, theirs: float) -> str:
-    return f"error {ours:.0e}" + f"; its {theirs:.0e}" * (not math.isnan(theirs))
+    return f"error {ours:.0e}" if math.isnan(theirs) else f"error {ours:.0e}; its {theirs:.0e}"
 
 
 def values() -> Iterator[Row]:

@@ -1,4 +1,4 @@
-# Rscript peers.R <package> <job>: reads numbers, and prints the job's seconds and then its result.
+# Rscript peers.R <package> <job>: reads numbers, and prints the job's CPU seconds and then its result.
 arguments <- commandArgs(trailingOnly = TRUE)
 suppressMessages(library(arguments[1], character.only = TRUE))
 input <- scan(file("stdin"), quiet = TRUE)
@@ -14,24 +14,23 @@ restrictions <- function(theta, x) {  # for gel: a start (4 numbers), 5 frequenc
   sweep(cbind(cos(angles), sin(angles)), 2, exp(-size^theta[1]) * c(cos(phase), sin(phase)))
 }
 
+lad <- function(method) {
+  data <- table()
+  X <- data[, -1]
+  function() coef(rq.fit(X, data[, 1], method = method))
+}
+
 job <- switch(paste(arguments, collapse = " "),
   "gmm fit" = function() coef(gel(restrictions, input[-(1:9)], tet0 = input[1:4])),
   "stabledist logpdf" = function() dstable(points, shape[1], shape[2], log = TRUE),
-  "libstable4u logpdf" = function() log(stable_pdf(points, c(shape, 1, 0))),
-  "quantreg fit" = local({
-    data <- table()
-    X <- data[, -1]
-    function() coef(rq.fit(X, data[, 1], method = if (nrow(X) > 2000) "pfn" else "br"))
-  }),
-  "stabreg fit" = function() {
-    stable_lm(X1 ~ ., data.frame(table()))
-    NULL
-  }
+  "quantreg fn" = lad("fn"),
+  "quantreg pfn" = lad("pfn")
 )
+cpu <- function() sum(proc.time()[c("user.self", "sys.self")])
 calls <- 0
 result <- job()
-started <- Sys.time()
-while ((spent <- as.numeric(Sys.time() - started, units = "secs")) < 1) {
+started <- cpu()
+while ((spent <- cpu() - started) < 1) {
   job()
   calls <- calls + 1
 }

@@ -1,51 +1,84 @@
-"""The workflow's wall time on two cores, in an empty folder and with nothing compiled."""
+"""Whole programs, in an empty folder and with nothing compiled: the workflow, first fits and the command."""
 
 import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from time import perf_counter
+from typing import NamedTuple
 
-from laws import ROOT
+import numpy as np
+from cases import LAW
+from compare import environment
 
-_SNAKEMAKE = ["-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), "--cores", "2"]
 _FIRST_FIT = """import numpy as np, stablefit as sf
 rng = np.random.default_rng(1)
 x, X = sf.Stable(1.5, 0.5).rvs(1000, rng), rng.normal(size=(1000, 3))
 print(sf.{}.summary())"""
+_FIRST_FITS = ("fit_law(x)", "fit_regression(x, X)", "fit_regression(x, X, method='rank')", "fit_ar(x, 2)")
 _FIGURE = "results/paper/kawamo2025/figure2.pdf"
 
+Rows = Iterator[tuple[str, str]]
 
-def _seconds(folder: str, *arguments: str) -> str:
+
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+
+
+def _run(checkout: Path, folder: str, *arguments: str) -> Cost:
     caches = {name: f"{folder}/cache" for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")}
-    started = perf_counter()
-    subprocess.run(
-        [sys.executable, *arguments], cwd=folder, env=os.environ | caches, check=True, capture_output=True
-    )
-    return f"{perf_counter() - started:.1f} s"
+    started, before = perf_counter(), os.times()
+    command, variables = [sys.executable, *arguments], environment(checkout) | caches
+    subprocess.run(command, cwd=folder, env=variables, check=True, capture_output=True)
+    after = os.times()
+    cpu = after.children_user + after.children_system - before.children_user - before.children_system
+    return Cost(perf_counter() - started, cpu)
 
 
-def _gigabytes(folder: str) -> str:
-    return f"{sum(path.lstat().st_size for path in Path(folder).rglob('*')) / 1e9:.2f} GB"
-
-
-def pipeline() -> Iterator[str]:
-    yield "| Work | Measured |\n|---|---|"
-    with tempfile.TemporaryDirectory() as folder:
-        yield f"| All five papers | {_seconds(folder, *_SNAKEMAKE)} |"
-        yield f"| Their disk, with the caches | {_gigabytes(folder)} |"
-        yield f"| Then a run with nothing to do | {_seconds(folder, *_SNAKEMAKE)} |"
-        Path(folder, _FIGURE).unlink()
-        yield f"| Then a figure of 18 panels, redrawn | {_seconds(folder, *_SNAKEMAKE, _FIGURE)} |"
-    for work, arguments in {
-        "The quick preset": [*_SNAKEMAKE, "--config", "preset=quick"],
-        "The guide": [*_SNAKEMAKE, "guide"],
-        "A first `fit_law`": ["-c", _FIRST_FIT.format("fit_law(x)")],
-        "A first `fit_regression`": ["-c", _FIRST_FIT.format("fit_regression(x, X)")],
-        "A first `fit_regression` by ranks": ["-c", _FIRST_FIT.format("fit_regression(x, X, method='rank')")],
-        "A first `fit_ar`": ["-c", _FIRST_FIT.format("fit_ar(x, 2)")],
-    }.items():
+def _command_rows(checkout: Path) -> Rows:
+    for call in _FIRST_FITS:
         with tempfile.TemporaryDirectory() as folder:
-            yield f"| {work} | {_seconds(folder, *arguments)} |"
+            yield f"A first `{call}`", f"{_run(checkout, folder, '-c', _FIRST_FIT.format(call)).cpu:.1f} s"
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(Path(folder, "x.csv"), LAW.rvs(10**6, 1), "%.6f", header="x", comments="")
+        fit = ["-m", "stablefit", "fit", "x.csv"]
+        _run(checkout, folder, *fit)
+        yield "`stablefit fit` on a million rows, once compiled", f"{_run(checkout, folder, *fit).cpu:.1f} s"
+
+
+def _workflow_rows(checkout: Path) -> Rows:
+    def wall(folder: str, *arguments: str) -> str:
+        snakemake = ["-m", "snakemake", "--snakefile", str(checkout / "Snakefile"), "--cores", "2"]
+        return f"{_run(checkout, folder, *snakemake, *arguments).wall:.1f} s"
+
+    with tempfile.TemporaryDirectory() as folder:
+        yield "All five papers", wall(folder)
+        size = sum(path.lstat().st_size for path in Path(folder).rglob("*"))
+        yield "Their disk, with the caches", f"{size / 1e9:.2f} GB"
+        yield "Then a run with nothing to do", wall(folder)
+        Path(folder, _FIGURE).unlink()
+        yield "Then a figure of 18 panels, redrawn", wall(folder, _FIGURE)
+    for work, arguments in {"The quick preset": ["--config", "preset=quick"], "The guide": ["guide"]}.items():
+        with tempfile.TemporaryDirectory() as folder:
+            yield work, wall(folder, *arguments)
+
+
+def _table(rows_of: Callable[[Path], Rows], checkouts: list[Path]) -> Iterator[str]:
+    """The checkouts take turns, row by row."""
+    titles = ["Work", "Ours", "The other checkout"][: len(checkouts) + 1]
+    yield f"| {' | '.join(titles)} |\n{'|---' * len(titles)}|"
+    for rows in zip(*map(rows_of, checkouts), strict=True):
+        yield f"| {rows[0][0]} | {' | '.join(cell for _, cell in rows)} |"
+
+
+def commands(checkouts: list[Path]) -> Iterator[str]:
+    """In CPU time."""
+    return _table(_command_rows, checkouts)
+
+
+def pipeline(checkouts: list[Path]) -> Iterator[str]:
+    """In wall time, on two cores."""
+    return _table(_workflow_rows, checkouts)

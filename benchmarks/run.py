@@ -1,12 +1,13 @@
-"""Time stablefit beside its peers, on one thread: python benchmarks/run.py [part ...].
+"""Time stablefit, and print the tables of docs/performance.md. The part `peers` also redraws its figure."""
 
-The parts are peers (which also redraws docs/accuracy.png), scaling, vectors and pipeline.
-"""
-
+import argparse
 import os
 import sys
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
+
+_PARTS = ("peers", "compare", "threads", "scaling", "vectors", "commands", "pipeline")
 
 
 def peers() -> Iterator[str]:
@@ -25,17 +26,48 @@ def peers() -> Iterator[str]:
     laws.plot_accuracy(laws.ROOT / "docs" / "accuracy.png")
 
 
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="part", help=f"{', '.join(_PARTS)}; all by default")
+    parser.add_argument(
+        "--against", type=Path, metavar="FOLDER", help="another checkout, for compare, commands and pipeline"
+    )
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(_PARTS):
+        parser.error(f"unknown part {min(unknown)!r}; the parts are {', '.join(_PARTS)}")
+    if given.against and not (given.against / "src" / "stablefit").is_dir():
+        parser.error(f"{given.against} is no checkout of stablefit")
+    if "compare" in given.parts and not given.against:
+        parser.error("compare needs --against")
+    given.parts = given.parts or [part for part in _PARTS if given.against or part != "compare"]
+    return given
+
+
 def main() -> None:
+    given = _arguments()
     os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    from pipeline import pipeline  # after the line above, which NumPy reads as it loads
+    from compare import compare  # after the line above, which NumPy reads as it loads
+    from laws import ROOT
+    from pipeline import commands, pipeline
     from scaling import scaling
+    from threads import threads
     from vectors import vectors
 
-    parts = {part.__name__: part for part in (peers, scaling, vectors, pipeline)}
-    if set(sys.argv[1:]) - set(parts):
-        sys.exit(__doc__)
+    import stablefit as sf
+
+    checkouts = [ROOT, given.against.resolve()] if given.against else [ROOT]
+    parts = {
+        "peers": peers,
+        "compare": lambda: compare(*checkouts),
+        "threads": threads,
+        "scaling": scaling,
+        "vectors": vectors,
+        "commands": lambda: commands(checkouts),
+        "pipeline": lambda: pipeline(checkouts),
+    }
     warnings.filterwarnings("ignore", module="pinball")
-    for name in sys.argv[1:] or parts:
+    warnings.filterwarnings("ignore", category=sf.FitWarning)
+    for name in given.parts:
         print()
         for line in parts[name]():
             print(line, flush=True)

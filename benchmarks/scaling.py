@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from laws import LAW
+from cases import LAW
 from timing import duration, seconds
 
 import stablefit as sf

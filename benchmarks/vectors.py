@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numba
-from laws import LAW
+from cases import LAW
 
 import stablefit as sf
 from stablefit.estimators import likelihood
@@ -13,7 +14,7 @@ from stablefit.estimators.regression import rank_statistic
 from stablefit.laws.stable import exact, fast
 from stablefit.solvers import empirical_likelihood, lad_descent
 
-_KERNELS = {
+_KERNELS: dict[str, Any] = {
     "Zolotarev's integral": exact._evaluate_s1,
     "The fast tier": fast._evaluate,
     "The likelihood's derivatives": likelihood._add_up,
@@ -30,8 +31,8 @@ def vectors() -> Iterator[str]:
         sf.fit_regression(y, X, method=method)
     yield "| Kernel | Vector operations | Widest, in numbers |\n|---|---|---|"
     for name, kernel in _KERNELS.items():
-        options = {key: value for key, value in kernel.targetoptions.items() if key != "nopython"}  # type: ignore[attr-defined]
-        fresh = numba.njit(kernel.signatures[:1], **options)(kernel.py_func)  # type: ignore[attr-defined]
+        options = {key: value for key, value in kernel.targetoptions.items() if key != "nopython"}
+        fresh = numba.njit(kernel.signatures[:1], **options)(kernel.py_func)
         code = "".join(fresh.inspect_llvm().values())
         widths = [
             int(width) for width in re.findall(r"= f(?:add|sub|mul|div|cmp) [a-z ]*<(\d+) x double>", code)

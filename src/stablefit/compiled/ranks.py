@@ -11,7 +11,7 @@ from numba.extending import intrinsic
 from stablefit.compiled.arrays import Array
 from stablefit.compiled.decorators import inlined
 
-_BLOCK = 64  # numbers whose counts stay in the processor's registers
+_BLOCK = 32  # numbers whose counts stay in the processor's registers
 
 _KEYS, _COUNTS = ir.VectorType(ir.FloatType(), _BLOCK), ir.VectorType(ir.IntType(32), _BLOCK)
 

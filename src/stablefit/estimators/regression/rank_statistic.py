@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import helper, kernel
+from stablefit.compiled.decorators import helper, kernel, lean_helper
 from stablefit.compiled.lanes import dot
 from stablefit.compiled.ranks import count_below, room_for_ranks
 from stablefit.compiled.sorting import sorting_order
@@ -48,17 +48,29 @@ def _scores_by_sorting(residuals: Array, sums: Array, scores: Array) -> None:
             below = through
 
 
+@lean_helper
+def _fill_residuals(start: Array, move: Array, rows: Array, residuals: Array) -> None:
+    n, k = start.size, move.size
+    for i in range(n):
+        residuals[i] = start[i]
+    for j in range(0, k - 3, 4):  # four regressors in one pass
+        a, b, c, d = move[j], move[j + 1], move[j + 2], move[j + 3]
+        for i in range(n):
+            residuals[i] = (
+                residuals[i] - a * rows[j, i] - b * rows[j + 1, i] - c * rows[j + 2, i] - d * rows[j + 3, i]
+            )
+    for j in range(k - k % 4, k):
+        length = move[j]
+        for i in range(n):
+            residuals[i] -= length * rows[j, i]
+
+
 @kernel
 def squared_statistic(move: Array, problem: Problem) -> float:
     """|Delta|^2 after this move. Delta itself is left in `problem.delta`."""
     start, rows, whitened, sums, residuals, scores, delta, keys, below = problem
     n, total = start.size, 0.0
-    for i in range(n):
-        residuals[i] = start[i]
-    for j in range(move.size):
-        length = move[j]
-        for i in range(n):
-            residuals[i] -= length * rows[j, i]
+    _fill_residuals(start, move, rows, residuals)
     if n <= _COUNT_UP_TO and count_below(residuals, keys, below):
         for i in range(n):
             scores[i] = sums[below[i] + np.uint32(1)] - sums[below[i]]
