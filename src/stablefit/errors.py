@@ -11,3 +11,12 @@ class ConfigError(ValueError):
 
 class DataError(ValueError):
     """A data file cannot be read as asked. The message names the file and the cause."""
+
+
+class OutsideSupportError(ValueError):
+    """The data are impossible under the parameters that a fit was told to hold."""
+
+    def __init__(
+        self, message: str = "with these fixed parameters, some of the data lie outside the law's support"
+    ) -> None:
+        super().__init__(message)

@@ -51,7 +51,8 @@ def test_causal_and_subset_fits_are_regressions_on_the_lags(rng):
     assert_allclose(sf.fit_ar(x, 1, noncausal=0).params, sf.fit_regression(x[1:], x[:-1]).params, atol=1e-4)
     subset = sf.fit_ar(x, 3, lags=[3])
     assert_allclose(subset.params, sf.fit_regression(x[3:], x[:-3]).params, atol=1e-4)
-    assert subset.conf_int(resamples=20).notna().all(axis=None)
+    with pytest.warns(sf.FitWarning, match="autocorrelated"):  # the subset leaves out the first lag
+        assert subset.conf_int(resamples=20).notna().all(axis=None)
     assert_allclose(
         sf.fit_ar(x - 16, 1, intercept=False).params,
         sf.fit_regression(x[1:] - 16, x[:-1] - 16, intercept=False).params,
@@ -78,6 +79,7 @@ def test_intervals_cover_on_a_series_with_mean_16(phi, rng):
     assert fits[0].bse.isna().tolist() == [True, True, False, False, False]
 
 
+@pytest.mark.filterwarnings("ignore:.*the causal fit is about as good")
 def test_nearly_normal_noise_warns(rng):
     with pytest.warns(sf.FitWarning, match="cannot be identified"):
         sf.fit_ar(series([0.5], sf.Stable(2), 300, rng), 1)
@@ -93,6 +95,6 @@ def test_walmart():
     volume = pd.read_csv(market_file("walmart.csv"), index_col=0).sort_index()["Volume"][
         "2003-12-01":"2004-12-31"
     ]
-    assert_allclose(
-        sf.fit_ar(np.log(volume), 2).llf_by_noncausal_order, [-12.549, -9.899, -21.265], atol=2e-3
-    )
+    with pytest.warns(sf.FitWarning, match="only 2.7 lower"):
+        fit = sf.fit_ar(np.log(volume), 2)
+    assert_allclose(fit.llf_by_noncausal_order, [-12.549, -9.899, -21.265], atol=2e-3)

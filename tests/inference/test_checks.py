@@ -1,5 +1,7 @@
 """Each check sees its fault and names the remedy, and leaves clean samples alone."""
 
+import warnings
+
 import guide_designs as designs
 import numpy as np
 import pandas as pd
@@ -53,8 +55,7 @@ def test_rows_are_named_by_their_labels(rng):
 @pytest.mark.parametrize("method", ["rank", "hodges_lehmann", "lad"])
 def test_rounded_responses_warn_those_methods_that_they_harm(method, rng):
     y, X, _ = designs.whole_numbers(rng)
-    with np.testing.suppress_warnings() as ignored:
-        ignored.filter(sf.FitWarning)
+    with warnings.catch_warnings(action="ignore", category=sf.FitWarning):
         assert "rounded" in said(sf.fit_regression(y, X, method=method))
     assert not sf.fit_regression(y, X).warnings
 

@@ -14,5 +14,5 @@ class _NumPy:
 
 if TYPE_CHECKING:
     import numpy as np
-else:
+if not TYPE_CHECKING:  # no `else`: the code's hash leaves out the block above
     np = _NumPy()

@@ -10,6 +10,7 @@ from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
+from stablefit.errors import OutsideSupportError
 from stablefit.estimators.deferred import np
 from stablefit.estimators.options import Choice, Columns, Labels, Option, OptionError, option
 
@@ -134,10 +135,8 @@ class Method(ABC, Generic[ItsModel]):
         """Twice the fall in the log-likelihood when these parameters are held at these values."""
         try:
             return max(2 * (estimate.llf - self.refit(model, estimate, values).llf), 0.0)
-        except ValueError as error:
-            if "support" not in str(error):
-                raise
-            return math.inf  # the data are impossible at these values
+        except OutsideSupportError:
+            return math.inf
 
     def has_likelihood_ratio(self, estimate: Any) -> bool:
         return "fixed" in self.options() and not math.isnan(estimate.llf)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from stablefit.compiled.arrays import Array
+from stablefit.errors import OutsideSupportError
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.law import mcculloch
 from stablefit.estimators.law.peaks import highest_peak
@@ -59,7 +60,7 @@ def _cover_light_tail(likelihood: Likelihood, start: Array, fixed: Mapping[str, 
         else:
             break
     if likelihood.value(start) == -math.inf:
-        raise ValueError("with these fixed parameters, some of the data lie outside the law's support")
+        raise OutsideSupportError
 
 
 def held_coordinates(fixed: Mapping[str, float]) -> Array:

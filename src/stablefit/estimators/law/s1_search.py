@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stablefit.compiled.arrays import Array
+from stablefit.errors import OutsideSupportError
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.law.mle_search import as_law, held_coordinates, starting_law
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
@@ -79,7 +80,7 @@ def maximise_at_s1_location(x: Array, fixed: Mapping[str, float]) -> Estimate:
             box[:2, ALPHA] = bounds
             found.append((search(likelihood, start, box, constant=False), box))
     if not found:
-        raise ValueError("with these fixed parameters, some of the data lie outside the law's support")
+        raise OutsideSupportError
     best = highest(*(maximum for maximum, _ in found))
     box = next(box for maximum, box in found if maximum is best)
     return as_law(to_estimate(best, box, ("const",)), x.size, unit, fixed["loc"], fixed)

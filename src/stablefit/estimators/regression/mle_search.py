@@ -13,6 +13,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from stablefit.compiled.arrays import Array
+from stablefit.errors import OutsideSupportError
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.interval_flags import few_rows, leverage_limit, leverages, sharp_peak
@@ -100,7 +101,7 @@ def _plausible(likelihood: Likelihood, theta: Array, held: Array, constant: bool
         elif not held[LOG_SCALE]:
             theta[LOG_SCALE] += 0.5
     if likelihood.value(theta) == -math.inf:
-        raise ValueError("with these fixed parameters, some of the data lie outside the law's support")
+        raise OutsideSupportError
     return theta
 
 

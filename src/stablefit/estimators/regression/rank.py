@@ -75,7 +75,7 @@ class OneStepRanks(RankMethod):
         if self.scores == "laplace":
             return start.complete(start.slopes, [True] * len(models))
         moves = start.steps()
-        found = ~np.isnan(moves).any(axis=1)
+        found = np.isnan(moves).sum(axis=1) == 0
         moves[~found] = 0.0
-        estimates = start.complete(start.slopes_after(moves), list(map(bool, found)))
+        estimates = start.complete(start.slopes_after(moves), found.tolist())
         return [each.flagged(flag_if(not each.converged, Flag.NO_SIGN_CHANGE)) for each in estimates]

@@ -42,7 +42,7 @@ def read_printed(file: PathLike) -> list[dict[str, str]]:
     return [dict(zip(header, [*row, *[""] * len(header)], strict=False)) for row in rows]
 
 
-def _typed(text: str | None) -> Any:
+def number_or_text(text: str | None) -> Any:
     try:
         return float(text or "")
     except ValueError:
@@ -70,7 +70,7 @@ def _problem(row: Mapping[str, Any], reading: Mapping[str, Any], paper: Mapping[
         if column not in row:
             return f"there is no column {column!r}, which the paper's `match` names"
     for column in ("value", "scale", "replications"):
-        number = _typed(row.get(column))
+        number = number_or_text(row.get(column))
         if not (isinstance(number, float) and math.isfinite(number)) and (number or column == "value"):
             return f"its {column}, {row[column]!r}, is not a number"
     estimators, statistics = _estimators(paper, reading["source"]), statistics_of(paper, reading["source"])
@@ -93,7 +93,7 @@ def check_printed(file: Path, readings: Any, paper: Mapping[str, Any]) -> None:
         if rows and column not in rows[0]:
             raise mistake(file, "first line", f"there is no column {column!r}, which the paper's `for` names")
     for number, row in enumerate(rows, 1):
-        fields = {column: _typed(text) for column, text in row.items()}
+        fields = {column: number_or_text(text) for column, text in row.items()}
         reading = next((each for each in listed(readings) if matches(fields, each.get("for", {}))), None)
         if reading and (problem := _problem(row, reading, paper)):
             raise mistake(file, f"row {number}", problem)

@@ -9,7 +9,7 @@ from stablefit.compiled.atomic import PathLike
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import identity, matches
 from stablefit.pipeline.config.plan import listed
-from stablefit.pipeline.config.printed import read_printed
+from stablefit.pipeline.config.printed import number_or_text, read_printed
 from stablefit.pipeline.verdicts.bands import Printed
 from stablefit.pipeline.verdicts.run import NAMES
 
@@ -25,15 +25,8 @@ class Row:
     yardstick: Printed | None = None  # the number that the reading's `ratio_to` leads to
 
 
-def _typed(text: str | None) -> Any:
-    try:
-        return float(text or "")
-    except ValueError:
-        return (text or "").strip() or None
-
-
 def _selector(row: Mapping[str, str], reading: Mapping[str, Any]) -> dict[str, Any]:
-    design = {key: _typed(row[column]) for column, key in reading.get("match", {}).items()}
+    design = {key: number_or_text(row[column]) for column, key in reading.get("match", {}).items()}
     given = {key: (row[key] or "").strip() for key in NAMES}
     names = {key: reading.get(f"{key}s", {}).get(name, name) for key, name in given.items()}
     return {"source": reading["source"]} | design | names | reading.get("where", {})
@@ -43,7 +36,7 @@ def read_rows(table: str, readings: Any, file: PathLike) -> list[Row]:
     """The rows that one of the table's readings covers."""
     rows = []
     for number, row in enumerate(read_printed(file), 1):
-        fields = {column: _typed(text) for column, text in row.items() if column is not None}
+        fields = {column: number_or_text(text) for column, text in row.items() if column is not None}
         reading = next((each for each in listed(readings) if matches(fields, each.get("for", {}))), None)
         if reading is None:
             continue
