@@ -18,7 +18,7 @@ _KERNELS: dict[str, Any] = {
     "Zolotarev's integral": exact._evaluate_s1,
     "The fast tier": fast._evaluate,
     "The likelihood's derivatives": likelihood._add_up,
-    "LAD": lad_descent._descend,
+    "LAD": lad_descent.descend_in_place,
     "The rank statistic": rank_statistic.squared_statistic,
     "Empirical likelihood's sines": restrictions._fill_waves,
     "Its dual": empirical_likelihood._maximise,

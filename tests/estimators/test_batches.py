@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from scipy import stats
+from scipy import signal, stats
 
 import stablefit as sf
 from stablefit.estimators.catalogue import METHODS, find_method
@@ -20,6 +20,7 @@ CASES = [
     ("rank_simplex", {}),
     ("rank_simplex", {"from_lad": True}),
 ]
+STACKED = ["lad", "slad", "ltts", "lttad", "lttadr"]
 
 
 def samples(rng, count, n, k):
@@ -30,21 +31,42 @@ def samples(rng, count, n, k):
 
 
 def test_each_method_with_its_own_batch_is_tried():
-    own = {method.name for method in METHODS if "estimate_batch" in vars(method)}
-    assert own == {name for name, _ in CASES}
+    own = {(method.model, method.name) for method in METHODS if method().shares_work}
+    assert own == {("regression", name) for name, _ in CASES} | {("autoregression", name) for name in STACKED}
 
 
-@pytest.mark.parametrize(("name", "options"), CASES)
-@pytest.mark.parametrize(("n", "k"), [(41, 1), (100, 9), (2100, 2)])
-def test_a_batch_equals_its_single_fits(name, options, n, k, rng):
-    method = find_method("regression", name).with_options(options, in_config=True)
-    models = list(map(method.model_of, *samples(rng, 4, n, k)))
+def assert_batch_equals_singles(method, models):
     for batched, model in zip(method.estimate_batch(models), models, strict=True):
         single = method.estimate(model)
         assert_array_equal(batched.params, single.params)
         assert_array_equal(batched.cov, single.cov)
         assert (batched.converged, batched.flags) == (single.converged, single.flags)
         assert batched.statistics() == single.statistics()
+
+
+@pytest.mark.parametrize(("name", "options"), CASES)
+@pytest.mark.parametrize(("n", "k"), [(41, 1), (100, 9), (2100, 2)])
+def test_a_batch_equals_its_single_fits(name, options, n, k, rng):
+    method = find_method("regression", name).with_options(options, in_config=True)
+    assert_batch_equals_singles(method, list(map(method.model_of, *samples(rng, 4, n, k))))
+
+
+@pytest.mark.parametrize("name", STACKED)
+@pytest.mark.parametrize(
+    ("n", "options"),
+    [
+        (40, {"order": 1}),
+        (583, {"order": 2}),  # trimming leaves some series enough rows for a pilot fit, and some not
+        (900, {"order": 3, "lags": [1, 3], "intercept": False}),
+        (2100, {"order": 2}),
+        (200, {"order": "auto"}),
+    ],
+)
+def test_a_stack_of_series_equals_its_single_fits(name, n, options, rng):
+    method = find_method("autoregression", name).with_options(options)
+    x = signal.lfilter([1], [1, -0.8, 0.3], sf.Stable(1.1, 0.5).rvs((12, n), rng))
+    x[1] = x[1].round()  # ties
+    assert_batch_equals_singles(method, list(map(method.model_of, x)))
 
 
 def test_a_failure_in_a_batch_costs_only_its_replication(rng):

@@ -29,16 +29,17 @@ def sharp_peak(alpha: float, n: int) -> Flags:
     return flag_if(alpha < _SHARP_BELOW and n < _ENOUGH_ROWS, Flag.SHARP_PEAK)
 
 
-def very_heavy_tails(residuals: Array, ratio: float) -> Flags:
-    """Whether McCulloch's nu_alpha exceeds `ratio`. It is 5.2 at alpha = 1.1, and 16 at 0.7."""
-    ordered = np.sort(residuals)
+def very_heavy_tails(ordered: Array, ratio: float) -> list[Flags]:
+    """Whether McCulloch's nu_alpha of each sorted row exceeds `ratio`: 5.2 at alpha = 1.1, and 16 at 0.7."""
     q05, q25, q75, q95 = (sorted_quantile(ordered, level) for level in (0.05, 0.25, 0.75, 0.95))
-    return flag_if(q95 - q05 > ratio * (q75 - q25), Flag.VERY_HEAVY_TAILS)
+    return [flag_if(heavy, Flag.VERY_HEAVY_TAILS) for heavy in (q95 - q05 > ratio * (q75 - q25)).tolist()]
 
 
-def light_tails(residuals: Array) -> Flags:
+def light_tails(residuals: Array) -> list[Flags]:
+    """Whether each row stays within the reach of a normal sample."""
     squares = residuals * residuals
-    return flag_if(squares.max() * squares.size < _NORMAL_REACH**2 * squares.sum(), Flag.LIGHT_TAILS)
+    within = squares.max(axis=1) * squares.shape[1] < _NORMAL_REACH**2 * squares.sum(axis=1)
+    return [flag_if(light, Flag.LIGHT_TAILS) for light in within.tolist()]
 
 
 def leverages(rows: Array, *, orthonormal: bool = False) -> Array:

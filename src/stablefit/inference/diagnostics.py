@@ -26,7 +26,7 @@ def _qq(x: Array, law: Stable) -> dict[str, Array]:
 def _densities(x: Array, law: Stable) -> dict[str, Array]:
     """A Gaussian kernel estimate, the normal density of the same mean and SD, and the law's."""
     lower, q1, q3, upper = np.quantile(x, [0.002, 0.25, 0.75, 0.998])
-    width = bandwidth(x) if q1 < q3 else float(np.ptp(law.ppf([0.25, 0.75]))) / 2
+    width = bandwidth(np.sort(x)) if q1 < q3 else float(np.ptp(law.ppf([0.25, 0.75]))) / 2
     reach = 6 * (q3 - q1) + 4 * width
     grid = np.linspace(max(lower - width, q1 - reach), min(upper + width, q3 + reach), 400)
     spread, root = width * (x / width).std(ddof=1), math.sqrt(2 * math.pi)

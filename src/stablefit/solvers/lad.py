@@ -6,24 +6,34 @@ is the large one's too; if not, the rows that changed sides are taken out of the
 """
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from stablefit.compiled.arrays import Array
 from stablefit.solvers.lad_descent import Vertex, descend
-from stablefit.solvers.lad_interior import approach, is_quicker
+from stablefit.solvers.lad_interior import WIDE, approach, is_quicker
 
 _SMALL = 2000  # rows
 _ROUNDS = 8
-_PILOT_STRIDE = 16  # a problem of medium size starts from the fit to these of its rows
+PILOT_STRIDE = 16  # a problem of medium size starts from the fit to these of its rows
+
+
+def descent_suffices(k: int, n: int) -> bool:
+    """Whether a problem of this shape needs neither merging nor the interior-point method."""
+    return n <= _SMALL and k < WIDE
+
+
+def has_pilot(k: int, n: Any) -> Any:
+    return n > 12 * PILOT_STRIDE * k
 
 
 def _solve_whole(design: Array, y: Array, start: Array | None, quantile: float) -> Vertex:
     if is_quicker(design) and (near := approach(design, y, quantile)):
         return descend(design, y, near.coefficients, quantile, near.basis)
-    if start is None and y.size > 12 * _PILOT_STRIDE * len(design):
+    if start is None and has_pilot(*design.shape):
         with suppress(ValueError):  # they missed a rare regressor
-            start = descend(design[:, ::_PILOT_STRIDE], y[::_PILOT_STRIDE], None, quantile).coefficients
+            start = descend(design[:, ::PILOT_STRIDE], y[::PILOT_STRIDE], None, quantile).coefficients
     return descend(design, y, start, quantile)
 
 

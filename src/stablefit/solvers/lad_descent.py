@@ -18,10 +18,11 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array, Integers
 from stablefit.compiled.decorators import inlined, lean_helper, lean_kernel
+from stablefit.solvers.least_squares import COLLINEAR
 
 _ROUNDING = 2.0**-50  # of a sum, relative to the sum of its terms' sizes
 _ONE = np.uint64(1)  # hot loops index with unsigned numbers, which need no check for negative ones
-_OPTIMAL, _SINGULAR, _STALLED = range(3)
+OPTIMAL, SINGULAR, STALLED = range(3)
 
 
 class Vertex(NamedTuple):
@@ -156,7 +157,7 @@ def _line_search(nearness: Array, rates: Array, need: float, keys: Array, rows: 
 
 
 @lean_kernel
-def _descend(
+def descend_in_place(
     design: Array,
     y: Array,
     tilt: float,
@@ -203,7 +204,7 @@ def _descend(
         # Should rounding ever blur a tie enough to stall us, a wider notion of zero ends that.
         rounding = _ROUNDING * 8.0 ** (iteration // patience)
         if not _invert(rows, work, inverse):
-            return _SINGULAR
+            return SINGULAR
         _interpolate(rows, inverse, nudges, nudge_fit, bounds, spare)
         _interpolate(rows, inverse, targets, b, bounds, spare)
         for i in range(n):
@@ -252,7 +253,7 @@ def _descend(
             if steepness > steepest:
                 leaving, steepest, need, heading = m, steepness, excess / 2, math.copysign(1.0, dual)
         if leaving < 0:
-            return _OPTIMAL
+            return OPTIMAL
 
         for j in range(k):
             direction[j] = heading * inverse[j, leaving]
@@ -274,11 +275,11 @@ def _descend(
                 nearness[i] = rates[i] / residuals[i] if residuals[i] != 0.0 else 0.0
             entering = _line_search(nearness, rates, need, keys, candidates)
         if entering < 0:
-            return _SINGULAR
+            return SINGULAR
         basis[leaving], targets[leaving], nudges[leaving] = entering, y[entering], _nudge(entering)
         for j in range(k):
             rows[leaving, j] = design[j, entering]
-    return _STALLED
+    return STALLED
 
 
 def descend(
@@ -290,7 +291,9 @@ def descend(
     k, n = design.shape
     room = np.zeros((7, n)), np.zeros((8, k)), np.zeros((4, k, k)), np.zeros(n, np.uint64)
     tilt = 2.0 * quantile - 1.0
-    status = _descend(np.ascontiguousarray(design), np.ascontiguousarray(y), tilt, coefficients, basis, *room)
-    if status == _SINGULAR:
-        raise ValueError("the regressors are collinear on the rows that the fit uses")
-    return Vertex(coefficients, basis, status == _OPTIMAL)
+    status = descend_in_place(
+        np.ascontiguousarray(design), np.ascontiguousarray(y), tilt, coefficients, basis, *room
+    )
+    if status == SINGULAR:
+        raise ValueError(COLLINEAR)
+    return Vertex(coefficients, basis, status == OPTIMAL)

@@ -12,7 +12,7 @@ import numpy as np
 
 from stablefit.compiled.arrays import Array, Integers
 
-_WIDE = 24  # regressors
+WIDE = 24  # regressors
 _CONCENTRATED = 0.15  # the share of a regressor's sum of squares that lies in one row
 _STEPS = 30
 _CLOSE = 1e-4  # mu times n, in typical residuals, at which the rows of the basis stand out
@@ -96,7 +96,7 @@ def _independent(rows: Array) -> bool:
 def is_quicker(design: Array) -> bool:
     """Than a descent along edges. Heavy-tailed regressors slow this method down, and speed that one up."""
     k, n = design.shape
-    if not _WIDE <= k < n:
+    if not WIDE <= k < n:
         return False
     with np.errstate(over="ignore", invalid="ignore"):
         largest = np.maximum(design.max(axis=1), -design.min(axis=1))

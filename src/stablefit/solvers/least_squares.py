@@ -8,12 +8,13 @@ from stablefit.compiled.arrays import Array
 from stablefit.compiled.decorators import lean_kernel
 from stablefit.compiled.lanes import dot
 
-_LARGE = 5000  # entries, from which a matrix product is the quicker
+COLLINEAR = "the regressors are collinear on the rows that the fit uses"
+LARGE = 5000  # entries, from which a matrix product is the quicker
 _LEAST_EIGENVALUE = 1e-5
 
 
 @lean_kernel
-def _solve(
+def gram_schmidt(
     design: Array,
     y: Array,
     work: Array,
@@ -22,6 +23,7 @@ def _solve(
     coefficients: Array,
     inverse_gram: Array,
 ) -> bool:
+    """Fill the last two arguments. The three before are room to work in, with zeros in `factor`."""
     k, n = design.shape
     for j in range(k + 1):
         row, size = design[j] if j < k else y, 1e-300
@@ -58,8 +60,8 @@ def least_squares(design: Array, y: Array) -> tuple[Array, Array]:
     k, n = design.shape
     coefficients, inverse = np.empty(k), np.empty((k, k))
     room = np.empty((k + 1, n)), np.zeros((k + 1, k + 1)), np.empty(k + 1)
-    if not _solve(np.ascontiguousarray(design), np.ascontiguousarray(y), *room, coefficients, inverse):
-        raise ValueError("the regressors are collinear on the rows that the fit uses")
+    if not gram_schmidt(np.ascontiguousarray(design), np.ascontiguousarray(y), *room, coefficients, inverse):
+        raise ValueError(COLLINEAR)
     return coefficients, inverse
 
 
@@ -90,5 +92,5 @@ def safe_gram(design: Array) -> Array | None:
 
 
 def inverse_gram(design: Array) -> Array:
-    gram = safe_gram(design) if design.size > _LARGE else None
+    gram = safe_gram(design) if design.size > LARGE else None
     return least_squares(design, design[0])[1] if gram is None else np.linalg.inv(gram)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from stablefit.estimators.autoregression.method import AutoregressionMethod
+from stablefit.estimators.autoregression.method import StackedMethod
 from stablefit.estimators.deferred import np
 from stablefit.estimators.method import MEDIAN, Theory
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
+    from stablefit.estimators.autoregression.stack import Stack
     from stablefit.estimators.estimate import Estimate
-    from stablefit.models.autoregression import Autoregression
 
 
 def objective(z: Array) -> float:
@@ -21,7 +21,7 @@ def objective(z: Array) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LeastAbsoluteDeviations(AutoregressionMethod):
+class LeastAbsoluteDeviations(StackedMethod):
     """The coefficients of a causal autoregression that minimise `objective`.
 
     Under infinite variance it converges faster than root n, but its limit is not normal, so it has no
@@ -40,10 +40,13 @@ class LeastAbsoluteDeviations(AutoregressionMethod):
         uses_order=True,
     )
 
-    def estimate(self, model: Autoregression) -> Estimate:
+    def estimate_stack(self, stack: Stack) -> list[Estimate]:
         from stablefit.estimators.estimate import Estimate, no_covariance
-        from stablefit.solvers.lad import solve_lad
+        from stablefit.solvers.stacks import solve_lad_each
 
-        coefficients, _, optimal = solve_lad(model.rows, model.y)
-        least, cov = objective(model.residuals(coefficients)), no_covariance(coefficients.size)
-        return Estimate(model.coefficient_names, coefficients, cov, converged=optimal, objective=least)
+        coefficients, _, optimal = solve_lad_each(stack.rows, stack.y)
+        least, cov = np.abs(stack.residuals(coefficients)).sum(axis=1), no_covariance(len(stack.names))
+        return [
+            Estimate(stack.names, coefficients[i], cov, converged=bool(optimal[i]), objective=float(least[i]))
+            for i in range(len(coefficients))
+        ]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from stablefit.estimators.autoregression.method import (
     WITH_SANDWICH,
-    AutoregressionMethod,
+    StackedMethod,
     trim_option,
 )
 from stablefit.estimators.deferred import np
@@ -15,7 +15,7 @@ from stablefit.estimators.method import MEDIAN, Theory
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
-    from stablefit.estimators.autoregression.trimming import Kept
+    from stablefit.estimators.autoregression.stack import Stack
     from stablefit.estimators.estimate import Estimate
     from stablefit.models.autoregression import Autoregression
 
@@ -37,7 +37,7 @@ def objective(z: Array, x: Array, p: int, k: int) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TailTrimmedAbsoluteDeviations(AutoregressionMethod):
+class TailTrimmedAbsoluteDeviations(StackedMethod):
     """The coefficients of a causal autoregression that minimise `objective`.
 
     Dropping the few rows with the largest lags makes LAD asymptotically normal under infinite variance,
@@ -65,29 +65,34 @@ class TailTrimmedAbsoluteDeviations(AutoregressionMethod):
 
         return lad_influence(model, estimate.params, untrimmed_rows(model, self.trim).astype(float))
 
-    def estimate(self, model: Autoregression) -> Estimate:
-        from stablefit.estimators.autoregression.trimming import Kept, untrimmed_rows
-        from stablefit.solvers.lad import solve_lad
+    def estimate_stack(self, stack: Stack) -> list[Estimate]:
+        from stablefit.estimators.autoregression.trimming import enough, untrimmed_rows
+        from stablefit.solvers.stacks import solve_lad_each
 
-        kept = Kept.of(model, untrimmed_rows(model, self.trim))
-        vertex = solve_lad(kept.rows, kept.y)
-        return estimate_at(model, kept, vertex.coefficients, vertex.optimal)
+        kept = enough(stack, untrimmed_rows(stack, self.trim))
+        coefficients, _, optimal = solve_lad_each(stack.rows, stack.y, kept)
+        return estimates_at(stack, kept, coefficients, optimal.tolist())
 
 
-def estimate_at(model: Autoregression, kept: Kept, coefficients: Array, converged: bool) -> Estimate:
-    """These coefficients with their covariance and objective."""
+def estimates_at(stack: Stack, kept: Array, coefficients: Array, converged: list[bool]) -> list[Estimate]:
+    """These coefficients of each series, with their covariance and objective."""
     from stablefit.estimators.estimate import Estimate
     from stablefit.estimators.interval_flags import very_heavy_tails
     from stablefit.estimators.sparsity import bandwidth, kernel_density
-    from stablefit.solvers.least_squares import inverse_gram
+    from stablefit.solvers.stacks import inverse_gram_each
 
-    residuals = kept.y - coefficients @ kept.rows
-    spread = 0.5 / kernel_density(residuals, 0.0, bandwidth(residuals))
-    return Estimate(
-        model.coefficient_names,
-        coefficients,
-        inverse_gram(kept.rows) * (1 - model.order / model.x.size) * spread * spread,
-        converged=converged,
-        flags=very_heavy_tails(residuals, 5.5),
-        objective=float(np.abs(residuals).sum()),
-    )
+    residuals, counts = stack.residuals(coefficients), kept.sum(axis=1)
+    inverses = inverse_gram_each(stack.rows * kept[:, None]) * (1 - stack.order / stack.x.shape[1])
+    estimates = {}
+    for count in set(counts.tolist()):  # series that keep equally many rows go together
+        alike = np.flatnonzero(counts == count)
+        z = np.sort(residuals[alike][kept[alike]].reshape(-1, count))
+        spread = 0.5 / kernel_density(z, 0.0, bandwidth(z))[:, None, None]
+        with np.errstate(over="ignore"):
+            covs = inverses[alike] * spread * spread
+        sums, flags = np.abs(z).sum(axis=1).tolist(), very_heavy_tails(z, 5.5)
+        for i, cov, least, own in zip(alike.tolist(), covs, sums, flags, strict=True):
+            estimates[i] = Estimate(
+                stack.names, coefficients[i], cov, converged=converged[i], flags=own, objective=least
+            )
+    return [estimates[i] for i in range(len(kept))]

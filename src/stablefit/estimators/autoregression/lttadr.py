@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from stablefit.estimators.autoregression import lttad
 from stablefit.estimators.autoregression.method import (
-    AutoregressionMethod,
+    StackedMethod,
     trim_option,
     trim_residuals_option,
 )
@@ -16,9 +16,8 @@ from stablefit.estimators.method import MEDIAN, Theory
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
-    from stablefit.estimators.autoregression.trimming import Kept
+    from stablefit.estimators.autoregression.stack import Stack
     from stablefit.estimators.estimate import Estimate
-    from stablefit.models.autoregression import Autoregression
 
 
 def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
@@ -26,14 +25,14 @@ def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
     return float(np.sum(np.abs(z) * lttad.indicator(x, p, k) * lttad.below_largest(z, k_z)))
 
 
-def _refit(kept: Kept, start: Array) -> Array:
-    from stablefit.solvers.lad import solve_lad
+def _refit(stack: Stack, kept: Array, starts: Array) -> Array:
+    from stablefit.solvers.stacks import solve_lad_each
 
-    return solve_lad(kept.rows, kept.y, start=start).coefficients
+    return solve_lad_each(stack.rows, stack.y, kept, starts)[0]
 
 
 @dataclass(frozen=True, kw_only=True)
-class TrimmedResiduals(AutoregressionMethod):
+class TrimmedResiduals(StackedMethod):
     """The coefficients that minimise `objective`, found by concentration steps from LTTAD.
 
     The paper shows that trimming the residuals too gains nothing, and gives no limit theory for it.
@@ -54,13 +53,11 @@ class TrimmedResiduals(AutoregressionMethod):
     trim: int | None = trim_option()
     trim_residuals: int | None = trim_residuals_option()
 
-    def estimate(self, model: Autoregression) -> Estimate:
+    def estimate_stack(self, stack: Stack) -> list[Estimate]:
         from stablefit.estimators.autoregression.concentration import concentrate
         from stablefit.estimators.autoregression.trimming import residuals_to_trim, untrimmed_rows
         from stablefit.estimators.estimate import Estimate, no_covariance
 
-        count = residuals_to_trim(model.x.size, self.trim_residuals)
-        coefficients, ended = concentrate(model, untrimmed_rows(model, self.trim), count, _refit, 1)
-        return Estimate(
-            model.coefficient_names, coefficients, no_covariance(coefficients.size), converged=ended
-        )
+        count, cov = residuals_to_trim(stack.x.shape[1], self.trim_residuals), no_covariance(len(stack.names))
+        coefficients, ended = concentrate(stack, untrimmed_rows(stack, self.trim), count, _refit, 1)
+        return [Estimate(stack.names, own, cov, converged=ended[i]) for i, own in enumerate(coefficients)]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from stablefit.estimators.autoregression import lttad
 from stablefit.estimators.autoregression.method import (
     WITH_SANDWICH,
-    AutoregressionMethod,
+    StackedMethod,
     trim_option,
     trim_residuals_option,
 )
@@ -17,7 +17,7 @@ from stablefit.estimators.method import TRIMMED_MEAN, Theory
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
-    from stablefit.estimators.autoregression.trimming import Kept
+    from stablefit.estimators.autoregression.stack import Stack
     from stablefit.estimators.estimate import Estimate
     from stablefit.models.autoregression import Autoregression
 
@@ -27,14 +27,14 @@ def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
     return float(np.sum(z**2 * lttad.indicator(x, p, k) * lttad.below_largest(z, k_z)))
 
 
-def _refit(kept: Kept, start: Array) -> Array:
-    from stablefit.solvers.least_squares import least_squares
+def _refit(stack: Stack, kept: Array, starts: Array) -> Array:
+    from stablefit.solvers.stacks import least_squares_each
 
-    return least_squares(kept.rows, kept.y)[0]
+    return least_squares_each(stack.rows * kept[:, None], stack.y * kept)[0]
 
 
 @dataclass(frozen=True, kw_only=True)
-class TailTrimmedSquares(AutoregressionMethod):
+class TailTrimmedSquares(StackedMethod):
     """The coefficients that minimise `objective`, found by concentration steps from LTTAD.
 
     It is asymptotically normal under infinite variance, if the noise is symmetric. The covariance is the
@@ -68,18 +68,21 @@ class TailTrimmedSquares(AutoregressionMethod):
         limit = np.abs(z[kept]).max()
         return (inverse_gram(rows * kept) @ (rows * z.clip(-limit, limit))).T
 
-    def estimate(self, model: Autoregression) -> Estimate:
+    def estimate_stack(self, stack: Stack) -> list[Estimate]:
         from stablefit.estimators.autoregression import trimming
         from stablefit.estimators.autoregression.concentration import concentrate
         from stablefit.estimators.estimate import Estimate
         from stablefit.estimators.interval_flags import light_tails
-        from stablefit.solvers.least_squares import inverse_gram
+        from stablefit.solvers.stacks import inverse_gram_each
 
-        untrimmed = trimming.untrimmed_rows(model, self.trim)
-        count = trimming.residuals_to_trim(model.x.size, self.trim_residuals)
-        coefficients, ended = concentrate(model, untrimmed, count, _refit, 2)
-        residuals = model.residuals(coefficients)
-        flags = light_tails(residuals) if count else ()
-        residuals *= trimming.below_kth_largest(residuals, count)
-        cov = residuals @ residuals / residuals.size * inverse_gram(trimming.Kept.of(model, untrimmed).rows)
-        return Estimate(model.coefficient_names, coefficients, cov, converged=ended, flags=flags)
+        untrimmed = trimming.untrimmed_rows(stack, self.trim)
+        count = trimming.residuals_to_trim(stack.x.shape[1], self.trim_residuals)
+        coefficients, ended = concentrate(stack, untrimmed, count, _refit, 2)
+        z = stack.residuals(coefficients)
+        flags = light_tails(z) if count else [()] * len(z)
+        variances = np.mean((z * trimming.below_kth_largest(z, count)) ** 2, axis=1)
+        covs = variances[:, None, None] * inverse_gram_each(stack.rows * untrimmed[:, None])
+        return [
+            Estimate(stack.names, coefficients[i], covs[i], converged=ended[i], flags=flags[i])
+            for i in range(len(z))
+        ]

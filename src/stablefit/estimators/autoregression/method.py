@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,8 @@ from stablefit.estimators.options import Columns, Lags, Switch, Whole, option
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
+    from stablefit.estimators.autoregression.stack import Stack
+    from stablefit.estimators.estimate import Estimate
     from stablefit.models.autoregression import Autoregression
 
 
@@ -57,9 +60,27 @@ class AutoregressionMethod(Method["Autoregression"]):
         return 1 + int(aic[1 : highest + 1].argmin())
 
 
-WITH_SANDWICH = (
-    "try a higher order, or pass cov_type='HAC'"  # the `dependence_remedy` of a method that has one
-)
+@dataclass(frozen=True, kw_only=True)
+class StackedMethod(AutoregressionMethod):
+    """A method that is written for a stack of series. A single fit is a stack of one."""
+
+    @abstractmethod
+    def estimate_stack(self, stack: Stack) -> list[Estimate]:
+        """Fit each series of the stack."""
+
+    def estimate(self, model: Autoregression) -> Estimate:
+        return self.estimate_batch([model])[0]
+
+    def estimate_batch(self, models: Sequence[Autoregression]) -> list[Estimate]:
+        from stablefit.estimators.autoregression.stack import Stack
+
+        if isinstance(self.order, str) and len(models) > 1:  # each series has chosen its own order
+            return [self.estimate(model) for model in models]
+        return self.estimate_stack(Stack.of(models))
+
+
+# The `dependence_remedy` of a method that has a sandwich.
+WITH_SANDWICH = "try a higher order, or pass cov_type='HAC'"
 
 
 def trim_option() -> Any:

@@ -49,7 +49,8 @@ class Simplex(AutoregressionMethod):
 
     def estimate(self, model: Autoregression) -> Estimate:
         from stablefit.estimators.autoregression.simplex_search import Criterion, minimise
-        from stablefit.estimators.autoregression.trimming import Kept, residuals_to_trim, untrimmed_rows
+        from stablefit.estimators.autoregression.stack import Stack
+        from stablefit.estimators.autoregression.trimming import enough, residuals_to_trim, untrimmed_rows
         from stablefit.estimators.estimate import Estimate, no_covariance
         from stablefit.solvers.least_squares import least_squares
 
@@ -58,7 +59,8 @@ class Simplex(AutoregressionMethod):
         if point.size != len(model.rows):
             raise ValueError(f"start needs one number for each of {', '.join(model.coefficient_names)}")
         if not self.evaluations:
-            return lttad.estimate_at(model, Kept.of(model, kept), point, True)
+            stack = Stack.of([model])
+            return lttad.estimates_at(stack, enough(stack, kept[None]), point[None], [True])[0]
         weights = slad.self_weights(model.x, model.order) if self.criterion == "slad" else kept.astype(float)
         count = residuals_to_trim(model.x.size, None) if self.criterion in ("ltts", "lttadr") else 0
         squared, work = self.criterion == "ltts", np.empty(model.y.size)

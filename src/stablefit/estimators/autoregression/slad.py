@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from stablefit.estimators.autoregression.method import WITH_SANDWICH, AutoregressionMethod
+from stablefit.estimators.autoregression.method import WITH_SANDWICH, StackedMethod
 from stablefit.estimators.deferred import np
 from stablefit.estimators.method import MEDIAN, Theory
 
 if TYPE_CHECKING:
     from stablefit.compiled.arrays import Array
+    from stablefit.estimators.autoregression.stack import Stack
     from stablefit.estimators.estimate import Estimate
     from stablefit.models.autoregression import Autoregression
 
@@ -18,18 +19,19 @@ if TYPE_CHECKING:
 def self_weights(x: Array, order: int) -> Array:
     """w_t = (C / a_t)^3, or 1 if a_t = 0.
 
-    C is the 95% quantile of |x|, and a_t the sum of the lags' sizes that reach C.
+    C is the 95% quantile of |x|, and a_t the sum of the lags' sizes that reach C. x may hold a series in
+    each row.
     """
     from stablefit.estimators.sparsity import sorted_quantile
 
     if not order:
-        return np.ones(x.size)
+        return np.ones(x.shape)
     sizes = np.abs(x)
-    C = sorted_quantile(np.sort(sizes), 0.95)
-    if C == 0:
+    C = np.asarray(sorted_quantile(np.sort(sizes), 0.95))[..., None]
+    if not C.all():
         raise ValueError("95% of the series is zero, so SLAD's weights are undefined")
     large = sizes * (sizes >= C)
-    ratio = C / np.maximum(sum(large[order - lag : -lag] for lag in range(1, order + 1)), C)
+    ratio = C / np.maximum(sum(large[..., order - lag : -lag] for lag in range(1, order + 1)), C)
     return ratio * ratio * ratio
 
 
@@ -39,7 +41,7 @@ def objective(z: Array, x: Array, p: int) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SelfWeighted(AutoregressionMethod):
+class SelfWeighted(StackedMethod):
     """The coefficients of a causal autoregression that minimise `objective`.
 
     The weights tame the large lags, so it is asymptotically normal under any tails, at the slower rate
@@ -63,17 +65,20 @@ class SelfWeighted(AutoregressionMethod):
 
         return lad_influence(model, estimate.params, self_weights(model.x, model.order))
 
-    def estimate(self, model: Autoregression) -> Estimate:
+    def estimate_stack(self, stack: Stack) -> list[Estimate]:
         from stablefit.estimators.estimate import Estimate
         from stablefit.estimators.interval_flags import very_heavy_tails
-        from stablefit.estimators.sparsity import median_spread
-        from stablefit.solvers.lad import solve_lad
-        from stablefit.solvers.least_squares import inverse_gram
+        from stablefit.estimators.sparsity import median_spread, without
+        from stablefit.solvers.stacks import inverse_gram_each, solve_lad_each
 
-        weights = self_weights(model.x, model.order)
-        coefficients, basis, optimal = solve_lad(model.rows, model.y, weights=weights)
-        influence = inverse_gram(model.rows * np.sqrt(weights)) @ (model.rows * weights)
-        residuals = np.delete(model.residuals(coefficients), basis)
-        influence *= median_spread(residuals)
-        cov, flags = influence @ influence.T, very_heavy_tails(residuals, 16)
-        return Estimate(model.coefficient_names, coefficients, cov, converged=optimal, flags=flags)
+        w = self_weights(stack.x, stack.order)
+        weighted = stack.rows * w[:, None]
+        coefficients, bases, optimal = solve_lad_each(weighted, stack.y * w)
+        z = without(stack.residuals(coefficients), bases)  # the interpolated rows are zero by construction
+        influence = inverse_gram_each(stack.rows * np.sqrt(w)[:, None]) @ weighted
+        influence *= median_spread(z)[:, None, None]
+        covs, flags = influence @ influence.mT, very_heavy_tails(np.sort(z), 16)
+        return [
+            Estimate(stack.names, coefficients[i], covs[i], converged=bool(optimal[i]), flags=flags[i])
+            for i in range(len(z))
+        ]

@@ -7,6 +7,7 @@ time in calling NumPy, and so the batch shares those calls.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,11 +20,11 @@ from stablefit.estimators.law.mle_search import maximise_likelihood
 from stablefit.estimators.regression.rank_errors import rank_scale
 from stablefit.estimators.regression.rank_statistic import Problem, line_search, rank_statistic
 from stablefit.estimators.regression.scores import checked_scores, score_sums
-from stablefit.estimators.sparsity import median_spread, sorted_quantile
+from stablefit.estimators.sparsity import median_spread, sorted_quantile, without
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import rounding_of, typical_size
 from stablefit.models.regression import Regression
-from stablefit.solvers.lad import solve_lad
+from stablefit.solvers.stacks import solve_lad_each
 
 _CACHED_ROWS = 2000  # so few fit in the processor's cache, in any order
 _OVERFITTING = 0.7  # peaked scores draw residuals to the centre; this allowance is from simulations
@@ -104,23 +105,19 @@ class RankStart(Whitened):
     def __init__(self, models: Sequence[Regression], scores: Any) -> None:
         super().__init__(models)
         self.intercept, self.names = models[0].intercept, models[0].coefficient_names
-        vertices = list(map(solve_lad, self.rows, self.y))
-        coefficients = np.array([vertex.coefficients for vertex in vertices])
+        coefficients, bases, _ = solve_lad_each(self.rows, self.y)
         residuals = self.y - _times(coefficients, self.rows)
         rounding = rounding_of(self.y[:, None], self.rows, coefficients[:, None])[:, 0]
         self.units = np.array(list(map(typical_size, residuals, rounding)))
         self.slopes = _times(coefficients[:, 1:], self.whitening)
         self.residuals = _snapped(residuals, rounding) / self.units[:, None]
         # The interpolated rows are zero by construction.
-        self._others = [
-            np.delete(own, each.basis) for own, each in zip(self.residuals, vertices, strict=True)
-        ]
+        self._others = without(self.residuals, bases)
         self.scores = [checked_scores(scores)] * len(models)
         if self.scores[0] == "adaptive":
             self.scores = list(map(_adaptive_scores, self._others))
-        if (
-            self.y.shape[1] > _CACHED_ROWS
-        ):  # in the residuals' order, the searches' sorts stay local in memory
+        if self.y.shape[1] > _CACHED_ROWS:
+            # In the residuals' order, the searches' sorts stay local in memory.
             for i, order in enumerate(self.residuals.argsort()):
                 for array in (self.residuals, self.y, self.columns, self.rows):
                     array[i] = array[i].take(order, axis=-1)
@@ -139,14 +136,15 @@ class RankStart(Whitened):
     def slopes_after(self, moves: Array) -> Array:
         return self.slopes + _times(self.units[:, None] * moves, self.whitening)
 
-    def _median_spread(self, i: int) -> float:
+    @cached_property
+    def _median_spreads(self) -> Array:
         """1 / (2 f(median)), from a kernel estimate."""
-        return self.units[i] * median_spread(self._others[i])
+        return self.units * median_spread(self._others)
 
     def _tau(self, i: int, ordered: Array) -> float:
         scores, (k, n) = self.scores[i], self.columns[i].shape
         if scores == "laplace":
-            return self._median_spread(i)
+            return float(self._median_spreads[i])
         tau = rank_scale(ordered, score_sums(scores, n), k)
         if scores == "cauchy" or isinstance(scores, Stable):
             tau *= 1 + _OVERFITTING * (k + 1) / n
@@ -163,13 +161,13 @@ class RankStart(Whitened):
         taus = np.array([self._tau(i, ordered[i]) for i in range(count)])
         params, influence, centres = slopes, taus[:, None, None] * self.whitening, self.centres[:, :, None]
         if self.intercept:
-            medians = np.array([[sorted_quantile(own, 0.5)] for own in ordered])
+            medians = sorted_quantile(ordered, 0.5)[:, None]
             params = np.concatenate([medians - _times(slopes, centres), slopes], axis=1)
             influence = np.concatenate([-influence @ centres, influence], axis=2)
         with np.errstate(over="ignore"):
             cov = influence.mT @ influence
             if self.intercept:
-                cov[:, 0, 0] += np.square([self._median_spread(i) for i in range(count)]) / n
+                cov[:, 0, 0] += np.square(self._median_spreads) / n
         leverages = np.einsum("sji,sji->si", self.rows[:, 1:], self.rows[:, 1:])
         leveraged, df = leverages.max(axis=1) > leverage_limit(k, n), student_df(n - k - 1)
         estimates: list[Estimate] = []

@@ -148,7 +148,7 @@ def _densities(spec: Mapping[str, Any], panels: list[Panel], draws: list[Draws],
         window = _spanning(_narrow([_padded(*_window(values, 6)) for values, _ in errors], 3))
         grid = np.linspace(*window, 300)
         for panel, (values, name) in zip(peers, errors, strict=True):
-            panel.axes.plot(grid, kernel_curve(values, grid, bandwidth(values)), color=BLUE)
+            panel.axes.plot(grid, kernel_curve(values, grid, bandwidth(np.sort(values))), color=BLUE)
             _normal_curve(panel.axes, grid, float(values.mean()), float(values.std()))
             panel.axes.set(xlabel=name, xlim=window, ylabel="Density")
             remark(panel.axes, beyond_axis(_outside(values, window)))

@@ -1,0 +1,132 @@
+"""Many small regressions of one shape in one compiled loop. Each gets the bits that it would get alone.
+
+The first axis of every array counts the problems. A lone or a large problem goes to the plain solvers.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from stablefit.compiled.arrays import Array, Integers
+from stablefit.compiled.decorators import lean_helper, lean_kernel
+from stablefit.solvers.lad import PILOT_STRIDE, descent_suffices, has_pilot, solve_lad
+from stablefit.solvers.lad_descent import OPTIMAL, SINGULAR, descend_in_place
+from stablefit.solvers.least_squares import (
+    COLLINEAR,
+    LARGE,
+    gram_schmidt,
+    inverse_gram,
+    least_squares,
+)
+
+
+@lean_helper
+def _find(kept: Array, places: Integers) -> int:
+    """List the places of the kept rows, and return their number."""
+    count = 0
+    for i in range(kept.size):
+        places[count] = i
+        count += kept[i]
+    return count
+
+
+@lean_helper
+def _descend_on(
+    design: Array, y: Array, rows: Integers, step: Any, b: Array, basis: Integers, room: tuple
+) -> int:
+    """Descend from b on `rows[::step]`."""
+    by_row, by_column, squares, candidates = room
+    k, n = len(design), (rows.size + step - 1) // step
+    for j in range(k + 8):
+        for i in range(n):
+            by_row[j * n + i] = design[j, rows[i * step]] if j < k else 0.0
+    for i in range(n):
+        by_row[k * n + i] = y[rows[i * step]]
+    for j in range(k):
+        basis[j] = -1
+        for m in range(8):
+            by_column[m, j] = 0.0
+        for m in range(4):
+            for i in range(k):
+                squares[m, j, i] = 0.0
+    table = by_row[: (k + 8) * n].reshape(k + 8, n)
+    return descend_in_place(
+        table[:k], table[k], 0.0, b, basis, table[k + 1 :], by_column, squares, candidates
+    )
+
+
+@lean_kernel
+def _descend_each(
+    designs: Array,
+    ys: Array,
+    kept: Array,
+    steps: Integers,
+    coefficients: Array,
+    bases: Integers,
+    statuses: Integers,
+    places: Integers,
+    room: tuple,
+) -> None:
+    for s in range(len(designs)):
+        design, y, b, basis = designs[s], ys[s], coefficients[s], bases[s]
+        rows = places[: _find(kept[s], places)]
+        if steps[s] > 1 and _descend_on(design, y, rows, steps[s], b, basis, room) == SINGULAR:
+            for j in range(b.size):  # the pilot missed a rare regressor
+                b[j] = 0.0
+        statuses[s] = _descend_on(design, y, rows, np.int64(1), b, basis, room)
+
+
+def solve_lad_each(
+    designs: Array, ys: Array, kept: Array | None = None, starts: Array | None = None
+) -> tuple[Array, Integers, Array]:
+    """`solve_lad` on each problem's kept rows: the coefficients, the bases, and whether each is optimal."""
+    count, k, n = designs.shape
+    kept = np.ones(ys.shape, dtype=bool) if kept is None else kept
+    if count == 1 or not descent_suffices(k, n):
+        vertices = [
+            solve_lad(
+                designs[s].compress(own, axis=1), ys[s][own], start=None if starts is None else starts[s]
+            )
+            for s, own in enumerate(kept)
+        ]
+        coefficients, bases, optimal = map(np.array, zip(*vertices, strict=True))
+        return coefficients, bases, optimal
+    coefficients = np.zeros((count, k)) if starts is None else starts.copy()
+    steps = np.where(has_pilot(k, kept.sum(axis=1)) & (starts is None), PILOT_STRIDE, 1)  # of the pilots
+    bases, statuses, places = np.empty((count, k), int), np.empty(count, int), np.empty(n, int)
+    room = np.empty((k + 8) * n), np.empty((8, k)), np.empty((4, k, k)), np.zeros(n, np.uint64)
+    designs, ys, kept = map(np.ascontiguousarray, (designs, ys, kept))
+    _descend_each(designs, ys, kept, steps, coefficients, bases, statuses, places, room)
+    if (statuses == SINGULAR).any():
+        raise ValueError(COLLINEAR)
+    return coefficients, bases, statuses == OPTIMAL
+
+
+@lean_kernel
+def _gram_schmidt_each(
+    designs: Array, ys: Array, work: Array, factors: Array, sizes: Array, coefficients: Array, inverses: Array
+) -> bool:
+    for s in range(len(designs)):
+        if not gram_schmidt(designs[s], ys[s], work, factors[s], sizes, coefficients[s], inverses[s]):
+            return False
+    return True
+
+
+def least_squares_each(designs: Array, ys: Array) -> tuple[Array, Array]:
+    """`least_squares` of each problem."""
+    count, k, n = designs.shape
+    if count == 1:
+        coefficients, inverse = least_squares(designs[0], ys[0])
+        return coefficients[None], inverse[None]
+    coefficients, inverses = np.empty((count, k)), np.empty((count, k, k))
+    room = np.empty((k + 1, n)), np.zeros((count, k + 1, k + 1)), np.empty(k + 1)
+    designs, ys = np.ascontiguousarray(designs), np.ascontiguousarray(ys)
+    if not _gram_schmidt_each(designs, ys, *room, coefficients, inverses):
+        raise ValueError(COLLINEAR)
+    return coefficients, inverses
+
+
+def inverse_gram_each(designs: Array) -> Array:
+    if designs[0].size > LARGE:
+        return np.array([inverse_gram(design) for design in designs])
+    return least_squares_each(designs, designs[:, 0])[1]
