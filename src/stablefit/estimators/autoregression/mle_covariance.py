@@ -12,7 +12,7 @@ from stablefit.estimators.autoregression.mle_search import Maxima
 from stablefit.estimators.estimate import no_covariance
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE
 from stablefit.estimators.maximum_likelihood import inverse_information
-from stablefit.laws.stable.law import Stable
+from stablefit.laws.stable.information import ROUGH, fisher_information
 from stablefit.models.names import ALPHA_FLOOR
 
 _STEP = 1e-6
@@ -34,9 +34,8 @@ def from_fisher_information(params: Array, held: Array, n: int) -> Covariances:
     """Theorem 3.2: the noise's parameters have the covariance that an independent sample would give."""
     alpha, beta, scale = params[ALPHA:]
     noise, units = [ALPHA, BETA, LOG_SCALE, 0], np.array([1, 1, scale, scale])
-    inverse = inverse_information(
-        n * Stable(alpha, beta).fisher_information(), _estimated(params, held)[noise]
-    )
+    information = fisher_information(float(alpha), float(beta), 1.0, False, ROUGH)
+    inverse = inverse_information(n * information, _estimated(params, held)[noise])
     plug_in, reported = no_covariance(params.size), no_covariance(params.size)
     with np.errstate(over="ignore"):
         plug_in[np.ix_(noise, noise)] = inverse * units * units[:, None]
@@ -76,7 +75,6 @@ def covariances(maxima: Maxima, params: Array, held: Array) -> Covariances:
             reported[-1, -1] += np.fmax(free[-1, -1] - known[-1, -1], 0)
         return Covariances(plug_in, reported)
     reported = _from_observed_information(maxima, estimated)
-    reported[: likelihood.order + 1] = reported[:, : likelihood.order + 1] = (
-        np.nan
-    )  # const inherits phi's error
+    unknown = slice(likelihood.order + 1)  # const inherits phi's error
+    reported[unknown] = reported[:, unknown] = np.nan
     return Covariances(_from_observed_information(maxima, estimated & ~lags), reported)

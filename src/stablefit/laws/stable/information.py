@@ -12,6 +12,7 @@ from stablefit.laws.stable.standard import is_s1, natural_log_law, stretch
 
 _CORE = 6.0  # nodes are evenly spaced in t = asinh(u / width) out to about here, and sparser beyond
 _HALVINGS = 9
+ROUGH = 1e-3  # a tolerance that is ample for a standard error
 _NEGLIGIBLE_LOG_MASS = -80.0
 
 
@@ -28,7 +29,8 @@ def second_moments(
 ) -> Array:
     """E[g(U) g(U)'] for g = `function`, which maps m natural coordinates to an (m, k) array.
 
-    The trapezoid rule converges geometrically here. Its step is halved until the result settles.
+    The trapezoid rule converges geometrically here. Its step is halved until the result changes by less than
+    `tolerance`. The error is then far smaller than that change.
     """
     width = core_width(alpha, beta)
     reach = _CORE * math.asinh((min(40 / alpha, 700.0) - math.log(width)) / _CORE)
@@ -40,7 +42,7 @@ def second_moments(
         values = function(u[kept]) * np.exp(log_mass[kept, None] / 2)
         return values.T @ values
 
-    count = math.ceil(reach / 0.25)
+    count = math.ceil(reach / (0.25 if tolerance < ROUGH else 0.5))
     step = reach / count
     result = step * total(step * np.arange(-count, count + 1))
     for _ in range(_HALVINGS):
@@ -52,7 +54,7 @@ def second_moments(
     return result
 
 
-def fisher_information(alpha: float, beta: float, scale: float, s1: bool) -> Array:
+def fisher_information(alpha: float, beta: float, scale: float, s1: bool, tolerance: float = 1e-6) -> Array:
     """E[score score']. A parameter on its boundary has infinite information, and NaN off the diagonal."""
     boundary = []
     if alpha == 2:
@@ -65,7 +67,7 @@ def fisher_information(alpha: float, beta: float, scale: float, s1: bool) -> Arr
         values[:, boundary] = np.nan
         return values
 
-    information = second_moments(score, alpha, beta)
+    information = second_moments(score, alpha, beta, tolerance)
     information[boundary, boundary] = np.inf
     if alpha == 2:  # beta has no effect
         information[1, :] = information[:, 1] = 0.0

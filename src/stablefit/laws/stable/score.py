@@ -36,6 +36,11 @@ def natural_slope(u: Array, alpha: float, beta: float) -> Array:
         return (weights[1, 4] * (values[3] - values[0]) + weights[1, 3] * (values[2] - values[1])) / steps
 
 
+def _off_centre(offsets: Array, weights: Array) -> tuple[Array, Array]:
+    """A stencil for changes from the centre, where there is none."""
+    return offsets[offsets != 0], weights[:, offsets != 0]
+
+
 def _shape_slopes(u: Array, alpha: float, beta: float) -> tuple[Array, Array]:
     """d log f / d alpha and d beta, at a fixed natural coordinate.
 
@@ -44,13 +49,13 @@ def _shape_slopes(u: Array, alpha: float, beta: float) -> tuple[Array, Array]:
     s1 = bool(is_s1(alpha))
     centre = log_law(u, alpha, beta, s1=s1)[0]
     with np.errstate(invalid="ignore", over="ignore"):
-        offsets, weights = stencil(alpha, _STEP * min(alpha, 1.0) ** 2, 0.0, 2.0)
+        offsets, weights = _off_centre(*stencil(alpha, _STEP * min(alpha, 1.0) ** 2, 0.0, 2.0))
         changes = log_law(u, alpha + offsets[:, None], beta, s1=s1)[0] - centre
         trend = np.log1p(np.abs(u))
         by_alpha = weights[1] @ np.expm1(changes + offsets[:, None] * trend) - trend
         if abs(beta) == 1:
             by_alpha = np.where(s1 | (beta * u < 0), weights[1] @ changes, by_alpha)  # the light tail
-        offsets, weights = stencil(beta, _STEP, -1.0, 1.0)
+        offsets, weights = _off_centre(*stencil(beta, _STEP, -1.0, 1.0))
         changes = log_law(u, alpha, beta + offsets[:, None], s1=s1)[0] - centre
         return by_alpha, weights[1] @ np.expm1(changes)
 
