@@ -16,8 +16,8 @@ from stablefit.solvers import empirical_likelihood, lad_descent
 
 _KERNELS: dict[str, Any] = {
     "Zolotarev's integral": exact._evaluate_s1,
-    "The fast tier": fast._evaluate,
-    "The likelihood's derivatives": likelihood._add_up,
+    "The fast tier": fast.evaluate,
+    "The likelihood's derivatives": likelihood.add_up,
     "LAD": lad_descent.descend_in_place,
     "The rank statistic": rank_statistic.squared_statistic,
     "Empirical likelihood's sines": restrictions._fill_waves,

@@ -5,6 +5,8 @@ from numpy.testing import assert_allclose
 
 import stablefit as sf
 from stablefit.fitting.rolling import fit_rolling
+from stablefit.laws.stable import fast
+from stablefit.laws.stable.cells import Tree
 
 
 @pytest.mark.parametrize(
@@ -29,6 +31,12 @@ def test_an_outlier_enters_and_leaves_a_normal_series(rng):
     table = fit_rolling(x, 60, 5)
     assert_allclose(table["llf"], [sf.fit_law(x[end - 59 : end + 1]).llf for end in table.index], atol=1e-5)
     assert table["alpha"].iloc[0] == table["alpha"].iloc[-1] == 2 > table["alpha"].iloc[1]
+
+
+def test_a_table_that_grows_on_the_way_changes_nothing(rng, monkeypatch):
+    x = sf.Stable(np.linspace(1.1, 1.9, 600), 0.3).rvs(600, rng)
+    monkeypatch.setattr(fast, "TREE", Tree())
+    pd.testing.assert_frame_equal(fit_rolling(x, 300, 2), fit_rolling(x, 300, 2), check_exact=True)
 
 
 def test_workers_change_nothing(rng):

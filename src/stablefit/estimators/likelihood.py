@@ -20,7 +20,7 @@ ALPHA, BETA, LOG_SCALE = -3, -2, -1  # their places in theta
 
 
 @lean_kernel
-def _add_up(
+def add_up(
     terms: Array, z: Array, design: Array, scale: float, shift: Array, gradient: Array, hessian: Array
 ) -> float:
     """The chain rule for u = z + c(alpha, beta); `shift` holds c and its derivatives a, b, aa, ab.
@@ -94,5 +94,5 @@ class Likelihood:
         z, shift = self._standardise(theta)
         terms = fast.log_density(z + shift[0], theta[ALPHA], theta[BETA], derivatives=True)
         gradient, hessian = np.empty(size := len(self.design) + 3), np.empty((size, size))
-        total = _add_up(terms, z, self.design, math.exp(theta[LOG_SCALE]), shift, gradient, hessian)
+        total = add_up(terms, z, self.design, math.exp(theta[LOG_SCALE]), shift, gradient, hessian)
         return float(total - z.size * theta[LOG_SCALE]), gradient, hessian

@@ -8,7 +8,6 @@ from itertools import chain
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from stablefit.compiled.threads import in_threads
@@ -90,11 +89,12 @@ def fit_rolling(
     if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex) and not labels.is_monotonic_increasing:
         raise ValueError("the dates of x must increase; sort it")
 
-    windows = sliding_window_view(series, window)[::step]
-    blocks = (windows[first : first + _BLOCK] for first in range(0, len(windows), _BLOCK))
-    estimates = list(chain(*in_threads(partial(fit_windows, estimator=estimator), blocks, workers)))
+    span = window + (_BLOCK - 1) * step
+    blocks = (series[first : first + span] for first in range(0, series.size - window + 1, _BLOCK * step))
+    fit = partial(fit_windows, window=window, step=step, estimator=estimator)
+    estimates = list(chain(*in_threads(fit, blocks, workers)))
     table = _table(estimates, labels[window - 1 :: step])
     counts = Counter(chain(*(each.warnings if each else [_FAILED] for each in estimates)))
     for message, count in counts.items():
-        warnings.warn(f"in {count} of the {len(windows)} windows, {message}", FitWarning, stacklevel=2)
+        warnings.warn(f"in {count} of the {len(estimates)} windows, {message}", FitWarning, stacklevel=2)
     return table

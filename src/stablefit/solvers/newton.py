@@ -24,7 +24,7 @@ class Maximum(NamedTuple):
 
 
 @lean_helper
-def _solve_definite(matrix: Array, right: Array, held: Array, factor: Array, out: Array) -> bool:
+def solve_definite(matrix: Array, right: Array, held: Array, factor: Array, out: Array) -> bool:
     """Solve on the coordinates that are not held, by Cholesky. False if the matrix is not definite there."""
     size = right.size
     for i in range(size):
@@ -51,7 +51,7 @@ def _solve_definite(matrix: Array, right: Array, held: Array, factor: Array, out
 
 
 @lean_kernel
-def _propose(point: Array, gradient: Array, hessian: Array, box: Array, work: Array, step: Array) -> float:
+def propose(point: Array, gradient: Array, hessian: Array, box: Array, work: Array, step: Array) -> float:
     """Fill `step` with an ascent step of the quadratic model, and return the slope along it.
 
     The step follows Newton's direction to the first limit, holds that coordinate, and goes on.
@@ -70,13 +70,13 @@ def _propose(point: Array, gradient: Array, hessian: Array, box: Array, work: Ar
             matrix[i, j] = -hessian[i, j]
 
     # Twice the damping that just suffices keeps the matrix well away from singular.
-    damping, successes = 1e-4, 2 * _solve_definite(matrix, slope, held, factor, direction)
+    damping, successes = 1e-4, 2 * solve_definite(matrix, slope, held, factor, direction)
     while successes < 2:
         if damping > 1e30:
             return math.nan
         for i in range(size):
             matrix[i, i] = -hessian[i, i] + damping * (abs(hessian[i, i]) + 1e-12)
-        successes += _solve_definite(matrix, slope, held, factor, direction)
+        successes += solve_definite(matrix, slope, held, factor, direction)
         damping *= 2.0
 
     for _ in range(size):
@@ -91,7 +91,7 @@ def _propose(point: Array, gradient: Array, hessian: Array, box: Array, work: Ar
         if blocker < 0:
             break
         held[blocker], step[blocker] = 1.0, limit
-        _solve_definite(matrix, slope, held, factor, direction)
+        solve_definite(matrix, slope, held, factor, direction)
     rise = 0.0
     for i in range(size):
         rise += gradient[i] * step[i] if step[i] != 0.0 else 0.0
@@ -123,7 +123,7 @@ def maximise(
     value, gradient, hessian = objective(point)
     step, work, trusted = np.empty(point.size), np.empty((2 * point.size + 5, point.size)), 0
     for _ in range(steps):
-        rise = _propose(point, gradient, hessian, box, work, step)
+        rise = propose(point, gradient, hessian, box, work, step)
         if not (math.isfinite(rise) and math.isfinite(value)):
             break
         trusted += rise < noise

@@ -39,10 +39,11 @@ _BUCKETS, _BUCKETS_PER_UNIT = 1024, 16.0  # of the table from t to a slot
 _SLOT_SIZE = _T_TERMS * lanes.LANES
 _CENTRES = _SLOTS * _SLOT_SIZE
 _INVERSES, _WORK = _CENTRES + _SLOTS, _CENTRES + 2 * _SLOTS
-_SCRATCH = _WORK + 3 * _SHAPE_TERMS * _T_TERMS
+SCRATCH = _WORK + 3 * _SHAPE_TERMS * _T_TERMS
+SLOT_TABLE = _BUCKETS + _SLOTS
 _SCOUTS = 4000  # points
 _LOWER_EDGES = ALPHA_EDGES[:-1].tolist()
-_TREE = Tree()
+TREE = Tree()
 
 
 @lean_helper
@@ -86,7 +87,7 @@ def _asinh(x: float) -> float:
 
 
 @lean_kernel
-def _evaluate(
+def evaluate(
     u: Array,
     alpha: float,
     beta: float,
@@ -175,18 +176,9 @@ def log_density(u: Array, alpha: float, beta: float, *, derivatives: bool = Fals
     root = bisect_right(_LOWER_EDGES, alpha) - 1
     out, missed = np.empty((10 if derivatives else 1, u.size)), np.empty((u.size, 2), dtype=np.int64)
     while True:
-        tree = _TREE.snapshot
-        count = _evaluate(
-            u,
-            alpha,
-            beta,
-            root,
-            *tree,
-            np.empty(_SCRATCH),
-            np.zeros(_SLOTS + _BUCKETS, np.int32),
-            out,
-            missed,
-        )
+        tree = TREE.snapshot
+        scratch, slots = np.empty(SCRATCH), np.zeros(SLOT_TABLE, np.int32)
+        count = evaluate(u, alpha, beta, root, *tree, scratch, slots, out, missed)
         if not count:
             return out
         points, nodes = missed[:count].T
@@ -195,7 +187,7 @@ def log_density(u: Array, alpha: float, beta: float, *, derivatives: bool = Fals
             distinct, inverse = np.unique(u[points], return_inverse=True)
             out[:, points] = _from_exact_tier(distinct, alpha, beta, len(out))[:, inverse]
             return out
-        _TREE.build(np.flatnonzero(np.bincount(nodes[unbuilt])))
+        TREE.build(np.flatnonzero(np.bincount(nodes[unbuilt])))
         if (waiting := u[points[unbuilt]]).size > _SCOUTS:  # a few of them go down the tree for the rest
             log_density(
                 np.r_[waiting.min(), waiting.max(), waiting[:: 2 * waiting.size // _SCOUTS + 1]], alpha, beta
