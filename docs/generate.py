@@ -37,7 +37,11 @@ def _table(header: list[str], rows: list[list[str]]) -> str:
 
 def _sentence(text: str) -> str:
     """With a full stop, and a capital unless it starts with a symbol such as `k,`."""
-    start = text[0].upper() if text.split()[0].isalpha() and len(text.split()[0]) > 1 else text[0]
+    start = (
+        text[0].upper()
+        if text.split()[0].rstrip(",").replace("-", "").isalpha() and len(text.split()[0]) > 1
+        else text[0]
+    )
     return start + text[1:].removesuffix(".") + "."
 
 

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 
 def below_largest(values: Array, k: int) -> Array:
-    """Whether each value's size is below the k-th largest size."""
-    return np.abs(values) < np.sort(np.abs(values))[-k]
+    """Whether each value's size is below the k-th largest size. With k = 0 all are."""
+    return np.abs(values) < (np.sort(np.abs(values))[-k] if k else np.inf)
 
 
 def indicator(x: Array, p: int, k: int) -> Array:
@@ -40,10 +40,11 @@ def objective(z: Array, x: Array, p: int, k: int) -> float:
 class TailTrimmedAbsoluteDeviations(StackedMethod):
     """The coefficients of a causal autoregression that minimise `objective`.
 
-    Dropping the few rows with the largest lags makes LAD asymptotically normal under infinite variance,
-    for independent noise of any law with a density at its median. Theorem 2.1 gives the covariance
-    V^-1 / (4 n f(0)^2), where V is the mean of Y_t Y_t' I_nt for the regressors Y_t, and f(0) is a kernel
-    estimate from the kept residuals. Trimming acts on |x|, so centre a series that lies far from zero.
+    Dropping the few rows with the largest lags makes LAD asymptotically normal under infinite variance, for
+    independent noise, skewed or not, with power tails and a bounded density that is continuous and positive
+    at its median. Theorem 2.1 gives the covariance V^-1 / (4 n f(0)^2), where V is the mean of Y_t Y_t' I_nt
+    for Y_t = (1, x_(t-1), ..., x_(t-p)). f(0) is the noise's density at its median, which a kernel estimates
+    from the kept residuals. Trimming acts on |x|, so centre a series that lies far from zero.
     """
 
     name = "lttad"

@@ -33,9 +33,11 @@ def _refit(stack: Stack, kept: Array, starts: Array) -> Array:
 
 @dataclass(frozen=True, kw_only=True)
 class TrimmedResiduals(StackedMethod):
-    """The coefficients that minimise `objective`, found by concentration steps from LTTAD.
+    """The coefficients that minimise `objective`.
 
-    The paper shows that trimming the residuals too gains nothing, and gives no limit theory for it.
+    The search starts from the `lttad` fit. It drops the largest residuals and fits again, until a set of rows
+    recurs. It can stop at a local minimum. In the paper's simulations, trimming the residuals too brought no
+    steady gain, and it gives no limit theory for that.
     """
 
     name = "lttadr"

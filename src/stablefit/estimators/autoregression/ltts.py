@@ -35,10 +35,14 @@ def _refit(stack: Stack, kept: Array, starts: Array) -> Array:
 
 @dataclass(frozen=True, kw_only=True)
 class TailTrimmedSquares(StackedMethod):
-    """The coefficients that minimise `objective`, found by concentration steps from LTTAD.
+    """The coefficients that minimise `objective`.
 
-    It is asymptotically normal under infinite variance, if the noise is symmetric. The covariance is the
-    mean of z_t^2, with the trimmed ones as zeros, times the inverse of the sum of Y_t Y_t' I_nt.
+    It is asymptotically normal under infinite variance, if the noise is symmetric. The covariance is the mean
+    of z_t^2, with the trimmed ones as zeros, times the inverse of the sum of Y_t Y_t' I_nt. Here Y_t is
+    (1, x_(t-1), ..., x_(t-p)), and I_nt is 1 for a row that `lttad` keeps, and else 0.
+
+    The search starts from the `lttad` fit. It drops the largest residuals and fits again, until a set of rows
+    recurs. It can stop at a local minimum.
     """
 
     name = "ltts"

@@ -84,8 +84,12 @@ WITH_SANDWICH = "try a higher order, or pass cov_type='HAC'"
 
 
 def trim_option() -> Any:
-    return option(None, Whole(0), "k, the number of largest |x| to trim; by default 0.2 n / (log n)^2")
+    return option(
+        None, Whole(0), "k, the number of largest |x| to trim; by default 0.2 n / (log n)^2, and at least 1"
+    )
 
 
 def trim_residuals_option() -> Any:
-    return option(None, Whole(0), "the number of largest residuals to trim; by default 0.05 n / log n")
+    return option(
+        None, Whole(0), "the number of largest residuals to trim; by default 0.05 n / log n, and at least 1"
+    )

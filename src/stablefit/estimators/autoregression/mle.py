@@ -24,8 +24,9 @@ def log_likelihood(z: Array, noncausal_factor: Array, alpha: float, beta: float,
     """Equation 2.12: the sum of log f(Z_t) + log|theta_p| over t = p + 1, ..., n.
 
     The autoregressive polynomial is a causal factor 1 - theta_1 z - ... - theta_r z^r, with its roots outside
-    the unit circle, times a noncausal one 1 - theta_(r+1) z - ... - theta_p z^s, with its roots inside. Z_t
-    are the residuals, and f the stable density. The last term is absent if s = 0.
+    the unit circle, times a noncausal one 1 - theta_(r+1) z - ... - theta_p z^s, with its roots inside. The
+    array `z` holds the residuals Z_t, less the constant, which is the paper's mu. f is the stable density
+    with location 0. The last term is absent if s = 0.
     """
     from stablefit.laws.stable.law import Stable
 
@@ -37,14 +38,16 @@ def log_likelihood(z: Array, noncausal_factor: Array, alpha: float, beta: float,
 class MaximumLikelihood(AutoregressionMethod):
     """The coefficients, the stable law and the order of noncausality s that maximise `log_likelihood`.
 
-    A noncausal series depends on future shocks, so it builds up slowly to a peak, and then falls at once.
-    The method assumes independent stable noise with alpha below 2; normal noise cannot show the direction
-    of time. The standard errors of alpha, beta and the scale come from the Fisher information
-    (Theorem 3.2). The coefficients converge at the rate n^(1 / alpha) to a limit that is not normal, so
-    their intervals come from a bootstrap on shorter series (Theorem 3.4). A subset model is causal.
+    A noncausal series depends on future shocks, so it builds up slowly to a peak, and then falls at once. The
+    method assumes independent stable noise with alpha below 2; normal noise cannot show the direction of
+    time. The standard errors of alpha, beta and the scale come from the Fisher information (Theorem 3.2). The
+    coefficients converge at the rate n^(1 / alpha) to a limit that is not normal, so their intervals come
+    from a bootstrap on shorter series. It follows Theorem 3.4, but our refits also estimate the constant and
+    the scale. In a noncausal fit we add the coefficients' error to the scale's standard error. A model that
+    keeps only some `lags` is always fitted as causal.
 
-    Regressors are our addition, with standard errors from the observed information. So are the likelihood
-    ratios of the coefficients, whose law is not chi-squared, and is simulated.
+    Regressors are our addition, with standard errors from the observed information. We also add
+    likelihood-ratio tests of the coefficients. Their statistic is not chi-squared, so we simulate its law.
     """
 
     name = "mle"
@@ -60,10 +63,20 @@ class MaximumLikelihood(AutoregressionMethod):
 
     noncausal: int | None = option(None, Whole(0), "s, the order of noncausality; by default it is estimated")
     fixed: Mapping[str, float] | None = option(None, NamedValues(), "parameters to hold at given values")
-    search: str = option("roots", Choice("roots", "random"), "ours, or the paper's slower random search")
-    m: int | None = option(None, Whole(0, least_in_config=7), "the length of the bootstrap's series")
-    resamples: int = option(200, Whole(0, least_in_config=10), "the number of the bootstrap's series")
-    random_state: Any = option(0, Seed(), "of the bootstrap and the random search")
+    search: str = option(
+        "roots",
+        Choice("roots", "random"),
+        "roots flips the roots of a causal fit; random is the paper's slower search",
+    )
+    m: int | None = option(
+        None,
+        Whole(0, least_in_config=7),
+        "the length of the bootstrap's series; by default the smaller of n / 2 and 2 n^0.75",
+    )
+    resamples: int = option(
+        200, Whole(0, least_in_config=10), "the number of the bootstrap's series; intervals need 10 or more"
+    )
+    random_state: Any = option(0, Seed(), "the seed of the bootstrap and of the random search")
     workers: int = option(1, Whole(1), "threads for the bootstrap; they change no result")
     standard_errors: bool = option(True, Switch(), "whether to compute the Fisher information", public=False)
 

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 def self_weights(x: Array, order: int) -> Array:
     """w_t = (C / a_t)^3, or 1 if a_t = 0.
 
-    C is the 95% quantile of |x|, and a_t the sum of the lags' sizes that reach C. x may hold a series in
-    each row.
+    C is the 95% quantile of |x|, and a_t is the sum of those |x_(t-1)|, ..., |x_(t-p)| that are at least C.
+    x may hold a series in each row.
     """
     from stablefit.estimators.sparsity import sorted_quantile
 
@@ -44,9 +44,9 @@ def objective(z: Array, x: Array, p: int) -> float:
 class SelfWeighted(StackedMethod):
     """The coefficients of a causal autoregression that minimise `objective`.
 
-    The weights tame the large lags, so it is asymptotically normal under any tails, at the slower rate
-    root n. The covariance is S^-1 O S^-1 / (2 f(0))^2, with S the sum of w_t Y_t Y_t', and O that of
-    w_t^2 Y_t Y_t'.
+    The weights tame the large lags, so it is asymptotically normal under any tails, at the slower rate root
+    n. The covariance is S^-1 O S^-1 / (2 f(0))^2, with S the sum of w_t Y_t Y_t', and O that of w_t^2 Y_t
+    Y_t'. Here Y_t is (1, x_(t-1), ..., x_(t-p)), and f(0) is the noise's density at its median.
     """
 
     name = "slad"

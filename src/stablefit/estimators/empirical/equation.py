@@ -1,7 +1,8 @@
 """What empirical likelihood needs of a regression: its residuals, its instruments and a start.
 
-The restrictions oscillate, so the start must be consistent: it is LAD on the regressors' projections on the
-instruments (Amemiya 1982), iterated if the function is not linear.
+The estimating functions are sines and cosines of the residuals, so the likelihood has many peaks. The start
+must lie near the true one: it is LAD on the regressors' projections on the instruments (Amemiya 1982),
+iterated if the function is not linear.
 """
 
 from collections.abc import Callable
@@ -67,7 +68,7 @@ def _spread(u: Array) -> float:
 
 
 def first_stage(equation: Equation, b: Array, h: Array | None, free: Array) -> Array:
-    """A consistent start for the `free` entries of b. `h` are the instruments, unless they are X."""
+    """A consistent start for the `free` entries of b. `h` holds the instruments, if any were given."""
     if not free.any():
         return b
     for _ in range(_NONLINEAR_STEPS if equation.function else 1):

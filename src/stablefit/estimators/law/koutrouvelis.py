@@ -26,7 +26,7 @@ _STEP = 1e-6  # in alpha, for a derivative
 
 
 def modulus_equation(t: Array, alpha: float, scale: float) -> Array:
-    """log(-log |phi(t)|^2) = log(2 scale^alpha) + alpha log t, for t > 0."""
+    """log(-log |phi(t)|^2) = log(2 scale^alpha) + alpha log t, for the characteristic function phi at t > 0."""
     return math.log(2) + alpha * math.log(scale) + alpha * np.log(t)
 
 
@@ -42,8 +42,8 @@ def phase_equation(u: Array, alpha: float, beta: float, scale: float, loc: float
 def grids(alpha: float, n: int) -> tuple[Array, Array]:
     """The points t and u for standardised data.
 
-    The paper tabulates how many to take, by simulation. We take u up to 1, and t for as long as
-    t^alpha = -log|phi(t)| is below 3.2 - alpha and |phi| stays above its sampling error of 1 / sqrt(n).
+    The paper tabulates how many to take, by simulation. We take u up to 1, and t for as long as t^alpha =
+    -log|phi(t)| is below 3.2 - alpha and |phi| stays above 1.65 / sqrt(n), clear of its sampling error.
     """
     decay = min(3.2 - alpha, math.log(n) / 2 - 0.5)
     count = min(max(round(decay ** (1 / alpha) / _MODULUS_STEP), 4), _MOST_MODULUS_POINTS)

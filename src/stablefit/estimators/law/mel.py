@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
 
 def estimating_functions(x: Array, t: Array, phi: Array) -> Array:
-    """Equation 2.4's g(x_k, theta), a column for each observation. `phi` is phi_theta(t), the law's cf."""
+    """Equation 2.4's g(x_k, theta), a column for each observation.
+
+    `phi` is the law's characteristic function phi_theta(t).
+    """
     difference = np.exp(1j * np.outer(t, x)) - phi[:, None]
     return np.vstack([difference.real, difference.imag])
 
@@ -28,7 +31,8 @@ def estimating_functions(x: Array, t: Array, phi: Array) -> Array:
 def log_likelihood_ratio(g: Array) -> float:
     """Equation 2.7: the largest sum of log(n p_k) over probabilities p with sum of p_k g_k = 0.
 
-    There p_k = 1 / (n (1 + lambda'g_k)), where the multipliers lambda maximise the sum below.
+    There p_k = 1 / (n (1 + lambda'g_k)), where the multipliers lambda maximise the sum of log(1 +
+    lambda'g_k).
     """
     from stablefit.solvers.empirical_likelihood import solve_dual
 
@@ -40,9 +44,10 @@ def log_likelihood_ratio(g: Array) -> float:
 class EmpiricalLikelihood(LawMethod):
     """The parameters whose `estimating_functions` have the highest `log_likelihood_ratio`.
 
-    It needs the characteristic function only, so it also fits families whose density is not known. It
-    assumes independent draws. Theorem 2.1 gives its covariance, and Theorem 2.3 two tests: W1 of given
-    values of the parameters, and W2 of the family itself.
+    It needs the characteristic function only, so it also fits families whose density is not known. It assumes
+    independent draws. Theorem 2.1 gives its covariance for a stable law, and we use that formula for every
+    family. Theorem 2.3 has two tests: W1 of given values of the parameters, and W2 of the family itself. We
+    compare W2 with a chi-squared law, where the theorem has a normal limit.
     """
 
     name = "mel"

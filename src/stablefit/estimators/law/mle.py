@@ -32,7 +32,10 @@ class _Families(Choice):
 
 
 def log_likelihood(x: Array, alpha: float, beta: float, scale: float, loc: float) -> float:
-    """The sum of log f((x_i - loc) / scale; alpha, beta) - log(scale), with f the standard density."""
+    """The sum of log f((x_i - loc) / scale; alpha, beta) - log(scale).
+
+    f is the stable density in the S0 form, at scale 1 and location 0.
+    """
     from stablefit.laws.stable.law import Stable
 
     return float(np.sum(Stable(alpha, beta).logpdf((x - loc) / scale) - np.log(scale)))

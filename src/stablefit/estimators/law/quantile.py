@@ -20,7 +20,10 @@ _FLAT_BEYOND = 0.65  # in |beta|; there nu_beta levels off, and the delta method
 
 
 def matched_statistics(x05: float, x25: float, x50: float, x75: float, x95: float) -> tuple[float, ...]:
-    """The four functions of five quantiles on which the fitted law agrees with the sample."""
+    """The four functions of five quantiles on which the fitted law agrees with the sample.
+
+    x05 is the 5% quantile, and so on.
+    """
     nu_alpha = (x95 - x05) / (x75 - x25)
     nu_beta = (x95 + x05 - 2 * x50) / (x95 - x05)
     return nu_alpha, nu_beta, x75 - x25, x50
@@ -31,8 +34,9 @@ class Quantiles(LawMethod):
     """The law whose `matched_statistics` are the sample's.
 
     The two ratios depend on alpha and beta alone. The interquartile range then gives the scale, and the
-    median the location. A fixed parameter drops the statistic that would have given it. The method needs
-    no search, and the outer twentieth of each tail cannot move it, but it is less precise than the MLE.
+    median the location. A fixed parameter drops the statistic that would have given it. The method needs no
+    search, and it ignores how far out the lowest 5% and the highest 5% of the values lie, but it is less
+    precise than the MLE.
     """
 
     name = "quantile"

@@ -28,10 +28,11 @@ def quasi_log_likelihood(y: Array, X: Array, mu: Array, s: float = 1.0) -> float
 class CauchyQuasiLikelihood(SlopesMethod):
     """The slopes mu that maximise `quasi_log_likelihood`.
 
-    The differences of independent noise are symmetric, however skewed the noise is. So the slopes are
-    consistent at the rate root n, and asymptotically normal (Theorem 2.4), if the regressors change from
-    row to row. The noise's alpha, beta and scale then come from the fractional moments of Section 3, in
-    `moments`, and the constant from Remark 3.5. The paper uses it as a quick start for the MLE.
+    The difference of two independent draws from one law is symmetric, however skewed the law is. So the
+    slopes are consistent at the rate root n, and asymptotically normal (Theorem 2.4), if the regressors
+    change from row to row. The noise's alpha, beta and scale then come from the fractional moments of Section
+    3, in `regression/moments.py`, and the constant from Remark 3.5. The paper uses it as a quick start for
+    the MLE.
 
     With s = 1 the estimate depends on the units of y, so by default s is the median size of the
     differenced LAD residuals.
@@ -41,7 +42,7 @@ class CauchyQuasiLikelihood(SlopesMethod):
     title = "Cauchy quasi-likelihood and fractional moments"
     reference = "Kawamo and Masuda (2025)"
     theory = Theory(
-        standard_errors="Theorem 2.4 of the paper, for the slopes only",
+        standard_errors="Theorem 2.4 of the paper",
         centre=LOCATION,
         caveat="The theory gives standard errors for the slopes only.",
     )

@@ -52,7 +52,7 @@ class HodgesLehmann(RankMethod):
     title = "argmin (Hodges-Lehmann) rank estimation"
     reference = "Hallin, Swan, Verdebout and Veredas (2013)"
     theory = Theory(
-        standard_errors="Proposition 2.3 of the paper, with the scale estimate of Koul, Sievers and McKean",
+        standard_errors="those of `rank`, which has the same limit law",
         centre=MEDIAN,
         uses_order=True,
     )

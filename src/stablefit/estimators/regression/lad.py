@@ -32,16 +32,17 @@ def objective(y: Array, X: Array, const: float, b: Array, tau: float = 0.5, w: A
 class LeastAbsoluteDeviations(RegressionMethod):
     """The coefficients that minimise `objective`.
 
-    The covariance is tau (1 - tau) (X'X)^-1 / f(0)^2, with f the noise's density (Koenker and Bassett 1978).
-    The method needs no moments and no family of laws, only a density that is positive at the quantile tau.
-    With weights, X and the noise are those of the rows times their weights.
+    The covariance is tau (1 - tau) (X'X)^-1 / f(0)^2, with f(0) the noise's density at its quantile tau
+    (Koenker and Bassett 1978). The constant is that quantile. The method needs no moments and no family of
+    laws, only a density that is positive at the quantile tau. With weights, X and the noise are those of the
+    rows times their weights.
     """
 
     name = "lad"
     title = "least absolute deviations"
     reference = "Bassett and Koenker (1978)"
     theory = Theory(
-        standard_errors="a kernel estimate of the noise's density",
+        standard_errors="an estimate of the noise's density at its quantile tau",
         centre=MEDIAN,
         spare_observations=1,
         uses_order=True,

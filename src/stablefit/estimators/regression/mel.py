@@ -28,7 +28,8 @@ _FAR = 5.0  # spreads from zero. Beside such a regressor the constant is a coeff
 def estimating_functions(u: Array, h: Array, t: Array, phi: Array) -> Array:
     """Equation 3.10: h (exp(i t u) - phi(t)) in real and imaginary parts, a column for each observation.
 
-    u = y - f(X, b) are the residuals, h has a row for each instrument, and phi is the noise's cf at t.
+    u = y - f(X, b) are the residuals, h has a row for each instrument, and phi is the noise's characteristic
+    function at t.
     """
     difference = np.exp(1j * np.outer(t, u)) - phi[:, None]
     return np.vstack([instrument * part for instrument in h for part in (difference.real, difference.imag)])
@@ -38,15 +39,17 @@ def estimating_functions(u: Array, h: Array, t: Array, phi: Array) -> Array:
 class EmpiricalLikelihood(RegressionMethod):
     """The parameters whose `estimating_functions` have the highest empirical likelihood, as for a law.
 
-    The model is y = const + f(X, b) + u, where the noise u is independent of the instruments, but need not
-    be of X. So this is the method for a regressor that is correlated with the noise, or a nonlinear f.
-    The constant is the location of the noise's family.
+    The model is y = f(X, b) + u, and the constant is the location of the noise u. The noise must be
+    independent of the instruments, which by default are the regressors. If a regressor is correlated with the
+    noise, pass other `instruments`. For a nonlinear f, pass `function`.
     """
 
     name = "mel"
     title = "maximum empirical likelihood"
     reference = "Kunitomo and Owada (2005)"
-    theory = Theory(standard_errors="Theorem 2.1 of the paper", centre=LOCATION)
+    theory = Theory(
+        standard_errors="the formula of Theorem 2.1, which the paper proves for a law only", centre=LOCATION
+    )
     milliseconds = 10
 
     instruments: Any = option(

@@ -37,14 +37,18 @@ class MaximumLikelihood(RegressionMethod):
 
     It assumes independent noise from one stable law, and is then the most precise of the methods.
 
-    With k coefficients the likelihood is unbounded for alpha below k / (n - k), so in a small sample the
-    estimate is the regular maximum above that. Below 50 rows a coefficient the standard errors are widened.
+    With k coefficients the likelihood is unbounded for alpha below k / (n - k), because the fit can pass
+    through k rows while the scale shrinks to zero. So in a small sample we take the highest local maximum
+    with alpha well above that bound. With fewer than 50 rows for each coefficient, we widen the coefficients'
+    standard errors.
 
-    With `scale_on`, row j has its own sigma_j = scale exp(z_j'g), and the slopes g are estimated too.
+    With `scale_on`, row j has its own sigma_j = scale exp(z_j'g), where z_j is row j of `scale_on`. The
+    coefficients g are estimated too.
 
-    The one-step estimator is theta - l''(theta)^-1 l'(theta) at the starting values. Unlike the paper we
-    step in the logarithm of the scale, and with safeguards: the Hessian is damped where it is not definite,
-    a parameter stops at its limit, and a step that lowers the likelihood is shortened.
+    The search starts from `cqmle` or from LAD. With `one_step` the estimate is theta - l''(theta)^-1
+    l'(theta), where l is `log_likelihood` and theta holds the starting values. Unlike the paper we step in
+    the logarithm of the scale, and with safeguards: the Hessian is damped where it is not definite, a
+    parameter stops at its limit, and a step that lowers the likelihood is shortened.
     """
 
     name = "mle"

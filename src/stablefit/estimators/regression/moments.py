@@ -10,9 +10,10 @@ strictly stable, and give beta through
     E[sign(c) |c|^r] / E|c|^r = tan(r eta / alpha) / tan(r pi / 2),
     tan(eta) = beta tan(pi alpha / 2) (2 - 2^alpha) / (2 + 2^alpha).
 
-Exact zeros (rows that a LAD fit interpolates, or ties) are left out: with r near 0 they would act as
-logarithms of zero. An estimate outside the parameter space is moved to its boundary, and flagged.
-The moments exist for r < alpha / 2; the estimates are asymptotically normal for r < alpha / 4.
+Exact zeros (rows that a LAD fit interpolates, or ties) are left out: with r near 0, |d|^r is near 1 for every
+d but 0, so one zero would distort the moments. An estimate outside the parameter space is moved to its
+boundary, and flagged. The moments exist for r < alpha / 2; the estimates converge at the rate root n for r <
+alpha / 4 (Theorem 3.2).
 """
 
 import math

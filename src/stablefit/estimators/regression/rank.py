@@ -27,19 +27,24 @@ def standardisation(X: Array) -> Array:
 def rank_statistic(y: Array, X: Array, beta: Array, J: Callable[[Array], Array]) -> Array:
     """Equation 2.5: Delta = K' sum of J(R_i / (n + 1)) c_i / sqrt(n).
 
-    R_i is the rank of the i-th residual, and c_i are the centred regressors.
+    R_i is the rank of the i-th residual, and c_i are the centred regressors. J is the score function. beta
+    holds the slopes, and is not the stable law's skewness.
     """
     n, R = y.size, (y - X @ beta).argsort().argsort() + 1
     return standardisation(X).T @ (J(R / (n + 1)) @ (X - X.mean(axis=0))) / math.sqrt(n)
 
 
 def one_step(y: Array, X: Array, lad: Array, J: Callable[[Array], Array], v: float) -> Array:
-    """beta(v): a step of length v from the LAD slopes, along their rank statistic."""
+    """beta(v): the LAD slopes plus v K Delta / sqrt(n), with Delta taken at the LAD slopes."""
     return lad + v * standardisation(X) @ rank_statistic(y, X, lad, J) / math.sqrt(y.size)
 
 
 def h(y: Array, X: Array, lad: Array, J: Callable[[Array], Array], v: float) -> float:
-    """Equation 2.10: about (1 - v J(J, g)) h(0), so its root is 1 over the cross-information J(J, g)."""
+    """The product of Delta at the LAD slopes and Delta at beta(v).
+
+    By equation 2.10 it is about (1 - v I) h(0), so its root estimates 1 / I. I is the cross-information of
+    equation 2.7, the paper's J(J, g): the integral of J times the noise's own scores.
+    """
     return float(rank_statistic(y, X, lad, J) @ rank_statistic(y, X, one_step(y, X, lad, J, v), J))
 
 
@@ -52,15 +57,17 @@ class OneStepRanks(RankMethod):
     asymptotically equivalent (Proposition 2.4). Tied residuals share the mean of their scores. Ranks do not
     see the constant, so it is the residuals' median.
 
-    Adaptive scores are those of the stable law fitted to the LAD residuals, with alpha rounded to 0.05 and
-    at least 0.5, and beta rounded to 0.1 and at most 0.9 in size.
+    Adaptive scores, the default, are our addition. They are the scores of the stable law fitted to the LAD
+    residuals. We round alpha to a multiple of 0.05, and keep it at 0.5 or more. We round beta to a multiple
+    of 0.1, and keep it between -0.9 and 0.9.
     """
 
     name = "rank"
     title = "one-step rank estimation"
     reference = "Hallin, Swan, Verdebout and Veredas (2013)"
     theory = Theory(
-        standard_errors="Proposition 2.3 of the paper, with the scale estimate of Koul, Sievers and McKean",
+        standard_errors="Proposition 2.3 of the paper. We estimate its cross-information as Koul, Sievers "
+        "and McKean (1987) do, and not by 1 / v",
         centre=MEDIAN,
         uses_order=True,
     )

@@ -81,8 +81,9 @@ def cross_information(scores: str | Stable, others: str | Stable) -> float:
 def rank_efficiency(scores: str | Stable, law: Stable, *, relative_to: str | Stable = "laplace") -> float:
     """The asymptotic relative efficiency of a rank estimator when the noise follows `law`.
 
-    It is the ratio, for the two score functions J, of J(J, g)^2 / J(J), where g is the noise's density and
-    J(J, g) the cross-information (Hallin et al. 2013, equation 2.13). It is good to 1e-4 relative.
+    It is the ratio, for the two score functions J, of I^2 / V. V is the integral of the squared scores. I is
+    the cross-information: the integral of the scores times the noise's own (Hallin et al. 2013, equation
+    2.13). It is good to 1e-4 relative.
 
     Parameters
     ----------
