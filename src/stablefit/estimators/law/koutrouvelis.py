@@ -26,7 +26,7 @@ _STEP = 1e-6  # in alpha, for a derivative
 
 
 def modulus_equation(t: Array, alpha: float, scale: float) -> Array:
-    """log(-log |phi(t)|^2) = log(2 scale^alpha) + alpha log t, for the characteristic function phi at t > 0."""
+    """The characteristic function has log(-log |phi(t)|^2) = log(2 scale^alpha) + alpha log t, for t > 0."""
     return math.log(2) + alpha * math.log(scale) + alpha * np.log(t)
 
 
