@@ -1,10 +1,13 @@
 """Whole programs, in an empty folder and with nothing compiled: the workflow, first fits and the command."""
 
+import json
 import os
 import subprocess
 import sys
 import tempfile
+from base64 import urlsafe_b64decode
 from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
@@ -49,6 +52,23 @@ def _command_rows(checkout: Path) -> Rows:
         yield "`stablefit fit` on a million rows, once compiled", f"{_run(checkout, folder, *fit).cpu:.1f} s"
 
 
+def critical_path(folder: Path) -> float:
+    """The seconds of the longest chain of jobs, from Snakemake's records. More cores cannot beat it."""
+    root, records = folder / ".snakemake" / "metadata", {}
+    for file in root.rglob("*"):
+        if file.is_file():  # its path is the output's name in base 64, cut into pieces that start with @
+            name = "".join(part.removeprefix("@") for part in file.relative_to(root).parts)
+            records[urlsafe_b64decode(name).decode()] = json.loads(file.read_text())
+
+    @cache
+    def ready_after(output: str) -> float:
+        if not (record := records.get(output)):
+            return 0.0
+        return record["endtime"] - record["starttime"] + max(map(ready_after, record["input"]), default=0.0)
+
+    return max(map(ready_after, records))
+
+
 def _workflow_rows(checkout: Path) -> Rows:
     def wall(folder: str, *arguments: str) -> str:
         snakemake = ["-m", "snakemake", "--snakefile", str(checkout / "Snakefile"), "--cores", "2"]
@@ -56,6 +76,7 @@ def _workflow_rows(checkout: Path) -> Rows:
 
     with tempfile.TemporaryDirectory() as folder:
         yield "All five papers", wall(folder)
+        yield "Their critical path", f"{critical_path(Path(folder)):.1f} s"
         size = sum(path.lstat().st_size for path in Path(folder).rglob("*"))
         yield "Their disk, with the caches", f"{size / 1e9:.2f} GB"
         yield "Then a run with nothing to do", wall(folder)

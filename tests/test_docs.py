@@ -48,6 +48,7 @@ def test_command_line_examples_run(arguments, tmp_path, monkeypatch, rng):
 
 
 @pytest.mark.parametrize("arguments", commands("snakemake"), ids=" ".join)
+@pytest.mark.slow
 def test_workflow_examples_have_a_plan(arguments, tmp_path):
     assert "Job stats" in snakemake(tmp_path, "--dry-run", *arguments)
 

@@ -174,6 +174,7 @@ def test_a_limit_can_be_raised_and_replications_multiplied(tmp_path):
     assert plan.replications("mine", "one") == 7 * 10**7
 
 
+@pytest.mark.slow
 def test_fuzzed_configs_give_a_plan_or_our_error(tmp_path, rng):
     words = re.findall(r"[\w.]+|\W", PAPER)
     pieces = [

@@ -15,6 +15,7 @@ def values(folder):
     return summary.query("statistic != 'seconds' and source != ''")
 
 
+@pytest.mark.slow
 def test_a_stored_folder_builds_and_keeps_its_values(tmp_path):
     folder = shutil.copytree(HERE / "stored", tmp_path / "stored")
     snakemake(folder, "--forceall")

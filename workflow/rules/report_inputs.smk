@@ -19,9 +19,12 @@ def report_files(paper=None):
 
 def target_reports(paper):
     """An optional paper also joins the report on all, once it is asked for."""
-    if PLAN.papers[paper].get("optional"):
-        return [*report_files(paper), *report_files()]
-    return report_files(paper)
+    spec, files = PLAN.papers[paper], report_files(paper)
+    if spec["printed"] or spec.get("claims"):
+        files.append(f"{REPORTS}/{paper}/comparison.csv")
+    if spec.get("optional"):
+        files += report_files()
+    return files
 
 
 def overview_files(wildcards):

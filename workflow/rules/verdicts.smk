@@ -73,3 +73,23 @@ rule collect_verdicts:
         code=code("pipeline.verdicts.collection"),
     script:
         "../scripts/collect_verdicts.py"
+
+
+rule collect_own_verdicts:
+    """The same three files for one paper, beside its own report."""
+    input:
+        verdicts=["results/{preset}/{paper}/verdicts.json"],
+        findings=["results/{preset}/{paper}/findings.json"],
+    output:
+        comparison="reports/{preset}/{paper}/comparison.csv",
+        tables="reports/{preset}/{paper}/tables.csv",
+        claims="reports/{preset}/{paper}/claims.csv",
+    log:
+        "results/{preset}/logs/{paper}/own-comparison.log",
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=code("pipeline.verdicts.collection"),
+    script:
+        "../scripts/collect_verdicts.py"

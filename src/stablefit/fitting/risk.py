@@ -77,7 +77,7 @@ def tail_index(
     tail: Literal["both", "lower", "upper"] = "both",
     center: float | None = None,
 ) -> TailIndex:
-    """Hill's (1975) estimate of the index a of a tail that falls as P(|X| > x) ~ x^-a.
+    """Hill's (1975) estimate of the index a of a tail that falls as ``P(|X| > x) ~ x^-a``.
 
     It assumes no law, only that the k most extreme observations lie in such a tail. It overstates a stable
     law's alpha when that is near 2, and so it warns whenever the estimate exceeds 1.5.
