@@ -1,7 +1,9 @@
 """Sphinx's settings. `make docs` builds the manual into docs/_build/html."""
 
 from pathlib import Path
+from typing import Any
 
+import myst_nb.core.render
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.writers.html5 import HTML5Translator
@@ -17,6 +19,8 @@ exclude_patterns = ["_build"]
 
 html_theme = "furo"  # it loads nothing from the network
 html_title = "stablefit"
+html_static_path = ["_static"]
+html_css_files = ["style.css"]
 html_show_sourcelink = False
 html_math_renderer = "mathml"
 
@@ -51,6 +55,18 @@ def write_formula(writer: HTML5Translator, node: nodes.Element) -> None:
     raise nodes.SkipNode
 
 
+def join_streams(outputs: list[Any]) -> list[Any]:
+    """A shell's output arrives in pieces. MyST-NB's own merging would end a line after each."""
+    joined: list[Any] = []
+    for output in outputs:
+        if joined and output["output_type"] == "stream" and joined[-1].get("name") == output["name"]:
+            joined[-1]["text"] += output["text"]
+        else:
+            joined.append(output)
+    return joined
+
+
 def setup(app: Sphinx) -> None:
+    myst_nb.core.render.coalesce_streams = join_streams
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
     app.connect("source-read", read_source)

@@ -96,3 +96,10 @@ def test_goodness_of_fit(rng):
     assert test.pvalue > 0.05 and test.resamples == 19 and test == fit.goodness_of_fit(19, workers=2)
     y = rng.normal(size=300) * 0.1 + rng.choice([-1, 1], 300)
     assert sf.fit_regression(y, rng.normal(size=300), method="lad").goodness_of_fit(9).pvalue == 0.1
+
+
+def test_a_slight_autocorrelation_does_not_hide_clustered_volatility(rng):
+    shocks = rng.normal(size=3001) * np.repeat(rng.lognormal(size=61), 50)[:3001]
+    assert "sizes more so" in said(sf.fit_law(shocks[1:] - 0.2 * shocks[:-1]))
+    steady = rng.standard_t(4, 3001)
+    assert "sizes more so" not in said(sf.fit_law(steady[1:] - 0.2 * steady[:-1]))

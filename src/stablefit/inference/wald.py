@@ -31,11 +31,11 @@ class TTest:
 
     Attributes
     ----------
-    effect, sd
+    effect, sd : float or ndarray
         The estimate of R params, and its standard error.
-    statistic, tvalue
-        Two names for (effect - r) / sd.
-    pvalue
+    statistic : float or ndarray
+        (effect - r) / sd. It is also called `tvalue`.
+    pvalue : float or ndarray
         The two-sided p-value.
     df : float
         The degrees of freedom of Student's law; infinite for the normal law.

@@ -47,10 +47,11 @@ def dependence(fit: Fit) -> str | None:
     if cov_type == "cluster":
         return None
     if cov_type != "HAC" and is_dependent(sample):
-        return (
-            f"the {what} are autocorrelated (their ranks by {rank_autocorrelation(sample):.2f} at lag 1), "
-            f"so the intervals are likely too short; {remedy}"
-        )
+        rho = rank_autocorrelation(sample)
+        seen = f"the {what} are autocorrelated (their ranks by {rho:.2f} at lag 1)"
+        if rank_autocorrelation(sizes(sample)) > abs(rho) and is_dependent(sizes(sample)):
+            seen += ", and their sizes more so, as in clustered volatility"
+        return f"{seen}, so the intervals are likely too short; {remedy}"
     if cov_type != "nonrobust" and fit.estimate.law(fit.model) is None:
         return None  # a sandwich allows for any spread, and no parameter describes it
     if not is_dependent(sizes(sample)):
