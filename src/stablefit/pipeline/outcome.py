@@ -44,7 +44,8 @@ def _failure_lines(fits: list[Fits]) -> Iterator[str]:
     if failing:
         failed, succeeded = sum(each.failed for each in fits), sum(each.succeeded for each in fits)
         most = ", ".join(f"{each.estimator} in {each.study} ({each.failed:,})" for each in failing[:_NAMED])
-        yield f"Failed fits: {failed:,} of {failed + succeeded:,}, most of them by {most}."
+        share = "most of them by" if len(failing) > _NAMED else "by"
+        yield f"Failed fits: {failed:,} of {failed + succeeded:,}, {share} {most}."
     for each in failing:
         if not each.succeeded:
             yield f"Error: every fit of {each.estimator} in the study {each.study} failed. {each.note}"

@@ -147,7 +147,7 @@ def _doubts(results: Results, plots: dict[str, list[Plot]]) -> Section:
     failing = []
     for name, own in plots.items():
         if titles := [plot.title for plot in own if plot.failure]:
-            failing.append((name, f"These plots show the model failing, and say how: {'; '.join(titles)}."))
+            failing.append((name, f"These plots below show where the model fails: {'; '.join(titles)}."))
     doubts += shared(failing, len(results.series))
     if doubts:
         return Section("What to doubt", doubts=doubts)

@@ -91,4 +91,4 @@ def misfit(fit: Fit) -> str | None:
     seen = f"the fitted law does not fit the {model.sample_description} (Anderson-Darling {statistic:.1f})"
     if is_noise:
         return f"{seen}, so the noise's parameters mislead; {fit.estimator.misfit_remedy}"
-    return f"{seen}, so its parameters and tail quantiles mislead; try another family, as compare_laws does"
+    return f"{seen}, so its parameters and tail quantiles mislead; compare_laws ranks other families"

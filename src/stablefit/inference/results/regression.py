@@ -49,7 +49,10 @@ class RegressionFit(Fit):
     def _option_rows(self, name: str, value: Any, new: Any, size: int) -> Array:
         coding = self.source.options[name]
         if value is None and not coding.found_in(new):
-            raise ValueError(f"the fit has {name}, so an interval needs the new rows' too; pass {name}=")
+            raise ValueError(
+                f"the fit has {name}, so an interval needs its values for the new rows too; pass {name}=, or "
+                "give the new rows the columns that it named"
+            )
         if isinstance(value, str):
             raise ValueError(f"{name} must hold the new rows' values, as in new[{value!r}]")
         if isinstance(value, pd.Series):

@@ -25,6 +25,7 @@ _RESERVED = (
     "plot",
     "gather_evidence",
     "collect_verdicts",
+    "collect_own_verdicts",
     "fetch_data",
     "fit_data",
     "write_report",

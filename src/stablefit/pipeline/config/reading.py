@@ -18,6 +18,14 @@ from referencing.jsonschema import DRAFT202012
 from stablefit.errors import ConfigError
 
 _MAX_BYTES, _MAX_NODES, _MAX_DEPTH = 200_000, 30_000, 30
+_KINDS = {
+    "array": "a list, such as [1, 2]",
+    "object": "a set of keys with values, such as {key: value}",
+    "string": "text",
+    "integer": "a whole number",
+    "number": "a number",
+    "boolean": "true or false",
+}
 
 
 class _Loader(yaml.SafeLoader):
@@ -97,7 +105,10 @@ def read_yaml(file: Path) -> Any:
         raise ConfigError(f"{file}: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise mistake(file, line, f"not valid YAML: {error.problem}") from None
+        problem = error.problem or ""
+        if problem.startswith("expected <block end>"):
+            problem = "its indentation does not match that of the lines above"
+        raise mistake(file, line, f"not valid YAML: {problem}") from None
     except (yaml.YAMLError, ValueError, LookupError, AttributeError, TypeError) as error:
         raise ConfigError(f"{file}: not valid YAML: {error}") from None
 
@@ -138,6 +149,9 @@ def validate(content: Any, schema: Path, file: Path | str, key: str = "") -> Non
     error = best_match(errors)
     if error is None:
         return
+    if error.validator == "required":  # a misspelt key is both missing and unknown
+        beside = [each for each in errors if each.absolute_path == error.absolute_path]
+        error = next((each for each in beside if each.validator == "additionalProperties"), error)
     path, problem = [key, *map(str, error.absolute_path)], error.message
     if (
         error.validator == "additionalProperties"
@@ -149,6 +163,8 @@ def validate(content: Any, schema: Path, file: Path | str, key: str = "") -> Non
             k for k in error.instance if k not in known and not any(re.search(p, k) for p in patterns)
         )
         path, problem = [*path, unknown], not_among(unknown, known, "key")
-    elif len(problem) > 300:
+    elif error.validator == "type" and str(error.validator_value) in _KINDS:
+        problem = f"it must be {_KINDS[str(error.validator_value)]}, but is {error.instance!r}"
+    if len(problem) > 300 and error.validator != "additionalProperties":
         problem = f"{problem[:120]} ... {problem[-120:]}"
     raise mistake(file, ".".join(filter(None, path)), problem)

@@ -34,12 +34,14 @@ class Deviation(NamedTuple):
     text: str
     evidence: list[Exhibit]
     is_error: bool  # of the paper's print
-    explains: int  # printed numbers
+    explains: int | None  # printed numbers; None if it is the stated cause of none
 
     @property
     def reach(self) -> str:
-        if not self.explains:
+        if self.explains is None:
             return ""
+        if not self.explains:
+            return "In this run it explains no number."
         return "It explains one number." if self.explains == 1 else f"It explains {self.explains} numbers."
 
 
@@ -126,13 +128,14 @@ class Chapter:
         found, unplaced = [], dict(self.exhibits)
         for each in self.paper["deviations"]:
             text = each["text"] + f" {_SEARCHED}" if each.get("searched") else each["text"]
+            explained = sum(record.get("cause") == each["title"] for record in self.findings.records)
             found.append(
                 Deviation(
                     each["title"],
                     fill(text, self.findings.numbers),
                     [unplaced.pop(name) for name in each.get("evidence", []) if name in unplaced],
                     each.get("error", False),
-                    sum(record.get("cause") == each["title"] for record in self.findings.records),
+                    explained if explained or each.get("explains") else None,
                 )
             )
         return found

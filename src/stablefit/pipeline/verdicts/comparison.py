@@ -67,7 +67,9 @@ def compare(row: Row, run: Run, deviations: Sequence[Mapping[str, Any]] = ()) ->
     found = run.find(row.selector)
     if not found and run.all_failed(row.selector):
         return Comparison(row, Judgement("differs", "our fits failed"))
-    if len(found) != 1:
+    if not found:
+        return Comparison(row, Judgement("not_comparable", "the config does not run this number's setting"))
+    if len(found) > 1:
         reason = f"the config gives {len(found)} values for this number, not one"
         return Comparison(row, Judgement("not_comparable", reason))
     ours, yardstick = found[0], None

@@ -14,7 +14,7 @@ VERDICTS = {
     "passes an independent check.",
     "inconclusive": "It lies in the band, but the band is too wide to mean anything.",
     "differs": "It lies outside the band, and we cannot show why.",
-    "not_comparable": "A timing, or the outcome of one search on a sample that we do not have.",
+    "not_comparable": "A timing, one search on a sample that we do not have, or a setting not run.",
     "no_data": "The market file could not be had.",
 }
 SPREAD_FACTOR = 1.5  # a spread's band must exclude this multiple of ours, and ours divided by it
