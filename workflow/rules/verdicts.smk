@@ -22,7 +22,7 @@ rule gather_evidence:
         runtime=minutes(30),
     params:
         spec=evidence_job,
-        own=lambda w: own_hash(evidence_job(w)["file"]),
+        own=evidence_hash,
         code=code("pipeline.steps.evidence"),
     script:
         "../scripts/gather_evidence.py"
