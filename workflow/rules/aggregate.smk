@@ -1,7 +1,6 @@
 rule aggregate:
     """Summarise a study's estimates."""
     input:
-        only_for("studies"),
         estimates=lambda w: estimate_files(w.paper, w.source),
         reference=reference_files,
     output:
@@ -10,6 +9,8 @@ rule aggregate:
         "results/{preset}/logs/{paper}/{source}/values.log",
     benchmark:
         "results/{preset}/logs/{paper}/{source}/values.tsv"
+    wildcard_constraints:
+        source=sources_among("studies"),
     conda:
         CONDA
     resources:

@@ -96,19 +96,13 @@ def chunk_minutes(milliseconds):
     return runtime
 
 
-def only_for(section):
-    """Studies, applications and computations each make a values.json, by a rule of their own.
+def sources_among(section):
+    """Studies, applications, computations and evidence each make a values.json, by a rule of their own.
 
-    This input function gives a rule nothing for a source of its section. For any other it gives a file that
-    nothing makes, so that Snakemake passes the rule over.
+    This pattern matches a source of one section. It looks behind for the paper, as papers may share names.
     """
-
-    def requirement(wildcards):
-        if wildcards.source in PLAN.papers[wildcards.paper][section]:
-            return []
-        return f"an entry {wildcards.source} among the {section} of {wildcards.paper}"
-
-    return requirement
+    papers = {name: paper[section] for name, paper in PLAN.papers.items() if paper[section]}
+    return "|".join(f"(?<=/{name}/)(?:{'|'.join(sources)})" for name, sources in papers.items()) or "(?!)"
 
 
 def estimation(paper, study, estimator):

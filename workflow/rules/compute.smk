@@ -1,13 +1,13 @@
 rule compute:
     """Evaluate exact quantities on a grid."""
-    input:
-        only_for("computations"),
     output:
         numbers="results/{preset}/{paper}/{source}/values.json",
     log:
         "results/{preset}/logs/{paper}/{source}/values.log",
     benchmark:
         "results/{preset}/logs/{paper}/{source}/values.tsv"
+    wildcard_constraints:
+        source=sources_among("computations"),
     conda:
         CONDA
     resources:

@@ -1,12 +1,12 @@
 rule fetch_data:
     """Take a market file from STABLEFIT_DATA, or download it. If neither works, record why."""
-    input:
-        only_for("applications"),
     output:
         data="results/{preset}/{paper}/{source}/data",
         status="results/{preset}/{paper}/{source}/data.json",
     log:
         "results/{preset}/logs/{paper}/{source}/data.log",
+    wildcard_constraints:
+        source=sources_among("applications"),
     localrule: True
     conda:
         CONDA
@@ -19,7 +19,6 @@ rule fetch_data:
 rule fit_data:
     """Run an application's fits."""
     input:
-        only_for("applications"),
         data="results/{preset}/{paper}/{source}/data",
         status="results/{preset}/{paper}/{source}/data.json",
     output:
@@ -29,6 +28,8 @@ rule fit_data:
         "results/{preset}/logs/{paper}/{source}/values.log",
     benchmark:
         "results/{preset}/logs/{paper}/{source}/values.tsv"
+    wildcard_constraints:
+        source=sources_among("applications"),
     conda:
         CONDA
     resources:

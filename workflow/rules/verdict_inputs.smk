@@ -14,22 +14,12 @@ def estimates_by_study(paper, sources):
 
 
 def evidence_job(wildcards):
-    """None for a source of another kind, about which a job on a cluster also asks this rule."""
-    if wildcards.source not in PLAN.papers[wildcards.paper]["evidence"]:
-        return None
     spec = evidence_spec(PLAN, wildcards.paper, wildcards.source)
     return spec | {"estimates": estimates_by_study(wildcards.paper, spec["uses"])}
 
 
-def evidence_hash(wildcards):
-    spec = evidence_job(wildcards)
-    return spec and own_hash(spec["file"])
-
-
 def evidence_inputs(wildcards):
     spec, folder = evidence_job(wildcards), f"{RESULTS}/{wildcards.paper}"
-    if not spec:
-        return []
     return [
         *value_files(wildcards.paper, spec["uses"]),
         *(f"{folder}/{file}" for files in spec["estimates"].values() for file in files),

@@ -7,7 +7,6 @@ include: "verdict_inputs.smk"
 rule gather_evidence:
     """Run a function of a paper's own Python file."""
     input:
-        only_for("evidence"),
         evidence_inputs,
     output:
         numbers="results/{preset}/{paper}/{source}/values.json",
@@ -15,6 +14,8 @@ rule gather_evidence:
         "results/{preset}/logs/{paper}/{source}/values.log",
     benchmark:
         "results/{preset}/logs/{paper}/{source}/values.tsv"
+    wildcard_constraints:
+        source=sources_among("evidence"),
     conda:
         CONDA
     resources:
@@ -22,7 +23,7 @@ rule gather_evidence:
         runtime=minutes(30),
     params:
         spec=evidence_job,
-        own=evidence_hash,
+        own=lambda w: own_hash(evidence_job(w)["file"]),
         code=code("pipeline.steps.evidence"),
     script:
         "../scripts/gather_evidence.py"
