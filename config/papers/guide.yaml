@@ -273,7 +273,7 @@ exhibits:
     kind: curves
     title: "A law: efficiency"
     caption: >-
-      The MLE is at the bound. Empirical likelihood (MEL) and Koutrouvelis's regression come next, then McCulloch's
+      The MLE is at the bound. The others are empirical likelihood (MEL), Koutrouvelis's regression and McCulloch's
       quantiles. Where the data say
       little of $\beta$, its limited range alone keeps an estimate's variance below the bound.
     source: law
