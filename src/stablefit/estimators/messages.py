@@ -20,7 +20,7 @@ FLAGS = {
     "no_curvature": "the information matrix is singular here, so there are no standard errors",
     "near_boundary": "alpha or beta lies near its boundary, where their standard errors mislead; for an MLE "
     "use conf_int() and likelihood_ratio_test, with the default cov_type",
-    "sharp_peak": "at so small an alpha, and this n, the slopes' intervals are too short; pass method='lad'",
+    "sharp_peak": "at so small an alpha, and this n, the slopes' intervals are unreliable; pass method='lad'",
     "high_leverage": "a few rows have very high leverage, so the slopes' intervals are too short; check them",
     "very_heavy_tails": "under such heavy tails intervals can be too short for phi, and too long for const; "
     "pass method='mle'",
