@@ -75,7 +75,7 @@ studies:
       noise.beta: [0, 0.5]
       truth: [{phi1: 0.5}, {phi1: 2.0}, {phi1: -1.2, phi2: 1.6}] # causal, noncausal and mixed
     replications: 300
-    chunk: 1800 # samples in a job; it changes no result
+    chunk: 600 # samples in a job; it changes no result
     cramer_rao: true # adds the statistic `asymptotic_sd`
     options: {standard_errors: false} # they would need a bootstrap in each sample
     estimators: [mle]

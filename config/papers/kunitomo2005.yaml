@@ -75,6 +75,7 @@ studies:
       - {noise.beta: [0], noise.alpha: [1.95, 1.8, 1.65, 1.5, 1.3, 1.25, 1.0, 0.8]}
       - {noise.beta: [0.5], noise.alpha: [1.5, 1.1, 1.0, 0.6, 0.5]}
     replications: 500
+    chunk: 3250 # samples in a job; it changes no result
     cramer_rao: true # adds the statistics `asymptotic_sd` and `efficiency`
     estimators: [mel, mle]
   regression: # Table 3

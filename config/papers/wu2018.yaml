@@ -92,7 +92,7 @@ studies:
         n: [100, 400, 800]
       - {noise: [{law: pareto, alpha: 2.5}], n: [100, 400, 800]}
     replications: 5000
-    chunk: 75000 # samples in a job; it changes no result
+    chunk: 37500 # samples in a job; it changes no result
     estimators: &five [lad, slad, ltts, lttad, lttadr] # YAML's name for this list; `*five` repeats it
   wald: # Figure 2
     model: autoregression
@@ -101,7 +101,7 @@ studies:
       noise: {law: pareto, alpha: 1.5}
     grid: {truth.phi2: [-0.1, -0.05, 0, 0.05, 0.1], n: [100, 400, 800]}
     replications: 5000
-    chunk: 75000
+    chunk: 37500
     estimators: [lttad, ltts]
   threshold: # the first block of Table 2, with another threshold for SLAD's weights
     model: autoregression

@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from stablefit.estimators.autoregression import lttad, slad
-from stablefit.estimators.autoregression.method import AutoregressionMethod
+from stablefit.estimators.autoregression.method import StackedMethod
 from stablefit.estimators.deferred import np
 from stablefit.estimators.method import MEDIAN, Theory
 from stablefit.estimators.options import Choice, Numbers, Whole, option
 
 if TYPE_CHECKING:
+    from stablefit.estimators.autoregression.stack import Stack
     from stablefit.estimators.estimate import Estimate
-    from stablefit.models.autoregression import Autoregression
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simplex(AutoregressionMethod):
+class Simplex(StackedMethod):
     """The point at which a search for the least value of another method's objective stops.
 
     The paper does not name its solver. This one has the defaults of R's `optim`: Nelder-Mead with a first
@@ -47,23 +47,27 @@ class Simplex(AutoregressionMethod):
         "the most evaluations; with none, the result is LTTAD's objective and covariance at start",
     )
 
-    def estimate(self, model: Autoregression) -> Estimate:
+    def estimate_stack(self, stack: Stack) -> list[Estimate]:
         from stablefit.estimators.autoregression.simplex_search import Criterion, minimise
-        from stablefit.estimators.autoregression.stack import Stack
         from stablefit.estimators.autoregression.trimming import enough, residuals_to_trim, untrimmed_rows
         from stablefit.estimators.estimate import Estimate, no_covariance
-        from stablefit.solvers.least_squares import least_squares
+        from stablefit.solvers.stacks import least_squares_each
 
-        kept = untrimmed_rows(model, 0 if self.criterion == "lad" else None)
-        point = least_squares(model.rows, model.y)[0] if self.start is None else np.array(self.start)
-        if point.size != len(model.rows):
-            raise ValueError(f"start needs one number for each of {', '.join(model.coefficient_names)}")
+        series, k, n = stack.rows.shape
+        kept = untrimmed_rows(stack, 0 if self.criterion == "lad" else None)
+        if self.start is None:
+            points = least_squares_each(stack.rows, stack.y)[0]
+        elif len(self.start) == k:
+            points = np.tile(np.array(self.start, dtype=float), (series, 1))
+        else:
+            raise ValueError(f"start needs one number for each of {', '.join(stack.names)}")
         if not self.evaluations:
-            stack = Stack.of([model])
-            return lttad.estimates_at(stack, enough(stack, kept[None]), point[None], [True])[0]
-        weights = slad.self_weights(model.x, model.order) if self.criterion == "slad" else kept.astype(float)
-        count = residuals_to_trim(model.x.size, None) if self.criterion in ("ltts", "lttadr") else 0
-        squared, work = self.criterion == "ltts", np.empty(model.y.size)
-        criterion = Criterion(model.rows, model.y, weights, squared, np.empty(count), work)
-        minimise(criterion, point, 0.1 * np.abs(point).max(), self.evaluations)
-        return Estimate(model.coefficient_names, point, no_covariance(point.size))
+            return lttad.estimates_at(stack, enough(stack, kept), points, [True] * series)
+        weights = slad.self_weights(stack.x, stack.order) if self.criterion == "slad" else kept.astype(float)
+        count = residuals_to_trim(stack.x.shape[1], None) if self.criterion in ("ltts", "lttadr") else 0
+        squared, room = self.criterion == "ltts", (np.empty(count), np.empty(n))
+        steps = 0.1 * np.abs(points).max(axis=1)
+        for s, point in enumerate(points):
+            criterion = Criterion(stack.rows[s], stack.y[s], weights[s], squared, *room)
+            minimise(criterion, point, steps[s], self.evaluations)
+        return [Estimate(stack.names, point, no_covariance(k)) for point in points]

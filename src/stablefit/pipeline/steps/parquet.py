@@ -38,7 +38,7 @@ def _from_arrow(array: pa.Array) -> Any:
     if pa.types.is_string(array.type):
         return array.to_pylist()
     if pa.types.is_list(array.type):
-        flat = array.flatten()
+        flat = array.values  # `flatten` would import pyarrow.compute; the array is never a slice
         return _from_arrow(flat).reshape(len(array), -1) if len(flat) else None
     kind = np.float64 if pa.types.is_floating(array.type) else np.int64
     return np.frombuffer(array.buffers()[1], kind, len(array), 8 * array.offset).copy()
