@@ -20,7 +20,8 @@ CASES = [
     ("rank_simplex", {}),
     ("rank_simplex", {"from_lad": True}),
 ]
-STACKED = ["lad", "slad", "ltts", "lttad", "lttadr"]
+CRITERIA = ["lad", "slad", "ltts", "lttad", "lttadr"]
+STACKED = [(name, {}) for name in CRITERIA] + [("simplex", {"criterion": name}) for name in CRITERIA]
 
 
 def samples(rng, count, n, k):
@@ -32,7 +33,8 @@ def samples(rng, count, n, k):
 
 def test_each_method_with_its_own_batch_is_tried():
     own = {(method.model, method.name) for method in METHODS if method().shares_work}
-    assert own == {("regression", name) for name, _ in CASES} | {("autoregression", name) for name in STACKED}
+    tried = {"regression": CASES, "autoregression": STACKED}
+    assert own == {(model, name) for model, cases in tried.items() for name, _ in cases}
 
 
 def assert_batch_equals_singles(method, models):
@@ -51,7 +53,7 @@ def test_a_batch_equals_its_single_fits(name, options, n, k, rng):
     assert_batch_equals_singles(method, list(map(method.model_of, *samples(rng, 4, n, k))))
 
 
-@pytest.mark.parametrize("name", STACKED)
+@pytest.mark.parametrize(("name", "own"), STACKED)
 @pytest.mark.parametrize(
     ("n", "options"),
     [
@@ -62,8 +64,8 @@ def test_a_batch_equals_its_single_fits(name, options, n, k, rng):
         (200, {"order": "auto"}),
     ],
 )
-def test_a_stack_of_series_equals_its_single_fits(name, n, options, rng):
-    method = find_method("autoregression", name).with_options(options)
+def test_a_stack_of_series_equals_its_single_fits(name, own, n, options, rng):
+    method = find_method("autoregression", name).with_options(options | own, in_config=True)
     x = signal.lfilter([1], [1, -0.8, 0.3], sf.Stable(1.1, 0.5).rvs((12, n), rng))
     x[1] = x[1].round()  # ties
     assert_batch_equals_singles(method, list(map(method.model_of, x)))
