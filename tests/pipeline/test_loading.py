@@ -49,6 +49,8 @@ def test_the_projects_own_config_loads():
         ("alpha: 1.5", "alpha: 1.5, betta: 0", "noise.betta"),
         ("[50, 60]", "[50, 50.0]", "studies.one.grid.*twice"),
         ("[50, 60]", "[50, 60", "line .*not valid YAML"),
+        ("replications: 7", "replications:\N{NO-BREAK SPACE}7", "Line 10 has a no-break space"),
+        ("    replications", "\N{NO-BREAK SPACE}   replications", "Line 10 has a no-break space"),
         ("[50, 60]", "50, 60", "must be a list, such as"),
         ("replications:", "replicatons:", "Did you mean 'replications'"),
         ("    replications:", "   replications:", "line .*indentation"),

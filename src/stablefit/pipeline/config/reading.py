@@ -18,6 +18,7 @@ from referencing.jsonschema import DRAFT202012
 from stablefit.errors import ConfigError
 
 _MAX_BYTES, _MAX_NODES, _MAX_DEPTH = 200_000, 30_000, 30
+_MISPLACED_SPACE = re.compile("^ *(- )?([\\w.]+:)?\N{NO-BREAK SPACE}", re.MULTILINE)  # copied from a web page
 _KINDS = {
     "array": "a list, such as [1, 2]",
     "object": "a set of keys with values, such as {key: value}",
@@ -82,6 +83,18 @@ def _size(node: yaml.Node, known: dict[int, int], depth: int = 0) -> int:
     return known[id(node)]
 
 
+def _syntax_mistake(file: Path, error: yaml.MarkedYAMLError) -> ConfigError:
+    line = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
+    problem = error.problem or ""
+    if problem.startswith("expected <block end>"):
+        problem = "its indentation does not match that of the lines above"
+    text = file.read_text(encoding="utf-8", errors="replace")
+    if found := _MISPLACED_SPACE.search(text):
+        number = 1 + text.count("\n", 0, found.start())
+        problem += f". Line {number} has a no-break space, which YAML takes for text; type a plain space"
+    return mistake(file, line, f"not valid YAML: {problem}")
+
+
 def read_yaml(file: Path) -> Any:
     try:
         if file.stat().st_size > _MAX_BYTES:
@@ -104,11 +117,7 @@ def read_yaml(file: Path) -> Any:
     except OSError as error:
         raise ConfigError(f"{file}: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
-        line = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        problem = error.problem or ""
-        if problem.startswith("expected <block end>"):
-            problem = "its indentation does not match that of the lines above"
-        raise mistake(file, line, f"not valid YAML: {problem}") from None
+        raise _syntax_mistake(file, error) from None
     except (yaml.YAMLError, ValueError, LookupError, AttributeError, TypeError) as error:
         raise ConfigError(f"{file}: not valid YAML: {error}") from None
 
