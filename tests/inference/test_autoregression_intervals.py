@@ -78,8 +78,13 @@ def test_a_method_without_the_theory_refuses_a_robust_covariance(method, rng):
         sf.fit_ar(rng.standard_t(3, 50), 1, method=method, cov_type="HAC")
 
 
+@pytest.fixture
+def threads_at_any_size(monkeypatch):
+    monkeypatch.setattr("stablefit.compiled.threads._SHARED_FROM", 0)
+
+
 @pytest.mark.parametrize("phi", [0.5, 2.0])
-def test_likelihood_ratios(phi, rng):
+def test_likelihood_ratios(phi, rng, threads_at_any_size):
     x = series([phi], sf.Stable(1.3), 200, rng)
     fit = sf.fit_ar(x, 1, resamples=19)
     for values in ({"phi1": 1.05 * phi}, {"noise.alpha": 1.5}, {"phi1": 1 / phi}):
@@ -94,6 +99,6 @@ def test_likelihood_ratios(phi, rng):
         fit.conf_int(0.01, method="likelihood_ratio")
 
 
-def test_threads_change_no_interval(rng):
+def test_threads_change_no_interval(rng, threads_at_any_size):
     fit = sf.fit_ar(series([0.5], sf.Stable(1.3), 200, rng), 1, resamples=20)
     assert fit.conf_int(workers=2).equals(fit.conf_int())

@@ -78,7 +78,7 @@ class Bootstrap:
         def refit(sample: Factored) -> Array:
             return local_maximum(sample, start, box, steps=40, tolerance=1e-4).point[model.lags]
 
-        refits = in_threads(refit, (resampled() for _ in steps("Bootstrap", resamples)), workers)
+        refits = in_threads(refit, (resampled() for _ in steps("Bootstrap", resamples)), workers, m)
         return (np.array(refits) - start[model.lags]) * (m / n) ** (1 / start[ALPHA])
 
     def _draws(self, resampling: Resampling) -> Array:

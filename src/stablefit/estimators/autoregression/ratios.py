@@ -44,4 +44,4 @@ def simulated_ratios(
     samples = (
         model.simulated(truth, bool(noncausal), rng) for _ in steps("Likelihood ratios", method.resamples)
     )
-    return np.maximum(in_threads(ratios, samples, method.workers), 0)
+    return np.maximum(in_threads(ratios, samples, method.workers, model.y.size), 0)
