@@ -285,14 +285,14 @@ printed:
 # The paper's conclusions. Each value that `where` selects must lie `above` and `below` the limits.
 claims:
   fast_rate:
-    text: The coefficients converge at rate $n^{1/\alpha}$, faster than $\sqrt{n}$.
+    text: The coefficients converge at rate $n^{1/\alpha}$, faster than $n^{1/2}$.
     quantity: The rate $r$ at which the median error falls as $n^{-r}$, where $1 / \alpha = 0.8$
     source: rates
     where: {parameter: phi1, statistic: median_error}
     rate_in: n
     above: 0.65 # a rate is a bound on the error, so a faster one does not contradict it
   root_n:
-    text: The noise's parameters converge at rate $\sqrt{n}$.
+    text: The noise's parameters converge at rate $n^{1/2}$.
     quantity: The rate $r$ at which their median errors fall as $n^{-r}$
     source: rates
     where: {parameter: [noise.alpha, noise.beta, noise.scale, const], statistic: median_error}

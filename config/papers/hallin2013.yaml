@@ -297,7 +297,7 @@ printed:
 # The paper's conclusions. Each value that `where` selects must lie `above` and `below` the limits.
 claims:
   root_n:
-    text: The one-step estimator converges at rate $\sqrt{n}$, however heavy the tails.
+    text: The one-step estimator converges at rate $n^{1/2}$, however heavy the tails.
     quantity: The rate $r$ at which its SD falls as $n^{-r}$, with Wilcoxon scores
     source: rates
     where: {estimator: r_wilcoxon, parameter: x1, statistic: sd}

@@ -15,7 +15,7 @@ method:
     First differences make the noise symmetric, whatever $\beta$ is. On them, the Cauchy quasi-maximum
     likelihood estimator (CQMLE) of the slopes minimises
     $$\sum_{j=2}^{n} \log\left(1 + (\Delta_j Y - \Delta_j X \cdot \mu)^2\right).$$
-    It is asymptotically normal at rate $\sqrt{n}$ for every $\alpha$.
+    It is asymptotically normal at rate $n^{1/2}$ for every $\alpha$.
   - >-
     The residuals $e_j$ then give the noise's parameters through moments of the small order $r = 0.01$. With
     $$h_r = E|e_j - e_{j-1}|^r = \frac{\sigma^r \, 2^{r/\alpha} \, \Gamma(1 - r/\alpha)}{\Gamma(1 - r) \cos(r\pi/2)},$$
@@ -294,7 +294,7 @@ printed:
 # The paper's conclusions. Each value that `where` selects must lie `above` and `below` the limits.
 claims:
   root_n:
-    text: The initial estimator converges at rate $\sqrt{n}$, for the slopes and the noise alike.
+    text: The initial estimator converges at rate $n^{1/2}$, for the slopes and the noise alike.
     quantity: The rate $r$ at which the median error falls as $n^{-r}$
     source: initial
     where: {estimator: cqmle, parameter: *parameters, statistic: median_error}
@@ -376,7 +376,7 @@ deviations:
   - title: The CQMLE's lead over LAD is in the noise's parameters
     text: >-
       The paper finds that the whole initial estimator converges faster with the CQMLE. For $\alpha$, $\beta$ and
-      $\sigma$ in small samples we find that too. For a slope both have rate $\sqrt{n}$, and the ratio of their RMSEs
+      $\sigma$ in small samples we find that too. For a slope both have rate $n^{1/2}$, and the ratio of their RMSEs
       runs from {{slope_least}} to {{slope_most}}, depending on $\alpha$. Our LAD is also at its best: an exact fit
       makes three differenced residuals zero, and we leave those out of the moments. At $r = 0.01$ the moments act
       like logarithms, so residuals near zero would drive $\hat\alpha$ down.

@@ -419,7 +419,7 @@ claims:
     above: 0.98
     evidence: [figure1]
   fast_rate:
-    text: When the variance is infinite, its slopes converge faster than $\sqrt{n}$.
+    text: When the variance is infinite, its slopes converge faster than $n^{1/2}$.
     quantity: The rate $r$ at which the median error falls as $n^{-r}$
     source: [heavy, coefficients]
     where: {estimator: lttad, noise.alpha: [0.75, 1.5], parameter: [phi1, phi2], statistic: median_error}

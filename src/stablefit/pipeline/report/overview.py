@@ -43,7 +43,8 @@ def _draw_row(axes: Axes, row: float, counts: Counter[str], longest: int) -> Non
         axes.broken_barh([(start, counts[verdict])], (row - 0.4, 0.8), color=colour, linewidth=0)
         start += counts[verdict]
     if longest <= _MOST_MARKS:
-        axes.vlines(range(1, start), row - 0.42, row + 0.42, color="white", linewidth=0.35, snap=False)
+        # Translucent, because a PDF viewer may widen each line to a pixel, which would hide the colours.
+        axes.vlines(range(1, start), row - 0.42, row + 0.42, color=(1, 1, 1, 0.6), linewidth=0.35, snap=False)
     axes.annotate(
         f"{start:,}", (start, row), (2, 0), textcoords="offset points", va="center", fontsize=6, color=GREY
     )
