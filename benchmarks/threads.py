@@ -5,7 +5,7 @@ from functools import partial
 from statistics import median
 from time import perf_counter
 
-from cases import LAW, causal_series, law_fit, rolling
+from cases import LAW, causal_series, law_fit, noncausal, rolling
 from timing import duration, rounded, timed
 
 import stablefit as sf
@@ -21,6 +21,7 @@ def threads() -> Iterator[str]:
         "`fit_rolling`, 5,000 windows of 500": lambda workers: rolling(workers=workers)(),
         "A law's test of fit, n = 1000": law_fit()().goodness_of_fit,
         "A law's test of fit, n = 20,000": partial(large.goodness_of_fit, 49),
+        "Bootstrap intervals of an AR(2), n = 500": noncausal(1.5)().conf_int,
         "Bootstrap intervals of an AR(2), m = 20,000": partial(long.conf_int, m=20_000),
     }.items():
         call(workers=1)
