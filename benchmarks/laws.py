@@ -13,8 +13,8 @@ from scipy.stats import levy_stable
 from timing import Row, installed, seconds
 
 import stablefit as sf
-from stablefit.compiled.arrays import Array
-from stablefit.inference.style import BLUE, VERMILION, WIDTH, house_style
+from stablefit.display.style import BLUE, VERMILION, WIDTH, house_style
+from stablefit.util.arrays import Array
 
 ROOT = Path(__file__).resolve().parent.parent
 _CHECKED = 60  # points, from the 0.01% quantile to the 99.99% one, which lead every array

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
+from stablefit.util.arrays import Array
 
 _HERE = Path(__file__).parent
 

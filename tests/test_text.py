@@ -2,9 +2,9 @@
 
 import pytest
 
-from stablefit.compiled.atomic import atomic
 from stablefit.pipeline.exhibits.markup import literal, to_html, to_latex, to_matplotlib
 from stablefit.pipeline.files import read_csv, write_csv
+from stablefit.util.atomic import atomic
 
 
 def test_html_is_escaped_inside_and_outside_formulas():

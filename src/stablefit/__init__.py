@@ -3,32 +3,33 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from stablefit.compiled import sources as _sources  # noqa: F401  (notes the time: later edits are not cached)
+from stablefit.util import sources as _sources  # noqa: F401  (notes the time: later edits are not cached)
 
 if TYPE_CHECKING:
     from stablefit.data.series import read_table
+    from stablefit.display.comparison import compare_fits
+    from stablefit.display.table import Summary
     from stablefit.errors import FitWarning
     from stablefit.estimators.regression.scores import rank_efficiency
     from stablefit.fitting.autoregression import fit_ar
     from stablefit.fitting.comparison import compare_laws
     from stablefit.fitting.law import fit_law
     from stablefit.fitting.regression import fit_regression
+    from stablefit.fitting.results.autoregression import AutoregressionFit, NoncausalFit
+    from stablefit.fitting.results.fit import Fit
+    from stablefit.fitting.results.regression import (
+        EmpiricalFit,
+        EmpiricalRegressionFit,
+        RankFit,
+        RegressionFit,
+    )
     from stablefit.fitting.risk import backtest, tail_index
     from stablefit.fitting.rolling import fit_rolling
     from stablefit.inference.backtest import Backtest
-    from stablefit.inference.comparison import compare_fits
-    from stablefit.inference.dispersion import FTest
     from stablefit.inference.goodness import GoodnessOfFit
     from stablefit.inference.hill import TailIndex
-    from stablefit.inference.results.autoregression import AutoregressionFit
-    from stablefit.inference.results.empirical import EmpiricalFit, EmpiricalRegressionFit
-    from stablefit.inference.results.fit import Fit
-    from stablefit.inference.results.noncausal import NoncausalFit
-    from stablefit.inference.results.rank import RankFit
-    from stablefit.inference.results.regression import RegressionFit
-    from stablefit.inference.table import Summary
-    from stablefit.inference.wald import ChiSquaredTest, TTest
-    from stablefit.laws.levy.family import Family
+    from stablefit.inference.hypotheses import ChiSquaredTest, FTest, TTest
+    from stablefit.laws.levy import Family
     from stablefit.laws.stable.law import Stable
     from stablefit.scipy_law import levy_stable
 
@@ -67,25 +68,25 @@ __version__ = "0.2.0"
 
 # Loaded on first use, so that a workflow job pays only for what it imports.
 _HOMES = {
-    "AutoregressionFit": "inference.results.autoregression",
+    "AutoregressionFit": "fitting.results.autoregression",
     "Backtest": "inference.backtest",
-    "ChiSquaredTest": "inference.wald",
-    "EmpiricalFit": "inference.results.empirical",
-    "EmpiricalRegressionFit": "inference.results.empirical",
-    "FTest": "inference.dispersion",
-    "Family": "laws.levy.family",
-    "Fit": "inference.results.fit",
+    "ChiSquaredTest": "inference.hypotheses",
+    "EmpiricalFit": "fitting.results.regression",
+    "EmpiricalRegressionFit": "fitting.results.regression",
+    "FTest": "inference.hypotheses",
+    "Family": "laws.levy",
+    "Fit": "fitting.results.fit",
     "FitWarning": "errors",
     "GoodnessOfFit": "inference.goodness",
-    "NoncausalFit": "inference.results.noncausal",
-    "RankFit": "inference.results.rank",
-    "RegressionFit": "inference.results.regression",
+    "NoncausalFit": "fitting.results.autoregression",
+    "RankFit": "fitting.results.regression",
+    "RegressionFit": "fitting.results.regression",
     "Stable": "laws.stable.law",
-    "Summary": "inference.table",
-    "TTest": "inference.wald",
+    "Summary": "display.table",
+    "TTest": "inference.hypotheses",
     "TailIndex": "inference.hill",
     "backtest": "fitting.risk",
-    "compare_fits": "inference.comparison",
+    "compare_fits": "display.comparison",
     "compare_laws": "fitting.comparison",
     "fit_ar": "fitting.autoregression",
     "fit_law": "fitting.law",

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablefit.compiled.arrays import Array
 from stablefit.laws.stable import fast
 from stablefit.laws.stable.law import Stable
 from stablefit.laws.stable.standard import shift
+from stablefit.util.arrays import Array
 
 try:
     from arch.univariate.distribution import Distribution, Normal

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import stats
 from scipy.stats._distn_infrastructure import _ShapeInfo, rv_continuous_frozen
 
-from stablefit.compiled.arrays import Array
 from stablefit.fitting.law import fit_law
 from stablefit.laws.stable.draws import draw
 from stablefit.laws.stable.forms import checked_form, drift_at_one
 from stablefit.laws.stable.law import Stable
 from stablefit.laws.stable.standard import shift
+from stablefit.util.arrays import Array
 
 _HOLDING_KEYWORDS = {
     "alpha": ("f0", "falpha", "fix_alpha"),

@@ -8,10 +8,9 @@ from scipy.signal import lfilter
 from support import series
 
 import stablefit as sf
-from stablefit.estimators.autoregression.factored import Factored
 from stablefit.estimators.autoregression.given import Given
+from stablefit.estimators.autoregression.likelihood import Factored, Unfactored
 from stablefit.estimators.autoregression.root_search import RootSearch
-from stablefit.estimators.autoregression.unfactored import Unfactored
 from stablefit.laws.autoregression import Factors
 from stablefit.models.autoregression import Autoregression
 

@@ -5,8 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, special, stats
 
 import stablefit as sf
-from stablefit.laws.levy.family import FamilyLaw
-from stablefit.laws.levy.known import FAMILIES
+from stablefit.laws.levy import FAMILIES, FamilyLaw
 from stablefit.pipeline.steps.computations import compute
 from stablefit.solvers.empirical_likelihood import solve_dual
 

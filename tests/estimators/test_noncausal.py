@@ -5,8 +5,8 @@ from numpy.testing import assert_allclose
 from support import market_file, series
 
 import stablefit as sf
-from stablefit.estimators.autoregression.factored import Factored
 from stablefit.estimators.autoregression.given import Given
+from stablefit.estimators.autoregression.likelihood import Factored
 from stablefit.models.autoregression import Autoregression
 
 MODELS = [([0.5], 0), ([2.0], 1), ([-1.2, 1.6], 1), ([1.0, -2.5], 2), ([0.8, -0.3], 0), ([1.5, -3, 1.25], 2)]

@@ -5,8 +5,8 @@ from scipy import optimize, stats
 
 import stablefit as sf
 from stablefit.estimators.catalogue import METHODS
+from stablefit.estimators.regression.differences import noise_from_moments
 from stablefit.estimators.regression.lad_differences import LadOnDifferences
-from stablefit.estimators.regression.moments import noise_from_moments
 from stablefit.models.regression import Regression
 
 PUBLIC = [method.name for method in METHODS if method.model == "regression" and method.public]

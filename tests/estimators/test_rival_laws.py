@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import stablefit as sf
-from stablefit.inference.forms import form_notes
+from stablefit.display.summary import form_notes
 
 SCIPY = {"student": stats.t, "nig": stats.norminvgauss, "normal": stats.norm}
 SAMPLES = {

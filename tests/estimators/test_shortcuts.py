@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import stablefit as sf
-from stablefit.estimators.regression import mle_search, quantile_density
+from stablefit.estimators.regression import lad as quantile_density
+from stablefit.estimators.regression import mle_search
 from stablefit.estimators.regression.mle import MaximumLikelihood
 from stablefit.solvers.least_squares import safe_gram
 

@@ -80,7 +80,7 @@ def test_a_method_without_the_theory_refuses_a_robust_covariance(method, rng):
 
 @pytest.fixture
 def threads_at_any_size(monkeypatch):
-    monkeypatch.setattr("stablefit.compiled.threads._SHARED_FROM", 0)
+    monkeypatch.setattr("stablefit.util.threads._SHARED_FROM", 0)
 
 
 @pytest.mark.parametrize("phi", [0.5, 2.0])

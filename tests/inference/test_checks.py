@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 import stablefit as sf
-from stablefit.inference.checks.ranks import dependence_pvalue, standard_ranks
-from stablefit.inference.results import fit as fit_module
+from stablefit.fitting.results import fit as fit_module
+from stablefit.inference.checks import dependence_pvalue, standard_ranks
 
 
 def said(fit):

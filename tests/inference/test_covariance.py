@@ -7,7 +7,7 @@ from support import classic, coverage
 
 import stablefit as sf
 from stablefit.estimators.catalogue import METHODS
-from stablefit.models.scores import law_scores
+from stablefit.models.model import law_scores
 
 pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 GROUPS = np.arange(400) // 10

@@ -5,7 +5,7 @@ from scipy import linalg, stats
 
 import stablefit as sf
 from stablefit.estimators.autoregression.correlations import autocorrelations, partial_autocorrelations
-from stablefit.inference.correlograms import limit_constant, simulated_bounds
+from stablefit.inference.diagnostics import limit_constant, simulated_bounds
 
 
 @pytest.fixture

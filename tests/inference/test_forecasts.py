@@ -7,10 +7,8 @@ from scipy.integrate import quad
 from support import series
 
 import stablefit as sf
-from stablefit.inference.forecasts import importance
-from stablefit.inference.forecasts.importance import ImportanceSampled
-from stablefit.inference.forecasts.noncausal import Noncausal
-from stablefit.inference.forecasts.one_root import OneRoot
+from stablefit.inference import noncausal_forecasts as importance
+from stablefit.inference.noncausal_forecasts import ImportanceSampled, Noncausal, OneRoot
 from stablefit.laws.autoregression import Factors
 from stablefit.laws.stable.sums import weighted_sum
 

@@ -5,8 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import stablefit as sf
-from stablefit.inference.hypotheses import read_hypothesis
-from stablefit.inference.wald import joint_test
+from stablefit.inference.hypotheses import joint_test, read_hypothesis
 
 NAMES = ("const", "a", "a b", "C(g)[T.x, y]", "I(a ** 2)", "noise.alpha", "2020")
 

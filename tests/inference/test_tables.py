@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import stablefit as sf
-from stablefit.inference.comparison import compare_fits
+from stablefit.display.comparison import compare_fits
 
 ODD = ["<b>R&D</b>", r'5%_$x$ \input{a} "β" [1]']
 

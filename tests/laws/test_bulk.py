@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from stablefit import Stable
-from stablefit.compiled.interpolation import interpolate
+from stablefit.jit.interpolation import interpolate
 from stablefit.laws.stable import shared_grid
 from stablefit.laws.stable.exact import log_law
 

@@ -9,9 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
-from stablefit.laws.rivals.nig import NormalInverseGaussian
-from stablefit.laws.rivals.normal import Normal
-from stablefit.laws.rivals.student import Student
+from stablefit.laws.nig import NormalInverseGaussian
+from stablefit.laws.rivals import Normal, Student
 
 LAWS = [
     Normal(scale=2, loc=1),

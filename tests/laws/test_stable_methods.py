@@ -11,8 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 from stablefit import Stable
-from stablefit.laws.levy.family import FamilyLaw
-from stablefit.laws.levy.known import FAMILIES
+from stablefit.laws.levy import FAMILIES, FamilyLaw
 
 CLOSED = [
     (Stable(2, 0.7, scale=3, loc=1), stats.norm(1, 3 * np.sqrt(2)), 1),

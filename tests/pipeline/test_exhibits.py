@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from support import ROOT, SCHEMAS
 
+from stablefit.display.style import house_style
 from stablefit.errors import ConfigError
-from stablefit.inference.correlograms import simulated_bounds
-from stablefit.inference.style import house_style
+from stablefit.inference.diagnostics import simulated_bounds
 from stablefit.laws.stable.law import Stable
 from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.config.loading import load_plan

@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
-from stablefit.compiled import sources
 from stablefit.errors import ConfigError
 from stablefit.pipeline import own_hash as hashing
 from stablefit.pipeline.own_code import load_function
 from stablefit.pipeline.own_hash import own_hash
+from stablefit.util import sources
 
 FILES = {
     "papers/mine.yaml": "",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from stablefit.compiled.sources import source_hash
+from stablefit.util.sources import source_hash
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.limits import sample_bytes
 from stablefit.pipeline.config.loading import load_module_plan, load_plan

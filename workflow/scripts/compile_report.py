@@ -1,9 +1,9 @@
 import sys
 from pathlib import Path
 
-from stablefit.compiled.atomic import write_text
 from stablefit.pipeline.job import start
 from stablefit.pipeline.report.pdf import try_pdf
+from stablefit.util.atomic import write_text
 
 start(snakemake)
 message = try_pdf(snakemake.input[0], snakemake.log[0])

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from stablefit.inference.style import house_style
+from stablefit.display.style import house_style
 from stablefit.pipeline.exhibits.figures import save
 from stablefit.pipeline.job import start
 from stablefit.pipeline.report.overview import draw_overview

@@ -1,9 +1,9 @@
-from stablefit.compiled.atomic import write_text
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.exhibits.tables import build_table, write_table_csv
 from stablefit.pipeline.exhibits.templates import render
 from stablefit.pipeline.job import start
 from stablefit.pipeline.steps.values import read_results
+from stablefit.util.atomic import write_text
 
 start(snakemake)
 name, params = snakemake.wildcards.exhibit, snakemake.params

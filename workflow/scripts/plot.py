@@ -1,4 +1,4 @@
-from stablefit.inference.style import house_style
+from stablefit.display.style import house_style
 from stablefit.pipeline.exhibits.figures import draw, save
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.job import start

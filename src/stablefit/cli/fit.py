@@ -19,14 +19,14 @@ from stablefit.cli.output import as_json, as_text
 from stablefit.cli.results import Outcome, Results, Risk, SeriesResult
 from stablefit.cli.tasks import Candidate, Task, task_of
 from stablefit.cli.terminal import ProgressLine
-from stablefit.compiled.progress import listening, steps
-from stablefit.compiled.threads import in_threads
 from stablefit.data.reader import Reader, Selection
 from stablefit.data.series import naming
 from stablefit.errors import DataError, FitWarning
 from stablefit.inference.goodness import tail_quantiles
 from stablefit.inference.tails import law_risk, sample_risk
 from stablefit.laws.base import Law
+from stablefit.util.progress import listening, steps
+from stablefit.util.threads import in_threads
 
 _OTHER_FORMATS = (".csv", ".doc", ".docx", ".jpg", ".json", ".md", ".png", ".pptx", ".svg", ".tex", ".xlsx")
 

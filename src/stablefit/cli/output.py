@@ -10,8 +10,8 @@ from typing import Any
 from stablefit.cli.messages import in_flags, sentence
 from stablefit.cli.results import Outcome, Results, SeriesResult
 from stablefit.cli.tables import LAW_NAMES, families_in_blocks, fits_in_rows, forecast_rows, further_tables
-from stablefit.inference.comparison import compare_fits
-from stablefit.inference.export import plain
+from stablefit.display.comparison import compare_fits
+from stablefit.fitting.export import plain
 
 _FIGURES = re.compile(r" \([^()]*\d[^()]*\)")
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from stablefit.data.request import Reading
+from stablefit.fitting.results.fit import Fit
 from stablefit.inference.goodness import GoodnessOfFit
-from stablefit.inference.results.fit import Fit
 from stablefit.inference.tails import TailRisk
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from stablefit.cli.results import Outcome, Results, SeriesResult
 from stablefit.data.order import day
-from stablefit.inference.results.fit import Fit
-from stablefit.inference.table import Row, Table, number
+from stablefit.display.table import Row, Table, number
+from stablefit.fitting.results.fit import Fit
 
 LAW_NAMES = {
     "stable": "the stable law",

@@ -19,7 +19,7 @@ from stablefit.estimators.options import Labels
 from stablefit.fitting.autoregression import fit_ar
 from stablefit.fitting.law import fit_law
 from stablefit.fitting.regression import fit_regression
-from stablefit.inference.results.fit import Fit
+from stablefit.fitting.results.fit import Fit
 
 _MOST_STEPS = 2000  # of a forecast, which holds many simulated paths in memory
 _COPIES_OF_LAGS = 4  # that a fit holds at once, at least

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from stablefit.compiled.arrays import Array
 from stablefit.data.account import Account
 from stablefit.data.dates import (
     as_duration,
@@ -22,6 +21,7 @@ from stablefit.data.dates import (
 from stablefit.data.grids import Cells, Grid, as_text
 from stablefit.data.numbers import clean, is_missing
 from stablefit.errors import DataError
+from stablefit.util.arrays import Array
 
 _PART_NAMES = {
     "year": "year|yr|yyyy|yy|jahr|année|annee|año|anno|ano",

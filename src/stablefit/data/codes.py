@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
+from stablefit.util.arrays import Array
 
 _NUMBER = re.compile(r"(?<![\w.-])-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?(?![\w%/]|[-.]\d)")
 _MISSING = re.compile(

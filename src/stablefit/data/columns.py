@@ -7,8 +7,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.atomic import PathLike
 from stablefit.data.account import Account
 from stablefit.data.calendars import Calendar, find_calendars, holds_years, named_calendar
 from stablefit.data.codes import announced_codes
@@ -19,6 +17,8 @@ from stablefit.data.request import Request
 from stablefit.data.sheets import open_grid
 from stablefit.data.values import Column, holds_words
 from stablefit.errors import DataError
+from stablefit.util.arrays import Array
+from stablefit.util.atomic import PathLike
 
 _MARKS = {"point": ".", "comma": ","}
 

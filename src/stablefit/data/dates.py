@@ -13,10 +13,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stablefit.compiled.arrays import Array, Integers
 from stablefit.data.account import Account
 from stablefit.data.numbers import clean, is_missing
 from stablefit.errors import DataError
+from stablefit.util.arrays import Array, Integers
 
 # English first; then German, French, Spanish, Italian, Portuguese and Dutch.
 _MONTH_NAMES = (

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stablefit.compiled.arrays import Integers
 from stablefit.data.account import Account, listed
 from stablefit.data.dates import looks_like_date
 from stablefit.data.headings import Heading, key
 from stablefit.data.numbers import is_missing, looks_numeric
 from stablefit.data.rows import PREVIEW
 from stablefit.errors import DataError
+from stablefit.util.arrays import Integers
 
 
 class Cells(NamedTuple):

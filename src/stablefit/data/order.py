@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import DataError
+from stablefit.util.arrays import Array
 
 _LONGEST_HOLIDAY = np.timedelta64(14, "D")
 

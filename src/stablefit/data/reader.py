@@ -10,8 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stablefit.compiled.arrays import Integers
-from stablefit.compiled.atomic import PathLike
 from stablefit.data import order, timeline
 from stablefit.data.account import Account, listed
 from stablefit.data.codes import suspected_codes
@@ -21,6 +19,8 @@ from stablefit.data.request import Reading, Request
 from stablefit.data.timeline import Rows
 from stablefit.data.transforms import find_transform, is_dummy, transformed
 from stablefit.errors import DataError
+from stablefit.util.arrays import Integers
+from stablefit.util.atomic import PathLike
 
 
 @dataclass(frozen=True)

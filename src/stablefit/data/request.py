@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from stablefit.compiled.arrays import Integers
+from stablefit.util.arrays import Integers
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.data.reader import Reader
 from stablefit.data.request import Reading, Request
 from stablefit.errors import DataError, FitWarning
+from stablefit.util.atomic import PathLike
 
 _FLAG = re.compile(r"--(date-column|dates|decimal|encoding|sheet|na|where|by|transform|from|to|column)\b")
 _FLAG_WITH_VALUE = re.compile(

@@ -11,7 +11,6 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.data.account import Account, listed
 from stablefit.data.grids import FrameGrid, Grid
 from stablefit.data.headings import key
@@ -20,6 +19,7 @@ from stablefit.data.rows import Row, Sheet
 from stablefit.data.sources import load, too_large
 from stablefit.data.text import TextSheet
 from stablefit.errors import DataError
+from stablefit.util.atomic import PathLike
 
 MAX_BYTES = 2**30
 _FEWEST_ROWS = 5  # of numbers, in a sheet that is more than a read-me

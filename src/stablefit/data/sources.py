@@ -11,9 +11,9 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.data.account import Account, listed
 from stablefit.errors import DataError
+from stablefit.util.atomic import PathLike
 
 _COMPRESSED = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ\0": lzma.open}
 _DEEPEST = 3  # archives within archives

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stablefit.compiled.arrays import Array, Integers
 from stablefit.data import order
 from stablefit.data.account import Account, listed
 from stablefit.data.calendars import Calendar, have_one_name
@@ -14,6 +13,7 @@ from stablefit.data.columns import Columns
 from stablefit.data.grids import Cells, Grid
 from stablefit.data.names import typed
 from stablefit.errors import DataError
+from stablefit.util.arrays import Array, Integers
 
 _DATE_HEADINGS = {"date", "datum", "fecha", "datetime", "timestamp"}
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stablefit.compiled.arrays import Array, Integers
 from stablefit.data.order import day
 from stablefit.errors import DataError
+from stablefit.util.arrays import Array, Integers
 
 
 class Transform(NamedTuple):

@@ -11,13 +11,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stablefit.compiled.arrays import Array, Integers
 from stablefit.data.account import Account, listed
 from stablefit.data.codes import equals_code
 from stablefit.data.grids import as_text
 from stablefit.data.headings import key
 from stablefit.data.numbers import FLAGGED, clean, is_missing, looks_numeric, parse_number
 from stablefit.errors import DataError
+from stablefit.util.arrays import Array, Integers
 
 _TRUTH = {"true": 1.0, "false": 0.0, "wahr": 1.0, "falsch": 0.0, "vrai": 1.0, "faux": 0.0}
 _ALSO_LABELS = ("none", "nd", "missing")  # no treatment; North Dakota

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.flags import INTERVAL_FLAGS, Flags
-from stablefit.estimators.messages import NOT_CONVERGED
-
-if TYPE_CHECKING:
-    from stablefit.models.model import Model
+from stablefit.estimators.flags import INTERVAL_FLAGS, NOT_CONVERGED, Flags
+from stablefit.models.model import Model
+from stablefit.util.arrays import Array
 
 _STABLE_RANGES = {"alpha": (0.0, 2.0), "beta": (-1.0, 1.0), "scale": (0.0, math.inf)}
 
@@ -90,3 +87,27 @@ def no_covariance(size: int) -> Array:
 def student_df(spare: int) -> float:
     """`Estimate.df` for so many spare observations. From 100 up, the normal law is within 1% or so."""
     return spare if spare < 100 else math.inf
+
+
+# An estimate whose covariance, which can cost more than the fit, waits until it is asked for.
+
+
+class _OnDemand:
+    """A field that takes an array, or a function that makes it when it is first read."""
+
+    def __set__(self, estimate: Any, value: Array | Callable[[], Array]) -> None:
+        vars(estimate)["cov"] = value
+
+    def __get__(self, estimate: Any, owner: Any = None) -> Array:
+        if estimate is None:
+            raise AttributeError  # so the field has no default
+        if callable(value := vars(estimate)["cov"]):
+            value = vars(estimate)["cov"] = value()
+        return value
+
+
+@dataclass(frozen=True)
+class LazyEstimate(Estimate):
+    """`cov` may be given as a function of no arguments. To be pickled, it must not be a closure."""
+
+    cov: _OnDemand = _OnDemand()

@@ -6,10 +6,10 @@ see docs/choosing.md.
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.estimators.flags import Flag, Flags, flag_if
 from stablefit.estimators.sparsity import sorted_quantile
 from stablefit.solvers.least_squares import inverse_gram
+from stablefit.util.arrays import Array
 
 _NEAR = 3.0  # standard errors
 _SHARP_BELOW, _ENOUGH_ROWS = 0.7, 3000  # an alpha, and the n from which even its intervals hold

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import lean_kernel
-from stablefit.compiled.lanes import dot
+from stablefit.jit.decorators import lean_kernel
+from stablefit.jit.vectors import dot
 from stablefit.laws.stable import fast
 from stablefit.laws.stable.cells import S1_BELOW
+from stablefit.util.arrays import Array
 
 ALPHA, BETA, LOG_SCALE = -3, -2, -1  # their places in theta
 

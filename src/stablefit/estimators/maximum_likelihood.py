@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, shape_flags
 from stablefit.estimators.interval_flags import near_boundary
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.laws.stable.cells import S1_BELOW
 from stablefit.laws.stable.standard import shift
-from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
+from stablefit.models.model import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.solvers.newton import Maximum, make_box, maximise
+from stablefit.util.arrays import Array
 
 _NOISE_PER_POINT = 2e-8  # the fast tier's error in log f
 _LAST_STEP = 2e-7  # a gain, for each thousand observations, whose step leaves the Hessian as it is

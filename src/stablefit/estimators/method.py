@@ -8,16 +8,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+import numpy as np
 
 from stablefit.errors import OutsideSupportError
-from stablefit.estimators.deferred import np
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.options import Choice, Columns, Labels, Option, OptionError, option
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array, Integers
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.model import Model
+from stablefit.models.model import Model
+from stablefit.util.arrays import Array, Integers
 
 ItsModel = TypeVar("ItsModel", bound="Model")
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array, Integers
+from stablefit.util.arrays import Array, Integers
 
 _CENTRAL_SHARE, _ITS_NORMAL_QUANTILE = 0.25, 0.3186  # P(|Z| < 0.3186) = 0.25
 _SANDWICH_WIDTH = 3.0  # median residuals, at n = 1

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate
 from stablefit.models.design import Design
+from stablefit.util.arrays import Array
 
 
 def in_data_units(estimate: Estimate, design: Design, offset: Array | float, unit: float) -> Estimate:

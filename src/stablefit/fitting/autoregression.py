@@ -12,10 +12,9 @@ from stablefit.estimators.flags import Flag, flag_if
 from stablefit.fitting.columns import Coded, UserTable
 from stablefit.fitting.common import configured, warned
 from stablefit.fitting.inputs import as_series, last_labels, require_finite, require_same_index
-from stablefit.inference.checks.autoregression import with_noncausal_doubts
-from stablefit.inference.results.autoregression import AutoregressionFit
-from stablefit.inference.results.noncausal import NoncausalFit
-from stablefit.inference.results.source import Source
+from stablefit.fitting.results.autoregression import AutoregressionFit, NoncausalFit
+from stablefit.fitting.results.fit import Source
+from stablefit.inference.checks import with_noncausal_doubts
 from stablefit.models.autoregression import Autoregression
 
 Order = int | Literal["auto"]

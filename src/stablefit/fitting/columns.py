@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stablefit.compiled.arrays import Array, Integers
 from stablefit.fitting.inputs import (
     as_matrix,
     as_numbers,
@@ -16,8 +15,9 @@ from stablefit.fitting.inputs import (
     own_names,
     require_finite,
 )
-from stablefit.inference.results.source import NewRows
-from stablefit.models.names import slope_names
+from stablefit.fitting.results.fit import NewRows
+from stablefit.models.model import slope_names
+from stablefit.util.arrays import Array, Integers
 
 DROP = "Pass missing='drop' to leave such rows out"
 _WORDS = ("string", "mixed", "mixed-integer")  # pandas' names for what a column of text can hold

@@ -9,7 +9,7 @@ from stablefit.estimators.method import Method
 from stablefit.estimators.options import Columns, Labels
 from stablefit.fitting.data import group_codes
 from stablefit.fitting.inputs import as_columns, require_same_index
-from stablefit.inference.results.fit import Fit
+from stablefit.fitting.results.fit import Fit
 
 AnyFit = TypeVar("AnyFit", bound=Fit)
 

@@ -13,8 +13,8 @@ from stablefit.errors import FitWarning
 from stablefit.estimators.law.mle import FAMILIES, MaximumLikelihood
 from stablefit.estimators.options import Number, Whole
 from stablefit.fitting.inputs import as_sample, last_labels
+from stablefit.fitting.results.fit import Fit
 from stablefit.inference.goodness import anderson_darling
-from stablefit.inference.results.fit import Fit
 from stablefit.inference.tails import law_risk, risk_columns, sample_risk
 
 

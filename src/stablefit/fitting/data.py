@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stablefit.compiled.arrays import Array, Integers
 from stablefit.estimators.method import Method
 from stablefit.estimators.options import Choice, Columns, Labels
-from stablefit.estimators.regression.data_options import NamedColumns, Variables, Weights
+from stablefit.estimators.regression.options import NamedColumns, Variables, Weights
 from stablefit.fitting.columns import DROP, Coded, UserTable, as_frame, select
 from stablefit.fitting.inputs import (
     as_vector,
@@ -19,7 +18,8 @@ from stablefit.fitting.inputs import (
     require_finite,
     require_same_index,
 )
-from stablefit.inference.results.source import Source
+from stablefit.fitting.results.fit import Source
+from stablefit.util.arrays import Array, Integers
 
 MISSING = Choice("raise", "drop")
 

@@ -17,7 +17,6 @@ from formulaic.errors import DataMismatchWarning, FormulaicError
 from formulaic.materializers import PandasMaterializer
 from formulaic.transforms import TRANSFORMS
 
-from stablefit.compiled.arrays import Array, Integers
 from stablefit.errors import FitWarning
 from stablefit.fitting.columns import (
     DROP,
@@ -30,7 +29,8 @@ from stablefit.fitting.columns import (
     unseen_category,
 )
 from stablefit.fitting.inputs import as_numbers, as_vector, labels_of, require_finite
-from stablefit.inference.results.source import NewRows
+from stablefit.fitting.results.fit import NewRows
+from stablefit.util.arrays import Array, Integers
 
 _FIRST_ROWS = 5
 _COLOURS = re.compile(r"\x1b\[[\d;]*m")

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablefit.compiled.arrays import Array, Integers
-from stablefit.models.names import slope_names
+from stablefit.models.model import slope_names
+from stablefit.util.arrays import Array, Integers
 
 
 def from_polars(values: Any) -> Any:

@@ -9,9 +9,9 @@ from stablefit.estimators.catalogue import find_method
 from stablefit.estimators.empirical.fit import EmpiricalEstimate
 from stablefit.fitting.common import warned
 from stablefit.fitting.data import sample_data
-from stablefit.inference.results.empirical import EmpiricalFit
-from stablefit.inference.results.fit import Fit
-from stablefit.laws.levy.family import Family
+from stablefit.fitting.results.fit import Fit
+from stablefit.fitting.results.regression import EmpiricalFit
+from stablefit.laws.levy import Family
 
 _RESULTS: dict[type, type[Fit]] = {EmpiricalEstimate: EmpiricalFit}
 

@@ -11,9 +11,7 @@ from stablefit.estimators.empirical.fit import EmpiricalEstimate
 from stablefit.estimators.regression.rank_start import RankEstimate
 from stablefit.fitting.common import warned
 from stablefit.fitting.data import formula_data, table_data
-from stablefit.inference.results.empirical import EmpiricalRegressionFit
-from stablefit.inference.results.rank import RankFit
-from stablefit.inference.results.regression import RegressionFit
+from stablefit.fitting.results.regression import EmpiricalRegressionFit, RankFit, RegressionFit
 
 _RESULTS: dict[type, type[RegressionFit]] = {EmpiricalEstimate: EmpiricalRegressionFit, RankEstimate: RankFit}
 

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from stablefit.compiled.threads import in_threads
 from stablefit.errors import FitWarning
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.law.mle import MaximumLikelihood
 from stablefit.estimators.law.windows import fit_windows
 from stablefit.estimators.options import Whole
 from stablefit.fitting.inputs import as_sample
+from stablefit.util.threads import in_threads
 
 _BLOCK = 250  # windows. Each block starts afresh, so that no result depends on the number of workers.
 _FAILED = "the values are all equal, or impossible under the fixed parameters, so the row is NaN"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import xlogy
 
-from stablefit.compiled.arrays import Array
-from stablefit.inference.wald import ChiSquaredTest, chi_squared_test
+from stablefit.inference.hypotheses import ChiSquaredTest, chi_squared_test
+from stablefit.util.arrays import Array
 
 _FEW_BREAKS = 5
 

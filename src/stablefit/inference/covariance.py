@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array, Integers
-from stablefit.compiled.progress import steps
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import Method
 from stablefit.models.model import Model
+from stablefit.util.arrays import Array, Integers
+from stablefit.util.progress import steps
 
 _COSINE_TERMS, _ROWS_A_TERM = 18, 300
 _LONG_MEMORY, _FEWEST_TERMS = 5.0, 9  # the first is a long-run variance over the plain one

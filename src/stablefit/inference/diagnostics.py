@@ -1,4 +1,4 @@
-"""The numbers behind the diagnostic plots of a series and its fitted law."""
+"""Correlograms with 95% bounds for an independent stable series."""
 
 import math
 from statistics import NormalDist
@@ -6,10 +6,64 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
+from stablefit.estimators.autoregression.correlations import autocorrelations, partial_autocorrelations
 from stablefit.estimators.sparsity import bandwidth, kernel_curve
-from stablefit.inference.correlograms import KINDS, correlograms, simulated_bounds
 from stablefit.laws.stable.law import Stable
+from stablefit.util.arrays import Array
+from stablefit.util.threads import in_threads
+
+KINDS = ("acf", "pacf", "absolute_acf", "squared_acf")
+_DRAWS_AT_ONCE = 2**17
+_DEFAULT_DRAWS = 2 * 10**7  # limits the default number of simulations of a long series
+
+
+def correlograms(x: Array, lags: int) -> Array:
+    """The `KINDS`, along a new first axis. Absolute values and squares are of the mean-corrected series."""
+    sizes = np.abs(x - x.mean(axis=-1, keepdims=True))
+    sizes /= sizes.max(axis=-1, keepdims=True)
+    acf = autocorrelations(x, lags)
+    return np.array(
+        [acf, partial_autocorrelations(acf), autocorrelations(sizes, lags), autocorrelations(sizes**2, lags)]
+    )
+
+
+def simulated_bounds(
+    law: Stable, n: int, lags: int, simulations: int | None, rng: np.random.Generator, workers: int = 1
+) -> Array:
+    """The 2.5% and 97.5% points over independent series of length n, with shape (kind, 2, lag).
+
+    The series are drawn in the calling thread, so the bounds do not depend on `workers`.
+    """
+    simulations = simulations or min(max(_DEFAULT_DRAWS // n, 80), 2000)
+    batch = max(1, _DRAWS_AT_ONCE // n)
+    batches = (law.rvs((min(batch, simulations - first), n), rng) for first in range(0, simulations, batch))
+    parts = in_threads(lambda series: correlograms(series, lags).astype(np.float32), batches, workers)
+    values = np.concatenate(parts, axis=1)
+    return np.array([np.quantile(kind, [0.025, 0.975], axis=0) for kind in values], dtype=float)
+
+
+def limit_constant(alpha: float) -> float:
+    """The 95% point of |U / V|, the limit of (n / log n)^(1 / alpha) times a sample autocorrelation.
+
+    U is symmetric alpha-stable and V positive (alpha / 2)-stable, both with tails x^-index (Davis and
+    Resnick 1986). The limit is a poor guide at usual n: prefer `simulated_bounds`.
+    """
+    from scipy.optimize import brentq
+
+    def unit_tail(index: float) -> float:
+        return (math.pi / 2 / math.gamma(index) / math.sin(math.pi * index / 2)) ** (1 / index)
+
+    step = 0.1
+    shares = 1 / (1 + np.exp(-np.arange(-20, 20, step)))
+    v = Stable(alpha / 2, 1, scale=unit_tail(alpha / 2), parameterization="S1").ppf(shares)
+    u = Stable(alpha, scale=unit_tail(alpha))
+    return math.exp(
+        brentq(lambda c: 2 * step * u.sf(math.exp(c) * v) @ (shares * (1 - shares)) - 0.05, -20, 40)
+    )
+
+
+# The numbers behind the diagnostic plots of a series and its fitted law.
+
 
 _QQ_POINTS = 2000
 

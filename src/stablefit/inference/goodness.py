@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.progress import steps
-from stablefit.compiled.threads import in_threads
 from stablefit.estimators.law.mel import EmpiricalLikelihood
 from stablefit.estimators.law.method import LawMethod
 from stablefit.estimators.law.mle import MaximumLikelihood
 from stablefit.estimators.options import Whole
-from stablefit.laws.levy.family import FamilyLaw
+from stablefit.laws.levy import FamilyLaw
 from stablefit.models.law import Law
+from stablefit.util.arrays import Array
+from stablefit.util.progress import steps
+from stablefit.util.threads import in_threads
 
 if TYPE_CHECKING:
-    from stablefit.inference.results.fit import Fit
+    from stablefit.fitting.results.fit import Fit
 
 _LEVELS = np.array([0.001, 0.01, 0.05, 0.95, 0.99, 0.999])
 

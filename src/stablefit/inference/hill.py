@@ -14,8 +14,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import gammaincinv
 
-from stablefit.compiled.arrays import Array
 from stablefit.inference.intervals import check_error_rate
+from stablefit.util.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,7 +99,7 @@ class TailIndex:
         """The Hill plot: the estimate against k, with its 95% band. Trust a stretch where it is level."""
         from matplotlib.figure import Figure
 
-        from stablefit.inference.style import BLUE, GREY, VERMILION, WIDTH, house_style
+        from stablefit.display.style import BLUE, GREY, VERMILION, WIDTH, house_style
 
         first, last = min(_FIRST_PLOTTED, self.k), max(self.distances.size // 2, self.k)
         path = self._path(np.unique(np.geomspace(first, last, _PLOTTED).round().astype(int)), 0.05)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.laws.base import Law
+from stablefit.util.arrays import Array
 
 
 class TailRisk(NamedTuple):

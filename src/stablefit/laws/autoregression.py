@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import kernel
+from stablefit.jit.decorators import kernel
+from stablefit.util.arrays import Array
 
 _FORGOTTEN = 1e-30  # what the burn-in leaves of the start: little even beside a huge shock
 _LONGEST_BURN_IN = 10**6

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablefit.compiled.arrays import Array
 from stablefit.laws.density import Density
+from stablefit.util.arrays import Array
 
 Size = int | tuple[int, ...] | None
 _SIDES = {"lower": 1.0, "upper": -1.0}

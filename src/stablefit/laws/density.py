@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial import Chebyshev, chebyshev
 from numpy.typing import ArrayLike
 
-from stablefit.compiled.arrays import Array
 from stablefit.solvers.quadrature import integrate
+from stablefit.util.arrays import Array
 
 _OUTWARDS = np.array([1, 2, 4, 6, 9, 14, 24, 48, 96, 200, 400, 800.0])
 _EDGES = np.concatenate([-_OUTWARDS[::-1], [0.0], _OUTWARDS])  # of the first panels, in t

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
+from stablefit.util.arrays import Array
 
 
 class Domain(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablefit.compiled.arrays import Array
+from stablefit.util.arrays import Array
 
 
 @dataclass(frozen=True)

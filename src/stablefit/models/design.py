@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import lean_kernel
+from stablefit.jit.decorators import lean_kernel
 from stablefit.solvers.least_squares import safe_gram
+from stablefit.util.arrays import Array
 
 _COLLINEAR = 1e-10  # the share of a column's length that the columns before it leave unexplained
 _ROUNDING = 2.0**-47

@@ -4,11 +4,9 @@ from typing import Self
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array, Integers
 from stablefit.laws.stable.law import Stable
-from stablefit.models.model import Model, Params, require_variation
-from stablefit.models.names import LAW_NAMES
-from stablefit.models.scores import law_scores
+from stablefit.models.model import LAW_NAMES, Model, Params, law_scores, require_variation
+from stablefit.util.arrays import Array, Integers
 
 
 class Law(Model):

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from stablefit.compiled.atomic import PathLike, atomic, write_text
+from stablefit.util.atomic import PathLike, atomic, write_text
 
 
 def content_hash(path: PathLike) -> str:

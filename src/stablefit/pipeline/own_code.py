@@ -15,8 +15,8 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.errors import ConfigError
+from stablefit.util.atomic import PathLike
 
 
 class _Uncached(SourceFileLoader):

@@ -10,10 +10,10 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from stablefit.compiled.atomic import PathLike
-from stablefit.compiled.sources import UNHASHED, dependencies, module_code, source_hash, source_path
 from stablefit.estimators.catalogue import METHODS
 from stablefit.pipeline.files import content_hash
+from stablefit.util.atomic import PathLike
+from stablefit.util.sources import UNHASHED, dependencies, module_code, source_hash, source_path
 
 
 def _mentions(file: Path) -> tuple[list[str], list[str]]:

@@ -10,8 +10,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from stablefit.compiled.atomic import PathLike, write_text
 from stablefit.pipeline.files import content_hash
+from stablefit.util.atomic import PathLike, write_text
 
 
 def _stamp_file(output: PathLike) -> Path:

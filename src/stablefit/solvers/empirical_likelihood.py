@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled import simd
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import lean_helper, lean_kernel
-from stablefit.compiled.lanes import dot
+from stablefit.jit import vectors as simd
+from stablefit.jit.decorators import lean_helper, lean_kernel
+from stablefit.jit.vectors import dot
+from stablefit.util.arrays import Array
 
 _STEPS, _SHORTENINGS = 50, 30
 _TOLERANCE, _NOISE_PER_POINT = 1e-11, 1e-14  # in the dual's value

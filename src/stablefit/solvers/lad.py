@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.solvers.lad_descent import Vertex, descend
 from stablefit.solvers.lad_interior import WIDE, approach, is_quicker
+from stablefit.util.arrays import Array
 
 _SMALL = 2000  # rows
 _ROUNDS = 8

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array, Integers
-from stablefit.compiled.decorators import inlined, lean_helper, lean_kernel
+from stablefit.jit.decorators import inlined, lean_helper, lean_kernel
 from stablefit.solvers.least_squares import COLLINEAR
+from stablefit.util.arrays import Array, Integers
 
 _ROUNDING = 2.0**-50  # of a sum, relative to the sum of its terms' sizes
 _ONE = np.uint64(1)  # hot loops index with unsigned numbers, which need no check for negative ones

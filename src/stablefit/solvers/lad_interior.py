@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array, Integers
+from stablefit.util.arrays import Array, Integers
 
 WIDE = 24  # regressors
 _CONCENTRATED = 0.15  # the share of a regressor's sum of squares that lies in one row

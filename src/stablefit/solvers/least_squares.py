@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import lean_kernel
-from stablefit.compiled.lanes import dot
+from stablefit.jit.decorators import lean_kernel
+from stablefit.jit.vectors import dot
+from stablefit.util.arrays import Array
 
 COLLINEAR = "the regressors are collinear on the rows that the fit uses"
 LARGE = 5000  # entries, from which a matrix product is the quicker

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import expanded, helper
+from stablefit.jit.decorators import expanded, helper
+from stablefit.util.arrays import Array
 
 
 @helper

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import lean_helper, lean_kernel
+from stablefit.jit.decorators import lean_helper, lean_kernel
+from stablefit.util.arrays import Array
 
 Objective = Callable[[Array], tuple[float, Array, Array]]  # the value, the gradient and the Hessian
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import legendre
 
-from stablefit.compiled.arrays import Array
+from stablefit.util.arrays import Array
 
 _ORDER = 32
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)

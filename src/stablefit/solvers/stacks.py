@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array, Integers
-from stablefit.compiled.decorators import lean_helper, lean_kernel
+from stablefit.jit.decorators import lean_helper, lean_kernel
 from stablefit.solvers.lad import PILOT_STRIDE, descent_suffices, has_pilot, solve_lad
 from stablefit.solvers.lad_descent import OPTIMAL, SINGULAR, descend_in_place
 from stablefit.solvers.least_squares import (
@@ -18,6 +17,7 @@ from stablefit.solvers.least_squares import (
     inverse_gram,
     least_squares,
 )
+from stablefit.util.arrays import Array, Integers
 
 
 @lean_helper

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
-from stablefit.compiled.arrays import Array
+from stablefit.util.arrays import Array
 
 BAND = "#cfe3f0"  # the colour of what a model allows
 _WIDEST_LINEAR = 20  # interquartile ranges

@@ -15,12 +15,12 @@ from stablefit.cli.report.document import Document, Plot, Section
 from stablefit.cli.results import Outcome, Results, SeriesResult
 from stablefit.cli.tables import families_in_blocks, fits_in_columns, fits_in_rows, further_tables, ranking
 from stablefit.data.order import day
+from stablefit.display.summary import constant_note, notes, shown_pvalues
+from stablefit.display.table import Table, number
 from stablefit.fitting.comparison import fit_families
-from stablefit.inference.results.autoregression import AutoregressionFit
-from stablefit.inference.results.fit import Fit
-from stablefit.inference.results.regression import RegressionFit
-from stablefit.inference.summary import constant_note, notes, shown_pvalues
-from stablefit.inference.table import Table, number
+from stablefit.fitting.results.autoregression import AutoregressionFit
+from stablefit.fitting.results.fit import Fit
+from stablefit.fitting.results.regression import RegressionFit
 
 _PLOTTED_SERIES = 8  # at most
 _LEGEND = {"stable": "Stable", "student": "Student's t", "nig": "NIG", "normal": "Normal"}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from matplotlib.axes import Axes
 
-from stablefit.inference.table import Table
+from stablefit.display.table import Table
 
 
 @dataclass(frozen=True)

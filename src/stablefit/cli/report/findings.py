@@ -7,8 +7,8 @@ from stablefit.cli.messages import sentence
 from stablefit.cli.report.series_plots import has_order
 from stablefit.cli.results import Outcome
 from stablefit.cli.tables import LAW_NAMES
-from stablefit.inference.checks.ranks import is_dependent, sizes
-from stablefit.inference.results.fit import Fit
+from stablefit.fitting.results.fit import Fit
+from stablefit.inference.checks import is_dependent, sizes
 from stablefit.laws.stable.law import Stable
 
 _NAMED_AT_MOST = 4

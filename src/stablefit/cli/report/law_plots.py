@@ -11,8 +11,8 @@ from scipy.special import bdtr, bdtrc, betaincinv
 
 from stablefit.cli.report.axes import BAND, Stretch, as_label, outer_ranks
 from stablefit.cli.report.document import Plot
-from stablefit.compiled.arrays import Array
-from stablefit.inference.style import BLUE, COLOURS, GREY, VERMILION
+from stablefit.display.style import BLUE, COLOURS, GREY, VERMILION
+from stablefit.util.arrays import Array
 
 _TAIL_LEVELS = (0.05, 0.01, 0.001, 0.0001)
 _FALSE_ALARMS = 0.005  # of each plot's test

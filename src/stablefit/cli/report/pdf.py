@@ -13,8 +13,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
 from stablefit.cli.report.document import Document, Plot, Section
-from stablefit.inference.style import GREY
-from stablefit.inference.table import Row, Table
+from stablefit.display.style import GREY
+from stablefit.display.table import Row, Table
 
 # All lengths are in points, from the page's top left corner.
 _PAGE_WIDTH, _PAGE_HEIGHT, _MARGIN = 595, 842, 54

@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 
 from stablefit.cli.report.axes import BAND, Stretch, as_label, outline, time_axis
 from stablefit.cli.report.document import Plot
-from stablefit.compiled.arrays import Array
-from stablefit.inference.checks.dependence import looks_like_random_walk
-from stablefit.inference.checks.ranks import is_dependent, sizes, standard_ranks
-from stablefit.inference.style import BLUE, GREY, VERMILION
+from stablefit.display.style import BLUE, GREY, VERMILION
+from stablefit.inference.checks import is_dependent, looks_like_random_walk, sizes, standard_ranks
+from stablefit.util.arrays import Array
 
 _LAGS = 20
 

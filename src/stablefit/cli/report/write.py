@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from stablefit.cli.report.contents import document
 from stablefit.cli.report.document import Document, Plot
 from stablefit.cli.results import Results
-from stablefit.compiled.atomic import atomic
-from stablefit.inference.style import house_style
+from stablefit.display.style import house_style
 from stablefit.pipeline.exhibits.templates import render
 from stablefit.pipeline.folders import project_folder
+from stablefit.util.atomic import atomic
 
 
 def _image(plot: Plot, inches: tuple[float, float]) -> str:

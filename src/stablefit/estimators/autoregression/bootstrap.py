@@ -15,13 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from stablefit.compiled.arrays import Array, Integers
-from stablefit.compiled.progress import steps
-from stablefit.compiled.threads import in_threads
-from stablefit.estimators.autoregression.factored import Factored, Units
+from stablefit.estimators.autoregression.likelihood import Factored, Units
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
 from stablefit.estimators.maximum_likelihood import local_maximum
 from stablefit.laws.autoregression import Factors
+from stablefit.util.arrays import Array, Integers
+from stablefit.util.progress import steps
+from stablefit.util.threads import in_threads
 
 _NORMAL_GRID = ndtri((np.arange(400) + 0.5) / 400)
 

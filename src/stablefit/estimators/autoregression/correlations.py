@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
+from stablefit.util.arrays import Array
 
 
 def autocorrelations(x: Array, lags: int) -> Array:

@@ -5,18 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from stablefit.estimators.autoregression import mle
 from stablefit.estimators.autoregression.method import AutoregressionMethod
-from stablefit.estimators.deferred import np
+from stablefit.estimators.autoregression.mle_estimate import NoncausalEstimate, from_fisher_information
+from stablefit.estimators.autoregression.mle_search import places_of, vector_of
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Numbers, option
-from stablefit.models.names import NOISE_NAMES
-
-if TYPE_CHECKING:
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.autoregression import Autoregression
+from stablefit.laws.autoregression import Factors
+from stablefit.models.autoregression import Autoregression
+from stablefit.models.model import NOISE_NAMES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,10 +38,6 @@ class Given(AutoregressionMethod):
     start: Sequence[float] = option((), Numbers(), "const, phi, alpha, beta and the scale")
 
     def estimate(self, model: Autoregression) -> Estimate:
-        from stablefit.estimators.autoregression.mle_covariance import from_fisher_information
-        from stablefit.estimators.autoregression.mle_estimate import NoncausalEstimate
-        from stablefit.estimators.autoregression.restricted_search import places_of, vector_of
-        from stablefit.laws.autoregression import Factors
 
         if len(self.start) != len(model.names):
             raise ValueError(f"start needs one number for each of {', '.join(model.names)}")

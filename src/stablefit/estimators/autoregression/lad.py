@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.autoregression.method import StackedMethod
-from stablefit.estimators.deferred import np
+import numpy as np
+
+from stablefit.estimators.autoregression.method import Stack, StackedMethod
+from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.method import MEDIAN, Theory
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.autoregression.stack import Stack
-    from stablefit.estimators.estimate import Estimate
+from stablefit.solvers.stacks import solve_lad_each
+from stablefit.util.arrays import Array
 
 
 def objective(z: Array) -> float:
@@ -41,8 +39,6 @@ class LeastAbsoluteDeviations(StackedMethod):
     )
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-        from stablefit.estimators.estimate import Estimate, no_covariance
-        from stablefit.solvers.stacks import solve_lad_each
 
         coefficients, _, optimal = solve_lad_each(stack.rows, stack.y)
         least, cov = np.abs(stack.residuals(coefficients)).sum(axis=1), no_covariance(len(stack.names))

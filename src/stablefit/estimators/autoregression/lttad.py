@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from stablefit.estimators.autoregression.method import (
     WITH_SANDWICH,
+    Stack,
     StackedMethod,
     trim_option,
 )
-from stablefit.estimators.deferred import np
+from stablefit.estimators.autoregression.trimming import enough, lad_influence, untrimmed_rows
+from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.interval_flags import very_heavy_tails
 from stablefit.estimators.method import MEDIAN, Theory
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.autoregression.stack import Stack
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.autoregression import Autoregression
+from stablefit.estimators.sparsity import bandwidth, kernel_density
+from stablefit.models.autoregression import Autoregression
+from stablefit.solvers.stacks import inverse_gram_each, solve_lad_each
+from stablefit.util.arrays import Array
 
 
 def below_largest(values: Array, k: int) -> Array:
@@ -61,14 +63,10 @@ class TailTrimmedAbsoluteDeviations(StackedMethod):
     trim: int | None = trim_option()
 
     def influence(self, model: Autoregression, estimate: Estimate) -> Array:
-        from stablefit.estimators.autoregression.influence import lad_influence
-        from stablefit.estimators.autoregression.trimming import untrimmed_rows
 
         return lad_influence(model, estimate.params, untrimmed_rows(model, self.trim).astype(float))
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-        from stablefit.estimators.autoregression.trimming import enough, untrimmed_rows
-        from stablefit.solvers.stacks import solve_lad_each
 
         kept = enough(stack, untrimmed_rows(stack, self.trim))
         coefficients, _, optimal = solve_lad_each(stack.rows, stack.y, kept)
@@ -77,10 +75,6 @@ class TailTrimmedAbsoluteDeviations(StackedMethod):
 
 def estimates_at(stack: Stack, kept: Array, coefficients: Array, converged: list[bool]) -> list[Estimate]:
     """These coefficients of each series, with their covariance and objective."""
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.estimators.interval_flags import very_heavy_tails
-    from stablefit.estimators.sparsity import bandwidth, kernel_density
-    from stablefit.solvers.stacks import inverse_gram_each
 
     residuals, counts = stack.residuals(coefficients), kept.sum(axis=1)
     inverses = inverse_gram_each(stack.rows * kept[:, None]) * (1 - stack.order / stack.x.shape[1])

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from stablefit.estimators.autoregression import lttad
 from stablefit.estimators.autoregression.method import (
+    Stack,
     StackedMethod,
     trim_option,
     trim_residuals_option,
 )
-from stablefit.estimators.deferred import np
+from stablefit.estimators.autoregression.trimming import concentrate, residuals_to_trim, untrimmed_rows
+from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.method import MEDIAN, Theory
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.autoregression.stack import Stack
-    from stablefit.estimators.estimate import Estimate
+from stablefit.solvers.stacks import solve_lad_each
+from stablefit.util.arrays import Array
 
 
 def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
@@ -26,7 +26,6 @@ def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
 
 
 def _refit(stack: Stack, kept: Array, starts: Array) -> Array:
-    from stablefit.solvers.stacks import solve_lad_each
 
     return solve_lad_each(stack.rows, stack.y, kept, starts)[0]
 
@@ -56,9 +55,6 @@ class TrimmedResiduals(StackedMethod):
     trim_residuals: int | None = trim_residuals_option()
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-        from stablefit.estimators.autoregression.concentration import concentrate
-        from stablefit.estimators.autoregression.trimming import residuals_to_trim, untrimmed_rows
-        from stablefit.estimators.estimate import Estimate, no_covariance
 
         count, cov = residuals_to_trim(stack.x.shape[1], self.trim_residuals), no_covariance(len(stack.names))
         coefficients, ended = concentrate(stack, untrimmed_rows(stack, self.trim), count, _refit, 1)

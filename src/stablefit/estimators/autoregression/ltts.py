@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.autoregression import lttad
+import numpy as np
+
+from stablefit.estimators.autoregression import lttad, trimming
 from stablefit.estimators.autoregression.method import (
     WITH_SANDWICH,
+    Stack,
     StackedMethod,
     trim_option,
     trim_residuals_option,
 )
-from stablefit.estimators.deferred import np
+from stablefit.estimators.autoregression.trimming import concentrate
+from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.interval_flags import light_tails
 from stablefit.estimators.method import TRIMMED_MEAN, Theory
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.autoregression.stack import Stack
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.autoregression import Autoregression
+from stablefit.models.autoregression import Autoregression
+from stablefit.solvers.least_squares import inverse_gram
+from stablefit.solvers.stacks import inverse_gram_each, least_squares_each
+from stablefit.util.arrays import Array
 
 
 def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
@@ -28,7 +30,6 @@ def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
 
 
 def _refit(stack: Stack, kept: Array, starts: Array) -> Array:
-    from stablefit.solvers.stacks import least_squares_each
 
     return least_squares_each(stack.rows * kept[:, None], stack.y * kept)[0]
 
@@ -64,8 +65,6 @@ class TailTrimmedSquares(StackedMethod):
 
         The trimmed residuals are cut back to the largest that is kept, as for the error of a trimmed mean.
         """
-        from stablefit.estimators.autoregression import trimming
-        from stablefit.solvers.least_squares import inverse_gram
 
         rows, z = model.rows * trimming.untrimmed_rows(model, self.trim), estimate.residuals(model)
         kept = trimming.below_kth_largest(z, trimming.residuals_to_trim(model.x.size, self.trim_residuals))
@@ -73,11 +72,6 @@ class TailTrimmedSquares(StackedMethod):
         return (inverse_gram(rows * kept) @ (rows * z.clip(-limit, limit))).T
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-        from stablefit.estimators.autoregression import trimming
-        from stablefit.estimators.autoregression.concentration import concentrate
-        from stablefit.estimators.estimate import Estimate
-        from stablefit.estimators.interval_flags import light_tails
-        from stablefit.solvers.stacks import inverse_gram_each
 
         untrimmed = trimming.untrimmed_rows(stack, self.trim)
         count = trimming.residuals_to_trim(stack.x.shape[1], self.trim_residuals)

@@ -1,20 +1,46 @@
-"""What all methods for an autoregression share, and the options of those that trim."""
+"""A batch of autoregressions that differ only in their values, as arrays with one more axis."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple, Self
 
+import numpy as np
+
+from stablefit.estimators.autoregression.correlations import gaussian_aic, gaussian_aic_with
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import Method
 from stablefit.estimators.options import Columns, Lags, Switch, Whole, option
+from stablefit.models.autoregression import Autoregression
+from stablefit.models.model import require_variation
+from stablefit.util.arrays import Array
 
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.autoregression.stack import Stack
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.autoregression import Autoregression
+
+class Stack(NamedTuple):
+    """The fields of `Autoregression`. The first axis of each array counts the series."""
+
+    x: Array
+    y: Array
+    rows: Array
+    order: int
+    names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, models: Sequence[Autoregression]) -> Self:
+        x, rows = np.array([model.x for model in models]), np.array([model.rows for model in models])
+        order = models[0].order
+        return cls(x, x[:, order:], rows, order, models[0].coefficient_names)
+
+    def take(self, chosen: Array) -> Self:
+        return self._replace(x=self.x[chosen], y=self.y[chosen], rows=self.rows[chosen])
+
+    def residuals(self, coefficients: Array) -> Array:
+        return self.y - (coefficients[:, None] @ self.rows)[:, 0]
+
+
+# What all methods for an autoregression share, and the options of those that trim.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +58,6 @@ class AutoregressionMethod(Method["Autoregression"]):
     )
 
     def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Autoregression:
-        from stablefit.models.autoregression import Autoregression
 
         (x,) = data
         order = self._best_order(x) if isinstance(self.order, str) else self.order
@@ -51,8 +76,6 @@ class AutoregressionMethod(Method["Autoregression"]):
         return dict(zip(model.columns, model.exog[model.order :].T, strict=True))
 
     def _best_order(self, x: Array) -> int:
-        from stablefit.estimators.autoregression.correlations import gaussian_aic, gaussian_aic_with
-        from stablefit.models.model import require_variation
 
         require_variation(x, "x", 10)
         aic = gaussian_aic(x) if self.exog is None else gaussian_aic_with(x, self.exog)
@@ -72,7 +95,6 @@ class StackedMethod(AutoregressionMethod):
         return self.estimate_batch([model])[0]
 
     def estimate_batch(self, models: Sequence[Autoregression]) -> list[Estimate]:
-        from stablefit.estimators.autoregression.stack import Stack
 
         if isinstance(self.order, str) and len(models) > 1:  # each series has chosen its own order
             return [self.estimate(model) for model in models]

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
+
+from stablefit.estimators.autoregression.bootstrap import Resampling
 from stablefit.estimators.autoregression.method import AutoregressionMethod
-from stablefit.estimators.deferred import np
+from stablefit.estimators.autoregression.mle_estimate import estimate_from, noncausal_order_of
+from stablefit.estimators.autoregression.mle_search import Maxima, RestrictedSearch, search_orders, vector_of
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Choice, NamedValues, Seed, Switch, Whole, option
-from stablefit.models.names import NOISE_NAMES
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.autoregression.mle_search import Maxima
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.autoregression import Autoregression
+from stablefit.laws.stable.law import Stable
+from stablefit.models.autoregression import Autoregression
+from stablefit.models.model import NOISE_NAMES, Params
+from stablefit.util.arrays import Array
+from stablefit.util.progress import steps
+from stablefit.util.threads import in_threads
 
 
 def log_likelihood(z: Array, noncausal_factor: Array, alpha: float, beta: float, sigma: float) -> float:
@@ -28,7 +32,6 @@ def log_likelihood(z: Array, noncausal_factor: Array, alpha: float, beta: float,
     array `z` holds the residuals Z_t, less the constant, which is the paper's mu. f is the stable density
     with location 0. The last term is absent if s = 0.
     """
-    from stablefit.laws.stable.law import Stable
 
     log_theta_p = math.log(abs(noncausal_factor[-1])) if noncausal_factor.size else 0.0
     return float(np.sum(Stable(alpha, beta, scale=sigma).logpdf(z) + log_theta_p))
@@ -85,8 +88,6 @@ class MaximumLikelihood(AutoregressionMethod):
         model.check_values(self.fixed or {})
 
     def estimate(self, model: Autoregression) -> Estimate:
-        from stablefit.estimators.autoregression.mle_search import search_orders
-        from stablefit.estimators.autoregression.restricted_search import RestrictedSearch
 
         orders, fixed = self._orders(model), self.fixed or {}
         rng = np.random.default_rng(self.random_state) if self.search == "random" else None
@@ -104,7 +105,6 @@ class MaximumLikelihood(AutoregressionMethod):
 
     def refit(self, model: Autoregression, estimate: Estimate, values: Mapping[str, float]) -> Estimate:
         """From the estimate, so at its order of noncausality, unless the values of phi ask for another."""
-        from stablefit.estimators.autoregression.restricted_search import RestrictedSearch, vector_of
 
         held = replace(self, fixed={**(self.fixed or {}), **values}, standard_errors=False)
         search, start = RestrictedSearch(model, held.fixed or {}), vector_of(model, estimate.by_name)
@@ -139,8 +139,40 @@ class MaximumLikelihood(AutoregressionMethod):
         return range(self.noncausal, self.noncausal + 1)
 
     def _estimate_from(self, model: Autoregression, maxima: Maxima) -> Estimate:
-        from stablefit.estimators.autoregression.bootstrap import Resampling
-        from stablefit.estimators.autoregression.mle_estimate import estimate_from
 
         resampling = Resampling(self.m, self.resamples, self.random_state, self.workers)
         return estimate_from(model, maxima, self.fixed or {}, resampling, self.standard_errors)
+
+
+# The law of an autoregression's likelihood ratio, by simulation.
+#
+# Twice the log-ratio for phi tends to twice the maximum of the process W of Andrews, Calder and Davis (2009,
+# Theorem 3.3), which is not chi-squared: a few huge values carry most of the information, so the ratio is
+# often larger. Its law depends only on the parameters, so series simulated from a fit estimate it.
+
+
+def _highest(model: Autoregression, truth: Params, held: Sequence[str], noncausal: int) -> float:
+    """The log-likelihood at the maximum that the truth leads to."""
+    search = RestrictedSearch(model, {name: truth[name] for name in held})
+    maxima = search.maxima(range(noncausal, noncausal + 1), [vector_of(model, truth)], thorough=False)
+    assert maxima is not None  # the start has this order
+    return maxima.llf(noncausal)
+
+
+def simulated_ratios(
+    method: MaximumLikelihood, model: Autoregression, fit: Estimate, hypotheses: Sequence[Sequence[str]]
+) -> Array:
+    """A row for each series simulated from `fit`, and a column for each set of names held at the truth."""
+    if method.resamples < 10:
+        raise ValueError("the likelihood ratio of a coefficient needs 10 resamples or more")
+    truth, noncausal, fixed = fit.by_name, noncausal_order_of(fit), list(method.fixed or {})
+    rng = np.random.default_rng(method.random_state)
+
+    def ratios(sample: Autoregression) -> list[float]:
+        free = _highest(sample, truth, fixed, noncausal)
+        return [2 * (free - _highest(sample, truth, [*fixed, *names], noncausal)) for names in hypotheses]
+
+    samples = (
+        model.simulated(truth, bool(noncausal), rng) for _ in steps("Likelihood ratios", method.resamples)
+    )
+    return np.maximum(in_threads(ratios, samples, method.workers, model.y.size), 0)

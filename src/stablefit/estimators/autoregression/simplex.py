@@ -1,20 +1,69 @@
-"""Wu and Cui's (2018) five criteria by a general-purpose search: evidence on their Table 1."""
+"""Nelder-Mead on a weighted, trimmed sum of the residuals' sizes or squares."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import NamedTuple
+
+import numpy as np
 
 from stablefit.estimators.autoregression import lttad, slad
-from stablefit.estimators.autoregression.method import StackedMethod
-from stablefit.estimators.deferred import np
+from stablefit.estimators.autoregression.method import Stack, StackedMethod
+from stablefit.estimators.autoregression.trimming import enough, residuals_to_trim, untrimmed_rows
+from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.method import MEDIAN, Theory
 from stablefit.estimators.options import Choice, Numbers, Whole, option
+from stablefit.jit.decorators import helper, kernel
+from stablefit.solvers.nelder_mead import nelder_mead
+from stablefit.solvers.stacks import least_squares_each
+from stablefit.util.arrays import Array
 
-if TYPE_CHECKING:
-    from stablefit.estimators.autoregression.stack import Stack
-    from stablefit.estimators.estimate import Estimate
+
+class Criterion(NamedTuple):
+    rows: Array
+    y: Array
+    weights: Array
+    squared: bool
+    largest: Array  # work space, with a place for each residual to trim
+    residuals: Array  # work space
+
+
+@helper
+def _loss(point: Array, criterion: Criterion) -> float:
+    rows, y, weights, squared, largest, work = criterion
+    for i in range(y.size):
+        work[i] = y[i]
+    for j in range(point.size):
+        coefficient = point[j]
+        for i in range(y.size):
+            work[i] -= coefficient * rows[j, i]
+    cut = np.inf
+    if largest.size:  # the k^Z largest residuals, smallest first
+        cut = 0.0
+        for j in range(largest.size):
+            largest[j] = 0.0
+        for i in range(y.size):
+            if abs(work[i]) > cut:
+                j = 1
+                while j < largest.size and largest[j] < abs(work[i]):
+                    largest[j - 1] = largest[j]
+                    j += 1
+                largest[j - 1] = abs(work[i])
+                cut = largest[0]
+    total = 0.0
+    for i in range(y.size):
+        size = abs(work[i])
+        total += weights[i] * (size * size if squared else size) if size < cut else 0.0
+    return total
+
+
+@kernel
+def minimise(criterion: Criterion, point: Array, step: float, evaluations: int) -> None:
+    nelder_mead(_loss, criterion, point, step, evaluations, 2.0**-26)
+
+
+# Wu and Cui's (2018) five criteria by a general-purpose search: evidence on their Table 1.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,10 +97,6 @@ class Simplex(StackedMethod):
     )
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-        from stablefit.estimators.autoregression.simplex_search import Criterion, minimise
-        from stablefit.estimators.autoregression.trimming import enough, residuals_to_trim, untrimmed_rows
-        from stablefit.estimators.estimate import Estimate, no_covariance
-        from stablefit.solvers.stacks import least_squares_each
 
         series, k, n = stack.rows.shape
         kept = untrimmed_rows(stack, 0 if self.criterion == "lad" else None)

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.autoregression.method import WITH_SANDWICH, StackedMethod
-from stablefit.estimators.deferred import np
+import numpy as np
+
+from stablefit.estimators.autoregression.method import WITH_SANDWICH, Stack, StackedMethod
+from stablefit.estimators.autoregression.trimming import lad_influence
+from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.interval_flags import very_heavy_tails
 from stablefit.estimators.method import MEDIAN, Theory
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.autoregression.stack import Stack
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.autoregression import Autoregression
+from stablefit.estimators.sparsity import median_spread, sorted_quantile, without
+from stablefit.models.autoregression import Autoregression
+from stablefit.solvers.stacks import inverse_gram_each, solve_lad_each
+from stablefit.util.arrays import Array
 
 
 def self_weights(x: Array, order: int) -> Array:
@@ -22,7 +23,6 @@ def self_weights(x: Array, order: int) -> Array:
     C is the 95% quantile of |x|, and a_t is the sum of those |x_(t-1)|, ..., |x_(t-p)| that are at least C.
     x may hold a series in each row.
     """
-    from stablefit.estimators.sparsity import sorted_quantile
 
     if not order:
         return np.ones(x.shape)
@@ -61,15 +61,10 @@ class SelfWeighted(StackedMethod):
     dependence_remedy = WITH_SANDWICH
 
     def influence(self, model: Autoregression, estimate: Estimate) -> Array:
-        from stablefit.estimators.autoregression.influence import lad_influence
 
         return lad_influence(model, estimate.params, self_weights(model.x, model.order))
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-        from stablefit.estimators.estimate import Estimate
-        from stablefit.estimators.interval_flags import very_heavy_tails
-        from stablefit.estimators.sparsity import median_spread, without
-        from stablefit.solvers.stacks import inverse_gram_each, solve_lad_each
 
         w = self_weights(stack.x, stack.order)
         weighted = stack.rows * w[:, None]

@@ -1,12 +1,17 @@
 """The rows of an autoregression that trimming keeps."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.estimators.autoregression.stack import Stack
+from stablefit.estimators.autoregression.method import Stack
+from stablefit.estimators.sparsity import density_weights
 from stablefit.models.autoregression import Autoregression
+from stablefit.models.design import rounding_of
+from stablefit.solvers.least_squares import inverse_gram
+from stablefit.solvers.stacks import solve_lad_each
+from stablefit.util.arrays import Array
 
 
 def enough(stack: Stack, kept: Array) -> Array:
@@ -44,3 +49,53 @@ def untrimmed_rows(model: Autoregression | Stack, trim: int | None) -> Array:
 def residuals_to_trim(n: int, trim_residuals: int | None) -> int:
     """k^Z, by default Hill's (2013) 0.05 n / log n, rounded."""
     return max(1, round(0.05 * n / math.log(n))) if trim_residuals is None else trim_residuals
+
+
+# Concentration steps for criteria that trim the largest residuals, and so are not convex.
+
+
+_MAX_STEPS = 100
+
+
+def concentrate(
+    stack: Stack, untrimmed: Array, count: int, refit: Callable[[Stack, Array, Array], Array], power: int
+) -> tuple[Array, list[bool]]:
+    """From the LTTAD fit: drop the `count` largest residuals, refit, and repeat until a set of rows recurs.
+
+    Returns, for each series, the refit with the least sum of |residual|^power, and whether the steps ended.
+    """
+    best = coefficients = solve_lad_each(stack.rows, stack.y, enough(stack, untrimmed))[0]
+    least, ended = np.full(len(best), np.inf), np.zeros(len(best), dtype=bool)
+    kept = untrimmed & below_kth_largest(stack.residuals(coefficients), count)
+    seen = kept[:, None]  # the sets of rows so far, for each series whose steps go on
+    for _ in range(_MAX_STEPS):
+        going = np.flatnonzero(~ended)
+        coefficients = refit(stack, enough(stack, seen[:, -1]), coefficients)
+        residuals = stack.residuals(coefficients)
+        kept = untrimmed & below_kth_largest(residuals, count)
+        losses = (np.abs(residuals * kept) ** power).sum(axis=1)
+        better = (losses < least[going]) | np.isinf(least[going])
+        best[going[better]], least[going[better]] = coefficients[better], losses[better]
+        new = np.all(np.any(seen != kept[:, None], axis=2), axis=1)
+        ended[going] = ~new
+        if ended.all():
+            break
+        stack, untrimmed, coefficients = stack.take(new), untrimmed[new], coefficients[new]
+        seen = np.concatenate([seen[new], kept[new, None]], axis=1)
+    return best, ended.tolist()
+
+
+# Each row's share of the error of a weighted LAD fit, for the robust covariances.
+
+
+def lad_influence(model: Autoregression, coefficients: Array, weights: Array) -> Array:
+    """H^-1 w_t Y_t sign(z_t) / 2, where H is the sum of w_t f_t(0) Y_t Y_t' (Powell 1991; Zhu and Ling 2015).
+
+    f_t is the noise's density given the past, so it may follow the volatility.
+    """
+    residuals = model.residuals(coefficients)
+    fitted_exactly = np.abs(residuals) <= 64 * rounding_of(model.y, model.rows, coefficients)
+    # Rows that the fit passes through would add to the density, and nothing to the variance.
+    densities = density_weights(residuals) * np.where(fitted_exactly, 0.1, 1.0)
+    scores = model.rows * weights * np.where(residuals < 0, -0.5, 0.5)
+    return (inverse_gram(model.rows * np.sqrt(weights * densities)) @ scores).T

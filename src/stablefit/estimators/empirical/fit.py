@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from stablefit.compiled.arrays import Array
 from stablefit.estimators.empirical.restrictions import Restrictions
 from stablefit.estimators.empirical.search import Problem, Profile
 from stablefit.estimators.empirical.setup import is_stable
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, flag_if, shape_flags
 from stablefit.estimators.interval_flags import high_leverage, many_restrictions, near_boundary
-from stablefit.laws.levy.family import Family, FamilyLaw
+from stablefit.laws.levy import Family, FamilyLaw
 from stablefit.laws.stable.law import Stable
 from stablefit.models.model import Model
+from stablefit.util.arrays import Array
 
 
 class Overidentification(NamedTuple):

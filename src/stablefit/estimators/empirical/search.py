@@ -14,8 +14,6 @@ from functools import cached_property
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import lean_kernel
 from stablefit.estimators.empirical.restrictions import (
     Restrictions,
     cf_with_slopes,
@@ -23,8 +21,10 @@ from stablefit.estimators.empirical.restrictions import (
     natural_units,
 )
 from stablefit.estimators.maximum_likelihood import inverse_information
+from stablefit.jit.decorators import lean_kernel
 from stablefit.solvers.empirical_likelihood import solve_dual
 from stablefit.solvers.newton import Maximum, make_box, maximise
+from stablefit.util.arrays import Array
 
 _REDUNDANT = 1e-10  # a restriction's variance, relative to the largest
 _LOG_RANGE = 12.0  # a positive parameter stays within this of its start's logarithm

@@ -1,4 +1,4 @@
-"""The choices that come before a fit: the family, and the frequencies."""
+"""The options that empirical likelihood has both for a law and for a regression."""
 
 import math
 from functools import cache, partial
@@ -6,14 +6,57 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.estimators.law import mcculloch
 from stablefit.estimators.law.mle_search import starting_law
 from stablefit.estimators.maximum_likelihood import interior
-from stablefit.laws.levy.family import Family
-from stablefit.laws.levy.known import FAMILIES
+from stablefit.estimators.options import Choice, Number, Numbers, OptionError, option
+from stablefit.laws.levy import FAMILIES, Family
 from stablefit.laws.stable.characteristic import stable_cf
-from stablefit.models.names import ALPHA_FLOOR
+from stablefit.models.model import ALPHA_FLOOR
+from stablefit.util.arrays import Array
+
+
+class Families(Choice):
+    """The name of a built-in family, or a `Family`."""
+
+    def convert(self, value: Any) -> Any:
+        if not isinstance(value, str):
+            if isinstance(value, Family):
+                return value
+        return super().convert(value)
+
+    def check(self, name: str, value: Any) -> Any:
+        try:
+            return super().check(name, value)
+        except OptionError:
+            raise OptionError(
+                f"unknown family {value!r}; give a Family or one of {', '.join(self.words)}"
+            ) from None
+
+    def check_in_config(self, name: str, value: Any) -> Any:
+        return Choice(*self.words).check(name, value)
+
+
+def family_option() -> Any:
+    return option("stable", Families("stable", "nig", "cgmy", "variance_gamma"), "the family of laws to fit")
+
+
+def frequencies_option() -> Any:
+    return option(
+        None,
+        Numbers(positive=True, or_word="grid"),
+        "the points t at which the characteristic function is matched, in units of 1 / scale",
+    )
+
+
+def alpha_max_option() -> Any:
+    return option(
+        2.0, Number(2, 3, closed=True), "how far above 2 the estimate of alpha may go", public=False
+    )
+
+
+# The choices that come before a fit: the family, and the frequencies.
+
 
 _USUAL, _NEAR_NORMAL = np.array([0.1, 1.1, 2.1, 3.1, 4.1]), np.array([0.6, 1.1, 2.1, 3.1, 4.1])  # the paper's
 _DECAYS = np.array([0.12, 0.4, 0.85, 1.5, 2.5])  # of -log |cf| at the frequencies for alpha below 1

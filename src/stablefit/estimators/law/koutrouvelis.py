@@ -5,19 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.deferred import np
+import numpy as np
+
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import shape_flags
+from stablefit.estimators.interval_flags import near_boundary
+from stablefit.estimators.law.mcculloch import match, sample_quantiles
 from stablefit.estimators.law.method import LawMethod
 from stablefit.estimators.method import Theory
-from stablefit.models.names import ALPHA_FLOOR, LAW_NAMES
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.law import Law
-
+from stablefit.models.law import Law
+from stablefit.models.model import ALPHA_FLOOR, LAW_NAMES
+from stablefit.util.arrays import Array
 
 _MODULUS_STEP, _PHASE_STEP = math.pi / 25, math.pi / 50  # the paper's grids: t_k = pi k / 25, u_l = pi l / 50
 _PHASE_POINTS, _MOST_MODULUS_POINTS = 16, 150
@@ -126,9 +125,6 @@ class Koutrouvelis(LawMethod):
         return _shares(model.y, estimate.params, ~np.isnan(estimate.cov.diagonal()))
 
     def estimate(self, model: Law) -> Estimate:
-        from stablefit.estimators.estimate import Estimate
-        from stablefit.estimators.interval_flags import near_boundary
-        from stablefit.estimators.law.mcculloch import match, sample_quantiles
 
         x, fixed = model.y, self.fixed or {}
         alpha, beta, scale, loc = match(sample_quantiles(x), fixed)

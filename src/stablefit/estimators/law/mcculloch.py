@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import remembered
+from stablefit.jit.decorators import remembered
 from stablefit.laws.stable.exact import log_law
-from stablefit.laws.stable.quantiles import quantile
-from stablefit.models.names import ALPHA_FLOOR
+from stablefit.laws.stable.standard import quantile
+from stablefit.models.model import ALPHA_FLOOR
+from stablefit.util.arrays import Array
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 _INVERSE_ALPHAS = 1 / np.geomspace(2, ALPHA_FLOOR, 80)  # the statistics are nearly linear in 1 / alpha

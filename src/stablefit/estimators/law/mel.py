@@ -4,19 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.deferred import np
-from stablefit.estimators.empirical.options import alpha_max_option, family_option, frequencies_option
+import numpy as np
+
+from stablefit.estimators.empirical.fit import EmpiricalEstimate, family_start, fit_restrictions
+from stablefit.estimators.empirical.restrictions import Restrictions, Sample
+from stablefit.estimators.empirical.setup import (
+    alpha_max_option,
+    choose_frequencies,
+    family_option,
+    find_family,
+    frequencies_option,
+    rough_law,
+    stable_start,
+)
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.law.method import LawMethod
 from stablefit.estimators.method import Theory
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.empirical.fit import EmpiricalEstimate
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.laws.levy.family import Family
-    from stablefit.models.law import Law
+from stablefit.estimators.sparsity import sorted_quantile
+from stablefit.laws.levy import Family
+from stablefit.models.law import Law
+from stablefit.solvers.empirical_likelihood import solve_dual
+from stablefit.util.arrays import Array
 
 
 def estimating_functions(x: Array, t: Array, phi: Array) -> Array:
@@ -34,7 +43,6 @@ def log_likelihood_ratio(g: Array) -> float:
     There p_k = 1 / (n (1 + lambda'g_k)), where the multipliers lambda maximise the sum of log(1 +
     lambda'g_k).
     """
-    from stablefit.solvers.empirical_likelihood import solve_dual
 
     multipliers = solve_dual(g).multipliers
     return -float(np.sum(np.log(1 + multipliers @ g)))
@@ -71,15 +79,6 @@ class EmpiricalLikelihood(LawMethod):
         return True
 
     def estimate(self, model: Law) -> Estimate:
-        from stablefit.estimators.empirical.fit import family_start, fit_restrictions
-        from stablefit.estimators.empirical.restrictions import Restrictions, Sample
-        from stablefit.estimators.empirical.setup import (
-            choose_frequencies,
-            find_family,
-            rough_law,
-            stable_start,
-        )
-        from stablefit.estimators.sparsity import sorted_quantile
 
         family = find_family(self.family, self.alpha_max)
         places = {name: j for j, name in enumerate(family.domain)}

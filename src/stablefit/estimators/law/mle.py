@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from stablefit.estimators.deferred import np
-from stablefit.estimators.law.method import LawMethod
-from stablefit.estimators.law.options import parameterization_option
+import numpy as np
+
+from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.law.method import LawMethod, in_s1_form, parameterization_option
+from stablefit.estimators.law.mle_search import maximise_at_s1_location, maximise_likelihood
+from stablefit.estimators.law.rival_search import check_held, maximise_rival
 from stablefit.estimators.method import Theory
 from stablefit.estimators.options import Choice, OptionError, option
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.law import Law
-
+from stablefit.laws.stable.law import Stable
+from stablefit.models.law import Law
+from stablefit.util.arrays import Array
 
 FAMILIES = ("stable", "student", "nig", "normal")
 
@@ -36,7 +36,6 @@ def log_likelihood(x: Array, alpha: float, beta: float, scale: float, loc: float
 
     f is the stable density in the S0 form, at scale 1 and location 0.
     """
-    from stablefit.laws.stable.law import Stable
 
     return float(np.sum(Stable(alpha, beta).logpdf((x - loc) / scale) - np.log(scale)))
 
@@ -62,25 +61,18 @@ class MaximumLikelihood(LawMethod):
         if self.family == "stable":
             super().check_fixed(model)
             return
-        from stablefit.estimators.law.rival_search import check_held
 
         if self.parameterization != "S0":
             raise ValueError(f"only the stable law has an S1 form, and the family is {self.family!r}")
         check_held(self.family, self.fixed or {})
 
     def estimate(self, model: Law) -> Estimate:
-        from stablefit.estimators.law.mle_search import maximise_likelihood
 
         fixed = self.fixed or {}
         if self.family != "stable":
-            from stablefit.estimators.law.rival_search import maximise_rival
-
             return maximise_rival(model.y, self.family, fixed)
         if self.parameterization == "S0":
             return maximise_likelihood(model.y, fixed)
-
-        from stablefit.estimators.law.forms import in_s1_form
-        from stablefit.estimators.law.s1_search import maximise_at_s1_location
 
         forms_differ = fixed.get("beta") != 0 and fixed.get("alpha") != 2
         if "loc" in fixed and forms_differ:

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.deferred import np
+import numpy as np
+
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, flag_if, shape_flags
-from stablefit.estimators.law.method import LawMethod
-from stablefit.estimators.law.options import parameterization_option
+from stablefit.estimators.interval_flags import near_boundary
+from stablefit.estimators.law.mcculloch import covariance, match, sample_quantiles
+from stablefit.estimators.law.method import LawMethod, in_s1_form, parameterization_option
 from stablefit.estimators.method import Theory
-from stablefit.models.names import ALPHA_FLOOR, LAW_NAMES
-
-if TYPE_CHECKING:
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.law import Law
+from stablefit.models.law import Law
+from stablefit.models.model import ALPHA_FLOOR, LAW_NAMES
 
 _FLAT_BEYOND = 0.65  # in |beta|; there nu_beta levels off, and the delta method fails
 
@@ -47,10 +46,6 @@ class Quantiles(LawMethod):
     parameterization: str = parameterization_option()
 
     def estimate(self, model: Law) -> Estimate:
-        from stablefit.estimators.estimate import Estimate
-        from stablefit.estimators.interval_flags import near_boundary
-        from stablefit.estimators.law.forms import in_s1_form
-        from stablefit.estimators.law.mcculloch import covariance, match, sample_quantiles
 
         fixed = self.fixed or {}
         params = match(sample_quantiles(model.y), fixed)

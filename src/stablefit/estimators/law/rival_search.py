@@ -12,18 +12,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.maximum_likelihood import inverse_information
-from stablefit.laws.rivals import nig
-from stablefit.laws.rivals.base import Rival
-from stablefit.laws.rivals.known import RIVALS
-from stablefit.laws.rivals.normal import Normal
-from stablefit.laws.rivals.student import Student
+from stablefit.laws import nig
+from stablefit.laws.catalogue import RIVALS
+from stablefit.laws.rivals import Normal, Rival, Student
 from stablefit.models.design import typical_size
 from stablefit.models.model import Model
 from stablefit.solvers.newton import make_box, maximise
+from stablefit.util.arrays import Array
 
 Fixed = Mapping[str, float]
 

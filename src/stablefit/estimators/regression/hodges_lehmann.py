@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.deferred import np
+import numpy as np
+
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import MEDIAN, Theory
 from stablefit.estimators.regression import rank
 from stablefit.estimators.regression.method import RankMethod
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.estimators.regression.rank_statistic import Problem
-    from stablefit.models.regression import Regression
-
+from stablefit.estimators.regression.rank_start import RankStart
+from stablefit.estimators.regression.rank_statistic import Problem, minimise, squared_statistic
+from stablefit.models.regression import Regression
+from stablefit.util.arrays import Array
 
 _RESTARTS = 20
 _NEGLIGIBLE = 1e-4  # in |Delta|^2, which is about the squared distance in standard errors
@@ -29,7 +27,6 @@ def objective(y: Array, X: Array, beta: Array, J: Callable[[Array], Array]) -> f
 
 def _search(problem: Problem, move: Array) -> bool:
     """Improve `move` in place. Returns whether the restarts stopped helping."""
-    from stablefit.estimators.regression.rank_statistic import minimise, squared_statistic
 
     least = squared_statistic(move, problem)
     for restart in range(_RESTARTS):
@@ -62,7 +59,6 @@ class HodgesLehmann(RankMethod):
         return self.estimate_batch([model])[0]
 
     def estimate_batch(self, models: Sequence[Regression]) -> list[Estimate]:
-        from stablefit.estimators.regression.rank_start import RankStart
 
         start = RankStart(models, self.scores)
         moves = np.zeros(start.slopes.shape)

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from stablefit.estimators.deferred import np
+import numpy as np
+from scipy.special import ndtri
+
+from stablefit.estimators.estimate import Estimate, LazyEstimate
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.method import MEDIAN, Theory
 from stablefit.estimators.options import Number, option
-from stablefit.estimators.regression.data_options import weights_option
 from stablefit.estimators.regression.method import RegressionMethod
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.regression import Regression
-    from stablefit.solvers.lad_descent import Vertex
+from stablefit.estimators.regression.options import weights_option
+from stablefit.estimators.sparsity import density_weights, median_spread, sorted_quantile
+from stablefit.models.design import rounding_of
+from stablefit.models.regression import Regression, WeightedRegression, weighted
+from stablefit.solvers.lad import solve_lad
+from stablefit.solvers.lad_descent import Vertex
+from stablefit.solvers.least_squares import inverse_gram
+from stablefit.util.arrays import Array
 
 _ROWS_BEYOND, _ROWS_A_COEFFICIENT = 10, 5  # that a quantile's intervals need on its thinner side
 
@@ -67,15 +72,11 @@ class LeastAbsoluteDeviations(RegressionMethod):
         model = super().model_of(*data, columns=columns)
         if self.weights is None:
             return model
-        from stablefit.models.unequal_spread import WeightedRegression
 
         return WeightedRegression(model, self.weights)
 
     def influence(self, model: Regression, estimate: Estimate) -> Array | None:
         """H^-1 x_i (tau - [r_i < 0]), where H is the sum of f_i(0) x_i x_i' (Powell 1991)."""
-        from stablefit.estimators.regression.quantile_density import density_terms
-        from stablefit.models.design import rounding_of
-        from stablefit.models.unequal_spread import weighted
 
         (rows, _, multipliers), tau = weighted(model), self.quantile
         residuals = model.residuals(estimate.params)
@@ -92,9 +93,6 @@ class LeastAbsoluteDeviations(RegressionMethod):
         return (model.design.to_data_units @ np.linalg.solve((rows * densities) @ rows.T, rows * signs)).T
 
     def _covariance(self, model: Regression, vertex: Vertex) -> Array:
-        from stablefit.estimators.regression.quantile_density import quantile_spread
-        from stablefit.models.unequal_spread import weighted
-        from stablefit.solvers.least_squares import inverse_gram
 
         (rows, y, _), back = weighted(model), model.design.to_data_units
         # The interpolated rows are zero by construction, and would inflate the density there.
@@ -104,9 +102,6 @@ class LeastAbsoluteDeviations(RegressionMethod):
             return back @ (inverse_gram(rows) * spread * spread) @ back.T
 
     def estimate(self, model: Regression) -> Estimate:
-        from stablefit.estimators.lazy import LazyEstimate
-        from stablefit.models.unequal_spread import weighted
-        from stablefit.solvers.lad import solve_lad
 
         (rows, y, _), tau = weighted(model), self.quantile
         vertex = solve_lad(rows, y, quantile=tau)
@@ -118,3 +113,49 @@ class LeastAbsoluteDeviations(RegressionMethod):
             converged=vertex.optimal,
             flags=flag_if(few and tau != 0.5, Flag.EXTREME_QUANTILE),
         )
+
+
+# The noise's density at one of its quantiles, which sets the precision of a quantile regression.
+#
+# Away from the median, a heavy-tailed density falls so steeply that a kernel of even width overstates it. These
+# estimates take as many residuals from each side instead.
+
+
+_WIDEST = 0.6  # the window's share of the nearer tail
+
+
+def half_window(tau: float, n: int) -> float:
+    """Hall and Sheather's (1988) h for 95% intervals, but kept clear of the extreme residuals."""
+    x = float(ndtri(tau))
+    density = math.exp(-x * x / 2) / math.sqrt(2 * math.pi)
+    h = (1.96**2 * 1.5 * density**2 / (2 * x * x + 1) / n) ** (1 / 3)
+    return min(h, _WIDEST * min(tau, 1 - tau))
+
+
+def sparsity(residuals: Array, tau: float) -> float:
+    """1 / f(Q(tau)), as Siddiqui's (1960) quotient (Q(tau + h) - Q(tau - h)) / 2 h.
+
+    It is NaN if those two are tied, or if no residual lies between them.
+    """
+    ordered, h = np.sort(residuals), half_window(tau, residuals.size)
+    if 2 * h * residuals.size < 1:
+        return math.nan
+    gap = sorted_quantile(ordered, tau + h) - sorted_quantile(ordered, tau - h)
+    return gap / (2 * h) if gap > 1e-9 * np.median(np.abs(ordered)) else math.nan
+
+
+def quantile_spread(residuals: Array, tau: float) -> float:
+    """sqrt(tau (1 - tau)) / f(0), for residuals whose quantile tau is zero."""
+    if tau == 0.5:
+        return median_spread(residuals)
+    return math.sqrt(tau * (1 - tau)) * sparsity(residuals, tau)
+
+
+def density_terms(residuals: Array, tau: float, fitted_exactly: Array) -> Array:
+    """Terms w_i such that the sum of w_i x_i x_i' estimates that of f_i(0) x_i x_i'."""
+    if tau == 0.5:
+        return density_weights(residuals)
+    n = residuals.size
+    levels = (residuals.argsort().argsort() + 0.5) / n
+    kernel = np.exp(-0.5 * np.minimum(np.abs(levels - tau) / half_window(tau, n), 30.0) ** 2)
+    return kernel / kernel.mean() / sparsity(residuals[~fitted_exactly], tau)

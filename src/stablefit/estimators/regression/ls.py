@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from stablefit.estimators.deferred import np
+import numpy as np
+
+from stablefit.estimators.estimate import Estimate, student_df
 from stablefit.estimators.method import MEAN, Theory
-from stablefit.estimators.regression.data_options import weights_option
 from stablefit.estimators.regression.method import RegressionMethod
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.regression import Regression
+from stablefit.estimators.regression.options import weights_option
+from stablefit.estimators.units import in_data_units
+from stablefit.models.regression import Regression, WeightedRegression, weighted
+from stablefit.solvers.least_squares import inverse_gram, least_squares
+from stablefit.util.arrays import Array
 
 
 def objective(y: Array, X: Array, const: float, b: Array, w: Array | float = 1.0) -> float:
@@ -52,24 +53,17 @@ class LeastSquares(RegressionMethod):
         model = super().model_of(*data, columns=columns)
         if self.weights is None:
             return model
-        from stablefit.models.unequal_spread import WeightedRegression
 
         return WeightedRegression(model, np.sqrt(self.weights))
 
     def influence(self, model: Regression, estimate: Estimate) -> Array:
         """(X'W X)^-1 x_i w_i r_i (White 1980)."""
-        from stablefit.models.unequal_spread import weighted
-        from stablefit.solvers.least_squares import inverse_gram
 
         rows, _, multipliers = weighted(model)
         residuals = model.residuals(estimate.params) * multipliers
         return (model.design.to_data_units @ inverse_gram(rows) @ (rows * residuals)).T
 
     def estimate(self, model: Regression) -> Estimate:
-        from stablefit.estimators.estimate import Estimate, student_df
-        from stablefit.estimators.units import in_data_units
-        from stablefit.models.unequal_spread import weighted
-        from stablefit.solvers.least_squares import least_squares
 
         rows, y, _ = weighted(model)
         unit = float(np.abs(y).max())

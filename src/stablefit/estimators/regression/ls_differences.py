@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.deferred import np
+import numpy as np
+
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import LOCATION, Theory
+from stablefit.estimators.regression.differences import Differences
 from stablefit.estimators.regression.method import SlopesMethod
 from stablefit.estimators.regression.options import moment_order_option
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.regression import Regression
+from stablefit.models.regression import Regression
+from stablefit.solvers.least_squares import least_squares
+from stablefit.util.arrays import Array
 
 
 def objective(y: Array, X: Array, mu: Array) -> float:
@@ -33,8 +33,6 @@ class LeastSquaresOnDifferences(SlopesMethod):
     r: float = moment_order_option()
 
     def estimate(self, model: Regression) -> Estimate:
-        from stablefit.estimators.regression.differences import Differences
-        from stablefit.solvers.least_squares import least_squares
 
         data = Differences(model)
         return data.complete(least_squares(data.rows, data.y)[0], r=self.r)

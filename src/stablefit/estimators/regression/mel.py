@@ -4,21 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from stablefit.estimators.deferred import np
-from stablefit.estimators.empirical.options import alpha_max_option, family_option, frequencies_option
+import numpy as np
+
+from stablefit.estimators.empirical.fit import EmpiricalEstimate, family_start, fit_restrictions
+from stablefit.estimators.empirical.restrictions import (
+    Equation,
+    Restrictions,
+    WithConstant,
+    first_stage,
+    instrument_rows,
+)
+from stablefit.estimators.empirical.setup import (
+    alpha_max_option,
+    choose_frequencies,
+    family_option,
+    find_family,
+    frequencies_option,
+    is_stable,
+)
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Columns, Function, NamedValues, Numbers, option
 from stablefit.estimators.regression.method import RegressionMethod
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.empirical.fit import EmpiricalEstimate
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.laws.levy.family import Family
-    from stablefit.models.regression import Regression
-
+from stablefit.laws.levy import Family
+from stablefit.models.regression import Regression
+from stablefit.util.arrays import Array
 
 # Each instrument repeats every restriction, and those at high frequencies add only noise to the slopes.
 _FEW_FREQUENCIES = (0.3, 1.1)
@@ -78,7 +90,6 @@ class EmpiricalLikelihood(RegressionMethod):
         }
 
     def _instruments(self, model: Regression, slopes: Array) -> Array:
-        from stablefit.estimators.empirical.equation import instrument_rows
 
         if not isinstance(self.instruments, str):
             return instrument_rows(self.instruments, model.intercept)
@@ -96,15 +107,6 @@ class EmpiricalLikelihood(RegressionMethod):
         return True
 
     def estimate(self, model: Regression) -> Estimate:
-        from stablefit.estimators.empirical.equation import (
-            Equation,
-            WithConstant,
-            first_stage,
-            instrument_rows,
-        )
-        from stablefit.estimators.empirical.fit import family_start, fit_restrictions
-        from stablefit.estimators.empirical.restrictions import Restrictions
-        from stablefit.estimators.empirical.setup import choose_frequencies, find_family, is_stable
 
         family, fixed = find_family(self.family, self.alpha_max), self.fixed or {}
         if family.location is None and model.intercept:

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from stablefit.estimators.method import Method
 from stablefit.estimators.options import Switch, option
 from stablefit.estimators.regression.options import scores_option
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.regression.rank_start import RankEstimate
-    from stablefit.laws.stable.law import Stable
-    from stablefit.models.regression import Regression
+from stablefit.estimators.regression.rank_start import RankEstimate, rank_influence
+from stablefit.laws.stable.law import Stable
+from stablefit.models.regression import Regression
+from stablefit.util.arrays import Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +21,6 @@ class RegressionMethod(Method["Regression"]):
     intercept: bool = option(True, Switch(), "whether the model has a constant")
 
     def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Regression:
-        from stablefit.models.regression import Regression
 
         y, X = data
         return Regression(y, X, self.intercept, columns)
@@ -52,6 +48,5 @@ class RankMethod(SlopesMethod):
     scores: str | Stable = scores_option("adaptive")
 
     def influence(self, model: Regression, estimate: RankEstimate) -> Array:
-        from stablefit.estimators.regression.rank_influence import rank_influence
 
         return rank_influence(model, estimate)

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.deferred import np
+import numpy as np
+
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import NamedValues, Numbers, OptionError, Switch, option
-from stablefit.estimators.regression.data_options import NamedColumns, Variables
 from stablefit.estimators.regression.method import RegressionMethod
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.regression import Regression
-
+from stablefit.estimators.regression.mle_scale import maximise_with_scale
+from stablefit.estimators.regression.mle_search import maximise_holding
+from stablefit.estimators.regression.options import NamedColumns, Variables
+from stablefit.laws.stable.law import Stable
+from stablefit.models.regression import Regression, ScaleRegression
+from stablefit.util.arrays import Array
 
 _NEAR = 4.0  # in log-likelihood
 
@@ -26,7 +26,6 @@ def log_likelihood(
     y: Array, X: Array, const: float, mu: Array, alpha: float, beta: float, sigma: Array | float
 ) -> float:
     """The sum of log f((y_j - const - x_j'mu) / sigma; alpha, beta) - log(sigma), with f the S0 density."""
-    from stablefit.laws.stable.law import Stable
 
     return float(np.sum(Stable(alpha, beta).logpdf((y - const - X @ mu) / sigma) - np.log(sigma)))
 
@@ -73,7 +72,6 @@ class MaximumLikelihood(RegressionMethod):
         model = super().model_of(*data, columns=columns)
         if self.scale_on is None:
             return model
-        from stablefit.models.unequal_spread import ScaleRegression
 
         return ScaleRegression(model, self.scale_on.values, self.scale_on.names)
 
@@ -97,11 +95,7 @@ class MaximumLikelihood(RegressionMethod):
         return max(near, replace(held, start=None).estimate(model), key=lambda each: each.llf)
 
     def estimate(self, model: Regression) -> Estimate:
-        from stablefit.estimators.regression.mle_fixed import maximise_holding
-        from stablefit.models.unequal_spread import ScaleRegression
 
         if isinstance(model, ScaleRegression):
-            from stablefit.estimators.regression.mle_scale import maximise_with_scale
-
             return maximise_with_scale(model, self.fixed or {}, self.start)
         return maximise_holding(model, self.fixed or {}, self.start, self.one_step)

@@ -13,20 +13,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
-from stablefit.compiled.arrays import Array
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.interval_flags import few_rows, high_leverage, sharp_peak
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import SPIKY_BELOW, search, search_box, to_estimate
-from stablefit.estimators.regression.mle_fixed import maximise_holding
-from stablefit.estimators.regression.small_samples import overfitting
+from stablefit.estimators.regression.mle_search import maximise_holding, overfitting
 from stablefit.laws.stable import fast
 from stablefit.models.design import Design, rounding_of, standard_design, typical_size
-from stablefit.models.names import NOISE_NAMES
-from stablefit.models.regression import Regression
-from stablefit.models.unequal_spread import ScaleRegression
+from stablefit.models.model import NOISE_NAMES
+from stablefit.models.regression import Regression, ScaleRegression
 from stablefit.solvers.lad import solve_lad
+from stablefit.util.arrays import Array
 
 _LONGEST_STEP, _WIDEST = 1.5, 40.0  # of g, for regressors that span about 1
 _COLLAPSED = 1e-6  # a row's scale, as a share of the scale that it started with

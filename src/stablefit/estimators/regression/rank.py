@@ -5,17 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.deferred import np
+import numpy as np
+
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.method import MEDIAN, Theory
 from stablefit.estimators.regression.method import RankMethod
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.models.regression import Regression
+from stablefit.estimators.regression.rank_start import RankStart
+from stablefit.models.regression import Regression
+from stablefit.util.arrays import Array
 
 
 def standardisation(X: Array) -> Array:
@@ -76,7 +75,6 @@ class OneStepRanks(RankMethod):
         return self.estimate_batch([model])[0]
 
     def estimate_batch(self, models: Sequence[Regression]) -> list[Estimate]:
-        from stablefit.estimators.regression.rank_start import RankStart
 
         start = RankStart(models, self.scores)
         if self.scores == "laplace":

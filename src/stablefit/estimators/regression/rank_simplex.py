@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from stablefit.estimators.deferred import np
+import numpy as np
+
+from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.method import Theory
 from stablefit.estimators.options import Number, Switch, Whole, option
 from stablefit.estimators.regression.method import SlopesMethod
 from stablefit.estimators.regression.options import scores_option
-
-if TYPE_CHECKING:
-    from stablefit.compiled.arrays import Array
-    from stablefit.estimators.estimate import Estimate
-    from stablefit.laws.stable.law import Stable
-    from stablefit.models.regression import Regression
+from stablefit.estimators.regression.rank_start import RankStart, Whitened
+from stablefit.estimators.regression.rank_statistic import minimise
+from stablefit.estimators.regression.scores import checked_scores
+from stablefit.laws.stable.law import Stable
+from stablefit.models.regression import Regression
+from stablefit.util.arrays import Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +41,6 @@ class RankSimplex(SlopesMethod):
 
     def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Regression:
         """It estimates the slopes alone."""
-        from stablefit.models.regression import Regression
 
         y, X = data
         return Regression(y, X, False, columns)
@@ -49,10 +49,6 @@ class RankSimplex(SlopesMethod):
         return self.estimate_batch([model])[0]
 
     def estimate_batch(self, models: Sequence[Regression]) -> list[Estimate]:
-        from stablefit.estimators.estimate import Estimate, no_covariance
-        from stablefit.estimators.regression.rank_start import RankStart, Whitened
-        from stablefit.estimators.regression.rank_statistic import minimise
-        from stablefit.estimators.regression.scores import checked_scores
 
         names = models[0].columns
         slopes = np.zeros((len(models), len(names)))

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import helper, kernel, lean_helper
-from stablefit.compiled.lanes import dot
-from stablefit.compiled.ranks import count_below, room_for_ranks
-from stablefit.compiled.sorting import sorting_order
+from stablefit.jit.decorators import helper, kernel, lean_helper
+from stablefit.jit.sorting import count_below, room_for_ranks, sorting_order
+from stablefit.jit.vectors import dot
 from stablefit.solvers.nelder_mead import nelder_mead
+from stablefit.util.arrays import Array
 
 _COUNT_UP_TO = 256  # for so few, counting the smaller residuals is quicker than sorting
 _EVEN_STEPS, _STEPS = 48, 160

@@ -13,13 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import expit, ndtri
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import FitWarning
 from stablefit.estimators.regression import options
-from stablefit.laws.stable.information import core_width
+from stablefit.laws.stable.information import core_width, natural_slope
 from stablefit.laws.stable.law import Stable
-from stablefit.laws.stable.score import natural_slope
 from stablefit.laws.stable.standard import natural_log_law, stretch
+from stablefit.util.arrays import Array
 
 _REACH = 24.0  # in s
 _STEP = 0.025  # between a stable law's knots, in asinh(x / width)

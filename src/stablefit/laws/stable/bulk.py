@@ -10,13 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.interpolation import WORTHWHILE, asinh_axis, interpolate
+from stablefit.jit.interpolation import WORTHWHILE, asinh_axis, interpolate
 from stablefit.laws.stable import shared_grid
-from stablefit.laws.stable.batches import by_law
-from stablefit.laws.stable.quantiles import natural_quantile
 from stablefit.laws.stable.shift import spike_width
-from stablefit.laws.stable.standard import is_s1, natural_log_law, shift, stretch
+from stablefit.laws.stable.standard import by_law, is_s1, natural_log_law, natural_quantile, shift, stretch
+from stablefit.util.arrays import Array
 
 Function = Callable[[Array, Any, Any], Array]  # of points, alpha and beta
 

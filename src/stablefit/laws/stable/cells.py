@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stablefit.compiled.arrays import Array, Integers
-from stablefit.compiled.decorators import remembered
+from stablefit.jit.decorators import remembered
 from stablefit.laws.stable.exact import log_law
 from stablefit.laws.stable.shift import spike_width
+from stablefit.util.arrays import Array, Integers
 
 S1_BELOW = 0.625
 ALPHA_EDGES = np.array([0.2, 0.25, 0.3, 0.4, 0.5, S1_BELOW, 0.75, 0.9, 1.15, 1.45, 1.75, 2.0])

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import kernel
+from stablefit.jit.decorators import kernel
+from stablefit.util.arrays import Array
 
 
 @kernel

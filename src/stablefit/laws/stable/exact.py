@@ -8,10 +8,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import lean_helper, lean_kernel
+from stablefit.jit.decorators import lean_helper, lean_kernel
 from stablefit.laws.stable.shift import tangent
 from stablefit.laws.stable.zolotarev import WORK_SIZE, Angles, angles, integral
+from stablefit.util.arrays import Array
 
 # The integral loses digits like 1 / |alpha - 1|, but the S0 law is analytic in alpha. So within
 # this distance of 1 we interpolate between four laws outside it.

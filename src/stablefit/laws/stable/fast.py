@@ -8,9 +8,9 @@ from bisect import bisect_right
 
 import numpy as np
 
-from stablefit.compiled import lanes, simd
-from stablefit.compiled.arrays import Array, Integers
-from stablefit.compiled.decorators import inlined, lean_helper, lean_kernel
+from stablefit.jit import vectors as lanes
+from stablefit.jit import vectors as simd
+from stablefit.jit.decorators import inlined, lean_helper, lean_kernel
 from stablefit.laws.stable.cells import (
     ALPHA_EDGES,
     EXACT,
@@ -24,7 +24,8 @@ from stablefit.laws.stable.cells import (
     Tree,
 )
 from stablefit.laws.stable.exact import log_law
-from stablefit.laws.stable.score import point_steps, stencil
+from stablefit.laws.stable.information import point_steps, stencil
+from stablefit.util.arrays import Array, Integers
 
 # Rows of the result: log f, and its derivatives in the coordinate u, in alpha and in beta.
 VALUE, U, A, B, UU, UA, UB, AA, AB, BB = range(10)

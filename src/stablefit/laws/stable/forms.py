@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.laws.stable.shift import tangent
 from stablefit.laws.stable.standard import shift
+from stablefit.util.arrays import Array
 
 FORMS = ("S0", "S1")
 

@@ -8,18 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stablefit.compiled.arrays import Array
 from stablefit.laws.base import Law, Size, as_generator
 from stablefit.laws.density import Density
 from stablefit.laws.parameters import FINITE, POSITIVE, Domain
 from stablefit.laws.stable import bulk, summaries
-from stablefit.laws.stable.batches import by_law, to_natural_each
 from stablefit.laws.stable.characteristic import stable_cf
 from stablefit.laws.stable.draws import draw
 from stablefit.laws.stable.forms import checked_form, drift_at_one, location_gap
-from stablefit.laws.stable.information import fisher_information
-from stablefit.laws.stable.score import natural_score
-from stablefit.laws.stable.standard import from_natural, shift, to_natural
+from stablefit.laws.stable.information import fisher_information, natural_score
+from stablefit.laws.stable.standard import by_law, from_natural, shift, to_natural, to_natural_each
+from stablefit.util.arrays import Array
 
 _DOMAINS = {
     "alpha": Domain("in (0, 2]", lambda value: (value > 0) & (value <= 2)),

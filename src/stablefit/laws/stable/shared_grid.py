@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from stablefit.compiled import simd
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import lean_helper, lean_kernel
+from stablefit.jit import vectors as simd
+from stablefit.jit.decorators import lean_helper, lean_kernel
 from stablefit.laws.stable.shift import tangent
 from stablefit.laws.stable.zolotarev import Angles, angles, exponent
+from stablefit.util.arrays import Array
 
 _NODES, _BLOCKS = 32, 192  # nodes in a block, and blocks on each side of y = 0
 _STEP = 0.2  # in log g, where that is steepest

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablefit.compiled.arrays import Array
+from stablefit.util.arrays import Array
 
 _PI = Decimal("3.14159265358979323846264338327950288419716939937510")
 

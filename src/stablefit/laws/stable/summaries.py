@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.laws.base import standard_shortfall
 from stablefit.laws.density import Density
-from stablefit.laws.stable.quantiles import natural_quantile
 from stablefit.laws.stable.shift import spike_width
-from stablefit.laws.stable.standard import is_s1, natural_log_law
+from stablefit.laws.stable.standard import is_s1, natural_log_law, natural_quantile
+from stablefit.util.arrays import Array
 
 
 def density(alpha: float, beta: float) -> Density:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.laws.stable.law import Stable
 from stablefit.laws.stable.shift import tangent
+from stablefit.util.arrays import Array
 
 
 def weighted_sum(law: Stable, weights: Array) -> Stable:

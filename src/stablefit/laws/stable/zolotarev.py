@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled import simd
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.decorators import inlined, lean_helper
+from stablefit.jit import vectors as simd
+from stablefit.jit.decorators import inlined, lean_helper
+from stablefit.util.arrays import Array
 
 ORDER = 32
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(ORDER)

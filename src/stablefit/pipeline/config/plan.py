@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from stablefit.estimators.catalogue import find_method
-from stablefit.models.names import LAW_NAMES, NOISE_NAMES
+from stablefit.models.model import LAW_NAMES, NOISE_NAMES
 from stablefit.pipeline.config.cells import GENERATOR, design_of, expand, truth
 from stablefit.pipeline.own_hash import own_hash
 

@@ -9,11 +9,11 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.pipeline.config.cells import matches
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.config.reading import mistake, not_among
 from stablefit.pipeline.config.statistics import statistics_of
+from stablefit.util.atomic import PathLike
 
 _COLUMNS = ("estimator", "parameter", "statistic", "value")
 _OPTIONAL = ("scale", "replications", "note")

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from stablefit.estimators.catalogue import METHODS, find_method, methods_of
-from stablefit.models.names import slope_names
+from stablefit.models.model import slope_names
 from stablefit.pipeline.config.cells import design_of, expand, identity, matches, nest, part
 from stablefit.pipeline.config.findings import check_findings, measures
 from stablefit.pipeline.config.plan import SOURCE_SECTIONS, estimator_of, listed

@@ -8,15 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from stablefit.compiled.arrays import Array
+from stablefit.display.style import COLOURS, DASHES, GREY, SKY
 from stablefit.errors import ConfigError
-from stablefit.inference.style import COLOURS, DASHES, GREY, SKY
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.exhibits.layout import Level, all_failed, level, ordered_levels
 from stablefit.pipeline.exhibits.markup import to_matplotlib
 from stablefit.pipeline.exhibits.panels import beyond_axis, facets, footnote, remark
 from stablefit.pipeline.steps.values import Results, Value
+from stablefit.util.arrays import Array
 
 _MARKERS = "os^Dv<>"
 _ZOOM_SHADE = SKY + "22"

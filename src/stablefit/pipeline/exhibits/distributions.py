@@ -9,18 +9,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.atomic import PathLike
+from stablefit.display.plots import normal_qq
+from stablefit.display.style import BLUE, GREY, SKY, VERMILION
 from stablefit.errors import ConfigError
 from stablefit.estimators.sparsity import bandwidth, kernel_curve
-from stablefit.inference.plots import normal_qq
-from stablefit.inference.style import BLUE, GREY, SKY, VERMILION
 from stablefit.pipeline.exhibits.draws import Draws, select_draws
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.exhibits.markup import to_matplotlib
 from stablefit.pipeline.exhibits.panels import Panel, beyond_axis, facets, footnote, remark
 from stablefit.pipeline.exhibits.zip_plot import draw_zips
 from stablefit.pipeline.steps.values import Results
+from stablefit.util.arrays import Array
+from stablefit.util.atomic import PathLike
 
 Window = tuple[float, float]  # the ends of an axis
 _BOX_FILL = "#B5DEF5"

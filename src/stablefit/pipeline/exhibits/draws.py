@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.atomic import PathLike
 from stablefit.pipeline.config.cells import identity, matches
 from stablefit.pipeline.steps.replications import read_replications
 from stablefit.pipeline.steps.values import Results
+from stablefit.util.arrays import Array
+from stablefit.util.atomic import PathLike
 
 
 class Draws(NamedTuple):

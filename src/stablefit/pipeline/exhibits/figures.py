@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from stablefit.compiled.atomic import PathLike, atomic
-from stablefit.inference.plots import PANELS
-from stablefit.inference.style import WIDTH, fixed_layout
+from stablefit.display.plots import PANELS
+from stablefit.display.style import WIDTH, fixed_layout
 from stablefit.pipeline.exhibits.curves import draw_curves
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.exhibits.markup import to_matplotlib
 from stablefit.pipeline.exhibits.panels import grid_of, set_title
 from stablefit.pipeline.steps.values import read_results
+from stablefit.util.atomic import PathLike, atomic
 
 
 def _notice(text: str) -> Figure:

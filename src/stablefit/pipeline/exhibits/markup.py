@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from functools import cache
 from xml.etree import ElementTree
 
-from stablefit.inference.latex import escape_latex, formula_latex
+from stablefit.display.latex import escape_latex, formula_latex
 
 _PIECES = re.compile(
     r"\\(?P<dollar>\$)|\$\$(?P<display>[^$]+)\$\$|\$(?P<math>[^\s$](?:[^$]*[^\s$\\])?)\$(?!\d)|`(?P<code>[^`]+)`"

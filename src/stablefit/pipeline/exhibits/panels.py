@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stablefit.inference.style import GREY, WIDTH
+from stablefit.display.style import GREY, WIDTH
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.exhibits.layout import Level, level, ordered_levels

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.steps.replications import read_replications
 from stablefit.pipeline.steps.values import Results
 from stablefit.pipeline.verdicts.measures import measure
 from stablefit.pipeline.verdicts.run import Run
+from stablefit.util.atomic import PathLike
 
 
 def ratio_errors(

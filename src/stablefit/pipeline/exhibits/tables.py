@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import groupby, product
 from typing import Any, NamedTuple
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.config.plan import listed
@@ -14,6 +13,7 @@ from stablefit.pipeline.exhibits.labels import Labels, format_number
 from stablefit.pipeline.exhibits.layout import Level, all_failed, level, ordered_levels
 from stablefit.pipeline.files import read_csv, write_csv
 from stablefit.pipeline.steps.values import Results, Value
+from stablefit.util.atomic import PathLike
 
 
 class Row(NamedTuple):

@@ -6,9 +6,9 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from stablefit.compiled.atomic import PathLike
-from stablefit.inference.latex import escape_latex
+from stablefit.display.latex import escape_latex
 from stablefit.pipeline.exhibits.markup import to_html, to_latex, to_markdown, to_plain
+from stablefit.util.atomic import PathLike
 
 
 class Latex(str):

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.inference.style import GREY, SKY, VERMILION
+from stablefit.display.style import GREY, SKY, VERMILION
 from stablefit.pipeline.exhibits.draws import Draws
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.exhibits.markup import to_matplotlib
 from stablefit.pipeline.exhibits.panels import Panel, remark
+from stablefit.util.arrays import Array
 
 _Z = NormalDist().inv_cdf(0.975)
 

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from stablefit.compiled.atomic import PathLike, write_text
 from stablefit.pipeline.exhibits.labels import enumeration, sentence
 from stablefit.pipeline.exhibits.templates import render
 from stablefit.pipeline.report import provenance
@@ -17,6 +16,7 @@ from stablefit.pipeline.report.fonts import scripts_in
 from stablefit.pipeline.report.widths import fitted_parts
 from stablefit.pipeline.verdicts.claims import CLAIM_VERDICTS
 from stablefit.pipeline.verdicts.rules import VERDICTS
+from stablefit.util.atomic import PathLike, write_text
 
 _LINES_OF_FINDINGS = 55  # up to so many claims and errors are scaled to one page of the PDF
 _TABLE_TEST = (

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from stablefit.inference.style import GREY, WIDTH
+from stablefit.display.style import GREY, WIDTH
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.exhibits.markup import to_matplotlib, to_plain
 from stablefit.pipeline.report.findings import read_findings, short_title

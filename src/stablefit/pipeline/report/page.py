@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
-from stablefit.compiled.atomic import atomic, write_text
+from stablefit.display.style import house_style
 from stablefit.errors import ConfigError
-from stablefit.inference.style import house_style
 from stablefit.pipeline.config.loading import load_plan
 from stablefit.pipeline.exhibits.labels import sentence
 from stablefit.pipeline.exhibits.templates import render
@@ -20,6 +19,7 @@ from stablefit.pipeline.report.documents import tally
 from stablefit.pipeline.report.overview import draw_overview
 from stablefit.pipeline.verdicts.claims import CLAIM_VERDICTS
 from stablefit.pipeline.verdicts.rules import VERDICTS
+from stablefit.util.atomic import atomic, write_text
 
 # A figure that another machine may round otherwise: one with decimals, an exponent or a thousands' comma.
 _ROUNDED = re.compile(r"(\d[\d,]*\.\d+(?:e[-+]\d+)?|\d+e[-+]\d+|\d{1,3}(?:,\d{3})+)")

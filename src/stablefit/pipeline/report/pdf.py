@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from stablefit.compiled.atomic import PathLike, atomic
+from stablefit.util.atomic import PathLike, atomic
 
 _LATEXMK = ("-norc", "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error")
 _UNICODE_WANTED = "% !TEX program = xelatex"  # the first line of a source with other scripts

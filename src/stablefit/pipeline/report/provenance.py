@@ -9,8 +9,8 @@ from hashlib import sha256
 from importlib.metadata import distribution, version
 from pathlib import Path
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.pipeline.files import read_csv
+from stablefit.util.atomic import PathLike
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _LIBRARIES = ("stablefit", "snakemake", "numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib")

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.errors import ConfigError
 from stablefit.estimators.flags import Flag
 from stablefit.estimators.method import LOCATION
-from stablefit.models.names import LAW_NAMES
+from stablefit.models.model import LAW_NAMES
 from stablefit.pipeline.config.cells import GENERATOR, Cell, identity, noise_parameters, truth
 from stablefit.pipeline.steps import measures, theory
 from stablefit.pipeline.steps.measures import Measures, mean_of
@@ -19,6 +18,7 @@ from stablefit.pipeline.steps.own_statistic import own_statistic
 from stablefit.pipeline.steps.replications import Replications, read_replications
 from stablefit.pipeline.steps.seeds import generator, stream_key
 from stablefit.pipeline.steps.values import Results, Value
+from stablefit.util.atomic import PathLike
 
 _NOTES = 10  # causes of failure that the report lists
 _POSITIVE = ("alpha", "scale", "noise.alpha", "noise.scale")  # of our models, so nobody tests them for zero

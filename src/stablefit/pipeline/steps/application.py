@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.atomic import PathLike, atomic
 from stablefit.data.series import read_series
 from stablefit.errors import ConfigError, DataError, FitWarning
 from stablefit.estimators.autoregression.correlations import gaussian_aic
@@ -19,16 +17,17 @@ from stablefit.estimators.catalogue import find_method
 from stablefit.fitting.autoregression import fit_ar
 from stablefit.fitting.law import fit_law
 from stablefit.fitting.regression import fit_regression
-from stablefit.inference.correlograms import limit_constant
-from stablefit.inference.diagnostics import diagnose
+from stablefit.fitting.results.fit import Fit
+from stablefit.inference.diagnostics import diagnose, limit_constant
 from stablefit.inference.intervals import interval_table, normal_intervals
-from stablefit.inference.results.fit import Fit
-from stablefit.models.names import LAW_NAMES, slope_names
+from stablefit.models.model import LAW_NAMES, slope_names
 from stablefit.pipeline.config.cells import ARRAYS, options_for
 from stablefit.pipeline.files import read_json
 from stablefit.pipeline.steps.own_estimator import STATISTICAL_FAILURES, OwnEstimator
 from stablefit.pipeline.steps.seeds import generator, stream_key
 from stablefit.pipeline.steps.values import Results, Value
+from stablefit.util.arrays import Array
+from stablefit.util.atomic import PathLike, atomic
 
 # For each model, how a table with the response in its first column is fitted.
 _FITTERS: dict[str, Callable[..., Fit]] = {

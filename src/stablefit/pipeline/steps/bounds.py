@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.laws.autoregression import Factors
-from stablefit.models.names import LAW_NAMES, NOISE_NAMES, slope_names
+from stablefit.models.model import LAW_NAMES, NOISE_NAMES, slope_names
 from stablefit.pipeline.config.cells import Cell, coefficients, lag_coefficients, part
 from stablefit.pipeline.steps.noise import stable_law
+from stablefit.util.arrays import Array
 
 Variances = dict[str, float]  # of the estimates from one observation
 _WITH_CONSTANT = (*NOISE_NAMES, "const")

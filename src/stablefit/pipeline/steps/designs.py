@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.laws.autoregression import Factors
 from stablefit.models.autoregression import Autoregression
@@ -13,6 +12,7 @@ from stablefit.models.regression import Regression
 from stablefit.pipeline.config.cells import Cell, coefficients, lag_coefficients, part
 from stablefit.pipeline.steps.noise import sampler
 from stablefit.pipeline.steps.seeds import generator, stream_key
+from stablefit.util.arrays import Array
 
 Sample = dict[str, Array]
 Simulator = Callable[[np.random.Generator], Sample]

@@ -14,14 +14,14 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.atomic import PathLike
 from stablefit.errors import ConfigError
 from stablefit.estimators.estimate import Estimate
 from stablefit.pipeline.config.cells import truth
 from stablefit.pipeline.steps.fitters import Fitter, fitter
 from stablefit.pipeline.steps.own_estimator import STATISTICAL_FAILURES
 from stablefit.pipeline.steps.parquet import Columns, read_groups, write_groups
+from stablefit.util.arrays import Array
+from stablefit.util.atomic import PathLike
 
 
 def _inference(estimate: Estimate, true: Mapping[str, float]) -> dict[str, float]:

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.errors import ConfigError, FitWarning
 from stablefit.estimators.catalogue import find_method
 from stablefit.pipeline.config.cells import identity
@@ -23,6 +22,7 @@ from stablefit.pipeline.steps.parquet import Columns, read_groups
 from stablefit.pipeline.steps.replications import Replications, read_replications
 from stablefit.pipeline.steps.seeds import generator, stream_key
 from stablefit.pipeline.steps.values import Results, Value, read_results
+from stablefit.util.atomic import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd

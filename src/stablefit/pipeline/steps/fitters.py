@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import Method, declared_in
@@ -15,6 +14,7 @@ from stablefit.pipeline.config.cells import ARRAYS, GENERATOR, Cell, lag_coeffic
 from stablefit.pipeline.steps.own_estimator import OwnEstimator
 from stablefit.pipeline.steps.parquet import Columns
 from stablefit.pipeline.steps.seeds import generator, stream_key
+from stablefit.util.arrays import Array
 
 _BATCH_VALUES = 50_000  # a batch has about so many numbers, which stay in the processor's cache
 

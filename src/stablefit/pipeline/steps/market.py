@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 from urllib.error import HTTPError
 
-from stablefit.compiled.atomic import PathLike, atomic
 from stablefit.errors import DataError
 from stablefit.pipeline.files import read_json, write_json
+from stablefit.util.atomic import PathLike, atomic
 
 DOWNLOADS = Path("resources")
 _SILENCE_SECONDS, _TOTAL_SECONDS, _MAX_BYTES = 60, 900, 2**28

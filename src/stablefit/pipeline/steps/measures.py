@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
+from stablefit.util.arrays import Array
 
 _TEST_LEVELS = (0.01, 0.05, 0.1)
 _REACH = NormalDist().inv_cdf(0.975)  # of a 95% interval, in standard errors

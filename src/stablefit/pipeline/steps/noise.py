@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
-from stablefit.laws.levy.family import FamilyLaw
-from stablefit.laws.levy.known import FAMILIES
+from stablefit.laws.levy import FAMILIES, FamilyLaw
 from stablefit.laws.pareto import TwoSidedPareto
 from stablefit.laws.stable.law import Stable
+from stablefit.util.arrays import Array
 
 Draw = Callable[[Any, np.random.Generator], Array]  # takes a size
 

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.estimators.estimate import Estimate
 from stablefit.pipeline.own_code import accepts, load_function
+from stablefit.util.arrays import Array
 
 # What a sample can cause. Any other exception is a mistake in the code, and fails the job.
 STATISTICAL_FAILURES = (ValueError, ArithmeticError, RuntimeError)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import Cell, nest_fully
 from stablefit.pipeline.own_code import accepts, load_function
+from stablefit.util.arrays import Array
 
 
 def _numbers(values: Any, origin: str) -> Array:

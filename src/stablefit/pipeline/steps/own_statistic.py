@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.pipeline.own_code import load_function
 from stablefit.pipeline.steps.measures import Measure
+from stablefit.util.arrays import Array
 
 RESAMPLES = 400  # the Monte Carlo error is then itself right to about 4%
 

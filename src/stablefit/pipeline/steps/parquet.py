@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from stablefit.compiled.atomic import PathLike, atomic
+from stablefit.util.atomic import PathLike, atomic
 
 Columns = dict[str, Any]  # a list of text, a vector of numbers, or a matrix: a list of numbers in each row
 FORMAT = b"1"

@@ -8,11 +8,11 @@ from itertools import groupby
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.atomic import PathLike
 from stablefit.estimators.flags import Flag
 from stablefit.pipeline.config.cells import Cell
 from stablefit.pipeline.steps.parquet import read_groups
+from stablefit.util.arrays import Array
+from stablefit.util.atomic import PathLike
 
 _WARNINGS = {flag.name.lower() for flag in Flag if flag.warns}
 

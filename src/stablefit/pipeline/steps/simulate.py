@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
-from stablefit.compiled.atomic import PathLike
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import Cell, identity
 from stablefit.pipeline.steps.own_generator import own_simulator
 from stablefit.pipeline.steps.parquet import Columns, write_groups
 from stablefit.pipeline.steps.seeds import generator, stream_key
+from stablefit.util.arrays import Array
+from stablefit.util.atomic import PathLike
 
 Sample = dict[str, Array]
 _GROUP_VALUES = 2**20  # numbers in a row group, which bounds the memory of every later job

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.estimators.method import LOCATION, MEAN, MEDIAN, TRIMMED_MEAN
-from stablefit.models.names import LAW_NAMES
+from stablefit.models.model import LAW_NAMES
 from stablefit.pipeline.config.cells import GENERATOR, Cell, lag_coefficients, part, truth
+from stablefit.util.arrays import Array
 
 _SYMMETRIC = ("pareto", "student", "contaminated", "normal")
 
@@ -89,7 +89,7 @@ def _true_quantile(noise: Mapping[str, Any], level: float) -> float:
 
 def quantile_ratios(cell: Cell, columns: Mapping[str, Array], level: float) -> Array:
     """Each fitted stable law's quantile over the true law's, which need not be stable."""
-    from stablefit.laws.stable.quantiles import quantile
+    from stablefit.laws.stable.standard import quantile
 
     alpha, beta, scale, loc = (columns[name] for name in LAW_NAMES)
     return (loc + scale * quantile(level, np.minimum(alpha, 2), beta)) / _true_quantile(

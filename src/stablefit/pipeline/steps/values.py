@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.pipeline.config.cells import Cell
 from stablefit.pipeline.files import read_json, write_csv, write_json
+from stablefit.util.atomic import PathLike
 
 FORMAT = 1
 _OWN_FIELDS = ("source", "estimator", "parameter", "statistic")

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.pipeline.files import read_json, write_csv
+from stablefit.util.atomic import PathLike
 
 _COMPARISON = (
     *("paper", "table", "row", "estimator", "parameter", "statistic", "printed", "ours", "se", "z"),

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
-from stablefit.compiled.arrays import Array
 from stablefit.pipeline.config.cells import Cell, coefficients, part
 from stablefit.pipeline.steps.values import Value
 from stablefit.pipeline.verdicts import tails
+from stablefit.util.arrays import Array
 
 # Each spread is proportional to this power of the estimates' SD.
 SPREADS = {

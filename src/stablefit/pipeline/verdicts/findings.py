@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import matches
 from stablefit.pipeline.config.plan import listed
@@ -19,6 +18,7 @@ from stablefit.pipeline.verdicts.measures import measure
 from stablefit.pipeline.verdicts.printed import Row, linked, read_rows
 from stablefit.pipeline.verdicts.run import Run
 from stablefit.pipeline.verdicts.whole_tables import judge_table
+from stablefit.util.atomic import PathLike
 
 _ABSENT = "(not available)"
 

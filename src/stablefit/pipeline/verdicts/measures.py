@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from stablefit.compiled.arrays import Array
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.verdicts.estimates import SPREADS, between_draws, draw_test
 from stablefit.pipeline.verdicts.run import Ours, Run
+from stablefit.util.arrays import Array
 
 _JACKKNIFE_GROUPS = 20
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from stablefit.compiled.atomic import PathLike
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import identity, matches
 from stablefit.pipeline.config.plan import listed
 from stablefit.pipeline.config.printed import number_or_text, read_printed
 from stablefit.pipeline.verdicts.bands import Printed
 from stablefit.pipeline.verdicts.run import NAMES
+from stablefit.util.atomic import PathLike
 
 
 @dataclass(frozen=True)

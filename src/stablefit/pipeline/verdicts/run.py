@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
 from stablefit.pipeline.config.cells import identity, matches
 from stablefit.pipeline.steps.replications import Replications
 from stablefit.pipeline.steps.values import Results, Value
 from stablefit.pipeline.verdicts.estimates import DrawTest, Estimates, draw_test
 from stablefit.pipeline.verdicts.tails import Theory
+from stablefit.util.arrays import Array
 
 NAMES = ("estimator", "parameter", "statistic")
 Selector = Mapping[str, Any]

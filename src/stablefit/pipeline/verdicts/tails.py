@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.compiled.arrays import Array
+from stablefit.util.arrays import Array
 
 # What theory says of the estimates' tails: a tail index, "light" (all moments exist), "normal", or nothing.
 Theory = float | str | None

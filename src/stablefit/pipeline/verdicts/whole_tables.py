@@ -15,13 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from stablefit.compiled.arrays import Array
 from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.steps.seeds import generator, stream_key
 from stablefit.pipeline.verdicts.bands import LIMIT, Band
 from stablefit.pipeline.verdicts.comparison import Comparison, compare
 from stablefit.pipeline.verdicts.printed import Row
 from stablefit.pipeline.verdicts.run import Ours, Run
+from stablefit.util.arrays import Array
 
 LEVEL = 0.001
 _RESAMPLES = 4000

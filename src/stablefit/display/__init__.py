@@ -1,0 +1,1 @@
+"""Every table, summary and diagnostic plot."""

@@ -1,0 +1,98 @@
+"""What a summary says of the form of a stable law."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from stablefit.display.table import Summary as Summary
+from stablefit.display.table import Table, number
+from stablefit.estimators.estimate import Estimate
+from stablefit.fitting.export import quietly
+from stablefit.laws.stable.law import Stable
+from stablefit.models.model import Model
+from stablefit.util.arrays import Array
+
+if TYPE_CHECKING:
+    from stablefit.fitting.results.fit import Fit
+
+
+def form_notes(estimate: Estimate, model: Model) -> list[str]:
+    """Which form the parameters are in, and the location in the other. Nothing, unless they are stable."""
+    law = estimate.law(model)
+    if not isinstance(law, Stable):
+        return []
+    notes = [f"Stable parameters are in Nolan's {law.parameterization} form."]
+    other_form = {"S0": "the S1 form, which is SciPy's default,", "S1": "the S0 form"}[law.parameterization]
+    other = law.to("S1" if law.parameterization == "S0" else "S0")
+    for name in ("loc", "const"):
+        if name in estimate.names:
+            location = estimate.by_name[name] - law.loc + other.loc
+            return [*notes, f"In {other_form} {name} is {location:.5g}."]
+    return notes
+
+
+# What the summary of a fit says.
+
+
+def constant_note(fit: Fit) -> str:
+    centre = fit.estimator.centre
+    return f"const is the noise's {centre}." if centre and fit.estimate.names[0] == "const" else ""
+
+
+def notes(fit: Fit) -> list[str]:
+    """What the numbers mean, and why some are missing."""
+    estimate = fit.estimate
+    lines = [f"Warning: {message}." for message in fit.warnings]
+    lines += [f"Note: {flag.message}." for flag in estimate.flags if not flag.warns]
+    lines += fit.source.notes
+    lines += [*fit.estimator.notes(), constant_note(fit)]
+    forms = form_notes(estimate, fit.model)
+    # Where the scale varies, so does the shift to the other form, which then has no one constant.
+    lines += forms[:1] if fit.model.spread_variables() else forms
+    lines += estimate.notes()
+    if estimate.fixed:
+        lines.append(f"Held fixed: {', '.join(estimate.fixed)}.")
+    if math.isnan(estimate.llf):
+        lines.append("This method maximises no parametric likelihood, so it has no log-likelihood or AIC.")
+    lines.append(fit.estimator.theory.caveat)
+    return [line for line in lines if line]
+
+
+def shown_pvalues(fit: Fit) -> dict[str, float]:
+    """Those of the parameters for which zero is a possible value."""
+    with quietly():
+        pvalues = fit.pvalues
+    positive = [
+        fit.model.noise_prefix + name for name, (lower, _) in fit.estimate.ranges().items() if lower >= 0
+    ]
+    return {name: value for name, value in pvalues.items() if name not in positive}
+
+
+def _facts(fit: Fit) -> list[str]:
+    facts = [f"Observations: {fit.nobs}", f"Converged: {'yes' if fit.converged else 'no'}"]
+    if not math.isnan(fit.llf):
+        facts += [f"Log-likelihood: {fit.llf:.3f}", f"AIC: {fit.aic:.3f}", f"BIC: {fit.bic:.3f}"]
+    facts.append(f"Covariance: {fit.cov_type}")
+    if math.isfinite(fit.estimate.df):
+        facts.append(f"Degrees of freedom: {fit.estimate.df:.4g}")
+    return facts
+
+
+def summary_table(fit: Fit, intervals: Array) -> Table:
+    pvalues, rows = shown_pvalues(fit), []
+    for (name, value), error, ends in zip(fit.params.items(), fit.bse, intervals, strict=True):
+        tests = ["-", "-"]
+        if name in pvalues and error > 0:
+            tests = [number(value / error, ".3f"), number(pvalues[name], ".3f")]
+        rows.append([name, number(value), number(error, ".4g"), *tests, *map(number, ends)])
+    title = f"{fit.estimator.model.capitalize()} by {fit.estimator.title}"
+    if fit.source.formula:
+        title += f": {fit.source.formula}"
+    letter = "t" if math.isfinite(fit.estimate.df) else "z"
+    header = ["", "coef", "std err", letter, f"P>|{letter}|", "[0.025", "0.975]"]
+    return Table(title, _facts(fit), header, [rows], notes(fit))
+
+
+def summarise(fit: Fit, intervals: Array) -> Summary:
+    return Summary.of(summary_table(fit, intervals))

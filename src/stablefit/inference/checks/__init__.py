@@ -1,1 +1,0 @@
-"""Checks of what the intervals assume. They use ranks, so they need no moments."""

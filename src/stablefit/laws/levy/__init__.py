@@ -1,1 +1,0 @@
-"""Families of infinitely divisible laws, each given by its characteristic function."""

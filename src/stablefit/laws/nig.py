@@ -1,0 +1,214 @@
+"""The normal inverse Gaussian law (Barndorff-Nielsen 1997), with its density and exact tails.
+
+Put gamma = sqrt(alpha^2 - beta^2), zeta = delta gamma and tanh(theta) = beta / alpha. The angle
+t = asinh((x - mu) / delta) then has the density
+
+    g(t) = a / pi * exp(w) K1(w) * exp(-2 zeta sinh((t - theta) / 2)^2),   a = alpha delta,   w = a cosh(t),
+
+in which nothing cancels. SciPy integrates each point's tail by itself, too slowly for a test of fit.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from stablefit.jit.interpolation import interpolate
+from stablefit.laws.base import Size, as_generator
+from stablefit.laws.density import Density
+from stablefit.laws.levy import draw
+from stablefit.laws.parameters import FINITE, POSITIVE
+from stablefit.laws.rivals import Rival
+from stablefit.util.arrays import Array
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+_TABLE_FROM = 300  # points
+_BLOCK = 4096  # points whose tails are integrated at once
+_FARTHEST = 600.0  # in the angle
+_BISECTIONS = 100
+
+
+class LogDensity(NamedTuple):
+    """log f, and its derivatives in the parameters that a search moves."""
+
+    value: Array
+    by_log_zeta: Array
+    by_theta: Array
+    by_log_delta: Array
+    by_mu: Array
+
+
+def log_density(x: Array, zeta: float, theta: float, delta: float, mu: float) -> LogDensity:
+    z, a = (x - mu) / delta, zeta * math.cosh(theta)
+    t, cosh = np.arcsinh(z), np.hypot(1, z)
+    w = a * cosh
+    k1 = special.k1e(w)
+    exponent, exponent_slope = 2 * zeta * np.sinh((t - theta) / 2) ** 2, zeta * np.sinh(t - theta)
+    # 1 + d log(exp(w) K1(w)) / d log(w)
+    bessel = np.where(w < 1e5, w * (1 - special.k0e(w) / k1), 0.5 - 0.375 / w)
+    by_z = (z / cosh * (bessel - 2) - exponent_slope) / cosh
+    return LogDensity(
+        value=np.log(a / (math.pi * delta) * k1 / cosh) - exponent,
+        by_log_zeta=bessel - exponent,
+        by_theta=math.tanh(theta) * bessel + exponent_slope,
+        by_log_delta=-1 - z * by_z,
+        by_mu=-by_z / delta,
+    )
+
+
+@dataclass(frozen=True)
+class NormalInverseGaussian(Rival):
+    """The NIG law. Its tails fall exponentially, the upper at the rate alpha - beta and the lower at
+    alpha + beta. `delta` is a scale, and `mu` a location."""
+
+    alpha: float
+    beta: float = 0.0
+    delta: float = 1.0
+    mu: float = 0.0
+
+    description: ClassVar = (
+        "The law is the normal inverse Gaussian (NIG). Its alpha and beta are not a stable law's: its tails "
+        "fall exponentially, the lower at the rate alpha + beta and the upper at alpha - beta."
+    )
+    domains: ClassVar = {"alpha": POSITIVE, "beta": FINITE, "delta": POSITIVE, "mu": FINITE}
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not abs(self.beta) < self.alpha:
+            raise ValueError(f"the NIG law needs |beta| < alpha, but they are {self.beta} and {self.alpha}")
+
+    @property
+    def _gamma(self) -> float:
+        return math.sqrt(self.alpha - self.beta) * math.sqrt(self.alpha + self.beta)
+
+    @property
+    def _zeta(self) -> float:
+        return self.delta * self._gamma
+
+    @property
+    def _theta(self) -> float:
+        return math.asinh(self.beta / self._gamma)
+
+    @cached_property
+    def _peak(self) -> float:
+        """About where the angle's density is highest, which is between 0 and theta."""
+        grid = self._theta * np.linspace(0, 1, 33)
+        for _ in range(3):
+            best = int(np.argmax(self._log_angle_density(grid)))
+            peak, grid = grid[best], np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, 32)], 33)
+        return float(peak)
+
+    @property
+    def _origin(self) -> float:
+        return self.mu + self.delta * math.sinh(self._peak)
+
+    @property
+    def _unit(self) -> float:
+        """Roughly the width of the peak."""
+        return self.delta * math.cosh(self._peak) / math.sqrt(1 + self._zeta)
+
+    def _angle(self, u: Array) -> Array:
+        with np.errstate(over="ignore"):
+            t = np.arcsinh(math.sinh(self._peak) + u * (self._unit / self.delta))
+        return np.clip(t, -_FARTHEST, _FARTHEST)
+
+    def _exponent(self, t: Array) -> Array:
+        return 2 * self._zeta * np.sinh((t - self._theta) / 2) ** 2
+
+    def _log_angle_density(self, t: Array) -> Array:
+        a = self.alpha * self.delta
+        return np.log(a / math.pi * special.k1e(a * np.cosh(t))) - self._exponent(t)
+
+    def _log_pdf(self, u: Array) -> Array:
+        t = self._angle(u)
+        values = self._log_angle_density(t) - np.log(np.cosh(t) * (self.delta / self._unit))
+        return np.where(np.isinf(u), -np.inf, values)
+
+    def _log_tail(self, t: Array) -> Array:
+        """The logarithm of the integral of g, from each angle of a vector away from the peak."""
+        side, a = np.where(t > self._peak, 1.0, -1.0), self.alpha * self.delta
+        past = side * (t - self._theta)
+        # The range ends where the exponent has risen by `rise` zeta; cosh(end) - cosh(past) = rise.
+        rise, start = (45 + abs(self._theta)) / self._zeta, np.maximum(past, 0)
+        end = 2 * np.arcsinh(np.hypot(np.sinh(start / 2), math.sqrt(rise / 2)))
+        length = np.where(start > 5, np.log1p(rise / np.cosh(start)), end - past)
+        panels = max(4, math.ceil(np.nan_to_num(length).max(initial=0)))
+        steps = length[:, None] * ((np.arange(panels)[:, None] + (_NODES + 1) / 2).ravel() / panels)
+        risen = 2 * self._zeta * np.sinh(past[:, None] + steps / 2) * np.sinh(steps / 2)
+        heights = special.k1e(a * np.cosh(t[:, None] + side[:, None] * steps)) * np.exp(-risen)
+        integral = a / math.pi * (heights @ np.tile(_WEIGHTS, panels))
+        return np.log(integral) + np.log(length / (2 * panels)) - self._exponent(t)
+
+    def _exact_log_odds(self, t: Array) -> Array:
+        blocks = np.array_split(t, 1 + t.size // _BLOCK)
+        log_tail = np.concatenate([self._log_tail(block) for block in blocks])
+        return np.where(t > self._peak, 1.0, -1.0) * (np.log1p(-np.exp(log_tail)) - log_tail)
+
+    def _log_odds(self, u: Array) -> Array:
+        points = np.ravel(u)
+        out = np.full(points.size, np.nan)
+        if points.size >= _TABLE_FROM:
+            out = interpolate(lambda s: self._exact_log_odds(self._angle(np.sinh(s))), np.arcsinh(points))
+        left = np.isnan(out)
+        out[left] = self._exact_log_odds(self._angle(points[left]))
+        return np.where(np.isinf(points), points, out).reshape(np.shape(u))
+
+    def _quantile(self, q: Array, side: float) -> Array:
+        """Newton's method in a bracket, on asinh of the log odds, which is nearly straight in the angle."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            out = np.ravel(side * (np.log(q) - np.log1p(-q)))
+        inside = np.isfinite(out)
+        target = np.arcsinh(out[inside])
+        reach = 2 * math.asinh(math.sqrt(400 / self._zeta)) + abs(self._theta - self._peak)
+        t = np.full(target.size, self._peak)
+        low, high = t - reach, t + reach
+        for _ in range(_BISECTIONS):
+            log_odds = self._exact_log_odds(t)
+            error = np.arcsinh(log_odds) - target
+            low, high = np.where(error < 0, t, low), np.where(error < 0, high, t)
+            log_slope = (
+                self._log_angle_density(t) + np.abs(log_odds) + 2 * np.log1p(np.exp(-np.abs(log_odds)))
+            )
+            with np.errstate(over="ignore", invalid="ignore"):
+                proposal = t - error * np.hypot(1, log_odds) * np.exp(-log_slope)
+            t = np.where((low <= proposal) & (proposal <= high), proposal, (low + high) / 2)
+            if not (np.abs(error) > 1e-9).any():
+                break
+        out[inside] = (np.sinh(t) - math.sinh(self._peak)) * (self.delta / self._unit)
+        return out.reshape(q.shape)
+
+    def _density(self) -> Density:
+        return Density(self._log_pdf)
+
+    def rvs(self, size: Size = None, random_state: Any = None) -> Array:
+        a, b = self.alpha * self.delta, self.beta * self.delta
+        return self.mu + self.delta * draw(size, as_generator(random_state), a, b, 1.0, 0.0)
+
+    def score(self, x: ArrayLike) -> Array:
+        terms = log_density(np.asarray(x, dtype=float), self._zeta, self._theta, self.delta, self.mu)
+        ratio, stretch = self.beta / self.alpha, self.alpha / self._gamma / self._gamma
+        columns = [
+            stretch * (terms.by_log_zeta - ratio * terms.by_theta),
+            stretch * (terms.by_theta - ratio * terms.by_log_zeta),
+            (terms.by_log_zeta + terms.by_log_delta) / self.delta,
+            terms.by_mu,
+        ]
+        return np.stack(columns, axis=-1)
+
+    def mean(self) -> float:
+        return self.mu + self.delta * (self.beta / self._gamma)
+
+    def var(self) -> float:
+        return self.delta / self._gamma * (self.alpha / self._gamma) ** 2
+
+    def mode(self) -> float:
+        return float(self._from_standard(np.asarray(self._density().mode())))
+
+    def to_scipy(self) -> Any:
+        from scipy.stats import norminvgauss  # slow to load
+
+        return norminvgauss(self.alpha * self.delta, self.beta * self.delta, self.mu, self.delta)

@@ -1,0 +1,192 @@
+"""What the rival laws share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from stablefit.laws.base import Law, Size, as_generator
+from stablefit.laws.density import Density
+from stablefit.laws.parameters import FINITE, POSITIVE, Domain
+from stablefit.util.arrays import Array
+
+
+class Rival(Law):
+    """A frozen dataclass whose parameters are single numbers."""
+
+    description: ClassVar[str]  # for a fit's summary
+    domains: ClassVar[Mapping[str, Domain]]  # by name, in the order of a fit's parameters and of `score`
+
+    def __post_init__(self) -> None:
+        for name, domain in self.domains.items():
+            object.__setattr__(self, name, domain.number(name, getattr(self, name)))
+
+    @property
+    @abstractmethod
+    def _origin(self) -> float:
+        """Where the standard law's zero lies."""
+
+    def _to_standard(self, x: ArrayLike) -> Array:
+        with np.errstate(over="ignore"):
+            return (np.asarray(x, dtype=float) - self._origin) / self._unit
+
+    def _from_standard(self, u: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return self._origin + self._unit * u
+
+
+# The normal law.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Normal(Rival):
+    """The normal law, with the standard deviation `scale` and the mean `loc`."""
+
+    scale: float = 1.0
+    loc: float = 0.0
+
+    description: ClassVar = "The law is normal: loc is its mean, and scale its standard deviation."
+    domains: ClassVar = {"scale": POSITIVE, "loc": FINITE}
+
+    @property
+    def _origin(self) -> float:
+        return self.loc
+
+    @property
+    def _unit(self) -> float:
+        return self.scale
+
+    def _log_pdf(self, u: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return -(u * u + math.log(2 * math.pi)) / 2
+
+    def _log_odds(self, u: Array) -> Array:
+        return special.log_ndtr(u) - special.log_ndtr(-u)
+
+    def _quantile(self, q: Array, side: float) -> Array:
+        return side * special.ndtri(q)
+
+    def _density(self) -> Density:
+        return Density(self._log_pdf)
+
+    def _shortfall(self, p: Array, side: float) -> Array:
+        return -side * np.exp(self._log_pdf(special.ndtri(p)) - np.log(p))
+
+    def rvs(self, size: Size = None, random_state: Any = None) -> Array:
+        return self._from_standard(np.asarray(as_generator(random_state).standard_normal(size)))
+
+    def score(self, x: ArrayLike) -> Array:
+        u = self._to_standard(x)
+        return np.stack([u * u - 1, u], axis=-1) / self.scale
+
+    def mean(self) -> float:
+        return self.loc
+
+    def var(self) -> float:
+        return self.scale * self.scale
+
+    def mode(self) -> float:
+        return self.loc
+
+    def to_scipy(self) -> Any:
+        from scipy.stats import norm  # slow to load
+
+        return norm(self.loc, self.scale)
+
+
+# Student's t law.
+#
+# With u = (x - loc) / scale, its density is proportional to (1 + u^2 / df)^(-(df + 1) / 2).
+
+
+_SERIES_FROM = 200.0  # degrees of freedom, above which differences of gamma functions lose digits
+
+
+@dataclass(frozen=True)
+class Student(Rival):
+    """Student's t law with `df` degrees of freedom, which is also its tail index."""
+
+    df: float
+    _: KW_ONLY
+    scale: float = 1.0
+    loc: float = 0.0
+
+    description: ClassVar = "The law is Student's t, with df degrees of freedom."
+    domains: ClassVar = {"df": POSITIVE, "scale": POSITIVE, "loc": FINITE}
+
+    @property
+    def _origin(self) -> float:
+        return self.loc
+
+    @property
+    def _unit(self) -> float:
+        return self.scale
+
+    def _log_height(self) -> tuple[float, float]:
+        """The logarithm of the standard density at zero, and its derivative in df."""
+        df = self.df
+        if df > _SERIES_FROM:
+            r = 1 / df
+            value = -math.log(2 * math.pi) / 2 - r / 4 + r**3 / 24 - r**5 / 20
+            return value, r**2 / 4 - r**4 / 8 + r**6 / 4
+        value = math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(math.pi * df) / 2
+        return value, (special.digamma((df + 1) / 2) - special.digamma(df / 2) - 1 / df) / 2
+
+    def _log_base(self, u: Array) -> Array:
+        """log(1 + u^2 / df), without overflow."""
+        size = np.abs(u) / math.sqrt(self.df)
+        return np.log1p(np.minimum(size, 1e100) ** 2) + 2 * np.log(np.maximum(size / 1e100, 1))
+
+    def _log_pdf(self, u: Array) -> Array:
+        return self._log_height()[0] - (self.df + 1) / 2 * self._log_base(u)
+
+    def _log_odds(self, u: Array) -> Array:
+        tail = special.stdtr(self.df, -np.abs(u))
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            # Where the tail underflows: f(u) (df + u^2) / (df |u|), and the first correction to that.
+            far = self._log_pdf(u) + self._log_base(u) - np.log(np.abs(u))
+            far += np.log1p(-self.df / (self.df + 2) / (u * u))
+            log_tail = np.where((tail > 0) | np.isinf(u), np.log(tail), far)
+        return np.sign(u) * (np.log1p(-tail) - log_tail)
+
+    def _quantile(self, q: Array, side: float) -> Array:
+        return side * np.select([q == 0, q == 1], [-np.inf, np.inf], special.stdtrit(self.df, q))
+
+    def _density(self) -> Density:
+        return Density(self._log_pdf, min(math.sqrt(self.df), 1.0), self.df)
+
+    def _shortfall(self, p: Array, side: float) -> Array:
+        """-(df + q^2) f(q) / ((df - 1) p) at the quantile q (McNeil, Frey and Embrechts 2015)."""
+        if self.df <= 1:
+            return np.full(p.shape, -side * math.inf)
+        q = self._quantile(p, 1.0)
+        return -side * self.df / (self.df - 1) * np.exp(self._log_pdf(q) + self._log_base(q) - np.log(p))
+
+    def rvs(self, size: Size = None, random_state: Any = None) -> Array:
+        return self._from_standard(np.asarray(as_generator(random_state).standard_t(self.df, size)))
+
+    def score(self, x: ArrayLike) -> Array:
+        u, df = self._to_standard(x), self.df
+        root = np.hypot(math.sqrt(df), u)
+        by_loc = (df + 1) * (u / root) / root  # at scale 1
+        by_df = self._log_height()[1] + (u * by_loc / df - self._log_base(u)) / 2
+        return np.stack([by_df, (u * by_loc - 1) / self.scale, by_loc / self.scale], axis=-1)
+
+    def mean(self) -> float:
+        return self.loc if self.df > 1 else math.nan
+
+    def var(self) -> float:
+        return self.scale * self.scale * self.df / (self.df - 2) if self.df > 2 else math.inf
+
+    def mode(self) -> float:
+        return self.loc
+
+    def to_scipy(self) -> Any:
+        from scipy.stats import t  # slow to load
+
+        return t(self.df, self.loc, self.scale)

@@ -1,1 +1,0 @@
-"""The laws that a stable law is compared with."""
