@@ -1,4 +1,59 @@
-"""The package's warning and its errors."""
+"""The package's warning and its errors, and the messages that they carry."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Self
+
+
+@dataclass(frozen=True)
+class Keyword:
+    """A name of the Python interface in a message: an option, a public function, or the data x or y.
+
+    `Keyword("trim")` reads trim, `Keyword("trim", 0)` reads trim=0, and `Keyword("trim", ...)` reads trim=.
+    """
+
+    name: str
+    value: Any = None
+
+    @property
+    def has_value(self) -> bool:
+        return self.value is not None and self.value is not ...
+
+    def __str__(self) -> str:
+        if self.value is None:
+            return self.name
+        return f"{self.name}={self.value!r}" if self.has_value else f"{self.name}="
+
+
+class Message(str):
+    """Text that remembers its `Keyword`s, so that the command can spell them as its flags.
+
+    A part may be another message, or an exception that carries one. An f-string or + gives plain text.
+    """
+
+    parts: tuple[str | Keyword, ...]
+
+    def __new__(cls, *parts: str | Keyword | BaseException) -> Self:
+        flat = tuple(each for part in parts for each in _parts(part))
+        message = super().__new__(cls, "".join(map(str, flat)))
+        message.parts = flat
+        return message
+
+
+def _parts(source: str | Keyword | BaseException) -> tuple[str | Keyword, ...]:
+    if isinstance(source, BaseException):
+        carried = source.args[0] if len(source.args) == 1 else None
+        return carried.parts if isinstance(carried, Message) else (str(source),)
+    return source.parts if isinstance(source, Message) else (source,)
+
+
+def spelled(source: str | BaseException, spell: Callable[[Keyword], str]) -> str:
+    """The text of a message, an error or a warning, with `spell(keyword)` in each keyword's place.
+
+    >>> spelled(Message("pass ", Keyword("trim", 0)), lambda keyword: f"--{keyword.name} {keyword.value}")
+    'pass --trim 0'
+    """
+    return "".join(spell(part) if isinstance(part, Keyword) else part for part in _parts(source))
 
 
 class FitWarning(UserWarning):

@@ -1,7 +1,5 @@
 """What every estimator returns. A method with more to tell returns a subclass."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -9,7 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from stablefit.estimators.flags import INTERVAL_FLAGS, NOT_CONVERGED, Flags
+from stablefit.estimators.flags import INTERVAL_FLAGS, Flags
+from stablefit.estimators.messages import NOT_CONVERGED
 from stablefit.models.model import Model
 from stablefit.util.arrays import Array
 
@@ -27,6 +26,19 @@ class Estimate:
     fixed: tuple[str, ...] = ()
     objective: float = math.nan  # the criterion's least value, where a paper reports it
     df: float = math.inf  # of Student's law for its intervals and tests; infinite for the normal law
+    dfs: Array | None = None  # each parameter's own, if they differ
+    bias: Array | float = 0.0  # of `params`, where the method knows it
+    cov_warnings: tuple[str, ...] = ()  # doubts about a robust covariance
+    cov_notes: tuple[str, ...] = ()
+
+    @property
+    def corrected(self) -> Array:
+        """The centres of Wald's intervals and tests."""
+        return self.params - self.bias
+
+    @property
+    def each_df(self) -> Array | float:
+        return self.df if self.dfs is None else self.dfs
 
     @property
     def by_name(self) -> dict[str, float]:
@@ -89,9 +101,6 @@ def student_df(spare: int) -> float:
     return spare if spare < 100 else math.inf
 
 
-# An estimate whose covariance, which can cost more than the fit, waits until it is asked for.
-
-
 class _OnDemand:
     """A field that takes an array, or a function that makes it when it is first read."""
 
@@ -108,6 +117,9 @@ class _OnDemand:
 
 @dataclass(frozen=True)
 class LazyEstimate(Estimate):
-    """`cov` may be given as a function of no arguments. To be pickled, it must not be a closure."""
+    """Its covariance, which can cost more than the fit, waits until it is asked for.
+
+    `cov` may be given as a function of no arguments. To be pickled, it must not be a closure.
+    """
 
     cov: _OnDemand = _OnDemand()

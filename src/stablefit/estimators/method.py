@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
-from stablefit.errors import OutsideSupportError
+from stablefit.errors import Keyword, Message, OutsideSupportError
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.options import Choice, Columns, Labels, Option, OptionError, option
 from stablefit.models.model import Model
@@ -54,21 +54,38 @@ class Method(ABC, Generic[ItsModel]):
     milliseconds: ClassVar[float] = 1.0  # roughly, for a fit at n = 1000; it sets a job's time limit
     public: ClassVar[bool] = True  # else it is for studies only
     # What the checks advise, if the noise is dependent, and if the fitted law does not fit it.
-    dependence_remedy: ClassVar[str] = "pass cov_type='HAC', or cov_type='cluster' if the rows come in groups"
-    misfit_remedy: ClassVar[str] = "for the slopes' intervals pass cov_type='HC', or method='rank'"
+    dependence_remedy: ClassVar[str] = Message(
+        "pass ",
+        Keyword("cov_type", "HAC"),
+        ", or ",
+        Keyword("cov_type", "cluster"),
+        " if the rows come in groups",
+    )
+    misfit_remedy: ClassVar[str] = Message(
+        "for the slopes' intervals pass ", Keyword("cov_type", "HC"), ", or ", Keyword("method", "rank")
+    )
 
     cov_type: str = option(
         "nonrobust",
         Choice("nonrobust", "HC", "HAC", "cluster"),
         "standard errors that allow for unequal spread (HC), also for dependence (HAC), or for clusters",
     )
-    groups: Any = option(None, Labels(), "each observation's cluster, for the cov_type cluster")
+    groups: Any = option(None, Labels(), "each observation's cluster, or its two, for the cov_type cluster")
 
     def __post_init__(self) -> None:
         if self.cov_type != "nonrobust" and (reason := self.theory.no_robust_covariance):
-            raise OptionError(f"method {self.name!r} has no cov_type={self.cov_type!r}: {reason}")
+            raise OptionError(
+                Message(f"method {self.name!r} has no ", Keyword("cov_type", self.cov_type), ": ", reason)
+            )
         if (self.cov_type == "cluster") != (self.groups is not None):
-            raise OptionError("cov_type='cluster' and groups go together: give both or neither")
+            raise OptionError(
+                Message(
+                    Keyword("cov_type", "cluster"),
+                    " and ",
+                    Keyword("groups"),
+                    " go together: give both or neither",
+                )
+            )
 
     @abstractmethod
     def model_of(self, *data: Array) -> ItsModel:
@@ -139,6 +156,14 @@ class Method(ABC, Generic[ItsModel]):
 
     def has_likelihood_ratio(self, estimate: Any) -> bool:
         return "fixed" in self.options() and not math.isnan(estimate.llf)
+
+    def irregular(self, model: ItsModel, estimate: Any) -> list[str]:
+        """The parameters whose likelihood ratio is not chi-squared, so that its law must be simulated."""
+        return []
+
+    def simulated_ratios(self, model: ItsModel, estimate: Any, hypotheses: Sequence[Sequence[str]]) -> Array:
+        """A row for each sample drawn from the estimate, and a column for each set of names held there."""
+        raise NotImplementedError
 
     @classmethod
     @cache

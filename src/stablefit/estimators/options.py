@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, NamedTuple, TypeVar, cast
 
+from stablefit.errors import Keyword, Message
+
 Default = TypeVar("Default")
 
 
@@ -34,7 +36,7 @@ class Domain:
         try:
             return self.convert(value)
         except (TypeError, ValueError):
-            raise OptionError(f"{name} must be {self.describe()}, not {value!r}") from None
+            raise OptionError(Message(Keyword(name), f" must be {self.describe()}, not {value!r}")) from None
 
     def check_in_config(self, name: str, value: Any) -> Any:
         """A config is checked before any work, so it may be held to more than a call is."""
@@ -208,14 +210,14 @@ class Columns(Domain):
 
 
 class Labels(Columns):
-    """A label of any type for each observation."""
+    """A label of any type for each observation, or two."""
 
     def __init__(self) -> None:
         super().__init__()
         self.metavar = "COLUMN"
 
     def describe(self) -> str:
-        return "an array with a label for each observation"
+        return "an array with one or two labels for each observation"
 
 
 class Function(Domain):

@@ -1,0 +1,32 @@
+# The public names. Type checkers read this file, and lazy_loader does.
+
+from .data.series import read_table as read_table
+from .display.comparison import compare_fits as compare_fits
+from .display.table import Summary as Summary
+from .errors import FitWarning as FitWarning
+from .estimators.regression.scores import rank_efficiency as rank_efficiency
+from .fitting.autoregression import fit_ar as fit_ar
+from .fitting.comparison import compare_laws as compare_laws
+from .fitting.law import fit_law as fit_law
+from .fitting.regression import fit_regression as fit_regression
+from .fitting.results.autoregression import AutoregressionFit as AutoregressionFit
+from .fitting.results.autoregression import NoncausalFit as NoncausalFit
+from .fitting.results.fit import Fit as Fit
+from .fitting.results.regression import EmpiricalFit as EmpiricalFit
+from .fitting.results.regression import EmpiricalRegressionFit as EmpiricalRegressionFit
+from .fitting.results.regression import RankFit as RankFit
+from .fitting.results.regression import RegressionFit as RegressionFit
+from .fitting.risk import backtest as backtest
+from .fitting.risk import tail_index as tail_index
+from .fitting.rolling import fit_rolling as fit_rolling
+from .inference.backtest import Backtest as Backtest
+from .inference.goodness import GoodnessOfFit as GoodnessOfFit
+from .inference.hill import TailIndex as TailIndex
+from .inference.hypotheses import ChiSquaredTest as ChiSquaredTest
+from .inference.hypotheses import FTest as FTest
+from .inference.hypotheses import TTest as TTest
+from .laws.levy import Family as Family
+from .laws.stable.law import Stable as Stable
+from .scipy_law import levy_stable as levy_stable
+
+__version__: str
