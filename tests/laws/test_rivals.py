@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 from stablefit.laws.nig import NormalInverseGaussian
-from stablefit.laws.rivals import Normal, Student
+from stablefit.laws.normal import Normal
+from stablefit.laws.student import Student
 
 LAWS = [
     Normal(scale=2, loc=1),

@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 from stablefit import Stable
-from stablefit.laws.levy import FAMILIES, FamilyLaw
+from stablefit.laws.catalogue import FAMILIES
+from stablefit.laws.levy import FamilyLaw
 
 CLOSED = [
     (Stable(2, 0.7, scale=3, loc=1), stats.norm(1, 3 * np.sqrt(2)), 1),

@@ -1,14 +1,17 @@
 """What the stable law and its rivals have in common: the methods of a frozen SciPy law, and shortfall."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any, Literal
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stablefit.laws.density import Density
+from stablefit.laws.parameters import Range
 from stablefit.util.arrays import Array
 
 Size = int | tuple[int, ...] | None
@@ -444,3 +447,27 @@ class Law(ABC):
             return values
         end = self._from_standard(self._quantile(np.zeros(()), side))
         return np.select([inside, levels == 0, levels == 1], [values, end, self.mean()], np.nan)[()]
+
+
+class Rival(Law):
+    """A law that the stable law is compared with: a frozen dataclass whose parameters are single numbers."""
+
+    description: ClassVar[str]  # for a fit's summary
+    domains: ClassVar[Mapping[str, Range]]  # by name, in the order of a fit's parameters and of `score`
+
+    def __post_init__(self) -> None:
+        for name, domain in self.domains.items():
+            object.__setattr__(self, name, domain.number(name, getattr(self, name)))
+
+    @property
+    @abstractmethod
+    def _origin(self) -> float:
+        """Where the standard law's zero lies."""
+
+    def _to_standard(self, x: ArrayLike) -> Array:
+        with np.errstate(over="ignore"):
+            return (np.asarray(x, dtype=float) - self._origin) / self._unit
+
+    def _from_standard(self, u: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return self._origin + self._unit * u

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.polynomial import Chebyshev, chebyshev
 from numpy.typing import ArrayLike
 
@@ -106,7 +107,6 @@ class Density:
         options: dict[str, float],
     ) -> float:
         """The integral of function(u) f(u) / exp(log_divisor). `function` takes one number at a time."""
-        from scipy.integrate import quad  # slow to load
 
         def integrand(t: float) -> float:
             u = self._to_u(np.asarray(t))
@@ -129,7 +129,7 @@ class Density:
             return tails
         options = {"epsabs": 1e-11, "epsrel": 1e-10, "limit": 500} | options
         options["limit"] += edges.size
-        return tails + quad(integrand, edges[0], edges[-1], points=edges[1:-1], **options)[0]
+        return tails + scipy.integrate.quad(integrand, edges[0], edges[-1], points=edges[1:-1], **options)[0]
 
 
 def _beyond(integrand: Callable[[float], float], end: float) -> float:

@@ -1,9 +1,11 @@
 """A family of laws that is known by its characteristic function, and one law of such a family."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -112,85 +114,10 @@ def moments(x: Array) -> tuple[float, float, float]:
     return float(x.mean()), float(x.var()), min(max(float(np.mean(z**4)) - 3, 0.3), 30.0)
 
 
-# The CGMY law (Carr, Geman, Madan and Yor 2002; Kunitomo and Owada 2005, equation 3.5). b is its mean.
-#
-# With K(w) = ((1 + w)^Y - 1 - Y w) / (Y (Y - 1)), which is continuous through Y = 0 and 1,
-#
-#     log cf = i b t + C Gamma(2 - Y) (M^Y K(-i t / M) + G^Y K(i t / G)).
+def __getattr__(name: str) -> Any:
+    """`FAMILIES` has moved to the catalogue."""
+    if name != "FAMILIES":
+        raise AttributeError(name)
+    from stablefit.laws.catalogue import FAMILIES
 
-
-def _compensated(w: Array, Y: float) -> Array:
-    log = np.log1p(w)
-    if Y < 0.5:
-        return ((np.expm1(Y * log) / Y if Y else log) - w) / (Y - 1)
-    return ((1 + w) * (np.expm1((Y - 1) * log) / (Y - 1) if Y != 1 else log) - w) / Y
-
-
-def cgmy_cf(t: Array, b: float, C: float, G: float, M: float, Y: float) -> Array:
-    jumps = M**Y * _compensated(-1j * t / M, Y) + G**Y * _compensated(1j * t / G, Y)
-    return np.exp(1j * b * t + C * math.gamma(2 - Y) * jumps)
-
-
-def symmetric_start(x: Array, Y: float) -> list[float]:
-    """b, C, G and M with the sample's mean, variance and kurtosis."""
-    mean, variance, kurtosis = moments(x)
-    rate = math.sqrt((3 - Y) * (2 - Y) / (kurtosis * variance))
-    return [mean, variance * rate ** (2 - Y) / (2 * math.gamma(2 - Y)), rate, rate]
-
-
-DOMAIN = {"b": (-math.inf, math.inf), "C": (0, math.inf), "G": (0, math.inf), "M": (0, math.inf)}
-
-
-def _cgmy_start(x: Array) -> list[float]:
-    return [*symmetric_start(x, 0.5), 0.5]
-
-
-CGMY = Family(cgmy_cf, DOMAIN | {"Y": (-5, 1.99)}, _cgmy_start, location="b")
-
-
-# The variance gamma law (Madan and Seneta 1990): CGMY at Y = 0, a difference of two gamma variables.
-
-
-def _draw(size: Any, rng: np.random.Generator, b: float, C: float, G: float, M: float) -> Array:
-    return np.asarray(b + (rng.standard_gamma(C, size) - C) / M - (rng.standard_gamma(C, size) - C) / G)
-
-
-VARIANCE_GAMMA = Family(
-    partial(cgmy_cf, Y=0.0), DOMAIN, partial(symmetric_start, Y=0.0), location="b", draw=_draw
-)
-
-
-# The normal inverse Gaussian law (Barndorff-Nielsen 1998; Kunitomo and Owada 2005, equation 3.6).
-#
-# log cf = i mu t + delta (sqrt(alpha^2 - beta^2) - sqrt(alpha^2 - (beta + i t)^2)), with |beta| < alpha.
-
-
-def _cf(t: Array, alpha: float, beta: float, delta: float, mu: float) -> Array:
-    gamma = math.sqrt(alpha**2 - beta**2) if abs(beta) < alpha else math.nan
-    return np.exp(1j * mu * t + delta * (gamma - np.sqrt(alpha**2 - (beta + 1j * t) ** 2)))
-
-
-def _nig_start(x: Array) -> list[float]:
-    mean, variance, kurtosis = moments(x)
-    alpha = math.sqrt(3 / (kurtosis * variance))
-    return [alpha, 0.0, alpha * variance, mean]
-
-
-def draw(size: Any, rng: np.random.Generator, alpha: float, beta: float, delta: float, mu: float) -> Array:
-    clock = rng.wald(delta / math.sqrt(alpha**2 - beta**2), delta**2, size)
-    return mu + beta * clock + np.sqrt(clock) * rng.standard_normal(size)
-
-
-_DOMAIN = {
-    "alpha": (0, math.inf),
-    "beta": (-math.inf, math.inf),
-    "delta": (0, math.inf),
-    "mu": (-math.inf, math.inf),
-}
-NIG = Family(_cf, _DOMAIN, _nig_start, location="mu", draw=draw)
-
-
-# The built-in families that are not stable, by name.
-
-
-FAMILIES = {"nig": NIG, "cgmy": CGMY, "variance_gamma": VARIANCE_GAMMA}
+    return FAMILIES

@@ -6,6 +6,9 @@ t = asinh((x - mu) / delta) then has the density
     g(t) = a / pi * exp(w) K1(w) * exp(-2 zeta sinh((t - theta) / 2)^2),   a = alpha delta,   w = a cosh(t),
 
 in which nothing cancels. SciPy integrates each point's tail by itself, too slowly for a test of fit.
+Empirical likelihood fits the law by its characteristic function (Kunitomo and Owada 2005, equation 3.6):
+
+    log cf = i mu t + delta (gamma - sqrt(alpha^2 - (beta + i t)^2)).
 """
 
 import math
@@ -14,15 +17,15 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from stablefit.jit.interpolation import interpolate
-from stablefit.laws.base import Size, as_generator
+from stablefit.laws.base import Rival, Size, as_generator
 from stablefit.laws.density import Density
-from stablefit.laws.levy import draw
+from stablefit.laws.levy import Family, moments
+from stablefit.laws.noise import FamilyNoise, NoiseError, parameter
 from stablefit.laws.parameters import FINITE, POSITIVE
-from stablefit.laws.rivals import Rival
 from stablefit.util.arrays import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -46,10 +49,10 @@ def log_density(x: Array, zeta: float, theta: float, delta: float, mu: float) ->
     z, a = (x - mu) / delta, zeta * math.cosh(theta)
     t, cosh = np.arcsinh(z), np.hypot(1, z)
     w = a * cosh
-    k1 = special.k1e(w)
+    k1 = scipy.special.k1e(w)
     exponent, exponent_slope = 2 * zeta * np.sinh((t - theta) / 2) ** 2, zeta * np.sinh(t - theta)
     # 1 + d log(exp(w) K1(w)) / d log(w)
-    bessel = np.where(w < 1e5, w * (1 - special.k0e(w) / k1), 0.5 - 0.375 / w)
+    bessel = np.where(w < 1e5, w * (1 - scipy.special.k0e(w) / k1), 0.5 - 0.375 / w)
     by_z = (z / cosh * (bessel - 2) - exponent_slope) / cosh
     return LogDensity(
         value=np.log(a / (math.pi * delta) * k1 / cosh) - exponent,
@@ -121,7 +124,7 @@ class NormalInverseGaussian(Rival):
 
     def _log_angle_density(self, t: Array) -> Array:
         a = self.alpha * self.delta
-        return np.log(a / math.pi * special.k1e(a * np.cosh(t))) - self._exponent(t)
+        return np.log(a / math.pi * scipy.special.k1e(a * np.cosh(t))) - self._exponent(t)
 
     def _log_pdf(self, u: Array) -> Array:
         t = self._angle(u)
@@ -139,7 +142,7 @@ class NormalInverseGaussian(Rival):
         panels = max(4, math.ceil(np.nan_to_num(length).max(initial=0)))
         steps = length[:, None] * ((np.arange(panels)[:, None] + (_NODES + 1) / 2).ravel() / panels)
         risen = 2 * self._zeta * np.sinh(past[:, None] + steps / 2) * np.sinh(steps / 2)
-        heights = special.k1e(a * np.cosh(t[:, None] + side[:, None] * steps)) * np.exp(-risen)
+        heights = scipy.special.k1e(a * np.cosh(t[:, None] + side[:, None] * steps)) * np.exp(-risen)
         integral = a / math.pi * (heights @ np.tile(_WEIGHTS, panels))
         return np.log(integral) + np.log(length / (2 * panels)) - self._exponent(t)
 
@@ -186,7 +189,7 @@ class NormalInverseGaussian(Rival):
 
     def rvs(self, size: Size = None, random_state: Any = None) -> Array:
         a, b = self.alpha * self.delta, self.beta * self.delta
-        return self.mu + self.delta * draw(size, as_generator(random_state), a, b, 1.0, 0.0)
+        return self.mu + self.delta * _draw(size, as_generator(random_state), a, b, 1.0, 0.0)
 
     def score(self, x: ArrayLike) -> Array:
         terms = log_density(np.asarray(x, dtype=float), self._zeta, self._theta, self.delta, self.mu)
@@ -209,6 +212,49 @@ class NormalInverseGaussian(Rival):
         return float(self._from_standard(np.asarray(self._density().mode())))
 
     def to_scipy(self) -> Any:
-        from scipy.stats import norminvgauss  # slow to load
+        return scipy.stats.norminvgauss(self.alpha * self.delta, self.beta * self.delta, self.mu, self.delta)
 
-        return norminvgauss(self.alpha * self.delta, self.beta * self.delta, self.mu, self.delta)
+
+def _cf(t: Array, alpha: float, beta: float, delta: float, mu: float) -> Array:
+    gamma = math.sqrt(alpha**2 - beta**2) if abs(beta) < alpha else math.nan
+    return np.exp(1j * mu * t + delta * (gamma - np.sqrt(alpha**2 - (beta + 1j * t) ** 2)))
+
+
+def _start(x: Array) -> list[float]:
+    mean, variance, kurtosis = moments(x)
+    alpha = math.sqrt(3 / (kurtosis * variance))
+    return [alpha, 0.0, alpha * variance, mean]
+
+
+def _draw(size: Any, rng: np.random.Generator, alpha: float, beta: float, delta: float, mu: float) -> Array:
+    clock = rng.wald(delta / math.sqrt(alpha**2 - beta**2), delta**2, size)
+    return mu + beta * clock + np.sqrt(clock) * rng.standard_normal(size)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NigNoise(FamilyNoise):
+    name, label, location = "nig", "NIG", "mu"
+    family = Family(
+        _cf,
+        {
+            "alpha": (0, math.inf),
+            "beta": (-math.inf, math.inf),
+            "delta": (0, math.inf),
+            "mu": (-math.inf, math.inf),
+        },
+        _start,
+        location="mu",
+        draw=_draw,
+    )
+
+    alpha: float = parameter(POSITIVE)
+    beta: float = parameter(FINITE, 0)
+    delta: float = parameter(POSITIVE, 1)
+    mu: float = parameter(FINITE, 0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        try:
+            NormalInverseGaussian(self.alpha, self.beta)
+        except ValueError as error:
+            raise NoiseError(str(error), "beta") from None

@@ -10,12 +10,12 @@ import numpy as np
 from stablefit.util.arrays import Array
 
 
-class Domain(NamedTuple):
+class Range(NamedTuple):
     text: str
     contains: Callable[[Any], Any]  # takes a number or an array
 
     def number(self, name: str, value: Any) -> float:
-        """`value` as a float, if it lies in the domain."""
+        """`value` as a float, if it lies in the range."""
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value.item()
         if not isinstance(value, Real) or isinstance(value, bool):
@@ -25,7 +25,7 @@ class Domain(NamedTuple):
         return float(value)
 
     def numbers(self, name: str, values: Any) -> float | Array:
-        """A float, or a read-only copy of an array, if all of it lies in the domain."""
+        """A float, or a read-only copy of an array, if all of it lies in the range."""
         if type(values) is float and self.contains(values):
             return values
         if isinstance(values, float | int) or np.ndim(values) == 0:
@@ -41,5 +41,9 @@ class Domain(NamedTuple):
         return array
 
 
-POSITIVE = Domain("positive and finite", lambda value: (value > 0) & (value < math.inf))
-FINITE = Domain("finite", lambda value: abs(value) < math.inf)
+POSITIVE = Range("positive and finite", lambda value: (value > 0) & (value < math.inf))
+FINITE = Range("finite", lambda value: abs(value) < math.inf)
+
+
+def closed(lower: float, upper: float) -> Range:
+    return Range(f"in [{lower}, {upper}]", lambda value: (value >= lower) & (value <= upper))

@@ -24,9 +24,8 @@ from stablefit.estimators.maximum_likelihood import (
     search_box,
     to_estimate,
 )
+from stablefit.laws.stable.forms import shift, tangent
 from stablefit.laws.stable.law import Stable
-from stablefit.laws.stable.shift import tangent
-from stablefit.laws.stable.standard import shift
 from stablefit.models.design import typical_size
 from stablefit.models.model import ALPHA_FLOOR, LAW_NAMES
 from stablefit.solvers.newton import Maximum

@@ -16,8 +16,10 @@ from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.maximum_likelihood import inverse_information
 from stablefit.laws import nig
+from stablefit.laws.base import Rival
 from stablefit.laws.catalogue import RIVALS
-from stablefit.laws.rivals import Normal, Rival, Student
+from stablefit.laws.normal import Normal
+from stablefit.laws.student import Student
 from stablefit.models.design import typical_size
 from stablefit.models.model import Model
 from stablefit.solvers.newton import make_box, maximise

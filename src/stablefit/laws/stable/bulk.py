@@ -12,7 +12,7 @@ import numpy as np
 
 from stablefit.jit.interpolation import WORTHWHILE, asinh_axis, interpolate
 from stablefit.laws.stable import shared_grid
-from stablefit.laws.stable.shift import spike_width
+from stablefit.laws.stable.forms import spike_width
 from stablefit.laws.stable.standard import by_law, is_s1, natural_log_law, natural_quantile, shift, stretch
 from stablefit.util.arrays import Array
 

@@ -16,7 +16,7 @@ from numpy.polynomial import chebyshev
 
 from stablefit.jit.decorators import remembered
 from stablefit.laws.stable.exact import log_law
-from stablefit.laws.stable.shift import spike_width
+from stablefit.laws.stable.forms import spike_width
 from stablefit.util.arrays import Array, Integers
 
 S1_BELOW = 0.625

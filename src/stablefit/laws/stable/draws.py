@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.laws.stable.standard import shift
+from stablefit.laws.stable.forms import shift
 from stablefit.util.arrays import Array
 
 _CANCELS_WITHIN = 0.25  # of alpha = 1, where b is large and Y - b is rearranged

@@ -6,10 +6,11 @@ Each point takes the first route that applies: a closed form, the tail series, Z
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from stablefit.jit.decorators import lean_helper, lean_kernel
-from stablefit.laws.stable.shift import tangent
+from stablefit.laws.stable.forms import tangent
 from stablefit.laws.stable.zolotarev import WORK_SIZE, Angles, angles, integral
 from stablefit.util.arrays import Array
 
@@ -88,11 +89,9 @@ def _general(x: Array, alpha: Array, beta: Array, s1: bool) -> Array:
 
 
 def _normal(x: Array, alpha: Array, beta: Array, s1: bool) -> Array:
-    from scipy.special import log_ndtr  # most jobs need no SciPy, which is slow to load
-
     with np.errstate(over="ignore"):
         log_pdf = -x * x / 4 - math.log(2 * math.sqrt(math.pi))
-    return np.array([log_pdf, log_ndtr(x / math.sqrt(2)), log_ndtr(-x / math.sqrt(2))])
+    return np.array([log_pdf, *scipy.special.log_ndtr(np.array([x, -x]) / math.sqrt(2))])
 
 
 def _cauchy(x: Array, alpha: Array, beta: Array, s1: bool) -> Array:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from stablefit.laws.stable.exact import log_law
-from stablefit.laws.stable.shift import spike_width, tangent
+from stablefit.laws.stable.forms import spike_width, tangent
 from stablefit.laws.stable.standard import is_s1, natural_log_law, stretch
 from stablefit.util.arrays import Array
 

@@ -1,35 +1,41 @@
 """The public face of the stable law."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from stablefit.laws.base import Law, Size, as_generator
 from stablefit.laws.density import Density
-from stablefit.laws.parameters import FINITE, POSITIVE, Domain
+from stablefit.laws.noise import Noise, NoiseError, parameter
+from stablefit.laws.parameters import FINITE, POSITIVE, Range, closed
 from stablefit.laws.stable import bulk, summaries
 from stablefit.laws.stable.characteristic import stable_cf
 from stablefit.laws.stable.draws import draw
-from stablefit.laws.stable.forms import checked_form, drift_at_one, location_gap
+from stablefit.laws.stable.forms import checked_form, drift_at_one, location_gap, shift, tangent
 from stablefit.laws.stable.information import fisher_information, natural_score
-from stablefit.laws.stable.standard import by_law, from_natural, shift, to_natural, to_natural_each
+from stablefit.laws.stable.standard import by_law, from_natural, to_natural, to_natural_each
 from stablefit.util.arrays import Array
 
-_DOMAINS = {
-    "alpha": Domain("in (0, 2]", lambda value: (value > 0) & (value <= 2)),
-    "beta": Domain("in [-1, 1]", lambda value: abs(value) <= 1),
+_RANGES = {
+    "alpha": Range("in (0, 2]", lambda value: (value > 0) & (value <= 2)),
+    "beta": closed(-1, 1),
     "scale": POSITIVE,
     "loc": FINITE,
 }
+_NOT_ZERO = Range("finite and not zero", lambda value: (value != 0) & (abs(value) < math.inf))
 
 
 def checked_parameter(name: str, value: Any) -> float:
     """`value` as a float, if the stable law's parameter `name` can take it."""
-    return _DOMAINS[name].number(name, value)
+    return _RANGES[name].number(name, value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +44,9 @@ class Stable(Law):
 
     Its methods are those of a frozen SciPy distribution, and a few more. They take numbers or arrays.
     NaN, or a probability outside [0, 1], gives NaN.
+
+    Laws add up: ``-2 * first + second + 3`` is the law of that sum of independent variables, which must have
+    one alpha. It has the form of the first law. ``law + law`` adds two independent draws, unlike ``2 * law``.
 
     Parameters
     ----------
@@ -70,6 +79,8 @@ class Stable(Law):
     0.322 21.58 2.0
     >>> print(sf.Stable([1.2, 1.6, 2.0]).sf(5).round(4))
     [0.0423 0.0153 0.0002]
+    >>> sf.Stable(1, scale=2) - 3 * sf.Stable(1) + 1
+    Stable(alpha=1.0, beta=0.0, scale=5.0, loc=1.0, parameterization='S0')
     """
 
     alpha: Any
@@ -80,13 +91,13 @@ class Stable(Law):
     parameterization: str = "S0"
 
     def __post_init__(self) -> None:
-        for name, domain in _DOMAINS.items():
+        for name, domain in _RANGES.items():
             object.__setattr__(self, name, domain.numbers(name, getattr(self, name)))
         checked_form(self.parameterization)
         try:
             _ = self._shape
         except ValueError:
-            shapes = ", ".join(f"{name} {np.shape(getattr(self, name))}" for name in _DOMAINS)
+            shapes = ", ".join(f"{name} {np.shape(getattr(self, name))}" for name in _RANGES)
             raise ValueError(f"the parameters' shapes do not broadcast: {shapes}") from None
 
     @property
@@ -108,6 +119,45 @@ class Stable(Law):
 
     def __hash__(self) -> int:
         return hash(self._key())
+
+    __array_ufunc__ = None  # an array on the left leaves the arithmetic to us
+
+    def __mul__(self, factor: ArrayLike) -> Stable:
+        if isinstance(factor, Law):
+            raise TypeError("a product of two laws is not stable; multiply a law by a number")
+        factor = _NOT_ZERO.numbers("a law's factor", factor)
+        beta, scale = np.sign(factor) * self.beta + 0.0, abs(factor) * self.scale
+        drift = drift_at_one(self.alpha, beta, scale) if self._s1 else 0.0
+        return replace(self, beta=beta, scale=scale, loc=factor * self._origin - drift + 0.0)
+
+    def __add__(self, other: Stable | ArrayLike) -> Stable:
+        if isinstance(other, Law) and not isinstance(other, Stable):
+            raise TypeError(f"a stable law plus a {type(other).__name__} law is not stable")
+        if not isinstance(other, Stable):
+            return replace(self, loc=self.loc + FINITE.numbers("what is added to a law", other))
+        if np.any(self.alpha != other.alpha):
+            raise ValueError(
+                f"a sum of stable laws is stable only if they have one alpha, not {self.alpha} and "
+                f"{other.alpha}; fit both with the same fixed alpha, or add their draws"
+            )
+        other = other.to(self.parameterization)
+        both = np.array(np.broadcast_arrays(*self._parameters[:3], *other._parameters[:3]))
+        beta, scale, gain = _pooled(both[0], both[1::3], both[2::3])
+        return replace(self, beta=beta, scale=scale, loc=self.loc + other.loc + (0.0 if self._s1 else gain))
+
+    __rmul__, __radd__ = __mul__, __add__
+
+    def __neg__(self) -> Stable:
+        return self * -1
+
+    def __sub__(self, other: Stable | ArrayLike) -> Stable:
+        return -(-self + other)
+
+    def __rsub__(self, other: ArrayLike) -> Stable:
+        return -self + other
+
+    def __truediv__(self, divisor: ArrayLike) -> Stable:
+        return self * (1 / _NOT_ZERO.numbers("a law's divisor", divisor))
 
     @property
     def _s1(self) -> bool:
@@ -166,7 +216,7 @@ class Stable(Law):
     def _entropy(self) -> Array:
         return self._for_each_standard_law(lambda alpha, beta: summaries.density(alpha, beta).entropy())
 
-    def _single_laws(self) -> list["Stable"]:
+    def _single_laws(self) -> list[Stable]:
         return [
             Stable(alpha, beta, scale=scale, loc=loc, parameterization=self.parameterization)
             for alpha, beta, scale, loc in np.broadcast(*self._parameters)
@@ -330,7 +380,7 @@ class Stable(Law):
         matrices = [fisher_information(*law._parameters[:3], self._s1) for law in self._single_laws()]
         return np.reshape(matrices, (*self._shape, 4, 4))
 
-    def to(self, parameterization: str) -> "Stable":
+    def to(self, parameterization: str) -> Stable:
         """The same law in the other form. Only `loc` changes.
 
         Parameters
@@ -369,11 +419,9 @@ class Stable(Law):
         >>> print(law.to_scipy().cdf(0).round(6), law.cdf(0).round(6))
         0.321987 0.321987
         """
-        from scipy.stats import levy_stable  # slow to load
-
         s1_fails = np.any((np.abs(self.alpha - 1) < 1e-8) & (self.beta != 0))
         law = self.to("S0" if s1_fails else "S1")
-        frozen = levy_stable(law.alpha, law.beta, loc=law.loc, scale=law.scale)
+        frozen = scipy.stats.levy_stable(law.alpha, law.beta, loc=law.loc, scale=law.scale)
         frozen.parameterization = law.parameterization
         return frozen
 
@@ -381,3 +429,60 @@ class Stable(Law):
 def _broadcasts_to(shape: tuple[int, ...], target: tuple[int, ...]) -> bool:
     pairs = zip(shape[::-1], target[::-1], strict=False)
     return len(shape) <= len(target) and all(length in (1, wanted) for length, wanted in pairs)
+
+
+def _pooled(alpha: Any, betas: Array, scales: Array) -> tuple[Array, Array, Array]:
+    """beta and the scale of a sum along the first axis, and what its S0 location gains (Nolan 2020, 1.6).
+
+    The scale s has s^alpha = sum of s_j^alpha. With u_j = s_j / s, beta is the sum of beta_j u_j^alpha, and
+    the gain is tan(pi alpha / 2) times the sum of beta_j s_j (u_j^(alpha - 1) - 1), or its limit at
+    alpha = 1. S1 locations simply add up.
+    """
+    largest, one = scales.max(axis=0), np.equal(alpha, 1)
+    scale = largest * np.sum((scales / largest) ** alpha, axis=0) ** (1 / alpha)
+    log_shares = np.log(scales) - np.log(scale)
+    beta = np.clip(np.sum(betas * np.exp(alpha * log_shares), axis=0), -1, 1)
+    gains = tangent(np.where(one, 2.0, alpha)) * np.expm1((alpha - 1) * log_shares)
+    return beta, scale, np.sum(betas * scales * np.where(one, -2 / math.pi * log_shares, gains), axis=0)
+
+
+def weighted_sum(law: Stable, weights: Array) -> Stable:
+    """The law, in the S0 form, of the sum of w_j Z_j for independent draws Z_j of `law`."""
+    law, weights = law.to("S0"), weights[weights != 0]
+    beta, scale, gain = _pooled(law.alpha, law.beta * np.sign(weights), np.abs(weights))
+    return Stable(law.alpha, beta, scale=law.scale * scale, loc=law.loc * weights.sum() + law.scale * gain)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StableNoise(Noise):
+    """`loc` is the S0 location, or with `centre="median"` the median."""
+
+    name, label, location = "stable", "Stable", "loc"
+
+    alpha: float = parameter(_RANGES["alpha"])
+    beta: float = parameter(_RANGES["beta"], 0)
+    scale: float = parameter(POSITIVE, 1)
+    loc: float = parameter(FINITE, 0)
+    centre: str = "loc"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.centre not in ("loc", "median"):
+            raise NoiseError(f"centre must be 'loc' or 'median', not {self.centre!r}", "centre")
+
+    @cached_property
+    def law(self) -> Stable:
+        law = Stable(self.alpha, self.beta, scale=self.scale)
+        return replace(law, loc=self.loc - (float(law.ppf(0.5)) if self.centre == "median" else 0.0))
+
+    def rvs(self, size: Any, rng: np.random.Generator) -> Array:
+        return self.law.rvs(size, rng)
+
+    def moments(self) -> tuple[float, float]:
+        return (self.loc, 2 * self.scale**2) if self.alpha == 2 else (0, math.inf)
+
+    def location_information(self) -> float:
+        return float(self.law.fisher_information()[3, 3])
+
+    def ppf(self, level: float) -> float:
+        return float(self.law.ppf(level))

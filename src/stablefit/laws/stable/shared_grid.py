@@ -11,7 +11,7 @@ import numpy as np
 
 from stablefit.jit import vectors as simd
 from stablefit.jit.decorators import lean_helper, lean_kernel
-from stablefit.laws.stable.shift import tangent
+from stablefit.laws.stable.forms import tangent
 from stablefit.laws.stable.zolotarev import Angles, angles, exponent
 from stablefit.util.arrays import Array
 

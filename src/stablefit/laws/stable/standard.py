@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stablefit.laws.stable.exact import log_law
-from stablefit.laws.stable.shift import precise_shift, spike_width, tangent
+from stablefit.laws.stable.forms import precise_shift, shift, spike_width
 from stablefit.util.arrays import Array
 
 _S1_BELOW = 0.9
@@ -21,13 +21,6 @@ _S1_BELOW = 0.9
 def is_s1(alpha: ArrayLike) -> Array:
     """Whether the natural coordinate is y (S1) rather than x (S0)."""
     return np.asarray(np.less(alpha, _S1_BELOW))
-
-
-def shift(alpha: ArrayLike, beta: ArrayLike) -> Array:
-    """y - x, which is zero at alpha = 1."""
-    if isinstance(alpha, float) and alpha != 1:
-        return np.multiply(beta, tangent(alpha))
-    return np.multiply(beta, np.where(np.equal(alpha, 1), 0.0, tangent(alpha)))
 
 
 def to_natural(z: Array, alpha: float, beta: float, s1: bool) -> Array:

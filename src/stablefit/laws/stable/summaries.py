@@ -6,7 +6,7 @@ import numpy as np
 
 from stablefit.laws.base import standard_shortfall
 from stablefit.laws.density import Density
-from stablefit.laws.stable.shift import spike_width
+from stablefit.laws.stable.forms import spike_width
 from stablefit.laws.stable.standard import is_s1, natural_log_law, natural_quantile
 from stablefit.util.arrays import Array
 

@@ -1,108 +1,21 @@
-"""What the rival laws share."""
+"""Student's t law.
+
+With u = (x - loc) / scale, its density is proportional to (1 + u^2 / df)^(-(df + 1) / 2).
+"""
 
 import math
-from abc import abstractmethod
-from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
-from stablefit.laws.base import Law, Size, as_generator
+from stablefit.laws.base import Rival, Size, as_generator
 from stablefit.laws.density import Density
-from stablefit.laws.parameters import FINITE, POSITIVE, Domain
+from stablefit.laws.noise import Noise, parameter
+from stablefit.laws.parameters import FINITE, POSITIVE
 from stablefit.util.arrays import Array
-
-
-class Rival(Law):
-    """A frozen dataclass whose parameters are single numbers."""
-
-    description: ClassVar[str]  # for a fit's summary
-    domains: ClassVar[Mapping[str, Domain]]  # by name, in the order of a fit's parameters and of `score`
-
-    def __post_init__(self) -> None:
-        for name, domain in self.domains.items():
-            object.__setattr__(self, name, domain.number(name, getattr(self, name)))
-
-    @property
-    @abstractmethod
-    def _origin(self) -> float:
-        """Where the standard law's zero lies."""
-
-    def _to_standard(self, x: ArrayLike) -> Array:
-        with np.errstate(over="ignore"):
-            return (np.asarray(x, dtype=float) - self._origin) / self._unit
-
-    def _from_standard(self, u: Array) -> Array:
-        with np.errstate(over="ignore"):
-            return self._origin + self._unit * u
-
-
-# The normal law.
-
-
-@dataclass(frozen=True, kw_only=True)
-class Normal(Rival):
-    """The normal law, with the standard deviation `scale` and the mean `loc`."""
-
-    scale: float = 1.0
-    loc: float = 0.0
-
-    description: ClassVar = "The law is normal: loc is its mean, and scale its standard deviation."
-    domains: ClassVar = {"scale": POSITIVE, "loc": FINITE}
-
-    @property
-    def _origin(self) -> float:
-        return self.loc
-
-    @property
-    def _unit(self) -> float:
-        return self.scale
-
-    def _log_pdf(self, u: Array) -> Array:
-        with np.errstate(over="ignore"):
-            return -(u * u + math.log(2 * math.pi)) / 2
-
-    def _log_odds(self, u: Array) -> Array:
-        return special.log_ndtr(u) - special.log_ndtr(-u)
-
-    def _quantile(self, q: Array, side: float) -> Array:
-        return side * special.ndtri(q)
-
-    def _density(self) -> Density:
-        return Density(self._log_pdf)
-
-    def _shortfall(self, p: Array, side: float) -> Array:
-        return -side * np.exp(self._log_pdf(special.ndtri(p)) - np.log(p))
-
-    def rvs(self, size: Size = None, random_state: Any = None) -> Array:
-        return self._from_standard(np.asarray(as_generator(random_state).standard_normal(size)))
-
-    def score(self, x: ArrayLike) -> Array:
-        u = self._to_standard(x)
-        return np.stack([u * u - 1, u], axis=-1) / self.scale
-
-    def mean(self) -> float:
-        return self.loc
-
-    def var(self) -> float:
-        return self.scale * self.scale
-
-    def mode(self) -> float:
-        return self.loc
-
-    def to_scipy(self) -> Any:
-        from scipy.stats import norm  # slow to load
-
-        return norm(self.loc, self.scale)
-
-
-# Student's t law.
-#
-# With u = (x - loc) / scale, its density is proportional to (1 + u^2 / df)^(-(df + 1) / 2).
-
 
 _SERIES_FROM = 200.0  # degrees of freedom, above which differences of gamma functions lose digits
 
@@ -135,7 +48,7 @@ class Student(Rival):
             value = -math.log(2 * math.pi) / 2 - r / 4 + r**3 / 24 - r**5 / 20
             return value, r**2 / 4 - r**4 / 8 + r**6 / 4
         value = math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(math.pi * df) / 2
-        return value, (special.digamma((df + 1) / 2) - special.digamma(df / 2) - 1 / df) / 2
+        return value, (scipy.special.digamma((df + 1) / 2) - scipy.special.digamma(df / 2) - 1 / df) / 2
 
     def _log_base(self, u: Array) -> Array:
         """log(1 + u^2 / df), without overflow."""
@@ -146,7 +59,7 @@ class Student(Rival):
         return self._log_height()[0] - (self.df + 1) / 2 * self._log_base(u)
 
     def _log_odds(self, u: Array) -> Array:
-        tail = special.stdtr(self.df, -np.abs(u))
+        tail = scipy.special.stdtr(self.df, -np.abs(u))
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             # Where the tail underflows: f(u) (df + u^2) / (df |u|), and the first correction to that.
             far = self._log_pdf(u) + self._log_base(u) - np.log(np.abs(u))
@@ -155,7 +68,7 @@ class Student(Rival):
         return np.sign(u) * (np.log1p(-tail) - log_tail)
 
     def _quantile(self, q: Array, side: float) -> Array:
-        return side * np.select([q == 0, q == 1], [-np.inf, np.inf], special.stdtrit(self.df, q))
+        return side * np.select([q == 0, q == 1], [-np.inf, np.inf], scipy.special.stdtrit(self.df, q))
 
     def _density(self) -> Density:
         return Density(self._log_pdf, min(math.sqrt(self.df), 1.0), self.df)
@@ -187,6 +100,23 @@ class Student(Rival):
         return self.loc
 
     def to_scipy(self) -> Any:
-        from scipy.stats import t  # slow to load
+        return scipy.stats.t(self.df, self.loc, self.scale)
 
-        return t(self.df, self.loc, self.scale)
+
+@dataclass(frozen=True, kw_only=True)
+class StudentNoise(Noise):
+    name, label, symmetric = "student", "Student", True
+
+    df: float = parameter(POSITIVE)
+
+    def rvs(self, size: Any, rng: np.random.Generator) -> Array:
+        return rng.standard_t(self.df, size)
+
+    def moments(self) -> tuple[float, float]:
+        return 0, Student(self.df).var()
+
+    def location_information(self) -> float:
+        return (self.df + 1) / (self.df + 3)
+
+    def ppf(self, level: float) -> float:
+        return scipy.special.stdtrit(self.df, level)
