@@ -1,20 +1,22 @@
-"""What a summary says of the form of a stable law."""
-
-from __future__ import annotations
+"""What the summary of a fit says, and that of a backtest."""
 
 import math
-from typing import TYPE_CHECKING
+import warnings
+from collections.abc import Mapping
+from typing import Any
 
-from stablefit.display.table import Summary as Summary
-from stablefit.display.table import Table, number
+import numpy as np
+
+from stablefit.display.table import Summary, Table, number
+from stablefit.errors import FitWarning, Message
 from stablefit.estimators.estimate import Estimate
-from stablefit.fitting.export import quietly
 from stablefit.laws.stable.law import Stable
 from stablefit.models.model import Model
 from stablefit.util.arrays import Array
 
-if TYPE_CHECKING:
-    from stablefit.fitting.results.fit import Fit
+Fit = Any  # the results of `fitting`, which imports this package and so cannot be imported by it
+
+_FEW_BREAKS = 5
 
 
 def form_notes(estimate: Estimate, model: Model) -> list[str]:
@@ -23,6 +25,8 @@ def form_notes(estimate: Estimate, model: Model) -> list[str]:
     if not isinstance(law, Stable):
         return []
     notes = [f"Stable parameters are in Nolan's {law.parameterization} form."]
+    if model.spread_variables():  # the shift to the other form then varies with the scale
+        return notes
     other_form = {"S0": "the S1 form, which is SciPy's default,", "S1": "the S0 form"}[law.parameterization]
     other = law.to("S1" if law.parameterization == "S0" else "S0")
     for name in ("loc", "const"):
@@ -30,9 +34,6 @@ def form_notes(estimate: Estimate, model: Model) -> list[str]:
             location = estimate.by_name[name] - law.loc + other.loc
             return [*notes, f"In {other_form} {name} is {location:.5g}."]
     return notes
-
-
-# What the summary of a fit says.
 
 
 def constant_note(fit: Fit) -> str:
@@ -43,14 +44,10 @@ def constant_note(fit: Fit) -> str:
 def notes(fit: Fit) -> list[str]:
     """What the numbers mean, and why some are missing."""
     estimate = fit.estimate
-    lines = [f"Warning: {message}." for message in fit.warnings]
-    lines += [f"Note: {flag.message}." for flag in estimate.flags if not flag.warns]
-    lines += fit.source.notes
-    lines += [*fit.estimator.notes(), constant_note(fit)]
-    forms = form_notes(estimate, fit.model)
-    # Where the scale varies, so does the shift to the other form, which then has no one constant.
-    lines += forms[:1] if fit.model.spread_variables() else forms
-    lines += estimate.notes()
+    lines: list[str] = [Message("Warning: ", message, ".") for message in fit.warnings]
+    lines += [Message("Note: ", flag.message, ".") for flag in estimate.flags if not flag.warns]
+    lines += [*fit.source.notes, *fit.estimator.notes(), constant_note(fit), *form_notes(estimate, fit.model)]
+    lines += [*estimate.notes(), *estimate.cov_notes]
     if estimate.fixed:
         lines.append(f"Held fixed: {', '.join(estimate.fixed)}.")
     if math.isnan(estimate.llf):
@@ -61,7 +58,7 @@ def notes(fit: Fit) -> list[str]:
 
 def shown_pvalues(fit: Fit) -> dict[str, float]:
     """Those of the parameters for which zero is a possible value."""
-    with quietly():
+    with warnings.catch_warnings(action="ignore", category=FitWarning):  # a table lists them itself
         pvalues = fit.pvalues
     positive = [
         fit.model.noise_prefix + name for name, (lower, _) in fit.estimate.ranges().items() if lower >= 0
@@ -74,25 +71,39 @@ def _facts(fit: Fit) -> list[str]:
     if not math.isnan(fit.llf):
         facts += [f"Log-likelihood: {fit.llf:.3f}", f"AIC: {fit.aic:.3f}", f"BIC: {fit.bic:.3f}"]
     facts.append(f"Covariance: {fit.cov_type}")
-    if math.isfinite(fit.estimate.df):
+    if math.isfinite(fit.estimate.df) and fit.estimate.dfs is None:
         facts.append(f"Degrees of freedom: {fit.estimate.df:.4g}")
     return facts
 
 
 def summary_table(fit: Fit, intervals: Array) -> Table:
-    pvalues, rows = shown_pvalues(fit), []
+    letter = "t" if np.isfinite(fit.estimate.each_df).any() else "z"
+    header = ["", "coef", "std err", letter, f"P>|{letter}|", "[0.025", "0.975]"]
+    pvalues, tvalues, rows = shown_pvalues(fit), fit.tvalues, []
     for (name, value), error, ends in zip(fit.params.items(), fit.bse, intervals, strict=True):
         tests = ["-", "-"]
         if name in pvalues and error > 0:
-            tests = [number(value / error, ".3f"), number(pvalues[name], ".3f")]
+            tests = [number(tvalues[name], ".3f"), number(pvalues[name], ".3f")]
         rows.append([name, number(value), number(error, ".4g"), *tests, *map(number, ends)])
+    if fit.estimate.dfs is not None:
+        header.append("df")
+        rows = [[*row, number(df, ".1f")] for row, df in zip(rows, fit.estimate.dfs, strict=True)]
     title = f"{fit.estimator.model.capitalize()} by {fit.estimator.title}"
     if fit.source.formula:
         title += f": {fit.source.formula}"
-    letter = "t" if math.isfinite(fit.estimate.df) else "z"
-    header = ["", "coef", "std err", letter, f"P>|{letter}|", "[0.025", "0.975]"]
     return Table(title, _facts(fit), header, [rows], notes(fit))
 
 
 def summarise(fit: Fit, intervals: Array) -> Summary:
     return Summary.of(summary_table(fit, intervals))
+
+
+def backtest_text(breaks: int, nobs: int, expected: float, tests: Mapping[str, Any]) -> str:
+    """Each of the `tests` has a `statistic` and a `pvalue`."""
+    lines = [f"Breaks: {breaks} in {nobs} observations, where {expected:.1f} are expected"]
+    width = max(map(len, tests))
+    for name, test in tests.items():
+        lines.append(f"{name:<{width}}  statistic = {test.statistic:<8.3f} p = {test.pvalue:.3g}")
+    if expected < _FEW_BREAKS:
+        lines.append("With so few breaks expected, the tests have little power.")
+    return "\n".join(lines)
