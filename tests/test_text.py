@@ -2,7 +2,8 @@
 
 import pytest
 
-from stablefit.pipeline.exhibits.markup import literal, to_html, to_latex, to_matplotlib
+from stablefit.display.markup import literal, to_html, to_latex, to_plain
+from stablefit.display.style import to_matplotlib
 from stablefit.pipeline.files import read_csv, write_csv
 from stablefit.util.atomic import atomic
 
@@ -51,3 +52,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         scratch.write_text("ne")
         raise OSError("full")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_plain_text_writes_formulas_in_one_line():
+    text = to_plain(r"$n^{1/2}$, $\phi_2$, $\sqrt{n}$, $\frac{a+1}{b}$, $n \le 1$, $\hat\mu$, $5%$")
+    assert text == "n^(1/2), \u03d5_2, √n, (a+1)/b, n ≤ 1, μ\u0302, 5%"

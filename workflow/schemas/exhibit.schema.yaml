@@ -1,10 +1,10 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: One entry of a paper's exhibits.
+description: One entry of a paper's exhibits. docs/exhibits.md explains the keys.
 type: object
 required: [kind, source]
 additionalProperties: false
 properties:
-  kind: {enum: [table, boxplots, histograms, densities, qq, zip, curves, diagnostics]}
+  kind: {enum: [table, boxplots, histograms, densities, qq, zip, curves, lollipop, diagnostics, figure]}
   title: {type: string}
   caption: {type: string}
   source: {$ref: "paper.schema.yaml#/$defs/keys"}
@@ -35,6 +35,12 @@ properties:
   multiply: {type: object, additionalProperties: {type: number, exclusiveMinimum: 0}}
   relative_to: {$ref: "paper.schema.yaml#/$defs/selector"}
   parentheses: {type: array, items: {type: string}}
+  mc_error: {enum: [parentheses, column, note]}
+  bold: {enum: [best]}
+  style: {$ref: "#/$defs/style"}
+  file: {type: string, minLength: 1, maxLength: 200}
+  function: {type: string}
+  options: {type: object}
   quantity: {type: string}
   panels:
     type: array
@@ -54,3 +60,15 @@ allOf:
   - {if: {required: [kind], properties: {kind: {enum: [boxplots, curves]}}}, then: {required: [x]}}
   - {if: {required: [kind], properties: {kind: {const: diagnostics}}}, then: {required: [panels]}}
   - {if: {required: [zoom]}, then: {properties: {kind: {const: curves}}}}
+  - {if: {required: [kind], properties: {kind: {const: figure}}}, then: {required: [file]}}
+$defs:
+  style:
+    type: object
+    additionalProperties: false
+    properties:
+      width: {type: [string, number]}
+      height: {type: [string, number]}
+      font_family: {type: string, minLength: 1}
+      font_size: {type: number, minimum: 3, maximum: 40}
+      greyscale: {type: boolean}
+      mplstyle: {type: string, minLength: 1, maxLength: 200}

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.font_manager import fontManager
+from matplotlib.mathtext import MathTextParser
+
+from stablefit.display.markup import FORMULAS, pieces
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, _, _, SKY, _ = COLOURS = (
@@ -51,6 +55,7 @@ _SETTINGS: dict[Any, Any] = {
     "figure.constrained_layout.use": True,
     "savefig.dpi": 170,
     "pdf.fonttype": 42,
+    "ps.fonttype": 42,
 }
 
 
@@ -75,3 +80,20 @@ def fixed_layout(figure: Any) -> Iterator[None]:
     with mpl.rc_context({"figure.constrained_layout.use": False}):  # a save would restore it from there
         figure.set_layout_engine(None)
         yield
+
+
+def _drawable(formula: str) -> bool:
+    try:
+        MathTextParser("path").parse(f"${formula}$")
+    except ValueError:
+        return False
+    return True
+
+
+@cache
+def to_matplotlib(markup: str) -> str:
+    """Matplotlib knows only part of TeX. A formula that it cannot draw is shown as it was typed."""
+    return "".join(
+        f"${piece}$" if kind in FORMULAS and _drawable(piece) else piece.replace("$", r"\$")
+        for kind, piece in pieces(markup)
+    )
