@@ -9,7 +9,7 @@ from scipy import signal, stats
 
 import stablefit as sf
 from stablefit.estimators.catalogue import METHODS, find_method
-from stablefit.estimators.regression.rank_statistic import Problem, rank_statistic
+from stablefit.estimators.regression.rank_statistic import RankProblem, rank_statistic
 from stablefit.pipeline.steps.estimate import _estimate_group
 
 CASES = [
@@ -94,5 +94,5 @@ def test_a_failure_in_a_batch_costs_only_its_replication(rng):
 @pytest.mark.parametrize(("centre", "scale"), [(0, 1), (1, 1e-12), (0, 1e200), (0, 1e-200)])
 def test_ranks_are_exact_even_where_single_precision_ties_them(n, centre, scale, rng):
     residuals, rows = centre + scale * rng.normal(size=n), rng.normal(size=(2, n))
-    problem = Problem.of(residuals, rows, rows, np.arange(n + 1.0).cumsum())
+    problem = RankProblem.of(residuals, rows, rows, np.arange(n + 1.0).cumsum())
     assert rank_statistic(np.zeros(2), problem) == pytest.approx(rows @ stats.rankdata(residuals))

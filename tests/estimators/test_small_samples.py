@@ -10,7 +10,7 @@ from scipy import stats
 from support import classic, coverage
 
 import stablefit as sf
-from stablefit.estimators.regression.rank_start import rank_scale
+from stablefit.estimators.regression.rank_errors import rank_scale
 from stablefit.estimators.regression.scores import score_sums
 
 pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")

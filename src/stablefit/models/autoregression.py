@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.laws.autoregression import Factors, inverse_roots
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import require_full_rank, rounding_of, standard_design, typical_size
@@ -35,12 +36,19 @@ class Autoregression(Model):
         self.x, self.order, self.intercept = x, order, intercept
         self.lags = tuple(range(1, order + 1)) if lags is None else tuple(sorted(lags))
         if max(self.lags, default=0) > order:
-            raise ValueError(f"lags must list different lags between 1 and the order, {order}, not {lags!r}")
+            raise ValueError(
+                Message(
+                    Keyword("lags"),
+                    f" must list different lags between 1 and the order, {order}, not {lags!r}",
+                )
+            )
         self.y = x[order:]
         self.exog = np.empty((x.size, 0)) if exog is None else exog
         self.columns = columns or slope_names(self.exog.shape[1])
         self.lag_names = tuple(f"phi{lag}" for lag in self.lags)
         self.coefficient_names = with_constant(self.lag_names + self.columns, intercept)
+        self.bic_by_order: dict[int, float] = {}  # if the order was chosen
+        self.order_criterion = ""  # that BIC, in words
         self._rows: Array | None = None
 
     @property
@@ -58,10 +66,16 @@ class Autoregression(Model):
         taken = {*NOISE_NAMES, *with_constant((), self.intercept), *self._all_lag_names}
         for name in self.columns:
             if name in taken:
-                raise ValueError(f"two parameters would be named {name!r}; rename that column of exog")
+                raise ValueError(
+                    Message(
+                        f"two parameters would be named {name!r}; rename that column of ", Keyword("exog")
+                    )
+                )
             taken.add(name)
         design = standard_design(self.rows[self.intercept :].T, self.intercept)
-        regressors = "the lags of x and exog" if self.columns else "the lags of x"
+        regressors = Message(
+            "the lags of ", Keyword("x"), *((" and ", Keyword("exog")) if self.columns else ())
+        )
         require_full_rank(design, self.coefficient_names[self.intercept :], regressors)
         exact = least_squares(self.rows, self.y)[0]
         typical_size(self.residuals(exact), 8 * rounding_of(self.y, self.rows, exact))  # refuses an exact fit

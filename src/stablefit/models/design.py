@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.jit.decorators import lean_kernel
 from stablefit.solvers.least_squares import safe_gram
 from stablefit.util.arrays import Array
@@ -62,8 +63,11 @@ def require_full_rank(design: Design, names: Sequence[str], what: str) -> None:
         elif rows[j].any():
             cause = "collinear with the columns before it and the intercept"
         else:
-            cause = "constant, and so collinear with the intercept; drop it, or pass intercept=False"
-        raise ValueError(f"column {names[j - intercept]!r} of {what} is {cause}")
+            cause = Message(
+                "constant, and so collinear with the intercept; drop it, or pass ",
+                Keyword("intercept", False),
+            )
+        raise ValueError(Message(f"column {names[j - intercept]!r} of ", what, " is ", cause))
 
 
 def rounding_of(y: Array, rows: Array, coefficients: Array) -> Array:

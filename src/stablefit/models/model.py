@@ -1,4 +1,4 @@
-"""The names of parameters. This module imports no NumPy, so the config's checks can use it."""
+"""What the three models share: each is y = b'rows + noise, with independent noise from one law."""
 
 import math
 from abc import ABC, abstractmethod
@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.laws.stable import fast
 from stablefit.laws.stable.cells import S1_BELOW
 from stablefit.laws.stable.law import Stable, checked_parameter
@@ -15,6 +16,7 @@ from stablefit.util.arrays import Array, Integers
 LAW_NAMES = ("alpha", "beta", "scale", "loc")
 NOISE_NAMES = ("noise.alpha", "noise.beta", "noise.scale")
 ALPHA_FLOOR = 0.2  # the likelihood has no maximum as alpha goes to 0, so every fit stops here
+Params = Mapping[str, float]
 
 
 def slope_names(count: int) -> tuple[str, ...]:
@@ -23,9 +25,6 @@ def slope_names(count: int) -> tuple[str, ...]:
 
 def with_constant(names: tuple[str, ...], intercept: bool) -> tuple[str, ...]:
     return ("const", *names) if intercept else names
-
-
-# Each observation's score under a law, from the fast tier where that applies.
 
 
 def law_scores(law: Any, x: Array) -> Array:
@@ -47,19 +46,17 @@ def law_scores(law: Any, x: Array) -> Array:
     return np.column_stack([by_alpha, by_beta, -(1 + z * slope) / law.scale, -slope / law.scale])
 
 
-# What the three models share: each is y = b'rows + noise, with independent noise from one law.
-
-
-Params = Mapping[str, float]
-
-
 def require_variation(values: Array, name: str, least: int) -> None:
     if values.size < least:
         raise ValueError(
-            f"too few observations: this fit needs at least {least}, and {name} has {values.size}"
+            Message(
+                f"too few observations: this fit needs at least {least}, and ",
+                Keyword(name),
+                f" has {values.size}",
+            )
         )
     if values.min() == values.max():
-        raise ValueError(f"{name} is constant: every value is {values[0]:g}")
+        raise ValueError(Message(Keyword(name), f" is constant: every value is {values[0]:g}"))
 
 
 class Model(ABC):
@@ -69,6 +66,7 @@ class Model(ABC):
     sample_name: ClassVar[str] = "Residual"  # of what `noise_sample` returns
     sample_description: ClassVar[str] = "residuals"  # the same, in a sentence
 
+    parameterization = "S0"  # the form in which the noise has the location 0
     y: Array
     coefficient_names: tuple[str, ...]
 

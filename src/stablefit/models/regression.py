@@ -1,4 +1,4 @@
-"""The linear regression y = const + X b + noise."""
+"""The linear regression y_i = const + x_i'b + s_i e_i. The factors s_i are 1, or known, or estimated."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import Design, require_full_rank, standard_design
 from stablefit.models.model import NOISE_NAMES, Model, Params, require_variation, slope_names, with_constant
@@ -31,11 +32,13 @@ class Regression(Model):
 
     def check(self, spare: int) -> None:
         require_variation(self.y, "y", len(self.coefficient_names) + spare)
-        require_full_rank(self.design, self.columns, "X")
+        require_full_rank(self.design, self.columns, Message(Keyword("X")))
         taken = set(NOISE_NAMES)
         for name in self.coefficient_names:
             if name in taken:
-                raise ValueError(f"two parameters would be named {name!r}; rename that column of X")
+                raise ValueError(
+                    Message(f"two parameters would be named {name!r}; rename that column of ", Keyword("X"))
+                )
             taken.add(name)
 
     def check_differences(self, method: str) -> None:
@@ -43,7 +46,9 @@ class Regression(Model):
         if not self.columns:
             raise ValueError(f"method {method!r} needs at least one regressor")
         require_full_rank(
-            standard_design(np.diff(self.X, axis=0), False), self.columns, "the differences of X"
+            standard_design(np.diff(self.X, axis=0), False),
+            self.columns,
+            Message("the differences of ", Keyword("X")),
         )
 
     def take(self, observations: Integers) -> Self:
@@ -57,9 +62,6 @@ class Regression(Model):
     @staticmethod
     def simulate(noise: Array, X: Array, const: float, slopes: Sequence[float]) -> Array:
         return const + X @ slopes + noise
-
-
-# Regressions whose noise is wider in some rows than in others: y_i = const + x_i'b + s_i e_i.
 
 
 class WeightedRegression(Regression):
@@ -104,11 +106,21 @@ class ScaleRegression(Regression):
         super().check(spare + len(self.scale_names))
         for name in self.scale_names:
             if self.names.count(name) > 1:
-                raise ValueError(f"two parameters would be named {name!r}; rename that column of scale_on")
+                raise ValueError(
+                    Message(
+                        f"two parameters would be named {name!r}; rename that column of ", Keyword("scale_on")
+                    )
+                )
         for name, column in zip(self.scale_columns, self.Z.T, strict=True):
             if not np.ptp(column):
-                raise ValueError(f"column {name!r} of scale_on is constant, as noise.scale is; drop it")
-        require_full_rank(standard_design(self.Z, True), self.scale_columns, "scale_on")
+                raise ValueError(
+                    Message(
+                        f"column {name!r} of ",
+                        Keyword("scale_on"),
+                        " is constant, as noise.scale is; drop it",
+                    )
+                )
+        require_full_rank(standard_design(self.Z, True), self.scale_columns, Message(Keyword("scale_on")))
 
     def check_values(self, values: Params) -> None:
         super().check_values({name: value for name, value in values.items() if name not in self.scale_names})

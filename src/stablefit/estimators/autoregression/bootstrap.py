@@ -13,8 +13,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.autoregression.likelihood import Factored, Units
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
 from stablefit.estimators.maximum_likelihood import local_maximum
@@ -23,7 +24,7 @@ from stablefit.util.arrays import Array, Integers
 from stablefit.util.progress import steps
 from stablefit.util.threads import in_threads
 
-_NORMAL_GRID = ndtri((np.arange(400) + 0.5) / 400)
+_LEVELS = (np.arange(400) + 0.5) / 400
 
 
 class Resampling(NamedTuple):
@@ -37,7 +38,7 @@ def _blurred(values: Array, error: float, levels: Array) -> Array:
     """Quantiles of one of the values plus a normal error."""
     if not math.isfinite(error):
         return np.full(levels.size, math.nan)
-    return np.quantile(values[:, None] + error * _NORMAL_GRID, levels)
+    return np.quantile(values[:, None] + error * scipy.special.ndtri(_LEVELS), levels)
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,13 @@ class Bootstrap:
         n, least = model.y.size + order, 2 * order + regressors + 5
         m = m or max(round(min(n / 2, 2 * n**0.75)), min(least + order + 1, n))
         if not least <= m <= n or resamples < 10:
-            raise ValueError(f"the bootstrap needs m between {least} and {n}, and 10 resamples or more")
+            raise ValueError(
+                Message(
+                    "the bootstrap needs ",
+                    Keyword("m"),
+                    f" between {least} and {n}, and 10 resamples or more",
+                )
+            )
         start = np.append(0.0, self.point[1:])
         # What w says of phi grows as n, not as n^(2 / alpha). Damping w keeps its share of the whole.
         start[model.slopes] *= (m / n) ** (1 / start[ALPHA] - 0.5)
@@ -103,7 +110,7 @@ class Bootstrap:
     def __call__(self, rate: float, **options: Any) -> Array:
         draws = self._draws(self.resampling._replace(**options)) if options else self._usual_draws
         params, levels = self.model.params(self.point, self.units), np.array([rate / 2, 1 - rate / 2])
-        ends = params[:, None] + np.outer(self.errors, ndtri(levels))
+        ends = params[:, None] + np.outer(self.errors, scipy.special.ndtri(levels))
         ends[0] = _blurred(draws[:, 0], self.errors[0], levels)
         ends[self.model.lags] = np.quantile(draws[:, self.model.lags], levels, axis=0).T
         ends[-1] = np.exp(_blurred(np.log(draws[:, -1]), self.errors[-1] / params[-1], levels))

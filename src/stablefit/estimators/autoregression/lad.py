@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.autoregression.method import Stack, StackedMethod
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.method import MEDIAN, Theory
@@ -34,7 +35,9 @@ class LeastAbsoluteDeviations(StackedMethod):
         centre=MEDIAN,
         caveat="Under infinite variance LAD is not asymptotically normal, so it has no standard errors; "
         "lttad has.",
-        no_robust_covariance="its limit is not normal; pass method='slad' or method='lttad'",
+        no_robust_covariance=Message(
+            "its limit is not normal; pass ", Keyword("method", "slad"), " or ", Keyword("method", "lttad")
+        ),
         uses_order=True,
     )
 

@@ -223,12 +223,6 @@ class Factored(Likelihood):
         return theta
 
 
-# `mle.log_likelihood` in the paper's own coordinates, in which any parameter can be held.
-#
-# A point is (location, phi, slopes of w, alpha, beta, log scale). A noncausal model adds the term
-# (n - p) log|theta_p|, where theta_p is the last coefficient of phi(z)'s noncausal factor.
-
-
 def log_theta_p_derivatives(factors: Factors) -> tuple[Array, Array]:
     """The gradient and the Hessian of log|theta_p| in phi.
 
@@ -250,9 +244,11 @@ def log_theta_p_derivatives(factors: Factors) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Unfactored(Factored):
-    """A noncausal model has no likelihood at a phi of another order of noncausality.
+    """The same likelihood in the paper's own coordinates, in which any parameter can be held.
 
-    A causal one is a regression on the lags, whatever its roots.
+    A point is (location, phi, slopes of w, alpha, beta, log scale). A noncausal model adds the term
+    (n - p) log|theta_p|, and has no likelihood at a phi of another order of noncausality. A causal one is a
+    regression on the lags, whatever its roots.
     """
 
     held: tuple[int, ...] = ()  # places in a point

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablefit.estimators.autoregression.method import (
-    WITH_SANDWICH,
-    Stack,
-    StackedMethod,
+from stablefit.estimators.autoregression.method import WITH_SANDWICH, Stack, StackedMethod
+from stablefit.estimators.autoregression.trimming import (
+    enough,
+    lad_influence,
     trim_option,
+    untrimmed_rows,
 )
-from stablefit.estimators.autoregression.trimming import enough, lad_influence, untrimmed_rows
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.interval_flags import very_heavy_tails
 from stablefit.estimators.method import MEDIAN, Theory

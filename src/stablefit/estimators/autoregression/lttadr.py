@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.autoregression import lttad
-from stablefit.estimators.autoregression.method import (
-    Stack,
-    StackedMethod,
+from stablefit.estimators.autoregression.method import Stack, StackedMethod
+from stablefit.estimators.autoregression.trimming import (
+    concentrate,
+    residuals_to_trim,
     trim_option,
     trim_residuals_option,
+    untrimmed_rows,
 )
-from stablefit.estimators.autoregression.trimming import concentrate, residuals_to_trim, untrimmed_rows
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.method import MEDIAN, Theory
 from stablefit.solvers.stacks import solve_lad_each
@@ -47,7 +49,12 @@ class TrimmedResiduals(StackedMethod):
         centre=MEDIAN,
         caveat="No limit theory is known for this method, so it has no standard errors; lttad has.",
         equivariant=("scale", "sign"),
-        no_robust_covariance="no limit theory is known for it; pass method='slad' or method='lttad'",
+        no_robust_covariance=Message(
+            "no limit theory is known for it; pass ",
+            Keyword("method", "slad"),
+            " or ",
+            Keyword("method", "lttad"),
+        ),
         uses_order=True,
     )
 

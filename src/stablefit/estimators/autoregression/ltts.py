@@ -6,15 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablefit.estimators.autoregression import lttad, trimming
-from stablefit.estimators.autoregression.method import (
-    WITH_SANDWICH,
-    Stack,
-    StackedMethod,
+from stablefit.estimators.autoregression import lttad
+from stablefit.estimators.autoregression.method import WITH_SANDWICH, Stack, StackedMethod
+from stablefit.estimators.autoregression.trimming import (
+    below_kth_largest,
+    concentrate,
+    residuals_to_trim,
     trim_option,
     trim_residuals_option,
+    untrimmed_rows,
 )
-from stablefit.estimators.autoregression.trimming import concentrate
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.interval_flags import light_tails
 from stablefit.estimators.method import TRIMMED_MEAN, Theory
@@ -66,19 +67,19 @@ class TailTrimmedSquares(StackedMethod):
         The trimmed residuals are cut back to the largest that is kept, as for the error of a trimmed mean.
         """
 
-        rows, z = model.rows * trimming.untrimmed_rows(model, self.trim), estimate.residuals(model)
-        kept = trimming.below_kth_largest(z, trimming.residuals_to_trim(model.x.size, self.trim_residuals))
+        rows, z = model.rows * untrimmed_rows(model, self.trim), estimate.residuals(model)
+        kept = below_kth_largest(z, residuals_to_trim(model.x.size, self.trim_residuals))
         limit = np.abs(z[kept]).max()
         return (inverse_gram(rows * kept) @ (rows * z.clip(-limit, limit))).T
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
 
-        untrimmed = trimming.untrimmed_rows(stack, self.trim)
-        count = trimming.residuals_to_trim(stack.x.shape[1], self.trim_residuals)
+        untrimmed = untrimmed_rows(stack, self.trim)
+        count = residuals_to_trim(stack.x.shape[1], self.trim_residuals)
         coefficients, ended = concentrate(stack, untrimmed, count, _refit, 2)
         z = stack.residuals(coefficients)
         flags = light_tails(z) if count else [()] * len(z)
-        variances = np.mean((z * trimming.below_kth_largest(z, count)) ** 2, axis=1)
+        variances = np.mean((z * below_kth_largest(z, count)) ** 2, axis=1)
         covs = variances[:, None, None] * inverse_gram_each(stack.rows * untrimmed[:, None])
         return [
             Estimate(stack.names, coefficients[i], covs[i], converged=ended[i], flags=flags[i])

@@ -1,4 +1,4 @@
-"""A batch of autoregressions that differ only in their values, as arrays with one more axis."""
+"""What all methods for an autoregression share."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.autoregression.correlations import gaussian_aic, gaussian_aic_with
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import Method
@@ -17,9 +18,60 @@ from stablefit.models.autoregression import Autoregression
 from stablefit.models.model import require_variation
 from stablefit.util.arrays import Array
 
+# The `dependence_remedy` of a method that has a sandwich.
+WITH_SANDWICH = Message("try a higher order, or pass ", Keyword("cov_type", "HAC"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class AutoregressionMethod(Method["Autoregression"]):
+    model = "autoregression"
+    dependence_remedy = Message(
+        "try a higher order, or pass ", Keyword("method", "slad"), " with ", Keyword("cov_type", "HAC")
+    )
+    misfit_remedy = Message(
+        "phi's intervals may be too short too; ", Keyword("method", "lttad"), " needs no family of laws"
+    )
+
+    order: int | str = option("auto", Whole(0, or_word="auto"), "p; auto takes the least Gaussian AIC")
+    intercept: bool = option(True, Switch(), "whether the model has a constant")
+    lags: Sequence[int] | None = option(None, Lags(), "keep only these lags")
+    exog: Any = option(None, Columns(), "further regressors, with a row for each value of the series")
+    hold_back: int | None = option(
+        None, Whole(0), "how many first values serve only as lags; by default p. Fix it to compare orders"
+    )
+
+    def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Autoregression:
+
+        (x,) = data
+        order = self._best_order(x) if isinstance(self.order, str) else self.order
+        if self.hold_back is None:
+            return Autoregression(x, order, self.intercept, self.lags, self.exog, columns)
+        if not order <= self.hold_back < x.size:
+            raise ValueError(
+                Message(
+                    Keyword("hold_back"),
+                    f" must be at least the order, {order}, and below the length of ",
+                    Keyword("x"),
+                    f", {x.size}, not {self.hold_back}",
+                )
+            )
+        first = self.hold_back - order
+        exog = None if self.exog is None else self.exog[first:]
+        return Autoregression(x[first:], order, self.intercept, self.lags, exog, columns)
+
+    def exogenous(self, model: Autoregression) -> dict[str, Array]:
+        return dict(zip(model.columns, model.exog[model.order :].T, strict=True))
+
+    def _best_order(self, x: Array) -> int:
+
+        require_variation(x, "x", 10)
+        aic = gaussian_aic(x) if self.exog is None else gaussian_aic_with(x, self.exog)
+        highest = self.hold_back or aic.size
+        return 1 + int(aic[1 : highest + 1].argmin())
+
 
 class Stack(NamedTuple):
-    """The fields of `Autoregression`. The first axis of each array counts the series."""
+    """A batch of `Autoregression`s that differ only in their values. Each array's first axis counts them."""
 
     x: Array
     y: Array
@@ -40,49 +92,6 @@ class Stack(NamedTuple):
         return self.y - (coefficients[:, None] @ self.rows)[:, 0]
 
 
-# What all methods for an autoregression share, and the options of those that trim.
-
-
-@dataclass(frozen=True, kw_only=True)
-class AutoregressionMethod(Method["Autoregression"]):
-    model = "autoregression"
-    dependence_remedy = "try a higher order, or pass method='slad' with cov_type='HAC'"
-    misfit_remedy = "phi's intervals may be too short too; method='lttad' needs no family of laws"
-
-    order: int | str = option("auto", Whole(0, or_word="auto"), "p; auto takes the least Gaussian AIC")
-    intercept: bool = option(True, Switch(), "whether the model has a constant")
-    lags: Sequence[int] | None = option(None, Lags(), "keep only these lags")
-    exog: Any = option(None, Columns(), "further regressors, with a row for each value of the series")
-    hold_back: int | None = option(
-        None, Whole(0), "how many first values serve only as lags; by default p. Fix it to compare orders"
-    )
-
-    def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Autoregression:
-
-        (x,) = data
-        order = self._best_order(x) if isinstance(self.order, str) else self.order
-        if self.hold_back is None:
-            return Autoregression(x, order, self.intercept, self.lags, self.exog, columns)
-        if not order <= self.hold_back < x.size:
-            raise ValueError(
-                f"hold_back must be at least the order, {order}, and below the length of x, {x.size}, "
-                f"not {self.hold_back}"
-            )
-        first = self.hold_back - order
-        exog = None if self.exog is None else self.exog[first:]
-        return Autoregression(x[first:], order, self.intercept, self.lags, exog, columns)
-
-    def exogenous(self, model: Autoregression) -> dict[str, Array]:
-        return dict(zip(model.columns, model.exog[model.order :].T, strict=True))
-
-    def _best_order(self, x: Array) -> int:
-
-        require_variation(x, "x", 10)
-        aic = gaussian_aic(x) if self.exog is None else gaussian_aic_with(x, self.exog)
-        highest = self.hold_back or aic.size
-        return 1 + int(aic[1 : highest + 1].argmin())
-
-
 @dataclass(frozen=True, kw_only=True)
 class StackedMethod(AutoregressionMethod):
     """A method that is written for a stack of series. A single fit is a stack of one."""
@@ -99,19 +108,3 @@ class StackedMethod(AutoregressionMethod):
         if isinstance(self.order, str) and len(models) > 1:  # each series has chosen its own order
             return [self.estimate(model) for model in models]
         return self.estimate_stack(Stack.of(models))
-
-
-# The `dependence_remedy` of a method that has a sandwich.
-WITH_SANDWICH = "try a higher order, or pass cov_type='HAC'"
-
-
-def trim_option() -> Any:
-    return option(
-        None, Whole(0), "k, the number of largest |x| to trim; by default 0.2 n / (log n)^2, and at least 1"
-    )
-
-
-def trim_residuals_option() -> Any:
-    return option(
-        None, Whole(0), "the number of largest residuals to trim; by default 0.05 n / log n, and at least 1"
-    )

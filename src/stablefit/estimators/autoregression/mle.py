@@ -9,9 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.autoregression.bootstrap import Resampling
 from stablefit.estimators.autoregression.method import AutoregressionMethod
-from stablefit.estimators.autoregression.mle_estimate import estimate_from, noncausal_order_of
+from stablefit.estimators.autoregression.mle_estimate import (
+    NoncausalEstimate,
+    estimate_from,
+    noncausal_order_of,
+)
 from stablefit.estimators.autoregression.mle_search import Maxima, RestrictedSearch, search_orders, vector_of
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import LOCATION, Theory
@@ -37,6 +42,14 @@ def log_likelihood(z: Array, noncausal_factor: Array, alpha: float, beta: float,
     return float(np.sum(Stable(alpha, beta, scale=sigma).logpdf(z) + log_theta_p))
 
 
+def _highest(model: Autoregression, truth: Params, held: Sequence[str], noncausal: int) -> float:
+    """The log-likelihood at the maximum that the truth leads to."""
+    search = RestrictedSearch(model, {name: truth[name] for name in held})
+    maxima = search.maxima(range(noncausal, noncausal + 1), [vector_of(model, truth)], thorough=False)
+    assert maxima is not None  # the start has this order
+    return maxima.llf(noncausal)
+
+
 @dataclass(frozen=True, kw_only=True)
 class MaximumLikelihood(AutoregressionMethod):
     """The coefficients, the stable law and the order of noncausality s that maximise `log_likelihood`.
@@ -59,8 +72,12 @@ class MaximumLikelihood(AutoregressionMethod):
     theory = Theory(
         standard_errors="the Fisher information, for the noise only; bootstrap intervals for the rest",
         centre=LOCATION,
-        no_robust_covariance="the limit of phi is not normal, and its bootstrap needs independent noise; "
-        "pass method='slad', which offers every cov_type",
+        no_robust_covariance=Message(
+            "the limit of phi is not normal, and its bootstrap needs independent noise; pass ",
+            Keyword("method", "slad"),
+            ", which offers every ",
+            Keyword("cov_type"),
+        ),
     )
     milliseconds = 50
 
@@ -100,7 +117,11 @@ class MaximumLikelihood(AutoregressionMethod):
             starts = [free.params(s) for s in free.by_order]
         maxima = RestrictedSearch(model, fixed).maxima(orders, starts)
         if maxima is None:
-            raise ValueError(f"found no model with the fixed coefficients and noncausal={self.noncausal}")
+            raise ValueError(
+                Message(
+                    "found no model with the fixed coefficients and ", Keyword("noncausal", self.noncausal)
+                )
+            )
         return self._estimate_from(model, maxima)
 
     def refit(self, model: Autoregression, estimate: Estimate, values: Mapping[str, float]) -> Estimate:
@@ -113,6 +134,37 @@ class MaximumLikelihood(AutoregressionMethod):
         )
         return replace(estimate, llf=-math.inf) if maxima is None else held._estimate_from(model, maxima)
 
+    def irregular(self, model: Autoregression, estimate: NoncausalEstimate) -> list[str]:
+        """phi, and the parameters that inherit its error."""
+        if not estimate.bootstrap:
+            return []
+        names = [*model.lag_names, "const"] if model.intercept else [*model.lag_names]
+        if estimate.noncausal_order:
+            names += [*model.columns, "noise.scale"]
+        return [name for name in names if name in estimate.free]
+
+    def simulated_ratios(
+        self, model: Autoregression, estimate: Estimate, hypotheses: Sequence[Sequence[str]]
+    ) -> Array:
+        """A row for each series simulated from `estimate`, and a column for each set of names held there.
+
+        Twice the log-ratio for phi tends to twice the maximum of the process W of Theorem 3.3, which is not
+        chi-squared: a few huge values carry most of the information, so the ratio is often larger.
+        """
+        if self.resamples < 10:
+            raise ValueError("the likelihood ratio of a coefficient needs 10 resamples or more")
+        truth, noncausal, fixed = estimate.by_name, noncausal_order_of(estimate), list(self.fixed or {})
+        rng = np.random.default_rng(self.random_state)
+
+        def ratios(sample: Autoregression) -> list[float]:
+            free = _highest(sample, truth, fixed, noncausal)
+            return [2 * (free - _highest(sample, truth, [*fixed, *names], noncausal)) for names in hypotheses]
+
+        samples = (
+            model.simulated(truth, bool(noncausal), rng) for _ in steps("Likelihood ratios", self.resamples)
+        )
+        return np.maximum(in_threads(ratios, samples, self.workers, model.y.size), 0)
+
     def causal_estimate(self, model: Autoregression) -> Estimate:
         """The fit that noncausal=0 gives, without its standard errors. Only the noise's shape stays fixed."""
         shape = {name: value for name, value in (self.fixed or {}).items() if name in NOISE_NAMES[:2]}
@@ -122,8 +174,12 @@ class MaximumLikelihood(AutoregressionMethod):
         if self.hold_back is not None:
             return []
         return [
-            "AIC and BIC compare fits of the same observations only. To compare orders, give every fit the "
-            "same hold_back, such as the highest order."
+            Message(
+                "AIC and BIC compare fits of the same observations only. To compare orders, give every fit "
+                "the same ",
+                Keyword("hold_back"),
+                ", such as the highest order.",
+            )
         ]
 
     def _orders(self, model: Autoregression) -> range:
@@ -133,8 +189,10 @@ class MaximumLikelihood(AutoregressionMethod):
             return range(highest + 1)
         if self.noncausal > highest:
             raise ValueError(
-                f"noncausal must lie between 0 and the order, and be 0 in a subset model, "
-                f"not {self.noncausal}"
+                Message(
+                    Keyword("noncausal"),
+                    f" must lie between 0 and the order, and be 0 in a subset model, not {self.noncausal}",
+                )
             )
         return range(self.noncausal, self.noncausal + 1)
 
@@ -144,35 +202,4 @@ class MaximumLikelihood(AutoregressionMethod):
         return estimate_from(model, maxima, self.fixed or {}, resampling, self.standard_errors)
 
 
-# The law of an autoregression's likelihood ratio, by simulation.
-#
-# Twice the log-ratio for phi tends to twice the maximum of the process W of Andrews, Calder and Davis (2009,
-# Theorem 3.3), which is not chi-squared: a few huge values carry most of the information, so the ratio is
-# often larger. Its law depends only on the parameters, so series simulated from a fit estimate it.
-
-
-def _highest(model: Autoregression, truth: Params, held: Sequence[str], noncausal: int) -> float:
-    """The log-likelihood at the maximum that the truth leads to."""
-    search = RestrictedSearch(model, {name: truth[name] for name in held})
-    maxima = search.maxima(range(noncausal, noncausal + 1), [vector_of(model, truth)], thorough=False)
-    assert maxima is not None  # the start has this order
-    return maxima.llf(noncausal)
-
-
-def simulated_ratios(
-    method: MaximumLikelihood, model: Autoregression, fit: Estimate, hypotheses: Sequence[Sequence[str]]
-) -> Array:
-    """A row for each series simulated from `fit`, and a column for each set of names held at the truth."""
-    if method.resamples < 10:
-        raise ValueError("the likelihood ratio of a coefficient needs 10 resamples or more")
-    truth, noncausal, fixed = fit.by_name, noncausal_order_of(fit), list(method.fixed or {})
-    rng = np.random.default_rng(method.random_state)
-
-    def ratios(sample: Autoregression) -> list[float]:
-        free = _highest(sample, truth, fixed, noncausal)
-        return [2 * (free - _highest(sample, truth, [*fixed, *names], noncausal)) for names in hypotheses]
-
-    samples = (
-        model.simulated(truth, bool(noncausal), rng) for _ in steps("Likelihood ratios", method.resamples)
-    )
-    return np.maximum(in_threads(ratios, samples, method.workers, model.y.size), 0)
+simulated_ratios = MaximumLikelihood.simulated_ratios

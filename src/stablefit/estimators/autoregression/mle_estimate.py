@@ -1,6 +1,7 @@
-"""The covariance of an autoregression's MLE, for those of its parameters that have a normal limit.
+"""From the maxima of an autoregression's likelihood to its estimate, standard errors and flags.
 
-Matrices cover all of `Factored.params`, and are NaN for a parameter that is held or on its boundary.
+Covariances cover all of `Factored.params`, and are NaN for a parameter that is held, on its boundary, or has
+no normal limit.
 """
 
 import math
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.autoregression.bootstrap import Bootstrap, Resampling
 from stablefit.estimators.autoregression.likelihood import Factored, Unfactored
 from stablefit.estimators.autoregression.mle_search import Maxima, places_of, vector_of
@@ -24,6 +26,9 @@ from stablefit.models.model import ALPHA_FLOOR, Params
 from stablefit.util.arrays import Array
 
 _STEP = 1e-6
+_NEARLY_NORMAL = 5.0  # a smaller gain in log-likelihood over normal noise is within chance
+CLOSE = 4.0  # between the log-likelihoods of two orders of noncausality
+_COLLAPSED = 1e-6  # of the residuals' typical size
 
 
 class Covariances(NamedTuple):
@@ -88,14 +93,6 @@ def covariances(maxima: Maxima, params: Array, held: Array) -> Covariances:
     return Covariances(_from_observed_information(maxima, estimated & ~lags), reported)
 
 
-# From the maxima of an autoregression's likelihood to its estimate, standard errors and flags.
-
-
-_NEARLY_NORMAL = 5.0  # a smaller gain in log-likelihood over normal noise is within chance
-CLOSE = 4.0  # between the log-likelihoods of two orders of noncausality
-_COLLAPSED = 1e-6  # of the residuals' typical size
-
-
 @dataclass(frozen=True, kw_only=True)
 class NoncausalEstimate(Estimate):
     noncausal_order: int  # s
@@ -111,9 +108,10 @@ class NoncausalEstimate(Estimate):
         if not self.doubts:
             return super().warnings
         reasons = ", and ".join(self.doubts)
-        doubt = (
+        doubt = Message(
             f"the fit is noncausal, so it explains each value by later shocks, but {reasons}; for the usual, "
-            "causal autoregression pass noncausal=0"
+            "causal autoregression pass ",
+            Keyword("noncausal", 0),
         )
         return [doubt, *super().warnings]
 

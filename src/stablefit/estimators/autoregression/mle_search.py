@@ -1,4 +1,7 @@
-"""The highest likelihood at each order of noncausality, for the series in standard units."""
+"""The highest likelihood at each order of noncausality, for the series in standard units.
+
+Vectors of parameters are those of `Factored.params`: they have a constant and every lag, whatever the model.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -21,6 +24,8 @@ from stablefit.solvers.lad import solve_lad
 from stablefit.solvers.least_squares import least_squares
 from stablefit.solvers.newton import Maximum
 from stablefit.util.arrays import Array, Integers
+
+_IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
 
 
 class Maxima(NamedTuple):
@@ -59,14 +64,6 @@ def search_orders(model: Autoregression, orders: range, rng: np.random.Generator
     return Maxima.of(found, base, units)
 
 
-# The highest likelihood with some parameters held: those of `fixed`, and the lags that a subset model drops.
-#
-# Vectors of parameters are those of `Factored.params`: they have a constant and every lag, whatever the model.
-
-
-_IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
-
-
 def places_of(model: Autoregression) -> Integers:
     """Where each of the model's parameters stands in a vector."""
     constant = [0] if model.intercept else []
@@ -82,6 +79,8 @@ def vector_of(model: Autoregression, params: Params, missing: float = math.nan) 
 
 
 class RestrictedSearch:
+    """With some parameters held: those of `fixed`, and the lags that a subset model drops."""
+
     def __init__(self, model: Autoregression, fixed: Params) -> None:
         self.values = vector_of(model, fixed)
         self.held = ~np.isnan(self.values)

@@ -1,4 +1,10 @@
-"""For small alpha the likelihood peaks wherever a few rows are fitted exactly. These moves link the peaks."""
+"""The default search for the highest likelihood at each order of noncausality.
+
+Autocorrelations cannot tell a root from its reciprocal. So a causal least-squares fit estimates each
+root or its reciprocal, and every way of flipping its roots is a start. The best starts are maximised by
+Newton's method. For small alpha each large observation makes a sharp peak of its own, so from the maximum
+we also hop to the neighbouring peaks, and add the starts of `heavy_tailed_phis`.
+"""
 
 import math
 from collections.abc import Iterator
@@ -32,6 +38,12 @@ _SILENCED = 0.6  # the chance that a fit leaves out a row which alone decides on
 # The rows that a peak fits exactly may hold large shocks. So each fit first takes every row's error to be so
 # many times its own, and then less and less.
 _DOUBTS = ((4, 1, 0), (30, 6, 1, 0), (200, 30, 6, 1, 0), (3000, 300, 30, 6, 1, 0))
+_BEAM = 6  # partial flips that are kept for each order of noncausality
+_STARTS = 2  # starts that are maximised for each
+_CONTENDING = 30.0  # a maximum this near the highest log-likelihood is searched with more care
+_HOP_BELOW, _ROUGH_BELOW = 1.3, 0.9  # in alpha
+_SAME_ROOTS = 0.05  # between two polynomials' coefficients
+Flip = tuple[tuple[complex, ...], tuple[complex, ...]]  # the roots of the two factors, inside the unit disc
 
 
 def _slopes(model: Factored, point: Array) -> Array:
@@ -88,7 +100,10 @@ def _moved_constant(point: Array, sign: int) -> Array:
 
 
 def highest_nearby_peak(model: Factored, best: Maximum, box: Array) -> Maximum:
-    """Climb from the most promising vertices, until none leads higher."""
+    """Climb from the most promising vertices, until none leads higher.
+
+    For small alpha the likelihood peaks wherever a few rows are fitted exactly.
+    """
     if not best.point[ALPHA] < CROWDED_BELOW or (box[0, :ALPHA] == box[1, :ALPHA]).all():
         return best
     constant, rng = bool(box[0, 0] < box[1, 0]), np.random.default_rng(0)
@@ -103,23 +118,6 @@ def highest_nearby_peak(model: Factored, best: Maximum, box: Array) -> Maximum:
             break
         best = highest(best, search(model, _moved_constant(rival.point, sign), box, constant=constant))
     return best
-
-
-# The default search for the highest likelihood at each order of noncausality.
-#
-# Autocorrelations cannot tell a root from its reciprocal. So a causal least-squares fit estimates each
-# root or its reciprocal, and every way of flipping its roots is a start. The best starts are maximised by
-# Newton's method. For small alpha each large observation makes a sharp peak of its own, so from the maximum
-# we also hop to the neighbouring peaks, and add the starts of `heavy_tailed_phis`.
-
-
-_BEAM = 6  # partial flips that are kept for each order of noncausality
-_STARTS = 2  # starts that are maximised for each
-_CONTENDING = 30.0  # a maximum this near the highest log-likelihood is searched with more care
-_SHARP_BELOW, _SPIKY_BELOW = 1.3, 0.9  # in alpha
-_SAME_ROOTS = 0.05  # between two polynomials' coefficients
-
-Flip = tuple[tuple[complex, ...], tuple[complex, ...]]  # the roots of the two factors, inside the unit disc
 
 
 class RootSearch:
@@ -173,9 +171,9 @@ class RootSearch:
     def _refine(self, noncausal: int, best: Maximum) -> Maximum:
         model = self.model(noncausal)
         box = model.box(best.point, intercept=self.intercept)
-        if best.point[ALPHA] < _SPIKY_BELOW:
+        if best.point[ALPHA] < _ROUGH_BELOW:
             best = highest(best, self._maximise(noncausal, smoothed_start(model, best.point, box)))
-        for _ in range(10 if best.point[ALPHA] < _SHARP_BELOW else 0):
+        for _ in range(10 if best.point[ALPHA] < _HOP_BELOW else 0):
             rival = highest(*(self._maximise(noncausal, trial) for trial in hops(model, best)))
             if not rival.value > best.value + 1e-3:
                 break
@@ -240,7 +238,7 @@ class RootSearch:
     def maxima(self) -> dict[int, Maximum]:
         """The highest point found for each order of noncausality."""
         self._try_flips()
-        if self.found[self._best_order].point[ALPHA] < _SPIKY_BELOW:
+        if self.found[self._best_order].point[ALPHA] < _ROUGH_BELOW:
             self._try_heavy_tailed_starts()
         top = self.found[self._best_order].value
         for s, maximum in self.found.items():

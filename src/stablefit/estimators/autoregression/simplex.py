@@ -1,4 +1,4 @@
-"""Nelder-Mead on a weighted, trimmed sum of the residuals' sizes or squares."""
+"""Wu and Cui's (2018) five criteria by a general-purpose search: evidence on their Table 1."""
 
 from __future__ import annotations
 
@@ -61,9 +61,6 @@ def _loss(point: Array, criterion: Criterion) -> float:
 @kernel
 def minimise(criterion: Criterion, point: Array, step: float, evaluations: int) -> None:
     nelder_mead(_loss, criterion, point, step, evaluations, 2.0**-26)
-
-
-# Wu and Cui's (2018) five criteria by a general-purpose search: evidence on their Table 1.
 
 
 @dataclass(frozen=True, kw_only=True)

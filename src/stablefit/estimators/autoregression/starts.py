@@ -1,9 +1,10 @@
-"""Starting points for the searches of an autoregression's likelihood."""
+"""Starting points for an autoregression's likelihood, and the paper's search from random ones."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
+import scipy
 
 from stablefit.estimators.autoregression.likelihood import LARGEST_REFLECTION, Factored
 from stablefit.estimators.law.mle_search import starting_law
@@ -15,6 +16,7 @@ from stablefit.solvers.newton import Maximum
 from stablefit.util.arrays import Array
 
 _MOST_STEPS = 18
+_POINTS, _KEPT = 1200, 8
 
 
 def completed(model: Factored, coordinates: Array, intercept: bool) -> Array:
@@ -63,19 +65,12 @@ def heavy_tailed_phis(model: Factored, orders: range, intercept: bool) -> Iterat
             yield -weights[1:] / weights[0]
 
 
-# The paper's own search (Andrews, Calder and Davis 2009, Section 4.1), kept as a yardstick.
-#
-# For each order of noncausality it scores 1,200 random points, and runs Nelder-Mead from the best 8.
-# The paper does not say how it draws them. We draw each reflection coefficient and beta uniformly from
-# (-1, 1), and alpha from (0.2, 2). With M the median and D the median absolute deviation of the residuals
-# that follow, the location is uniform on M +- D, and the scale log-uniform between D / 3 and 3 D.
-# We search in the coordinates of `factored`, which lack the ridges of the paper's own, and so favour it.
-
-
-_POINTS, _KEPT = 1200, 8
-
-
 def _random_point(model: Factored, intercept: bool, rng: np.random.Generator) -> Array:
+    """The paper does not say how it draws them. Our reflections, alpha and beta are uniform on their ranges.
+
+    With M the median and D the median absolute deviation of the residuals that follow, the location is
+    uniform on M +- D, and the scale log-uniform between D / 3 and 3 D.
+    """
     reflections = LARGEST_REFLECTION * rng.uniform(-1, 1, model.order)
     residuals, slopes = model.weights(reflections) @ model.series, np.empty(0)
     if model.exog.size:  # the paper has no regressors
@@ -88,13 +83,18 @@ def _random_point(model: Factored, intercept: bool, rng: np.random.Generator) ->
 
 
 def random_maximum(model: Factored, intercept: bool, rng: np.random.Generator) -> Maximum:
-    from scipy.optimize import Bounds, minimize
+    """The paper's own search (Section 4.1), kept as a yardstick: Nelder-Mead from the best of many points.
 
+    We search in the coordinates of `Factored`, which lack the ridges of the paper's own, and so favour it.
+    """
     points, found = [_random_point(model, intercept, rng) for _ in range(_POINTS)], []
     for start in sorted(points, key=model.value)[-_KEPT:]:
         lower, upper, _ = model.box(start, intercept=intercept)
-        result = minimize(
-            lambda point: -model.value(point), start, method="Nelder-Mead", bounds=Bounds(lower, upper)
+        result = scipy.optimize.minimize(
+            lambda point: -model.value(point),
+            start,
+            method="Nelder-Mead",
+            bounds=scipy.optimize.Bounds(lower, upper),
         )
         found.append(Maximum(result.x, -result.fun, np.empty(0), bool(result.success)))
     return highest(*found)

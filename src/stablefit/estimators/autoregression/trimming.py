@@ -1,17 +1,33 @@
-"""The rows of an autoregression that trimming keeps."""
+"""What the trimmed and the weighted methods share: the rows that they keep, their search, their influence."""
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from stablefit.estimators.autoregression.method import Stack
+from stablefit.estimators.options import Whole, option
 from stablefit.estimators.sparsity import density_weights
 from stablefit.models.autoregression import Autoregression
 from stablefit.models.design import rounding_of
 from stablefit.solvers.least_squares import inverse_gram
 from stablefit.solvers.stacks import solve_lad_each
 from stablefit.util.arrays import Array
+
+_MAX_STEPS = 100
+
+
+def trim_option() -> Any:
+    return option(
+        None, Whole(0), "k, the number of largest |x| to trim; by default 0.2 n / (log n)^2, and at least 1"
+    )
+
+
+def trim_residuals_option() -> Any:
+    return option(
+        None, Whole(0), "the number of largest residuals to trim; by default 0.05 n / log n, and at least 1"
+    )
 
 
 def enough(stack: Stack, kept: Array) -> Array:
@@ -51,12 +67,6 @@ def residuals_to_trim(n: int, trim_residuals: int | None) -> int:
     return max(1, round(0.05 * n / math.log(n))) if trim_residuals is None else trim_residuals
 
 
-# Concentration steps for criteria that trim the largest residuals, and so are not convex.
-
-
-_MAX_STEPS = 100
-
-
 def concentrate(
     stack: Stack, untrimmed: Array, count: int, refit: Callable[[Stack, Array, Array], Array], power: int
 ) -> tuple[Array, list[bool]]:
@@ -83,9 +93,6 @@ def concentrate(
         stack, untrimmed, coefficients = stack.take(new), untrimmed[new], coefficients[new]
         seen = np.concatenate([seen[new], kept[new, None]], axis=1)
     return best, ended.tolist()
-
-
-# Each row's share of the error of a weighted LAD fit, for the robust covariances.
 
 
 def lad_influence(model: Autoregression, coefficients: Array, weights: Array) -> Array:

@@ -1,12 +1,12 @@
 """From the restrictions to an estimate, with its covariance, its flags and its two tests."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from stablefit.estimators.empirical.restrictions import Restrictions
 from stablefit.estimators.empirical.search import Problem, Profile
@@ -17,6 +17,7 @@ from stablefit.estimators.interval_flags import high_leverage, many_restrictions
 from stablefit.laws.levy import Family, FamilyLaw
 from stablefit.laws.stable.law import Stable
 from stablefit.models.model import Model
+from stablefit.models.regression import Regression
 from stablefit.util.arrays import Array
 
 
@@ -28,13 +29,15 @@ class Overidentification(NamedTuple):
 
     @property
     def pvalue(self) -> float:
-        return float(chdtrc(self.df, max(self.statistic, 0)))
+        return float(scipy.special.chdtrc(self.df, max(self.statistic, 0)))
 
 
 @dataclass(frozen=True, kw_only=True)
 class EmpiricalEstimate(Estimate):
     profile: Profile  # W1
     overidentification: Overidentification | None
+    function: Callable[[Array, Array], Array] | None = None  # of a nonlinear regression
+    first_stage_f: float = math.nan  # the strength of given instruments
 
     @property
     def family(self) -> Family:
@@ -49,11 +52,12 @@ class EmpiricalEstimate(Estimate):
         return FamilyLaw(self.family, tuple(values))
 
     def residuals(self, model: Model) -> Array:
-        restrictions, theta = self.profile.problem.restrictions, np.zeros(self.profile.offsets.size)
-        theta[list(self.profile.places.values())] = self.params
-        location = theta[restrictions.place(self.family.location)] if self.family.location else 0.0
-        u = restrictions.residuals(theta[: restrictions.count])[0]
-        return u + self.profile.offsets.sum() - location
+        if not isinstance(model, Regression):
+            return model.y - self.by_name.get(self.family.location or "", 0.0)
+        if self.function is None:
+            return super().residuals(model)
+        b = self.params[[name.startswith("theta") for name in self.names]]
+        return model.y - self.function(model.X, b) - self.by_name.get("const", 0.0)
 
     def free_coefficients(self, model: Model) -> int:
         if not model.noise_prefix:
@@ -66,7 +70,11 @@ class EmpiricalEstimate(Estimate):
     def own_tests(self, truth: Mapping[str, float]) -> dict[str, float]:
         if not self.converged or not set(self.free) <= set(truth):
             return {}
-        return {"w1_pvalue": chdtrc(len(self.free), self.profile({name: truth[name] for name in self.free}))}
+        return {
+            "w1_pvalue": scipy.special.chdtrc(
+                len(self.free), self.profile({name: truth[name] for name in self.free})
+            )
+        }
 
     def statistics(self) -> dict[str, float]:
         test = self.overidentification

@@ -1,4 +1,4 @@
-"""The options that empirical likelihood has both for a law and for a regression."""
+"""The choices that come before a fit, for a law or a regression: the family, and the frequencies."""
 
 import math
 from functools import cache, partial
@@ -15,15 +15,17 @@ from stablefit.laws.stable.characteristic import stable_cf
 from stablefit.models.model import ALPHA_FLOOR
 from stablefit.util.arrays import Array
 
+_USUAL, _NEAR_NORMAL = np.array([0.1, 1.1, 2.1, 3.1, 4.1]), np.array([0.6, 1.1, 2.1, 3.1, 4.1])  # the paper's
+_DECAYS = np.array([0.12, 0.4, 0.85, 1.5, 2.5])  # of -log |cf| at the frequencies for alpha below 1
+_OTHER_FREQUENCIES = np.array([0.35, 0.9, 1.6, 2.6, 4.0])
+_GRID_END, _GRID_POWER = 4.0, 0.3
+
 
 class Families(Choice):
     """The name of a built-in family, or a `Family`."""
 
     def convert(self, value: Any) -> Any:
-        if not isinstance(value, str):
-            if isinstance(value, Family):
-                return value
-        return super().convert(value)
+        return value if isinstance(value, Family) else super().convert(value)
 
     def check(self, name: str, value: Any) -> Any:
         try:
@@ -53,15 +55,6 @@ def alpha_max_option() -> Any:
     return option(
         2.0, Number(2, 3, closed=True), "how far above 2 the estimate of alpha may go", public=False
     )
-
-
-# The choices that come before a fit: the family, and the frequencies.
-
-
-_USUAL, _NEAR_NORMAL = np.array([0.1, 1.1, 2.1, 3.1, 4.1]), np.array([0.6, 1.1, 2.1, 3.1, 4.1])  # the paper's
-_DECAYS = np.array([0.12, 0.4, 0.85, 1.5, 2.5])  # of -log |cf| at the frequencies for alpha below 1
-_OTHER_FREQUENCIES = np.array([0.35, 0.9, 1.6, 2.6, 4.0])
-_GRID_END, _GRID_POWER = 4.0, 0.3
 
 
 @cache

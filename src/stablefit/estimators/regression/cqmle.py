@@ -11,9 +11,8 @@ from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.interval_flags import high_leverage
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Number, option
-from stablefit.estimators.regression.differences import Differences
+from stablefit.estimators.regression.differences import MOMENT_ORDER, Differences, moment_order_option
 from stablefit.estimators.regression.method import SlopesMethod
-from stablefit.estimators.regression.options import MOMENT_ORDER, moment_order_option
 from stablefit.models.design import typical_size
 from stablefit.models.regression import Regression
 from stablefit.solvers.lad import solve_lad
@@ -27,6 +26,49 @@ def quasi_log_likelihood(y: Array, X: Array, mu: Array, s: float = 1.0) -> float
     return float(np.sum(np.log(1 / (1 + S**2))))
 
 
+def _psi(errors: Array) -> tuple[Array, Array, Array]:
+    """1 / (1 + S^2), psi and its derivative."""
+    clipped = np.minimum(np.maximum(errors, -1e150), 1e150)
+    weights = 1 / (1 + clipped * clipped)
+    return weights, clipped * weights, weights * (2 * weights - 1)
+
+
+def covariance(errors: Array, rows: Array) -> Array:
+    """Theorem 2.4, at s = 1. With psi = S / (1 + S^2), C = mean of dx_j dx_j', D = mean of dx_j dx_(j+1)':
+
+    G^-1 (4 E[psi^2] C + 4 E[psi_j psi_(j+1)] (D + D')) G^-1 / n,   where G = 2 E[psi'] C.
+    """
+    _, psi, slope = _psi(errors)
+    n = errors.size
+    c, d = rows @ rows.T / n, rows[:, :-1] @ rows[:, 1:].T / n
+    bread = np.linalg.inv(slope.mean() * c)
+    # Neighbouring differences share one noise term, which bounds their correlation by 1/2.
+    variance = psi @ psi / n
+    neighbours = min(max(psi[:-1] @ psi[1:] / n, -variance / 2), variance / 2)
+    return bread @ (variance * c + neighbours * (d + d.T)) @ bread / n
+
+
+def maximise_quasi_likelihood(data: Differences, scale: float | None) -> tuple[Array, float, bool]:
+    """The slopes on `data.rows`, s, and whether the search converged: Newton's method from LAD."""
+    start = solve_lad(data.rows, data.y).coefficients
+    residuals, rounding = data.residuals(start)
+    unit = scale or typical_size(residuals, rounding)
+    residuals /= unit
+
+    def objective(move: Array) -> tuple[float, Array, Array]:
+        weights, psi, slope = _psi(residuals - move @ data.rows)
+        return float(np.log(weights).sum()), 2 * data.rows @ psi, -2 * ((data.rows * slope) @ data.rows.T)
+
+    best = maximise(objective, np.zeros(start.size), make_box(start.size), noise=1e-13 * data.y.size)
+    return start + unit * best.point, unit, best.converged
+
+
+def starting_params(model: Regression) -> Array:
+    """The default estimate without its covariance, as a start for the MLE."""
+    data = Differences(model)
+    return data.complete(maximise_quasi_likelihood(data, None)[0], r=MOMENT_ORDER).params
+
+
 @dataclass(frozen=True, kw_only=True)
 class CauchyQuasiLikelihood(SlopesMethod):
     """The slopes mu that maximise `quasi_log_likelihood`.
@@ -34,8 +76,8 @@ class CauchyQuasiLikelihood(SlopesMethod):
     The difference of two independent draws from one law is symmetric, however skewed the law is. So the
     slopes are consistent at the rate root n, and asymptotically normal (Theorem 2.4), if the regressors
     change from row to row. The noise's alpha, beta and scale then come from the fractional moments of Section
-    3, in `regression/moments.py`, and the constant from Remark 3.5. The paper uses it as a quick start for
-    the MLE.
+    3, in `regression/differences.py`, and the constant from Remark 3.5. The paper uses it as a quick start
+    for the MLE.
 
     With s = 1 the estimate depends on the units of y, so by default s is the median size of the
     differenced LAD residuals.
@@ -61,49 +103,3 @@ class CauchyQuasiLikelihood(SlopesMethod):
             cov = covariance((data.y - slopes @ data.rows) / s, data.rows) * s * s
         fit = data.complete(slopes, r=self.r, cov=cov, converged=converged)
         return fit.flagged(high_leverage(data.rows) + flag_if(data.are_sorted(), Flag.SORTED_ROWS))
-
-
-# The search for the CQMLE, by Newton's method from LAD on the differences, and its covariance.
-
-
-def _influence(errors: Array) -> tuple[Array, Array, Array]:
-    """1 / (1 + S^2), psi and its derivative."""
-    clipped = np.minimum(np.maximum(errors, -1e150), 1e150)
-    weights = 1 / (1 + clipped * clipped)
-    return weights, clipped * weights, weights * (2 * weights - 1)
-
-
-def covariance(errors: Array, rows: Array) -> Array:
-    """Theorem 2.4, at s = 1. With psi = S / (1 + S^2), C = mean of dx_j dx_j', D = mean of dx_j dx_(j+1)':
-
-    G^-1 (4 E[psi^2] C + 4 E[psi_j psi_(j+1)] (D + D')) G^-1 / n,   where G = 2 E[psi'] C.
-    """
-    _, psi, slope = _influence(errors)
-    n = errors.size
-    c, d = rows @ rows.T / n, rows[:, :-1] @ rows[:, 1:].T / n
-    bread = np.linalg.inv(slope.mean() * c)
-    # Neighbouring differences share one noise term, which bounds their correlation by 1/2.
-    variance = psi @ psi / n
-    neighbours = min(max(psi[:-1] @ psi[1:] / n, -variance / 2), variance / 2)
-    return bread @ (variance * c + neighbours * (d + d.T)) @ bread / n
-
-
-def maximise_quasi_likelihood(data: Differences, scale: float | None) -> tuple[Array, float, bool]:
-    """The slopes on `data.rows`, s, and whether the search converged."""
-    start = solve_lad(data.rows, data.y).coefficients
-    residuals, rounding = data.residuals(start)
-    unit = scale or typical_size(residuals, rounding)
-    residuals /= unit
-
-    def objective(move: Array) -> tuple[float, Array, Array]:
-        weights, psi, slope = _influence(residuals - move @ data.rows)
-        return float(np.log(weights).sum()), 2 * data.rows @ psi, -2 * ((data.rows * slope) @ data.rows.T)
-
-    best = maximise(objective, np.zeros(start.size), make_box(start.size), noise=1e-13 * data.y.size)
-    return start + unit * best.point, unit, best.converged
-
-
-def starting_params(model: Regression) -> Array:
-    """The default estimate without its covariance, as a start for the MLE."""
-    data = Differences(model)
-    return data.complete(maximise_quasi_likelihood(data, None)[0], r=MOMENT_ORDER).params

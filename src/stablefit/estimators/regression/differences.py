@@ -1,4 +1,7 @@
-"""The noise's alpha, beta and scale from fractional moments (Kawamo and Masuda 2025, Section 3).
+"""Regression on first differences, whose noise is symmetric (Kawamo and Masuda 2025, equation 2.1).
+
+A method supplies the slopes. The noise's parameters then come from fractional moments (Section 3), and the
+constant from Remark 3.5: it maximises the stable likelihood with all else held.
 
 The differences d_j = e_j - e_(j-1) of the residuals are symmetric stable, with
 
@@ -18,6 +21,7 @@ alpha / 4 (Theorem 3.2).
 
 import math
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +29,7 @@ from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import shape_flags
 from stablefit.estimators.likelihood import Likelihood
 from stablefit.estimators.maximum_likelihood import search, search_box
+from stablefit.estimators.options import Number, option
 from stablefit.estimators.sparsity import sorted_quantile
 from stablefit.laws.stable.shift import tangent
 from stablefit.models.design import rounding_of, typical_size
@@ -33,6 +38,20 @@ from stablefit.models.regression import Regression
 from stablefit.util.arrays import Array
 
 _INVERSE_SQUARES = np.linspace(1 / 2, 1 / ALPHA_FLOOR, 500) ** 2  # the log ratio is nearly linear in alpha^-2
+_AGAINST = 0.15  # the share of steps that a nearly sorted column takes against its order
+_CHANCE = 4.0  # standard deviations
+MOMENT_ORDER = 0.01  # Kawamo and Masuda's r
+
+
+class MomentOrder(Number):
+    def check(self, name: str, value: Any) -> Any:
+        return super().check(f"the moment's order {name}", value)
+
+
+def moment_order_option() -> Any:
+    return option(
+        MOMENT_ORDER, MomentOrder(0, ALPHA_FLOOR / 2), "the order of the moments that give the noise's law"
+    )
 
 
 def _log_moment(r: float, alpha: float) -> float:
@@ -70,16 +89,6 @@ def noise_from_moments(differences: Array, rounding: Array, r: float) -> Array:
     combined = differences[1:] + 2 * differences[:-1]
     combined = combined[np.abs(combined) > rounding[1:] + 2 * rounding[:-1]]
     return np.array([alpha, _skewness(combined / unit, alpha, r), scale])
-
-
-# Regression on first differences, whose noise is symmetric (Kawamo and Masuda 2025, equation 2.1).
-#
-# A method supplies the slopes. The noise's parameters then come from `moments`, and the constant from
-# Remark 3.5: it maximises the stable likelihood with all else held.
-
-
-_AGAINST = 0.15  # the share of steps that a nearly sorted column takes against its order
-_CHANCE = 4.0  # standard deviations
 
 
 def _location(residuals: Array, alpha: float, beta: float, scale: float) -> tuple[float, bool]:

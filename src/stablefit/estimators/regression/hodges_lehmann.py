@@ -10,9 +10,8 @@ import numpy as np
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import MEDIAN, Theory
 from stablefit.estimators.regression import rank
-from stablefit.estimators.regression.method import RankMethod
-from stablefit.estimators.regression.rank_start import RankStart
-from stablefit.estimators.regression.rank_statistic import Problem, minimise, squared_statistic
+from stablefit.estimators.regression.rank_start import RankMethod, RankStart
+from stablefit.estimators.regression.rank_statistic import RankProblem, minimise, squared_statistic
 from stablefit.models.regression import Regression
 from stablefit.util.arrays import Array
 
@@ -25,7 +24,7 @@ def objective(y: Array, X: Array, beta: Array, J: Callable[[Array], Array]) -> f
     return float(np.linalg.norm(rank.rank_statistic(y, X, beta, J)))
 
 
-def _search(problem: Problem, move: Array) -> bool:
+def _search(problem: RankProblem, move: Array) -> bool:
     """Improve `move` in place. Returns whether the restarts stopped helping."""
 
     least = squared_statistic(move, problem)

@@ -8,9 +8,8 @@ import numpy as np
 
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import LOCATION, Theory
-from stablefit.estimators.regression.differences import Differences
+from stablefit.estimators.regression.differences import Differences, moment_order_option
 from stablefit.estimators.regression.method import SlopesMethod
-from stablefit.estimators.regression.options import moment_order_option
 from stablefit.models.regression import Regression
 from stablefit.solvers.lad import solve_lad
 from stablefit.util.arrays import Array

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +10,8 @@ import numpy as np
 
 from stablefit.estimators.estimate import Estimate, student_df
 from stablefit.estimators.method import MEAN, Theory
-from stablefit.estimators.regression.method import RegressionMethod
+from stablefit.estimators.regression.method import RegressionMethod, in_data_units
 from stablefit.estimators.regression.options import weights_option
-from stablefit.estimators.units import in_data_units
 from stablefit.models.regression import Regression, WeightedRegression, weighted
 from stablefit.solvers.least_squares import inverse_gram, least_squares
 from stablefit.util.arrays import Array
@@ -27,7 +27,7 @@ class LeastSquares(RegressionMethod):
     """The coefficients that minimise `objective`, with the classical covariance s^2 (X'W X)^-1.
 
     It is the best method under normal noise, and a yardstick elsewhere: under heavy tails one large
-    shock can move it without limit.
+    shock can move it without limit. Its log-likelihood is that of normal noise.
     """
 
     name = "ls"
@@ -65,11 +65,14 @@ class LeastSquares(RegressionMethod):
 
     def estimate(self, model: Regression) -> Estimate:
 
-        rows, y, _ = weighted(model)
+        rows, y, multipliers = weighted(model)
         unit = float(np.abs(y).max())
         coefficients, inverse = least_squares(rows, y / unit)
         residuals = y / unit - coefficients @ rows
         df = residuals.size - coefficients.size
         cov = inverse * (residuals @ residuals) / df
-        fit = Estimate(model.coefficient_names, coefficients, cov, df=student_df(df))
+        n, squares = residuals.size, residuals @ residuals
+        llf = -n / 2 * (math.log(2 * math.pi * squares / n) + 1) if squares else math.inf
+        llf += float(np.log(multipliers).sum())
+        fit = Estimate(model.coefficient_names, coefficients, cov, llf, df=student_df(df))
         return in_data_units(fit, model.design, 0.0, unit)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import Method
 from stablefit.estimators.options import Switch, option
-from stablefit.estimators.regression.options import scores_option
-from stablefit.estimators.regression.rank_start import RankEstimate, rank_influence
-from stablefit.laws.stable.law import Stable
+from stablefit.models.design import Design
 from stablefit.models.regression import Regression
 from stablefit.util.arrays import Array
 
@@ -43,10 +45,15 @@ class SlopesMethod(RegressionMethod):
         model.check_differences(self.name)
 
 
-@dataclass(frozen=True, kw_only=True)
-class RankMethod(SlopesMethod):
-    scores: str | Stable = scores_option("adaptive")
-
-    def influence(self, model: Regression, estimate: RankEstimate) -> Array:
-
-        return rank_influence(model, estimate)
+def in_data_units(estimate: Estimate, design: Design, offset: Array | float, unit: float) -> Estimate:
+    """Undo the standard units of a fit of (y - offset @ design.rows) / unit on design.rows."""
+    k = len(design.rows)
+    jacobian = np.diag([unit if name == "noise.scale" else 1.0 for name in estimate.names])
+    jacobian[:k, :k] = unit * design.to_data_units
+    params = jacobian @ estimate.params
+    params[:k] += design.to_data_units @ (offset + np.zeros(k))
+    unknown = np.isnan(estimate.cov)
+    with np.errstate(over="ignore", invalid="ignore"):
+        cov = jacobian @ np.where(unknown, 0.0, estimate.cov) @ jacobian.T
+    cov[unknown] = np.nan
+    return replace(estimate, params=params, cov=cov, llf=estimate.llf - design.rows.shape[1] * math.log(unit))

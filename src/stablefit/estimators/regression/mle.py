@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag
 from stablefit.estimators.method import LOCATION, Theory
@@ -66,7 +67,13 @@ class MaximumLikelihood(RegressionMethod):
     def notes(self) -> list[str]:
         if self.scale_on is None:
             return []
-        return ["A row's scale is noise.scale times exp(z'g), for z in scale_on and g in noise.log_scale."]
+        return [
+            Message(
+                "A row's scale is noise.scale times exp(z'g), for z in ",
+                Keyword("scale_on"),
+                " and g in noise.log_scale.",
+            )
+        ]
 
     def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Regression:
         model = super().model_of(*data, columns=columns)
@@ -78,7 +85,12 @@ class MaximumLikelihood(RegressionMethod):
     def check(self, model: Regression) -> None:
         if self.one_step and self.scale_on is not None:
             raise OptionError(
-                "one_step does not go with scale_on, for which the paper has no starting values"
+                Message(
+                    Keyword("one_step"),
+                    " does not go with ",
+                    Keyword("scale_on"),
+                    ", for which the paper has no starting values",
+                )
             )
         super().check(model)
         model.check_values(self.fixed or {})

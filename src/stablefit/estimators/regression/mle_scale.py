@@ -11,14 +11,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.interval_flags import few_rows, high_leverage, sharp_peak
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import SPIKY_BELOW, search, search_box, to_estimate
-from stablefit.estimators.regression.mle_search import maximise_holding, overfitting
+from stablefit.estimators.regression.mle_search import maximise_holding
+from stablefit.estimators.regression.small_samples import overfitting
 from stablefit.laws.stable import fast
 from stablefit.models.design import Design, rounding_of, standard_design, typical_size
 from stablefit.models.model import NOISE_NAMES
@@ -69,7 +71,9 @@ class ScaleLikelihood(Likelihood):
 class ScaleEstimate(Estimate):
     def own_intervals(self, error_rate: float, **options: object) -> Array:
         """The scale at z = 0 may be known only to a factor, so its interval is that of its logarithm."""
-        steps = np.outer(np.sqrt(self.cov.diagonal()), stdtrit(self.df, [error_rate / 2, 1 - error_rate / 2]))
+        steps = np.outer(
+            np.sqrt(self.cov.diagonal()), scipy.special.stdtrit(self.df, [error_rate / 2, 1 - error_rate / 2])
+        )
         ends, scale = self.params[:, None] + steps, self.names.index("noise.scale")
         with np.errstate(over="ignore"):
             ends[scale] = self.params[scale] * np.exp(steps[scale] / self.params[scale])
@@ -100,8 +104,12 @@ def _free_design(model: Regression, fixed: Mapping[str, float]) -> Design:
 def _require_near(log_ratio: float) -> None:
     if abs(log_ratio) > _FARTHEST:
         raise ValueError(
-            "noise.scale is the scale where scale_on is zero, which lies too far from these data; "
-            "subtract a typical value from each column of scale_on"
+            Message(
+                "noise.scale is the scale where ",
+                Keyword("scale_on"),
+                " is zero, which lies too far from these data; subtract a typical value "
+                "from each of its columns",
+            )
         )
 
 
@@ -176,7 +184,9 @@ def maximise_with_scale(
     model: ScaleRegression, fixed: Mapping[str, float], start: Sequence[float] | None
 ) -> ScaleEstimate:
     if start is not None and len(start) != len(model.names):
-        raise ValueError(f"start needs one finite number for each of {', '.join(model.names)}")
+        raise ValueError(
+            Message(Keyword("start"), f" needs one finite number for each of {', '.join(model.names)}")
+        )
     problem = _Search(model, fixed, start)
     fit = problem.in_data_units(problem.run())
     alpha, n = fit.by_name["noise.alpha"], model.y.size

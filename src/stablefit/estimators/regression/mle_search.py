@@ -1,8 +1,10 @@
-"""A regression's likelihood when there are few rows for each coefficient.
+"""The search for a regression's maximum likelihood, in units where the starting scale is 1.
 
-A fit with k coefficients can pass through k of the n rows. As the scale then goes to zero, the likelihood
-behaves like scale^(alpha (n - k) - k), so it is unbounded for alpha below k / (n - k). What we want is the
-regular maximum, which lies clear of that hole.
+The start is the CQMLE with its moment estimates. Differences say little about a regressor that moves slowly,
+so the LAD fit with McCulloch's estimates takes over as the start where its likelihood is higher.
+
+With many rows, none of much leverage, and a smooth likelihood, both starts lead to one maximum. So there the
+search takes the LAD start alone, which costs a third as much.
 """
 
 import math
@@ -11,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablefit.errors import OutsideSupportError
+from stablefit.errors import Keyword, Message, OutsideSupportError
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.interval_flags import few_rows, leverage_limit, leverages, sharp_peak
@@ -28,101 +30,20 @@ from stablefit.estimators.maximum_likelihood import (
     smoothed_start,
     to_estimate,
 )
-from stablefit.estimators.regression import cqmle as cqmle_search
-from stablefit.estimators.units import in_data_units
+from stablefit.estimators.regression.cqmle import starting_params
+from stablefit.estimators.regression.method import in_data_units
+from stablefit.estimators.regression.small_samples import (
+    clear_of_hole,
+    is_degenerate,
+    overfitting,
+    regular_maximum,
+)
 from stablefit.models.design import Design, rounding_of, typical_size
 from stablefit.models.model import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.models.regression import Regression
 from stablefit.solvers.lad import solve_lad
-from stablefit.solvers.least_squares import least_squares
 from stablefit.solvers.newton import Maximum
 from stablefit.util.arrays import Array
-
-_CLEAR = 2.0  # a regular maximum's alpha is at least this multiple of k / (n - k)
-_FEW = 0.05  # k / (n - k), below which a collapse is the work of ties
-_DESCENT = np.array([1.95, 1.8, 1.65, 1.5, 1.35, 1.2, 1.1, 1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3])
-_COLLAPSED = -10.0  # the logarithm of the scale over its start
-_NEGLIGIBLE = 0.02  # k / n
-_INFLATION, _SHARP_BELOW = 3.0, 1.5
-
-
-def _hole(likelihood: Likelihood) -> float:
-    k, n = likelihood.design.shape
-    return k / (n - k)
-
-
-def _rim(likelihood: Likelihood) -> float:
-    return min(max(_CLEAR * _hole(likelihood), ALPHA_FLOOR), 1.0)
-
-
-def clear_of_hole(likelihood: Likelihood, box: Array) -> Array:
-    """The box, with alpha kept from the hole. Inside it a search would only waste time."""
-    clear = box.copy()
-    if _hole(likelihood) > _FEW and box[0, ALPHA] < box[1, ALPHA]:
-        clear[0, ALPHA] = _rim(likelihood)
-    return clear
-
-
-def is_degenerate(likelihood: Likelihood, best: Maximum) -> bool:
-    """Whether the search ended on the hole's rim, or in a hole that ties have widened."""
-    collapsed = best.point[LOG_SCALE] < _COLLAPSED or not best.converged
-    return _hole(likelihood) > _FEW and (best.point[ALPHA] <= _rim(likelihood) or collapsed)
-
-
-def _holding(box: Array, alpha: float) -> Array:
-    held = box.copy()
-    held[:2, ALPHA] = alpha
-    return held
-
-
-def regular_maximum(likelihood: Likelihood, start: Array, box: Array) -> tuple[Maximum, Array]:
-    """The highest peak of the likelihood, as its maximum at each alpha is followed down from the normal law.
-
-    Returns it with its box. If the likelihood only rises towards the hole, that box holds alpha at 1.
-    """
-    lowest, above = _rim(likelihood), clear_of_hole(likelihood, box)
-    point = start.copy()
-    point[:ALPHA] = least_squares(likelihood.design, likelihood.y)[0]
-    point[LOG_SCALE] = np.log(np.median(np.abs(likelihood.residuals(point))))
-    point[BETA] = np.clip(0.0, box[0, BETA], box[1, BETA])
-    profile: dict[float, Maximum] = {}
-    for alpha in _DESCENT[lowest <= _DESCENT].tolist():
-        held = _holding(box, alpha)
-        held[:2, BETA] = point[BETA]
-        profile[alpha] = local_maximum(likelihood, point, held, steps=40, tolerance=1e-4)
-        point = profile[alpha].point.copy()
-
-    peaks: list[Maximum] = []
-    above[2, ALPHA] = 0.1
-    for each in profile.values():  # a shallow peak can lie between two of them
-        if not any(abs(peak.point[ALPHA] - each.point[ALPHA]) < 0.2 for peak in peaks):
-            peak = local_maximum(likelihood, each.point, above, steps=30)
-            if peak.converged and not is_degenerate(likelihood, peak):
-                peaks.append(peak)
-    if peaks:
-        return highest(*peaks), box
-    held = _holding(box, 1.0)
-    return local_maximum(likelihood, profile[1.0].point, held), held
-
-
-def overfitting(k: int, n: int, alpha: float) -> float:
-    """The factor by which the coefficients' standard errors from the observed information are too small.
-
-    The fit draws some rows into the density's peak, the more so the sharper that is. The form is fitted to
-    simulations, and is 1 from 50 rows a coefficient.
-    """
-    crowding = min(max(k / n - _NEGLIGIBLE, 0), 0.2)
-    return 1 + _INFLATION * crowding * max(_SHARP_BELOW / alpha, 1) ** 3
-
-
-# The search for a regression's maximum likelihood, in units where the starting scale is 1.
-#
-# The start is the CQMLE with its moment estimates. Differences say little about a regressor that moves slowly,
-# so the LAD fit with McCulloch's estimates takes over as the start where its likelihood is higher.
-#
-# With many rows, none of much leverage, and a smooth likelihood, both starts lead to one maximum. So there the
-# search takes the LAD start alone, which costs a third as much.
-
 
 _IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
 _ROUGH_BELOW = 0.7  # below this alpha one search may end on a lesser peak
@@ -152,7 +73,7 @@ def _better_start(model: Regression, lad: Array) -> Array:
     steps = np.diff(model.design.rows[model.intercept :])
     if not (steps.size and np.linalg.cond(steps @ steps.T) < 1e12):
         return lad  # columns that add up to a constant vanish in differences
-    theta = _theta(cqmle_search.starting_params(model), model.design)
+    theta = _theta(starting_params(model), model.design)
     theta[ALPHA:LOG_SCALE] = interior(*theta[ALPHA:LOG_SCALE])
     return max(lad, theta, key=Likelihood(model.y, model.design.rows).value)
 
@@ -160,7 +81,11 @@ def _better_start(model: Regression, lad: Array) -> Array:
 def _given_start(start: Sequence[float], model: Regression) -> Array:
     alpha, beta, scale = start[ALPHA:]
     if not (ALPHA_FLOOR <= alpha <= 2 and abs(beta) <= 1 and scale > 0):
-        raise ValueError(f"start needs alpha in [{ALPHA_FLOOR}, 2], beta in [-1, 1] and a positive scale")
+        raise ValueError(
+            Message(
+                Keyword("start"), f" needs alpha in [{ALPHA_FLOOR}, 2], beta in [-1, 1] and a positive scale"
+            )
+        )
     return _theta(np.array(start, dtype=float), model.design)
 
 
@@ -224,7 +149,8 @@ def _fit_from(
 ) -> Estimate:
     y, design, intercept, first = model.y, model.design, model.intercept, first.copy()
     held = np.array([name in noise for name in model.names])
-    first[held] = [math.log(noise[name]) if name == "noise.scale" else noise[name] for name in sorted(noise)]
+    for name, value in noise.items():
+        first[model.names.index(name)] = math.log(value) if name == "noise.scale" else value
     offset, unit = first[:ALPHA], math.exp(first[LOG_SCALE])
     likelihood = Likelihood((y - offset @ design.rows) / unit, design.rows)
     theta = _plausible(
@@ -249,14 +175,14 @@ def _fit_from(
     return in_data_units(fit.flagged(flags), design, offset, unit)
 
 
-# A regression's maximum likelihood with some parameters held: held coefficients move to the left side.
-
-
 def maximise_holding(
     model: Regression, fixed: Mapping[str, float], start: Sequence[float] | None, one_step: bool
 ) -> Estimate:
+    """The maximum with some parameters held. Held coefficients move to the left side."""
     if start is not None and len(start) != len(model.names):
-        raise ValueError(f"start needs one finite number for each of {', '.join(model.names)}")
+        raise ValueError(
+            Message(Keyword("start"), f" needs one finite number for each of {', '.join(model.names)}")
+        )
     if not fixed:
         return maximise_likelihood(model, start, one_step, {})
     noise = {name: value for name, value in fixed.items() if name in NOISE_NAMES}

@@ -11,8 +11,7 @@ import numpy as np
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.method import MEDIAN, Theory
-from stablefit.estimators.regression.method import RankMethod
-from stablefit.estimators.regression.rank_start import RankStart
+from stablefit.estimators.regression.rank_start import RankMethod, RankStart
 from stablefit.models.regression import Regression
 from stablefit.util.arrays import Array
 

@@ -11,10 +11,9 @@ from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.method import Theory
 from stablefit.estimators.options import Number, Switch, Whole, option
 from stablefit.estimators.regression.method import SlopesMethod
-from stablefit.estimators.regression.options import scores_option
 from stablefit.estimators.regression.rank_start import RankStart, Whitened
 from stablefit.estimators.regression.rank_statistic import minimise
-from stablefit.estimators.regression.scores import checked_scores
+from stablefit.estimators.regression.scores import checked_scores, scores_option
 from stablefit.laws.stable.law import Stable
 from stablefit.models.regression import Regression
 from stablefit.util.arrays import Array

@@ -1,4 +1,8 @@
-"""The precision of a rank estimator, from its residuals alone."""
+"""What the one-step and the argmin rank estimators share: the LAD start, the scores, the covariance.
+
+All work on a batch of samples of one shape, which is every array's first axis. A small fit spends most of its
+time in calling NumPy, and so the batch shares those calls.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,87 +16,16 @@ from stablefit.estimators.estimate import Estimate, student_df
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.interval_flags import leverage_limit, sharp_peak
 from stablefit.estimators.law.mle_search import maximise_likelihood
-from stablefit.estimators.regression.rank_statistic import Problem, line_search, rank_statistic
-from stablefit.estimators.regression.scores import checked_scores, score_sums
-from stablefit.estimators.sparsity import density_weights, median_spread, sorted_quantile, without
-from stablefit.jit.decorators import helper, kernel
+from stablefit.estimators.regression.method import SlopesMethod
+from stablefit.estimators.regression.rank_errors import rank_influence, rank_scale
+from stablefit.estimators.regression.rank_statistic import RankProblem, line_search, rank_statistic
+from stablefit.estimators.regression.scores import checked_scores, score_sums, scores_option
+from stablefit.estimators.sparsity import median_spread, sorted_quantile, without
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import rounding_of, typical_size
 from stablefit.models.regression import Regression
 from stablefit.solvers.stacks import solve_lad_each
 from stablefit.util.arrays import Array, Integers
-
-_PAIRS_WITHIN = 0.8  # the share of pairs of residuals whose distance, over sqrt(n), is the bandwidth
-_MOST_FOR_BANDWIDTH = 500  # residuals
-_INLIER = 2 * 1.483  # median absolute deviations
-
-
-@helper
-def _pair_distance(ordered: Array, stride: int, share: float) -> float:
-    """The distance within which this share of the pairs lies, by bisection in its logarithm."""
-    values = ordered[stride // 2 :: stride]
-    n, high = values.size, values[-1] - values[0]
-    low = 1e-12 * (values[3 * n // 4] - values[n // 4]) + 1e-300
-    for _ in range(16):
-        distance, first, pairs = math.sqrt(low) * math.sqrt(high), 0, 0
-        for i in range(n):
-            while values[i] - values[first] > distance:
-                first += 1
-            pairs += i - first
-        if pairs < share * n * (n - 1) / 2:
-            low = distance
-        else:
-            high = distance
-    return high
-
-
-@helper
-def _cross_information(ordered: Array, score_sums: Array) -> float:
-    """J(J, g): the mean rate at which a residual's score rises, were that residual moved among the others."""
-    n = ordered.size
-    h = _pair_distance(ordered, 1 + n // _MOST_FOR_BANDWIDTH, _PAIRS_WITHIN) / math.sqrt(n)
-    total, lowest, highest = 0.0, 0, 0  # the places that it takes when moved down and up by h
-    for i in range(n):
-        while ordered[lowest] < ordered[i] - h:
-            lowest += 1
-        while highest + 1 < n and ordered[highest + 1] <= ordered[i] + h:
-            highest += 1
-        total += score_sums[highest + 1] - score_sums[highest] - score_sums[lowest + 1] + score_sums[lowest]
-    return total / (2 * h * n)
-
-
-@helper
-def _inliers(ordered: Array) -> float:
-    """The share of the residuals that lie within `_INLIER` of their median."""
-    n, centre = ordered.size, ordered[ordered.size // 2]
-    deviation = math.inf  # the median one is the reach of the nearest run of n // 2 + 1 residuals
-    for first in range(n - n // 2):
-        deviation = min(deviation, max(centre - ordered[first], ordered[first + n // 2] - centre))
-    count = 0
-    for i in range(n):
-        count += abs(ordered[i] - centre) <= _INLIER * deviation
-    return count / n
-
-
-@kernel
-def rank_scale(ordered: Array, score_sums: Array, slopes: int) -> float:
-    """tau = 1 / J(J, g), such that the slopes' covariance is tau^2 (X'X)^-1 for centred X.
-
-    This is the estimate of Koul, Sievers and McKean (1987) from sorted residuals, with the small-sample
-    corrections of Hettmansperger and McKean (2011, Section 3.7.1). NaN if the scores do not suit the noise.
-    """
-    n, information = ordered.size, _cross_information(ordered, score_sums)
-    if not information > 0:
-        return math.nan
-    inliers = _inliers(ordered)
-    return math.sqrt(n / (n - slopes)) * (1 + slopes / n * (1 - inliers) / inliers) / information
-
-
-# What the one-step and the argmin rank estimators share: the LAD start, the scores, the covariance.
-#
-# All work on a batch of samples of one shape, which is every array's first axis. A small fit spends most of its
-# time in calling NumPy, and so the batch shares those calls.
-
 
 _CACHED_ROWS = 2000  # so few fit in the processor's cache, in any order
 _OVERFITTING = 0.7  # peaked scores draw residuals to the centre; this allowance is from simulations
@@ -160,9 +93,9 @@ class Whitened:
         # Unlike a matrix product, this keeps equal rows exactly equal.
         self.rows[:, 1:] = np.einsum("sjk,ski->sji", self.whitening, self.columns)
 
-    def problems_on(self, residuals: Array, rows: Array, scores: Sequence[str | Stable]) -> list[Problem]:
+    def problems_on(self, residuals: Array, rows: Array, scores: Sequence[str | Stable]) -> list[RankProblem]:
         return [
-            Problem.of(residuals[i], rows[i], self.rows[i, 1:], score_sums(own, residuals.shape[1]))
+            RankProblem.of(residuals[i], rows[i], self.rows[i, 1:], score_sums(own, residuals.shape[1]))
             for i, own in enumerate(scores)
         ]
 
@@ -190,7 +123,7 @@ class RankStart(Whitened):
                 for array in (self.residuals, self.y, self.columns, self.rows):
                     array[i] = array[i].take(order, axis=-1)
 
-    def problems(self) -> list[Problem]:
+    def problems(self) -> list[RankProblem]:
         return self.problems_on(self.residuals, self.rows[:, 1:], self.scores)
 
     def steps(self) -> Array:
@@ -253,39 +186,10 @@ class RankStart(Whitened):
         return estimates
 
 
-# Each observation's share of a rank estimator's error, when the noise need not have one law.
+@dataclass(frozen=True, kw_only=True)
+class RankMethod(SlopesMethod):
+    scores: str | Stable = scores_option("adaptive")
 
+    def influence(self, model: Regression, estimate: RankEstimate) -> Array:
 
-_SECANT = 3.0  # standard errors on each side, over which the rank statistic's slope is taken
-
-
-def rank_influence(model: Regression, estimate: RankEstimate) -> Array:
-    """A^-1 u_i for the slopes, where -A is the derivative of Delta, and u_i is its projection on row i:
-
-        u_i = c_i a_i + sum over the rows j ranked above i of c_j (a_j - a_(j-1)),   less its mean.
-
-    The second term is what row i does to the others' ranks. It vanishes if the noise has one law.
-    """
-    n, residuals = model.y.size, model.residuals(estimate.params)
-    unit, centres, sums = typical_size(residuals), model.X.mean(axis=0), score_sums(estimate.scores, n)
-    orthonormal, factor = np.linalg.qr(model.X - centres)
-    order = residuals.argsort()
-    ordered, rows = residuals[order] / unit, np.ascontiguousarray(orthonormal[order].T)
-    problem = Problem.of(ordered, rows, rows, sums)
-    reach = _SECANT * np.fmax(rank_scale(ordered, sums, len(rows)), 1.0)
-    moves = reach * np.eye(len(rows))
-    slope = np.array([rank_statistic(-move, problem) - rank_statistic(move, problem) for move in moves]) / (
-        2 * reach
-    )
-
-    scores = np.diff(sums)
-    rises = rows * np.diff(scores, prepend=scores[0])
-    projection = rows * scores + rises[:, ::-1].cumsum(axis=1)[:, ::-1] - rises
-    projection -= projection.mean(axis=1, keepdims=True)
-    slopes = np.empty((n, len(rows)))
-    slopes[order] = unit * np.linalg.solve(factor, np.linalg.solve((slope + slope.T) / 2, projection)).T
-    if not model.intercept:
-        return slopes
-    weights = density_weights(residuals)
-    const = (np.sign(residuals) / 2 - slopes @ (weights @ model.X)) / weights.sum()
-    return np.column_stack([const, slopes])
+        return rank_influence(model, estimate.params, estimate.scores)

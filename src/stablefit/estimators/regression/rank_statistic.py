@@ -19,7 +19,7 @@ _COUNT_UP_TO = 256  # for so few, counting the smaller residuals is quicker than
 _EVEN_STEPS, _STEPS = 48, 160
 
 
-class Problem(NamedTuple):
+class RankProblem(NamedTuple):
     start: Array  # the residuals before any move
     rows: Array  # the regressors that a move acts on
     whitened: Array  # the c_i
@@ -32,7 +32,7 @@ class Problem(NamedTuple):
     below: np.ndarray
 
     @classmethod
-    def of(cls, start: Array, rows: Array, whitened: Array, score_sums: Array) -> "Problem":
+    def of(cls, start: Array, rows: Array, whitened: Array, score_sums: Array) -> "RankProblem":
         room = np.empty(start.size), np.empty(start.size), np.empty(len(rows))
         return cls(start, rows, whitened, score_sums, *room, *room_for_ranks(min(start.size, _COUNT_UP_TO)))
 
@@ -65,7 +65,7 @@ def _fill_residuals(start: Array, move: Array, rows: Array, residuals: Array) ->
 
 
 @kernel
-def squared_statistic(move: Array, problem: Problem) -> float:
+def squared_statistic(move: Array, problem: RankProblem) -> float:
     """|Delta|^2 after this move. Delta itself is left in `problem.delta`."""
     start, rows, whitened, sums, residuals, scores, delta, keys, below = problem
     n, total = start.size, 0.0
@@ -81,14 +81,14 @@ def squared_statistic(move: Array, problem: Problem) -> float:
     return total
 
 
-def rank_statistic(move: Array, problem: Problem) -> Array:
+def rank_statistic(move: Array, problem: RankProblem) -> Array:
     """Delta after this move."""
     squared_statistic(move, problem)
     return problem.delta.copy()
 
 
 @kernel
-def line_search(problem: Problem, direction: Array, step: float) -> float:
+def line_search(problem: RankProblem, direction: Array, step: float) -> float:
     """Equations 2.11 and 2.12: where h(v) = Delta(0)' Delta(v Delta(0)) first turns negative; else NaN.
 
     `direction` is Delta(0). The grid has the given step, and widens far out. The last step is interpolated.
@@ -107,6 +107,6 @@ def line_search(problem: Problem, direction: Array, step: float) -> float:
 
 
 @kernel
-def minimise(problem: Problem, move: Array, step: float, evaluations: int) -> bool:
+def minimise(problem: RankProblem, move: Array, step: float, evaluations: int) -> bool:
     """Move to the least |Delta| that Nelder-Mead finds. Returns whether it settled."""
     return nelder_mead(squared_statistic, problem, move, step, evaluations, 2.0**-26)

@@ -1,0 +1,94 @@
+"""A regression's likelihood when there are few rows for each coefficient.
+
+A fit with k coefficients can pass through k of the n rows. As the scale then goes to zero, the likelihood
+behaves like scale^(alpha (n - k) - k), so it is unbounded for alpha below k / (n - k). What we want is the
+regular maximum, which lies clear of that hole.
+"""
+
+import numpy as np
+
+from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
+from stablefit.estimators.maximum_likelihood import (
+    highest,
+    local_maximum,
+)
+from stablefit.models.model import ALPHA_FLOOR
+from stablefit.solvers.least_squares import least_squares
+from stablefit.solvers.newton import Maximum
+from stablefit.util.arrays import Array
+
+_CLEAR = 2.0  # a regular maximum's alpha is at least this multiple of k / (n - k)
+_FEW = 0.05  # k / (n - k), below which a collapse is the work of ties
+_DESCENT = np.array([1.95, 1.8, 1.65, 1.5, 1.35, 1.2, 1.1, 1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3])
+_COLLAPSED = -10.0  # the logarithm of the scale over its start
+_NEGLIGIBLE = 0.02  # k / n
+_INFLATION, _PEAKED_BELOW = 3.0, 1.5
+
+
+def _hole(likelihood: Likelihood) -> float:
+    k, n = likelihood.design.shape
+    return k / (n - k)
+
+
+def _rim(likelihood: Likelihood) -> float:
+    return min(max(_CLEAR * _hole(likelihood), ALPHA_FLOOR), 1.0)
+
+
+def clear_of_hole(likelihood: Likelihood, box: Array) -> Array:
+    """The box, with alpha kept from the hole. Inside it a search would only waste time."""
+    clear = box.copy()
+    if _hole(likelihood) > _FEW and box[0, ALPHA] < box[1, ALPHA]:
+        clear[0, ALPHA] = _rim(likelihood)
+    return clear
+
+
+def is_degenerate(likelihood: Likelihood, best: Maximum) -> bool:
+    """Whether the search ended on the hole's rim, or in a hole that ties have widened."""
+    collapsed = best.point[LOG_SCALE] < _COLLAPSED or not best.converged
+    return _hole(likelihood) > _FEW and (best.point[ALPHA] <= _rim(likelihood) or collapsed)
+
+
+def _holding(box: Array, alpha: float) -> Array:
+    held = box.copy()
+    held[:2, ALPHA] = alpha
+    return held
+
+
+def regular_maximum(likelihood: Likelihood, start: Array, box: Array) -> tuple[Maximum, Array]:
+    """The highest peak of the likelihood, as its maximum at each alpha is followed down from the normal law.
+
+    Returns it with its box. If the likelihood only rises towards the hole, that box holds alpha at 1.
+    """
+    lowest, above = _rim(likelihood), clear_of_hole(likelihood, box)
+    point = start.copy()
+    point[:ALPHA] = least_squares(likelihood.design, likelihood.y)[0]
+    point[LOG_SCALE] = np.log(np.median(np.abs(likelihood.residuals(point))))
+    point[BETA] = np.clip(0.0, box[0, BETA], box[1, BETA])
+    profile: dict[float, Maximum] = {}
+    for alpha in _DESCENT[lowest <= _DESCENT].tolist():
+        held = _holding(box, alpha)
+        held[:2, BETA] = point[BETA]
+        profile[alpha] = local_maximum(likelihood, point, held, steps=40, tolerance=1e-4)
+        point = profile[alpha].point.copy()
+
+    peaks: list[Maximum] = []
+    above[2, ALPHA] = 0.1
+    for each in profile.values():  # a shallow peak can lie between two of them
+        if not any(abs(peak.point[ALPHA] - each.point[ALPHA]) < 0.2 for peak in peaks):
+            peak = local_maximum(likelihood, each.point, above, steps=30)
+            if peak.converged and not is_degenerate(likelihood, peak):
+                peaks.append(peak)
+    if peaks:
+        return highest(*peaks), box
+    held = _holding(box, 1.0)
+    return local_maximum(likelihood, profile[1.0].point, held), held
+
+
+def overfitting(k: int, n: int, alpha: float) -> float:
+    """The factor by which the coefficients' standard errors from the observed information are too small.
+
+    The fit draws some rows into the density's peak, the more so the sharper that is. The form is fitted to
+    simulations, and is 1 from 50 rows a coefficient.
+    """
+    crowding = min(max(k / n - _NEGLIGIBLE, 0), 0.2)
+    return 1 + _INFLATION * crowding * max(_PEAKED_BELOW / alpha, 1) ** 3
