@@ -16,18 +16,19 @@ import pytest
 from support import ROOT, SCHEMAS, snakemake, write_config
 
 from stablefit.errors import ConfigError
+from stablefit.pipeline.config.findings import TailRule, parse_findings
 from stablefit.pipeline.config.loading import load_plan
+from stablefit.pipeline.config.printed import read_rows
 from stablefit.pipeline.config.prose import fill, names_in
 from stablefit.pipeline.files import read_json, write_csv
 from stablefit.pipeline.steps.evidence import gather_evidence
 from stablefit.pipeline.steps.measures import measures_of
 from stablefit.pipeline.steps.replications import Replications
 from stablefit.pipeline.steps.values import Results, Value, write_results
-from stablefit.pipeline.verdicts import explanations, mutation, rules
+from stablefit.pipeline.verdicts import comparison, mutation, rules
 from stablefit.pipeline.verdicts.calibration import calibrate
 from stablefit.pipeline.verdicts.claims import judge_claim
-from stablefit.pipeline.verdicts.findings import Paper, write_findings
-from stablefit.pipeline.verdicts.printed import read_rows
+from stablefit.pipeline.verdicts.reproduction import Reproduction, write_findings
 from stablefit.pipeline.verdicts.run import Run
 from stablefit.pipeline.verdicts.whole_tables import judge_table
 
@@ -78,12 +79,12 @@ def run_of(seed=1, constant=2.5, change=lambda value: value, missing=""):
         "study": Results([change(value) for value in values]),
         "exact": Results(exact, missing=missing),
     }
-    return Run(sources, {"study": fits}, [{"index": "normal"}])
+    return Run(sources, {"study": fits}, [TailRule({}, "normal")])
 
 
 @pytest.fixture
 def paper(tmp_path):
-    def make(run=None, explains=(HALF, SIGN), seed=2, spread=1.0, slip=True):
+    def make(run=None, explains=(HALF, SIGN), seed=2, spread=1.0, slip=True, numbers=None):
         rows = [["", "", "ours", "c", "estimate", "-2.500"]]
         for value in study(seed)[0]:
             median = "half_median" if slip and value.cell["n"] == 10 else "median"
@@ -100,9 +101,11 @@ def paper(tmp_path):
             "estimates": {"study": []},
             "deviations": [{"title": "A slip", "searched": True, "explains": list(explains)}],
             "claims": {},
-            "numbers": {},
+            "numbers": numbers or {},
         }
-        return Paper("made_up", spec, {"t": read_rows("t", READINGS, file)}, run or run_of())
+        config = parse_findings(spec)
+        rows = read_rows("t", config.printed["t"], file)
+        return Reproduction("made_up", spec, config, {"t": rows}, run or run_of())
 
     return make
 
@@ -153,7 +156,7 @@ def test_the_mutations_notice_rules_that_cannot_fail(paper, monkeypatch):
     noisy = paper(run_of(change=lambda value: replace(value, se=1e4 * value.se)))
     assert not list(mutation.absurd_numbers(noisy))
     monkeypatch.setattr(rules, "too_wide", lambda *_: "")
-    monkeypatch.setattr(explanations, "passes_check", lambda *_: True)
+    monkeypatch.setattr(comparison, "passes_check", lambda *_: True)
     assert list(mutation.absurd_numbers(noisy)) and list(mutation.tripled_spreads(noisy))
     assert list(mutation.junk_values(paper()))
 
@@ -190,6 +193,10 @@ def test_another_seed_is_judged_as_if_it_were_printed(paper):
     assert calibrate(paper(), paper(doubled))[0]["alarms"] >= 48
 
 
+def judged(claim, run):
+    return judge_claim("c", parse_findings({"claims": {"c": claim}}).claims["c"], run)
+
+
 SD = {"text": "", "source": "study", "where": {"estimator": "mean", "statistic": "sd"}}
 NORMAL = {"text": "", "source": "study", "above": 0.98}
 
@@ -209,12 +216,12 @@ NORMAL = {"text": "", "source": "study", "above": 0.98}
     ],
 )
 def test_claims(claim, verdict):
-    assert judge_claim("c", claim, run_of())["verdict"] == verdict
+    assert judged(claim, run_of())["verdict"] == verdict
 
 
 def test_a_paired_ratio_has_the_error_that_repeated_studies_show():
     claim = SD | {"where": SD["where"] | {"n": 30}, "relative_to": {"estimator": "median"}, "below": 1}
-    found = [judge_claim("c", claim, run_of(seed)) for seed in range(10, 34)]
+    found = [judged(claim, run_of(seed)) for seed in range(10, 34)]
     spread = np.std([each["value"] for each in found], ddof=1)
     assert np.mean([each["se"] for each in found]) == pytest.approx(spread, rel=0.35)
 
@@ -224,7 +231,7 @@ def test_a_claim_does_not_hold_on_the_cells_that_survived():
         dead = value.cell["n"] == 10 and value.statistic == "failed"
         return replace(value, value=REPLICATIONS, replications=0) if dead else value
 
-    record = judge_claim("c", SD | {"below": 1}, run_of(change=fail))
+    record = judged(SD | {"below": 1}, run_of(change=fail))
     assert record["verdict"] == "inconclusive" and "our fits failed" in record["evidence"]
 
 
@@ -234,8 +241,7 @@ def test_numbers_in_prose_come_from_the_run(paper, tmp_path):
         "count": {"table": "t", "for": {"estimator": "median"}, "verdict": "explained"},
         "cells": {"table": "t", "test": "cells"},
     }
-    made = paper()
-    write_findings(made._replace(spec=made.spec | {"numbers": numbers}), tmp_path / "v", tmp_path / "f")
+    write_findings(paper(numbers=numbers), tmp_path / "v", tmp_path / "f")
     text = r"{{c}}, {{ count }} of {{cells}}: $x^{{c}}$ and \$ {{c}}"
     assert names_in(text) == ["c", "count", "cells", "c"]
     assert fill(text, read_json(tmp_path / "f")["numbers"]).replace("\N{MINUS SIGN}", "-") == (

@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 
 from stablefit import Stable
+from stablefit.pipeline.config.printed import Printed
 from stablefit.pipeline.files import write_csv
 from stablefit.pipeline.steps.measures import measures_of
 from stablefit.pipeline.steps.values import Value
-from stablefit.pipeline.verdicts.bands import Printed
 from stablefit.pipeline.verdicts.baseline import worse_verdicts
-from stablefit.pipeline.verdicts.estimates import DrawTest, Estimates, between_draws, draw_test
 from stablefit.pipeline.verdicts.rules import Yardstick, judge
-from stablefit.pipeline.verdicts.run import Ours
+from stablefit.pipeline.verdicts.run import DrawTest, Estimates, Ours, between_draws, draw_test
 
 
 def ours(x, statistic, theory=None, cell=None):

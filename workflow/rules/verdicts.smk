@@ -52,7 +52,7 @@ rule compare:
         runtime=minutes(15),
     params:
         spec=comparison_job,
-        code=code("pipeline.verdicts.findings"),
+        code=code("pipeline.verdicts.reproduction"),
     script:
         "../scripts/compare.py"
 
@@ -71,7 +71,7 @@ rule collect_verdicts:
     conda:
         CONDA
     params:
-        code=code("pipeline.verdicts.collection"),
+        code=code("pipeline.verdicts.reproduction"),
     script:
         "../scripts/collect_verdicts.py"
 
@@ -91,6 +91,6 @@ rule collect_own_verdicts:
     conda:
         CONDA
     params:
-        code=code("pipeline.verdicts.collection"),
+        code=code("pipeline.verdicts.reproduction"),
     script:
         "../scripts/collect_verdicts.py"

@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The parts of a paper's file that lead to verdicts and claims. docs/claims.md explains the keys.
+description: The parts of a paper's file that lead to verdicts and claims. config/README.md explains the keys.
 $defs:
   evidence:
     type: object
@@ -13,6 +13,8 @@ $defs:
         function: {type: string}
         uses: {type: array, uniqueItems: true, items: {type: string}}
         options: {type: object}
+        replications: {type: integer, minimum: 2}
+        simulations: {type: integer, minimum: 2}
   tails:
     type: array
     items:
@@ -57,6 +59,7 @@ $defs:
       additionalProperties: false
       properties:
         text: {type: string}
+        place: {type: string}
         quantity: {type: string}
         source: {$ref: "paper.schema.yaml#/$defs/keys"}
         where: {if: {type: array}, then: {minItems: 1, items: {$ref: "#/$defs/where"}}, else: {$ref: "#/$defs/where"}}
@@ -105,6 +108,7 @@ $defs:
         title: {type: string}
         text: {type: string}
         error: {type: boolean}
+        finding: {type: boolean}
         searched: {type: boolean}
         evidence: {type: array, items: {type: string}}
         explains:

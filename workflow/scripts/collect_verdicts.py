@@ -1,7 +1,5 @@
 from stablefit.pipeline.job import start
-from stablefit.pipeline.verdicts.collection import write_comparison, write_part
+from stablefit.pipeline.verdicts.reproduction import write_collection
 
 start(snakemake)
-write_comparison(snakemake.input.verdicts, snakemake.output.comparison)
-write_part(snakemake.input.findings, "tables", snakemake.output.tables)
-write_part(snakemake.input.findings, "claims", snakemake.output.claims)
+write_collection(snakemake.input.verdicts, snakemake.input.findings, *snakemake.output)

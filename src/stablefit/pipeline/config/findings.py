@@ -1,68 +1,346 @@
-"""The parts of a paper's file that lead to findings: its evidence, claims, numbers and explanations.
+"""The parts of a paper's file that lead to findings: evidence, printed tables, claims and deviations."""
 
-Here they are checked, and cut into what their jobs need.
-"""
-
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from stablefit.pipeline.config.plan import SOURCE_SECTIONS, Plan, Spec, listed
+from stablefit.pipeline.config.cells import matches
 from stablefit.pipeline.config.prose import names_in
 from stablefit.pipeline.config.reading import mistake, not_among
 
+Where = Mapping[str, Any]  # fields, each with the value, or one of the list of values, that it must have
+NAMES = ("estimator", "parameter", "statistic")  # with a source and a cell, they name a value
 
-def measures(paper: Mapping[str, Any]) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    """Each claim and number that selects values by a `source` and a `where`, under its key.
 
-    One that lists several `where` comes once for each.
+def _several(given: Any) -> tuple[Any, ...]:
+    return tuple(given) if isinstance(given, list) else (given,)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A function in a paper's own Python file."""
+
+    file: str  # from the config's folder
+    function: str
+    uses: tuple[str, ...]
+    options: Mapping[str, Any]
+    sizes: Mapping[str, int]  # its `replications` and `simulations`, where it has them
+
+    def keywords(
+        self, max_replications: float = math.inf, max_simulations: float = math.inf
+    ) -> dict[str, Any]:
+        """What the function gets under a preset with these limits."""
+        limits = {"replications": max_replications, "simulations": max_simulations}
+        return {**self.options, **{name: int(min(size, limits[name])) for name, size in self.sizes.items()}}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How rows of a printed table lead to our values."""
+
+    source: str
+    rows: Where  # those that it covers, by their columns
+    match: Mapping[str, str]  # the file's columns, and the keys of the cell that they give
+    names: Mapping[str, Mapping[str, str]]  # for each of `NAMES`, the file's words and ours
+    where: Where
+    replications: int | None
+    ratio_to: Where
+    other_readings: Mapping[str, Where]
+    note: str
+
+
+@dataclass(frozen=True)
+class Query:
+    """Selects values. It may then divide them by others, take their rate in a key, and average them."""
+
+    key: str  # its place in the paper's file, for messages
+    sources: tuple[str, ...]
+    selections: tuple[Where, ...]
+    relative_to: Where | None = None
+    rate_in: str | None = None
+    average: bool = False
+
+
+@dataclass(frozen=True)
+class Claim:
+    """It is true if each value of the query lies above one limit and below the other."""
+
+    text: str
+    place: str  # where the paper makes it
+    quantity: str
+    query: Query
+    above: float
+    below: float
+    exhibits: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Quote:
+    """A number for the prose: a query's value, a figure from a test of tables, or a count of their rows."""
+
+    query: Query | None
+    take: str | None
+    tables: tuple[str, ...]
+    test: str | None
+    reading: str
+    rows: Where
+    verdicts: tuple[str, ...] | None
+    multiply: float
+    digits: int
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Where to find the value that gives a printed number, and the one that confirms ours."""
+
+    tables: tuple[str, ...]
+    rows: Where
+    row_numbers: tuple[int, ...] | None  # in format 1, which has neither of the two values
+    reproduced_by: Where
+    checked_by: Where
+    tolerance: float
+    replications: int | None
+
+    def covers(self, table: str, number: int, fields: Where) -> bool:
+        chosen = matches(fields, self.rows) if self.row_numbers is None else number in self.row_numbers
+        return chosen and table in self.tables
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """A place where a paper is unclear or wrong, or where we found more than it says."""
+
+    title: str
+    text: str
+    error: bool  # of the paper's print
+    finding: bool  # of our own
+    searched: bool
+    exhibits: tuple[str, ...]
+    explains: tuple[Explanation, ...]
+
+
+@dataclass(frozen=True)
+class TailRule:
+    """What theory says of some estimates' tails: their `index`, or its ratio to the noise's."""
+
+    where: Where
+    index: float | str | None = None
+    times_alpha: float | None = None
+
+
+@dataclass(frozen=True)
+class FindingsConfig:
+    evidence: Mapping[str, Evidence]
+    printed: Mapping[str, tuple[Reading, ...]]
+    tails: tuple[TailRule, ...]
+    claims: Mapping[str, Claim]
+    numbers: Mapping[str, Quote]
+    deviations: tuple[Deviation, ...]
+    given: Mapping[str, Any]  # the sections that verdicts depend on, as they were written
+
+    @property
+    def queries(self) -> list[Query]:
+        return [each.query for each in (*self.claims.values(), *self.numbers.values()) if each.query]
+
+    @property
+    def compared_sources(self) -> set[str]:
+        """Those whose values and estimates a verdict, a claim or a number may read."""
+        named = {reading.source for readings in self.printed.values() for reading in readings}
+        return named | {source for _, source in self._named_sources()}
+
+    def _named_sources(self) -> Iterator[tuple[str, str]]:
+        """Each source that a query or an explanation names, after its key."""
+        changes = {f"{each.key}.relative_to": each.relative_to or {} for each in self.queries}
+        for key, entry in self._explanations():
+            changes |= {f"{key}.reproduced_by": entry.reproduced_by, f"{key}.checked_by": entry.checked_by}
+        yield from ((f"{each.key}.source", source) for each in self.queries for source in each.sources)
+        yield from ((f"{key}.source", each["source"]) for key, each in changes.items() if "source" in each)
+
+    def _explanations(self) -> Iterator[tuple[str, Explanation]]:
+        for i, deviation in enumerate(self.deviations):
+            yield from ((f"deviations.{i}.explains.{j}", each) for j, each in enumerate(deviation.explains))
+
+    def comparison_spec(
+        self,
+        sources: Sequence[str],
+        files: Mapping[str, Any],
+        estimates: Mapping[str, Sequence[str]],
+        inherits_tails: Mapping[str, Sequence[str]],
+    ) -> dict[str, Any]:
+        """The compare job's piece of the config. findings.json stores it, and `parse_findings` reads it.
+
+        `files` has each printed table's path. For each compared study, `estimates` has its files, named from
+        the paper's folder of results, and `inherits_tails` its estimators that have the noise's tail index.
+        """
+        inherited = [
+            {"where": {"source": study, "estimator": list(names)}, "times_alpha": 1}
+            for study, names in inherits_tails.items()
+        ]
+        return {
+            **self.given,
+            "tails": inherited + self.given["tails"],
+            "sources": list(sources),
+            "files": {table: str(file) for table, file in files.items()},
+            "estimates": {study: list(paths) for study, paths in estimates.items()},
+        }
+
+
+def _evidence(name: str, given: Mapping[str, Any]) -> Evidence:
+    sizes = {key: given[key] for key in ("replications", "simulations") if key in given}
+    uses = tuple(given.get("uses", ()))
+    return Evidence(given["file"], given.get("function", name), uses, given.get("options", {}), sizes)
+
+
+def _reading(given: Mapping[str, Any]) -> Reading:
+    return Reading(
+        source=given["source"],
+        rows=given.get("for", {}),
+        match=given.get("match", {}),
+        names={name: given.get(f"{name}s", {}) for name in NAMES},
+        where=given.get("where", {}),
+        replications=given.get("replications"),
+        ratio_to=given.get("ratio_to", {}),
+        other_readings=given.get("other_readings", {}),
+        note=given.get("note", ""),
+    )
+
+
+def _query(key: str, given: Mapping[str, Any]) -> Query:
+    steps = {step: given[step] for step in ("relative_to", "rate_in", "average") if step in given}
+    return Query(key, _several(given["source"]), _several(given["where"]), **steps)
+
+
+def _claim(name: str, given: Mapping[str, Any]) -> Claim:
+    return Claim(
+        text=given["text"],
+        place=given.get("place", ""),
+        quantity=given.get("quantity", ""),
+        query=_query(f"claims.{name}", given),
+        above=given.get("above", -math.inf),
+        below=given.get("below", math.inf),
+        exhibits=tuple(given.get("evidence", ())),
+    )
+
+
+def _quote(name: str, given: Mapping[str, Any]) -> Quote:
+    return Quote(
+        query=_query(f"numbers.{name}", given) if "source" in given else None,
+        take=given.get("take"),
+        tables=_several(given.get("table", [])),
+        test=given.get("test"),
+        reading=given.get("reading", ""),
+        rows=given.get("for", {}),
+        verdicts=_several(given["verdict"]) if "verdict" in given else None,
+        multiply=given.get("multiply", 1),
+        digits=given.get("digits", 2 if "source" in given else 0),
+    )
+
+
+def _explanation(given: Mapping[str, Any]) -> Explanation:
+    return Explanation(
+        tables=_several(given["table"]),
+        rows=given.get("for", {}),
+        row_numbers=tuple(given["rows"]) if "rows" in given else None,
+        reproduced_by=given.get("reproduced_by", {}),
+        checked_by=given.get("checked_by", {}),
+        tolerance=given.get("tolerance", 0),
+        replications=given.get("replications"),
+    )
+
+
+def _deviation(given: Mapping[str, Any]) -> Deviation:
+    return Deviation(
+        title=given["title"],
+        text=given.get("text", ""),
+        error=given.get("error", False),
+        finding=given.get("finding", False),
+        searched=given.get("searched", False),
+        exhibits=tuple(given.get("evidence", ())),
+        explains=tuple(map(_explanation, given.get("explains", ()))),
+    )
+
+
+def parse_findings(paper: Mapping[str, Any]) -> FindingsConfig:
+    """From the content of a paper's file that has passed the schema, which is left as it is."""
+    given: dict[str, Any] = {section: paper.get(section, {}) for section in ("printed", "claims", "numbers")}
+    given["tails"] = paper.get("tails", [])
+    given["deviations"] = [
+        {key: each[key] for key in ("title", "searched", "explains") if key in each}
+        for each in paper.get("deviations", ())
+        if "explains" in each
+    ]
+    return FindingsConfig(
+        evidence={name: _evidence(name, each) for name, each in paper.get("evidence", {}).items()},
+        printed={table: tuple(map(_reading, _several(each))) for table, each in given["printed"].items()},
+        tails=tuple(TailRule(**{"where": {}} | each) for each in given["tails"]),
+        claims={name: _claim(name, each) for name, each in given["claims"].items()},
+        numbers={name: _quote(name, each) for name, each in given["numbers"].items()},
+        deviations=tuple(map(_deviation, paper.get("deviations", ()))),
+        given=given,
+    )
+
+
+def check_findings(
+    findings: Any,
+    file: Path,
+    sources: Collection[str] = (),
+    exhibits: Collection[str] = (),
+    prose: Mapping[str, str] = {},
+) -> None:
+    """That each name refers to something.
+
+    `sources` are the studies, applications and computations. `prose` has the paper's other texts by key.
     """
-    for section in ("claims", "numbers"):
-        for name, each in paper.get(section, {}).items():
-            if "source" in each:
-                yield from ((f"{section}.{name}", {**each, "where": one}) for one in listed(each["where"]))
 
-
-def _prose(paper: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    yield from ((f"method.{i}", text) for i, text in enumerate(paper["method"]))
-    yield from ((f"exhibits.{name}.caption", e.get("caption", "")) for name, e in paper["exhibits"].items())
-    yield from ((f"claims.{name}.text", each["text"]) for name, each in paper.get("claims", {}).items())
-    yield from ((f"deviations.{i}.text", each["text"]) for i, each in enumerate(paper["deviations"]))
-
-
-def check_findings(paper: Mapping[str, Any], file: Path) -> None:
-    def require(names: Any, known: Iterable[str], key: str, what: str) -> None:
-        for name in listed(names):
+    def require(names: Collection[str], known: Collection[str], key: str, what: str) -> None:
+        for name in names:
             if name not in known:
                 raise mistake(file, key, not_among(name, known, what))
 
-    evidence = paper.get("evidence", {})
-    sources = [name for section in SOURCE_SECTIONS if section != "evidence" for name in paper[section]]
-    for name, each in evidence.items():  # one may use those above it
-        require(each.get("uses", []), sources, f"evidence.{name}.uses", "source")
-        if not (path := file.parent.parent / each["file"]).is_file():
+    if isinstance(paper := findings, Mapping):  # SHIM
+        findings, exhibits = parse_findings(paper), paper["exhibits"]
+        sources = [*paper["studies"], *paper["applications"], *paper["computations"]]
+        prose = {f"method.{i}": text for i, text in enumerate(paper["method"])}
+        prose |= {f"exhibits.{name}.caption": e.get("caption", "") for name, e in paper["exhibits"].items()}
+    known = list(sources)
+    for name, evidence in findings.evidence.items():  # one may use those above it
+        require(evidence.uses, known, f"evidence.{name}.uses", "source")
+        if not (path := file.parent.parent / evidence.file).is_file():
             raise mistake(file, f"evidence.{name}.file", f"there is no file {path}")
-        sources.append(name)
-    for key, each in measures(paper):
-        require(each["source"], sources, f"{key}.source", "source")
-        require(each.get("relative_to", {}).get("source", []), sources, f"{key}.relative_to", "source")
-        require(each.get("evidence", []), paper["exhibits"], f"{key}.evidence", "exhibit")
-        if "above" in each and "below" in each and each["above"] >= each["below"]:
-            raise mistake(file, key, "no value is both above and below these")
-    for name, each in paper.get("numbers", {}).items():
-        require(each.get("table", []), paper["printed"], f"numbers.{name}.table", "table")
-    for key, text in _prose(paper) if "numbers" in paper else ():
-        require(names_in(text), paper["numbers"], key, "number")
-    for i, deviation in enumerate(paper["deviations"]):
-        require(deviation.get("evidence", []), paper["exhibits"], f"deviations.{i}.evidence", "exhibit")
-        for j, entry in enumerate(deviation.get("explains", [])):
-            key = f"deviations.{i}.explains.{j}"
-            require(entry["table"], paper["printed"], f"{key}.table", "table")
-            for side in ("reproduced_by", "checked_by"):
-                require(entry.get(side, {}).get("source", []), sources, f"{key}.{side}.source", "source")
+        for size in evidence.sizes.keys() & evidence.options.keys():
+            raise mistake(file, f"evidence.{name}.{size}", "it is also among the options; keep one")
+        known.append(name)
+    for key, source in findings._named_sources():
+        require([source], known, key, "source")
+    texts = dict(prose)
+    for name, claim in findings.claims.items():
+        texts[f"claims.{name}.text"] = claim.text
+        require(claim.exhibits, exhibits, f"claims.{name}.evidence", "exhibit")
+        if claim.above >= claim.below:
+            raise mistake(file, f"claims.{name}", "no value is both above and below these")
+    for name, quote in findings.numbers.items():
+        require(quote.tables, findings.printed, f"numbers.{name}.table", "table")
+    for i, deviation in enumerate(findings.deviations):
+        texts[f"deviations.{i}.text"] = deviation.text
+        require(deviation.exhibits, exhibits, f"deviations.{i}.evidence", "exhibit")
+    for key, entry in findings._explanations():
+        require(entry.tables, findings.printed, f"{key}.table", "table")
+    for key, text in texts.items() if findings.numbers else ():
+        require(names_in(text), findings.numbers, key, "number")
 
 
-def evidence_spec(plan: Plan, paper: str, name: str) -> Spec:
+# SHIM: the rest serves the plan of untyped mappings, and goes with it.
+
+
+def measures(paper: Mapping[str, Any]) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    for query in parse_findings(paper).queries:
+        for where in query.selections:
+            yield query.key, {"source": list(query.sources), "where": where, "rate_in": query.rate_in or []}
+
+
+def evidence_spec(plan: Any, paper: str, name: str) -> dict[str, Any]:
     """The job also needs `estimates`: the files of each study that it uses."""
     spec = plan.papers[paper]
     given = spec["evidence"][name]
@@ -71,7 +349,7 @@ def evidence_spec(plan: Plan, paper: str, name: str) -> Spec:
         "name": name,
         "file": str(plan.folder / given["file"]),
         "function": given.get("function", name),
-        "options": given.get("options", {}),
+        "options": _evidence(name, given).keywords(**{k: v for k, v in plan.preset.items() if "max" in k}),
         "uses": uses,
         "data": {
             source: spec["applications"][source]["data"] for source in uses if source in spec["applications"]
@@ -85,40 +363,13 @@ def evidence_spec(plan: Plan, paper: str, name: str) -> Spec:
     }
 
 
-def compared_studies(plan: Plan, paper: str) -> list[str]:
-    """The studies whose estimates a verdict or a claim may read."""
-    spec = plan.papers[paper]
-    holders = [reading for readings in spec["printed"].values() for reading in listed(readings)]
-    for _, each in measures(spec):
-        holders += [each, each.get("relative_to", {})]
-    for deviation in spec["deviations"]:
-        for entry in deviation.get("explains", []):
-            holders += [entry.get("reproduced_by", {}), entry.get("checked_by", {})]
-    named = {source for holder in holders for source in listed(holder.get("source", []))}
-    return [study for study in spec["studies"] if study in named]
+def compared_studies(plan: Any, paper: str) -> list[str]:
+    named = parse_findings(plan.papers[paper]).compared_sources
+    return [study for study in plan.papers[paper]["studies"] if study in named]
 
 
-def comparison_spec(plan: Plan, paper: str) -> Spec:
-    """The job also needs `estimates`: the files of each of the `compared_studies`."""
-    spec = plan.papers[paper]
-    # Least squares and its like have the noise's own tail index.
-    inherited = [
-        {
-            "where": {"source": study, "estimator": plan.aggregation(paper, study)["inherits_tails"]},
-            "times_alpha": 1,
-        }
-        for study in compared_studies(plan, paper)
-    ]
-    return {
-        "sources": plan.sources(paper),
-        "printed": spec["printed"],
-        "files": {table: str(file) for table, file in plan.printed_files(paper).items()},
-        "tails": inherited + spec.get("tails", []),
-        "deviations": [
-            {key: each[key] for key in ("title", "searched", "explains") if key in each}
-            for each in spec["deviations"]
-            if "explains" in each
-        ],
-        "claims": spec.get("claims", {}),
-        "numbers": spec.get("numbers", {}),
-    }
+def comparison_spec(plan: Any, paper: str) -> dict[str, Any]:
+    tails = {each: plan.aggregation(paper, each)["inherits_tails"] for each in compared_studies(plan, paper)}
+    return parse_findings(plan.papers[paper]).comparison_spec(
+        plan.sources(paper), plan.printed_files(paper), {}, tails
+    )

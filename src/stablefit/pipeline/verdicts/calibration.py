@@ -5,14 +5,13 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from stablefit.pipeline.verdicts.bands import Printed
-from stablefit.pipeline.verdicts.comparison import Comparison
-from stablefit.pipeline.verdicts.findings import Paper, stored_papers
-from stablefit.pipeline.verdicts.printed import Row
+from stablefit.pipeline.config.printed import Printed, PrintedRow, linked
+from stablefit.pipeline.verdicts.comparison import Comparison, compare
+from stablefit.pipeline.verdicts.reproduction import Reproduction, stored_reproductions
 from stablefit.pipeline.verdicts.whole_tables import judge_table
 
 
-def _as_printed(other: Comparison) -> Row | None:
+def _as_printed(other: Comparison) -> PrintedRow | None:
     """The other run's simulated value in place of the printed one, to six digits."""
     if other.ours is None or other.ours.value.replications < 2:
         return None
@@ -22,7 +21,7 @@ def _as_printed(other: Comparison) -> Row | None:
     return replace(other.row, printed=Printed.parse(f"{number:.5e}", "1", str(replications)), yardstick=None)
 
 
-def calibrate(paper: Paper, other: Paper) -> tuple[Counter[str], list[str]]:
+def calibrate(paper: Reproduction, other: Reproduction) -> tuple[Counter[str], list[str]]:
     """Counts of rows and tables, and a line for each false alarm and each verdict that changes."""
     counts: Counter[str] = Counter()
     lines = []
@@ -35,9 +34,7 @@ def calibrate(paper: Paper, other: Paper) -> tuple[Counter[str], list[str]]:
                     f"{paper.name} {table} row {first.row.number}: {first.verdict} -> {second.verdict}"
                 )
         rows = [row for each in others if (row := _as_printed(each))]
-        judged = paper._replace(tables={table: rows}, spec={**paper.spec, "deviations": []}).comparisons(
-            table
-        )
+        judged = [compare(row, paper.run) for row in linked(rows)]
         alarms = [f"row {each.row.number}" for each in judged if each.verdict == "differs"]
         counts.update({"simulated": len(judged), "alarms": len(alarms)})
         for test in judge_table(judged, paper.run)[:1]:
@@ -53,7 +50,7 @@ def main() -> None:
     parser.add_argument("results", type=Path, help="such as results/paper")
     parser.add_argument("other", type=Path, help="such as results/paper-seed2")
     arguments = parser.parse_args()
-    papers, others = stored_papers(arguments.results), stored_papers(arguments.other)
+    papers, others = stored_reproductions(arguments.results), stored_reproductions(arguments.other)
     total: Counter[str] = Counter()
     for name in sorted(papers.keys() & others.keys()):
         counts, lines = calibrate(papers[name], others[name])

@@ -14,41 +14,41 @@ from functools import partial
 from pathlib import Path
 
 from stablefit.pipeline.config.cells import identity
+from stablefit.pipeline.config.printed import PrintedRow, linked, read_rows
 from stablefit.pipeline.steps.values import Results, Value
 from stablefit.pipeline.verdicts.comparison import Comparison, compare
-from stablefit.pipeline.verdicts.estimates import SPREADS
-from stablefit.pipeline.verdicts.findings import Paper, stored_papers
-from stablefit.pipeline.verdicts.printed import Row, linked, read_rows
+from stablefit.pipeline.verdicts.reproduction import Reproduction, stored_reproductions
+from stablefit.pipeline.verdicts.run import SPREADS
 from stablefit.pipeline.verdicts.whole_tables import judge_table
 
 _TICKS = ("agrees", "explained")
 
 
-def _place(paper: Paper, each: Comparison) -> str:
+def _place(paper: Reproduction, each: Comparison) -> str:
     return f"{paper.name} {each.row.table} row {each.row.number} is {each.verdict}"
 
 
-def _with_print(row: Row, value: float) -> Row:
+def _with_print(row: PrintedRow, value: float) -> PrintedRow:
     return replace(row, printed=row.printed._replace(value=value))
 
 
-def _misprinted(paper: Paper, change: Callable[[Row], Row]) -> Iterator[Comparison]:
+def _misprinted(paper: Reproduction, change: Callable[[PrintedRow], PrintedRow]) -> Iterator[Comparison]:
     """Each row that `change` alters: with the other rows as printed, then with all altered at once."""
     for rows in paper.tables.values():
         alone, together = map(change, linked(rows)), linked([change(row) for row in rows])
         for before, *after in zip(rows, alone, together, strict=True):
             for row in after:
                 if row.printed.value != before.printed.value:
-                    yield compare(row, paper.run, paper.spec["deviations"])
+                    yield compare(row, paper.run, paper.config.deviations)
 
 
-def tripled_spreads(paper: Paper) -> Iterator[str]:
+def tripled_spreads(paper: Reproduction) -> Iterator[str]:
     """A printed spread is multiplied by 3, and an MSE by 9. One that lands on our value may agree."""
 
-    def power(row: Row) -> int:
+    def power(row: PrintedRow) -> int:
         return 2 if row.selector["statistic"] == "mse" else 1
 
-    def triple(row: Row) -> Row:
+    def triple(row: PrintedRow) -> PrintedRow:
         return (
             _with_print(row, row.printed.value * 3 ** power(row))
             if row.selector["statistic"] in SPREADS
@@ -62,17 +62,17 @@ def tripled_spreads(paper: Paper) -> Iterator[str]:
                 yield _place(paper, each)
 
 
-def absurd_numbers(paper: Paper) -> Iterator[str]:
+def absurd_numbers(paper: Reproduction) -> Iterator[str]:
     """A printed number moves up or down by a thousand times its own size and 1."""
     for sign in (1, -1):
 
-        def move(row: Row, sign: int = sign) -> Row:
+        def move(row: PrintedRow, sign: int = sign) -> PrintedRow:
             return _with_print(row, row.printed.value + sign * 1000 * (abs(row.printed.value) + 1))
 
         yield from (_place(paper, each) for each in _misprinted(paper, move) if each.verdict in _TICKS)
 
 
-def _with_values(paper: Paper, change: Callable[[Value], Value | None]) -> Paper:
+def _with_values(paper: Reproduction, change: Callable[[Value], Value | None]) -> Reproduction:
     sources = {
         name: Results([new for value in results.values if (new := change(value))], missing=results.missing)
         for name, results in paper.run.sources.items()
@@ -80,11 +80,11 @@ def _with_values(paper: Paper, change: Callable[[Value], Value | None]) -> Paper
     return paper._replace(run=paper.run.with_values(sources))
 
 
-def _comparisons(paper: Paper) -> list[Comparison]:
+def _comparisons(paper: Reproduction) -> list[Comparison]:
     return [each for table in paper.tables for each in paper.comparisons(table)]
 
 
-def junk_values(paper: Paper) -> Iterator[str]:
+def junk_values(paper: Reproduction) -> Iterator[str]:
     """Each of our values is junk: alone, so that the evidence is still sound, and with all the others."""
     rng, real = random.Random(0), _comparisons(paper)
 
@@ -103,7 +103,7 @@ def junk_values(paper: Paper) -> Iterator[str]:
                 yield _place(paper, after)
 
 
-def failed_fits(paper: Paper) -> Iterator[str]:
+def failed_fits(paper: Reproduction) -> Iterator[str]:
     """Every fit of the compared estimators fails, while those that serve as evidence still succeed."""
     real = _comparisons(paper)
     failing = {
@@ -128,10 +128,10 @@ def failed_fits(paper: Paper) -> Iterator[str]:
             yield _place(paper, each)
 
 
-def shuffled_lines(paper: Paper) -> Iterator[str]:
+def shuffled_lines(paper: Reproduction) -> Iterator[str]:
     """The lines of each printed file come in another order."""
 
-    def outcome(mutant: Paper, table: str) -> tuple[list[str], list[str]]:
+    def verdicts(mutant: Reproduction, table: str) -> tuple[list[str], list[str]]:
         comparisons = mutant.comparisons(table)
         rows = sorted(f"{identity(each.row.fields)} {each.verdict}" for each in comparisons)
         return rows, [test["verdict"] for test in judge_table(comparisons, mutant.run)]
@@ -142,19 +142,19 @@ def shuffled_lines(paper: Paper) -> Iterator[str]:
         with tempfile.TemporaryDirectory() as folder:
             copy = Path(folder, "shuffled.csv")
             copy.write_text("\n".join([header, *lines]), encoding="utf-8")
-            rows = read_rows(table, paper.spec["printed"][table], copy)
-        if outcome(paper._replace(tables={table: rows}), table) != outcome(paper, table):
+            rows = read_rows(table, paper.config.printed[table], copy)
+        if verdicts(paper._replace(tables={table: rows}), table) != verdicts(paper, table):
             yield f"{paper.name} {table} has other verdicts"
 
 
-def stand_in(paper: Paper, table: str, replaced: str, estimator: str) -> Iterator[str]:
+def stand_in(paper: Reproduction, table: str, replaced: str, estimator: str) -> Iterator[str]:
     """Another estimator takes the place of those that match a pattern. The table must pass only before."""
 
-    def verdict(rows: Sequence[Row]) -> str:
-        comparisons = [compare(row, paper.run, paper.spec["deviations"]) for row in rows]
+    def verdict(rows: Sequence[PrintedRow]) -> str:
+        comparisons = [compare(row, paper.run, paper.config.deviations) for row in rows]
         return judge_table(comparisons, paper.run)[0]["verdict"]
 
-    def swap(row: Row) -> Row:
+    def swap(row: PrintedRow) -> PrintedRow:
         chosen = fnmatchcase(row.selector["estimator"], replaced)
         return replace(row, selector=row.selector | {"estimator": estimator}) if chosen else row
 
@@ -179,7 +179,7 @@ def main() -> None:
         help="the table must fail with this estimator in place of those that match the pattern",
     )
     arguments = parser.parse_args()
-    papers = stored_papers(arguments.results)
+    papers = stored_reproductions(arguments.results)
     if not any(paper.tables for paper in papers.values()):
         raise SystemExit(f"There are no verdicts in {arguments.results}.")
     survivors = {

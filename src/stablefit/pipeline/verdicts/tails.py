@@ -8,6 +8,7 @@ them, are drawn from their posteriors, so our own Monte Carlo error counts too.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ Theory = float | str | None
 MOMENTS = {"mean": 1, "bias": 1, "sd": 2, "mse": 2, "rmse": 2, "efficiency": 2}
 _PLAINLY_HEAVY = 0.35  # of Hill's estimate of 1 / index
 _STUDIES = 20_000
+_BLOCK = 1000  # studies at a time, which fit the processor's cache
 _POINTS = 24  # the largest of a tail are drawn; the rest enter by their expectation
 
 
@@ -34,11 +36,9 @@ class Tail(NamedTuple):
     shape: float
     known: bool = False  # whether theory gave the shape
 
-    def sizes(self, depths: Array, rng: np.random.Generator) -> Array:
-        """The sizes that are exceeded exp(depth) times less often than the threshold. A row is a study."""
+    def sizes(self, depths: Array) -> Array:
+        """The sizes that are exceeded exp(depth) times less often than the threshold."""
         excess = self.shape * depths
-        if not self.known:
-            excess = excess * self.points / rng.gamma(self.points, size=(len(depths), 1))
         if self.kind == "power":
             return self.threshold * np.exp(np.minimum(excess, 300))
         if self.kind == "normal":
@@ -95,24 +95,53 @@ def sketch(estimates: Array, theory: Theory = None) -> Sketch | None:
     return Sketch(estimates.size, centre, ordered[low.points : -high.points], low, high)
 
 
-def _tail_sums(tail: Tail, ratio: float, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+def _blurred(depths: Array, points: int, known: bool, rng: np.random.Generator) -> Array:
+    """An estimated shape is drawn from its posterior, which stretches each row's depths."""
+    return depths if known else depths * (points / rng.gamma(points, size=(len(depths), 1)))
+
+
+@lru_cache(maxsize=6)
+def _draws(ratio: float, endless: bool, *ends: tuple[int, bool]) -> tuple[list[tuple[Array, Array]], Array]:
+    """The random part of the studies: each tail's depths and weights, and the body's two normal errors.
+
+    It depends only on each tail's `points` and `known`, so many cells share it. `ratio` is a study's size
+    over ours.
+    """
+    rng, tails = np.random.default_rng(0), []
+    for points, known in ends:
+        rate = ratio * (points if endless else rng.gamma(points + 0.5, size=(_STUDIES, 1)))
+        arrivals = rng.standard_exponential((_STUDIES, _POINTS)).cumsum(axis=1)
+        span = np.maximum(np.log(rate / arrivals[:, -1:]), 0)
+        nodes = arrivals[:, -1:] * np.exp(span * (np.arange(8) + 0.5) / 8)
+        depths = _blurred(np.log(rate / np.hstack([arrivals, nodes])), points, known or endless, rng)
+        tails.append((depths, np.hstack([arrivals < rate, nodes * span / 8])))
+    return tails, rng.standard_normal((2, _STUDIES))
+
+
+def _tail_sums(tail: Tail, depths: Array, weights: Array) -> Array:
     """Each study's largest size in one tail, and the sums of its sizes and of their squares."""
-    rate = ratio * rng.gamma(tail.points + 0.5, size=(_STUDIES, 1))
-    arrivals = rng.standard_exponential((_STUDIES, _POINTS)).cumsum(axis=1)
-    span = np.maximum(np.log(rate / arrivals[:, -1:]), 0)
-    nodes = arrivals[:, -1:] * np.exp(span * (np.arange(8) + 0.5) / 8)
-    weights = np.c_[arrivals < rate, nodes * span / 8]
-    sizes = tail.sizes(np.log(rate / np.c_[arrivals, nodes]), rng)
-    return sizes[:, 0], np.vecdot(weights, sizes), np.vecdot(weights, sizes**2)
+    sums = np.empty((3, _STUDIES))
+    for first in range(0, _STUDIES, _BLOCK):
+        rows = slice(first, first + _BLOCK)
+        sizes = tail.sizes(depths[rows])
+        sums[:, rows] = sizes[:, 0], np.vecdot(weights[rows], sizes), np.vecdot(weights[rows], sizes**2)
+    return sums
 
 
-def fresh_studies(shape: Sketch, truth: float, replications: int) -> dict[str, Array]:
-    """Each statistic, over many imagined studies of this many replications."""
-    rng, ratio = np.random.default_rng(0), replications / shape.size
-    lowest, below, below2 = _tail_sums(shape.low, ratio, rng)
-    highest, above, above2 = _tail_sums(shape.high, ratio, rng)
-    m1, m2, m3, m4 = (float(np.sum(shape.body**k)) / shape.size for k in (1, 2, 3, 4))
-    first, second = rng.standard_normal((2, _STUDIES)) * math.sqrt(1 / replications + 1 / shape.size)
+def fresh_studies(shape: Sketch, truth: float, replications: int, endless: bool = False) -> dict[str, Array]:
+    """Each statistic, over many imagined studies of this many replications.
+
+    With `endless`, the sketch counts as the truth, as if it came from endless replications of ours.
+    """
+    ends = ((tail.points, tail.known) for tail in (shape.low, shape.high))
+    (low, high), normal = _draws(replications / shape.size, endless, *ends)
+    lowest, below, below2 = _tail_sums(shape.low, *low)
+    highest, above, above2 = _tail_sums(shape.high, *high)
+    body, squares = shape.body, shape.body**2
+    m1, m2, m3, m4 = (
+        float(m) / shape.size for m in (body.sum(), body @ body, squares @ body, squares @ squares)
+    )
+    first, second = normal * math.sqrt(1 / replications + (not endless) / shape.size)
     spread = math.sqrt(m2 - m1 * m1)
     slope = (m3 - m1 * m2) / spread
     rest = math.sqrt(max(m4 - m2 * m2 - slope**2, 0))
@@ -135,7 +164,9 @@ def fresh_estimates(shape: Sketch) -> Array:
     """Many imagined single estimates: from the body, or from a tail in proportion to its count."""
     rng, repeats = np.random.default_rng(0), math.ceil(10 * _STUDIES / shape.size)
     low, high = (
-        tail.sizes(rng.standard_exponential((tail.points * repeats, 1)), rng)[:, 0]
+        tail.sizes(
+            _blurred(rng.standard_exponential((tail.points * repeats, 1)), tail.points, tail.known, rng)
+        )
         for tail in (shape.low, shape.high)
     )
-    return shape.centre + np.concatenate([-low, np.repeat(shape.body, repeats), high])
+    return shape.centre + np.concatenate([-low[:, 0], np.repeat(shape.body, repeats), high[:, 0]])
