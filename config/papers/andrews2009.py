@@ -10,17 +10,16 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import scipy
 from information import asymptotic_sds
-from quantiles import simulated_quantile
-from scipy.interpolate import CubicSpline
-from scipy.optimize import minimize
-from scipy.signal import lfilter
+from quantiles import simulated_quantile, too_many_outside
 
-from stablefit import Stable
+import stablefit as sf
 
 NOISE = ["noise.alpha", "noise.beta", "noise.scale", "const"]
 NAMES = ["theta1", "theta2", *NOISE]
 ESTIMATORS = {"ar2_mixed": "mle", "ar2_causal": "mle_causal"}
+SOLVERS = {"L-BFGS-B": {"gtol": 1e-5, "ftol": 0}, "CG": {"gtol": 1e-5}}
 
 
 def cut_information(run: Any, cuts: list[int]) -> Iterator[dict]:
@@ -43,8 +42,8 @@ def _noise(x: np.ndarray, theta: np.ndarray, mixed: bool) -> np.ndarray:
     return x[2:] - phi[0] * x[1:-1] - phi[1] * x[:-2]
 
 
-def _law(point: np.ndarray) -> Stable:
-    return Stable(point[2], point[3], scale=point[4], loc=point[5])
+def _law(point: np.ndarray) -> sf.Stable:
+    return sf.Stable(point[2], point[3], scale=point[4], loc=point[5])
 
 
 def log_likelihood(x: np.ndarray, point: np.ndarray, mixed: bool) -> float:
@@ -63,7 +62,7 @@ def _maximise(x: np.ndarray, start: np.ndarray, mixed: bool, hold_mu: bool) -> n
 
     first = start[:5] if hold_mu else np.append(start[:5], start[5] - _noise(x, start, mixed).mean())
     bounds = [(None, None), (None, None), (1.1, 1.99), (-0.99, 0.99), (0.01, None), (None, None)]
-    best = minimize(
+    best = scipy.optimize.minimize(
         lambda free: -log_likelihood(x, point(free), mixed) / x.size,
         first,
         method="SLSQP",
@@ -119,57 +118,79 @@ def ridge(run: Any, printed: dict[str, list[float]], cut: float) -> Iterator[dic
             yield from ({"fit": fit, "estimator": "printed_point"} | end for end in _intervals(start, tabled))
 
 
-def _bootstrap_ends(
-    x: np.ndarray, point: np.ndarray, m: int, resamples: int, solver: str, rng: np.random.Generator
+def _resampled_series(
+    residuals: np.ndarray, point: np.ndarray, shape: tuple[int, int], rng: np.random.Generator
 ) -> np.ndarray:
-    """Theorem 3.4: theta is refitted to series of length m, with the noise's law held. Returns draws of phi.
+    """A series in each row. Both ends get a burn-in, or they would start from 0, far below the level."""
+    burn_in = 100
+    x = rng.choice(residuals, (shape[0], shape[1] + 2 * burn_in))
+    for t in range(1, x.shape[1]):  # the causal factor
+        x[:, t] += point[0] * x[:, t - 1]
+    series = np.zeros_like(x)
+    for t in reversed(range(x.shape[1] - 1)):  # the noncausal one
+        series[:, t] = (series[:, t + 1] - x[:, t + 1]) / point[1]
+    return series[:, burn_in:-burn_in]
 
-    The series get a burn-in at both ends. Without one they would start from 0, far below the series' level.
+
+def _bootstrap_ends(x: np.ndarray, point: np.ndarray, series: np.ndarray, solver: str) -> np.ndarray:
+    """Theorem 3.4: theta is refitted to each series, with the noise's law held. Returns draws of phi.
+
+    With d the series less its level, the noise is c + (1 - theta1 B)(1 - theta2 B) d, where c is the level
+    times (1 - theta1)(1 - theta2). The held mu pins c down, so the search runs over theta2 and c. The series'
+    log-likelihoods have no parameter in common, so one search maximises their sum.
     """
-    knots = np.sinh(np.linspace(-9, 9, 1801))
-    log_density = CubicSpline(point[5] + point[4] * knots, _law(point).logpdf(point[5] + point[4] * knots))
-    residuals, phi, burn_in = _noise(x, point, True), _phi(point, True), 100
-    level = x.mean()
+    knots = point[5] + point[4] * np.sinh(np.linspace(-9, 9, 1801))
+    log_density = scipy.interpolate.CubicSpline(knots, _law(point).logpdf(knots))
+    phi, level, (count, m) = _phi(point, True), x.mean(), series.shape
+    now, before, earlier = (series[:, 2 - lag : m - lag] - level for lag in range(3))
 
-    def theta(free: np.ndarray) -> np.ndarray:
-        """From theta2 and the noise's mean, which the held mu pins down."""
-        return np.array([1 - free[1] / level / (1 - free[0]), free[0]])
+    def thetas(free: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        theta2, c = free.reshape(2, count, 1)
+        return 1 - c / level / (1 - theta2), theta2, c
 
-    def loss(free: np.ndarray, series: np.ndarray) -> float:
-        return -log_density(_noise(series, theta(free), True)).mean() - math.log(abs(free[0]))
+    def loss(free: np.ndarray) -> tuple[float, np.ndarray]:
+        theta1, theta2, c = thetas(free)
+        z = c + now - (theta1 + theta2) * before + theta1 * theta2 * earlier
+        score, by_theta1 = log_density(z, 1), (theta2 * earlier - before) / (1 - theta2)
+        by_theta2 = score * (theta1 * earlier - before - (1 - theta1) * by_theta1) + 1 / theta2
+        by_c = score * (1 - by_theta1 / level)
+        total = log_density(z).mean(axis=1).sum() + np.log(np.abs(theta2)).sum()
+        return -total, -np.append(by_theta2.mean(axis=1), by_c.mean(axis=1))
 
-    draws, first = [], [point[1], level * (1 - phi.sum())]
-    for _ in range(resamples):
-        shocks = rng.choice(residuals, m + 2 * burn_in)
-        forwards = lfilter([1], [1, -point[0]], shocks)
-        series = lfilter([0, -1 / point[1]], [1, -1 / point[1]], forwards[::-1])[::-1][burn_in:-burn_in]
-        draws.append(_phi(theta(minimize(loss, first, (series,), solver, tol=1e-4).x), True))
-    return phi - (m / x.size) ** (1 / point[2]) * (np.array(draws) - phi)
+    first = np.repeat([point[1], level * (1 - phi.sum())], count)
+    best = scipy.optimize.minimize(loss, first, method=solver, jac=True, options=SOLVERS[solver])
+    if np.abs(best.jac).max() > 1e-3:
+        raise RuntimeError(f"{solver} stopped short of the maximum: {best.message}")
+    draws = _phi(np.array(thetas(best.x))[..., 0], True).T
+    return phi - (m / x.size) ** (1 / point[2]) * (draws - phi)
 
 
-def bootstrap(run: Any, m: int, resamples: int) -> Iterator[dict]:
+def bootstrap(run: Any, m: int, replications: int) -> Iterator[dict]:
     """The paper's bootstrap intervals for phi: at our maximum, again by a second solver, and at its point."""
     x = _series(run)
     ways = {
-        "mle": (_point(run, "walmart", "ar2_mixed", "mle"), "BFGS"),
-        "second_solver": (_point(run, "ridge", "ar2_mixed", "second_solver"), "Nelder-Mead"),
-        "printed_point": (_point(run, "ridge", "ar2_mixed", "printed_point"), "BFGS"),
+        "mle": (_point(run, "walmart", "ar2_mixed", "mle"), "L-BFGS-B"),
+        "second_solver": (_point(run, "ridge", "ar2_mixed", "second_solver"), "CG"),
+        "printed_point": (_point(run, "ridge", "ar2_mixed", "printed_point"), "L-BFGS-B"),
     }
     for way, (point, solver) in ways.items():
-        draws = _bootstrap_ends(x, point, m, resamples, solver, run.rng)
+        series = _resampled_series(_noise(x, point, True), point, (replications, m), run.rng)
+        draws = _bootstrap_ends(x, point, series, solver)
         for lag, (statistic, level) in product((1, 2), (("ci_lower", 0.025), ("ci_upper", 0.975))):
             row = {"fit": "ar2_mixed", "estimator": way, "parameter": f"phi{lag}", "statistic": statistic}
             yield row | simulated_quantile(draws[:, lag - 1], level)
 
 
-def _lag_one(z: np.ndarray, power: int) -> np.ndarray:
+def _correlations(z: np.ndarray, power: int, lags: int) -> np.ndarray:
+    """The autocorrelations of the residuals' sizes or squares, with a row for each lag from 1."""
     sizes = np.abs(z - z.mean(axis=-1, keepdims=True)) ** power
     sizes -= sizes.mean(axis=-1, keepdims=True)
-    return np.vecdot(sizes[..., 1:], sizes[..., :-1]) / np.vecdot(sizes, sizes)
+    products = [np.vecdot(sizes[..., lag:], sizes[..., :-lag]) for lag in range(1, lags + 1)]
+    return np.array(products) / np.vecdot(sizes, sizes)
 
 
-def dependence(run: Any, simulations: int) -> Iterator[dict]:
-    """The lag-1 autocorrelation of the residuals' sizes and squares, and its bound under independence."""
+def dependence(run: Any, lags: int, simulations: int) -> Iterator[dict]:
+    """Figures 4 and 5 in numbers: the correlation at lag 1, and how many lags leave the 95% band."""
     x = _series(run)
     for fit, estimator in ESTIMATORS.items():
         points = {
@@ -181,8 +202,16 @@ def dependence(run: Any, simulations: int) -> Iterator[dict]:
             independent = _law(point).rvs((simulations, residuals.size), run.rng)
             for name, power in (("absolute", 1), ("squared", 2)):
                 row = {"fit": fit, "estimator": way, "parameter": name}
-                yield row | {"statistic": "autocorrelation", "value": _lag_one(residuals, power)}
-                yield row | {"statistic": "bound"} | simulated_quantile(_lag_one(independent, power), 0.975)
+                found, null = _correlations(residuals, power, lags), _correlations(independent, power, 1)
+                bound = simulated_quantile(null, 0.975)
+                outside = np.sum((found < np.quantile(null, 0.025)) | (found > bound["value"]))
+                ratio = found[0] / bound["value"]
+                yield row | {"statistic": "autocorrelation", "value": found[0]}
+                yield row | {"statistic": "bound"} | bound
+                yield row | {"statistic": "lags_outside", "value": outside}
+                yield row | {"statistic": "count_ratio", "value": outside / too_many_outside(lags)}
+                error = abs(ratio) * bound["se"] / bound["value"]
+                yield row | {"statistic": "lag_ratio"} | bound | {"value": ratio, "se": error}
 
 
 def _exact_deviance(x: np.ndarray, partial: np.ndarray) -> float:
@@ -190,13 +219,13 @@ def _exact_deviance(x: np.ndarray, partial: np.ndarray) -> float:
     phi, errors, variances = np.empty(0), x.copy(), np.ones(x.size)
     for k, each in enumerate(partial, 1):
         phi = np.append(phi - each * phi[::-1], each)
-        errors[k:] = lfilter(np.append(1, -phi), 1, x)[k:]
+        errors[k:] = np.convolve(x, np.append(1, -phi), "valid")
         variances[k:] *= 1 - each**2
     return x.size * math.log(np.mean(errors**2 / variances)) + np.log(variances).sum()
 
 
 def orders(run: Any, highest: int) -> Iterator[dict]:
-    """The Gaussian AIC by order from four ways of fitting, and the log-likelihood's lead of s = 1 over 0."""
+    """The Gaussian AIC by order from four ways of fitting, and the log-likelihood's lead at s = 1."""
     x = _series(run)
     x, n = x - x.mean(), x.size
     burg, forward, backward = [], x, x
@@ -210,7 +239,9 @@ def orders(run: Any, highest: int) -> Iterator[dict]:
         return n * math.log(np.linalg.lstsq(lags, x[p:])[1][0] / (n - p))
 
     def exact(p: int) -> float:
-        best = minimize(lambda v: _exact_deviance(x - v[0], np.tanh(v[1:])), [0, *np.arctanh(burg[:p])])
+        best = scipy.optimize.minimize(
+            lambda v: _exact_deviance(x - v[0], np.tanh(v[1:])), [0, *np.arctanh(burg[:p])]
+        )
         return best.fun
 
     every = np.arange(highest + 1)
@@ -231,4 +262,4 @@ def orders(run: Any, highest: int) -> Iterator[dict]:
             }
         yield {"estimator": way, "statistic": "chosen_order", "value": aic.argmin()}
     llf = {value.parameter: value.value for value in run.values("walmart", {"fit": "ar2_mixed"})}
-    yield {"statistic": "noncausal_lead", "value": llf["llf_s1"] - llf["llf_s0"]}
+    yield {"statistic": "noncausal_lead", "value": llf["llf_s1"] - max(llf["llf_s0"], llf["llf_s2"])}

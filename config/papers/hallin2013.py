@@ -6,22 +6,21 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
-from stablefit import Stable
+import stablefit as sf
 from stablefit.solvers.lad import solve_lad  # the bare solver, as a whole fit would take far longer
 
 _LENGTHS = np.arange(1, 101) / 10
-
-
-def stable_scores(law: Stable, u: np.ndarray) -> np.ndarray:
-    """J(u) = -f'/f at the law's u-quantile. That is the score of its location."""
-    return law.score(law.ppf(u))[:, 3]
+_LOGITS, _WIDTH = np.linspace(-24, 24, 1601, retstep=True)
+_NODES = 1 / (1 + np.exp(-_LOGITS))  # of the second quadrature
 
 
 @cache
-def _rank_scores(alpha: float, beta: float, n: int) -> np.ndarray:
-    return stable_scores(Stable(alpha, beta), np.arange(1, n + 1) / (n + 1))
+def _scores(alpha: float, beta: float, n: int | None = None) -> np.ndarray:
+    """J(u) = -f'/f at the law's u-quantile, the score of its location: for n ranks, or at the nodes."""
+    law = sf.Stable(alpha, beta)
+    return law.score(law.ppf(_NODES if n is None else np.arange(1, n + 1) / (n + 1)))[:, 3]
 
 
 def one_step(y: np.ndarray, X: np.ndarray, alpha: float, beta: float, length: str) -> dict[str, float]:
@@ -31,7 +30,7 @@ def one_step(y: np.ndarray, X: np.ndarray, alpha: float, beta: float, length: st
     the library does. The length `least` is where |h| is least on a grid over (0, 10].
     """
     lad = solve_lad(np.array([np.ones(y.size), *X.T]), y).coefficients
-    c, scores = X - X.mean(axis=0), _rank_scores(alpha, beta, y.size)
+    c, scores = X - X.mean(axis=0), _scores(alpha, beta, y.size)
     residuals = y - lad[0] - X @ lad[1:]
     direction = np.linalg.solve(c.T @ c, scores @ c[residuals.argsort()])
     shift = c @ direction
@@ -56,32 +55,36 @@ def _first_root(h: Callable[[np.ndarray], np.ndarray], step: float) -> float:
     raise RuntimeError("h(v) does not change its sign")
 
 
-def _efficiency(scores: Any, law: Stable) -> float:
+def _efficiency(scores: np.ndarray, alpha: float, beta: float) -> float:
     """Equation 2.13 against LAD, whose efficacy is 4 g(median)^2, by the trapezoid rule in logit(u)."""
-    s, step = np.linspace(-24, 24, 1601, retstep=True)
-    u = 1 / (1 + np.exp(-s))
-    weights, own = step * u * (1 - u), scores(u)
-    efficacy = (weights @ (own * stable_scores(law, u))) ** 2 / (weights @ own**2)
+    law, weights = sf.Stable(alpha, beta), _WIDTH * _NODES * (1 - _NODES)
+    efficacy = (weights @ (scores * _scores(alpha, beta))) ** 2 / (weights @ scores**2)
     return efficacy / (2 * law.pdf(law.ppf(0.5))) ** 2
 
 
 def second_quadrature(run: Any) -> Iterator[dict]:
-    """Table 1 again, by other formulas than the library's. Two of its cells have closed forms."""
+    """Table 1 again, and the worst case of the scores for 1.4, by other formulas than the library's.
+
+    Two cells of the table have closed forms.
+    """
     classical = {
-        "wilcoxon": lambda u: u - 0.5,
-        "van_der_waerden": ndtri,
-        "cauchy": lambda u: -np.sin(2 * math.pi * u),
+        "wilcoxon": _NODES - 0.5,
+        "van_der_waerden": scipy.special.ndtri(_NODES),
+        "cauchy": -np.sin(2 * math.pi * _NODES),
     }
-    for ours in run.values("efficiencies"):
+    closed = {"wilcoxon": 3 / 2, "van_der_waerden": math.pi / 2}
+    worst = min(run.values("dominance"), key=lambda each: each.value)
+    for ours in [*run.values("efficiencies"), worst]:
         cell = ours.cell
         if "scores" in cell:
             scores = classical[cell["scores"]]
         else:
-            shape = Stable(cell["scores.alpha"], cell["scores.beta"])
-            scores = lambda u, shape=shape: stable_scores(shape, u)  # noqa: E731
+            scores = _scores(cell["scores.alpha"], cell.get("scores.beta", 0))
         law = {key: cell[key] for key in ("noise.alpha", "noise.beta")}
         row = law | {"estimator": ours.estimator, "parameter": "slope", "statistic": "are"}
-        yield row | {"by": "quadrature", "value": _efficiency(scores, Stable(*law.values()))}
-        closed = {"wilcoxon": 3 / 2, "van_der_waerden": math.pi / 2}
+        yield row | {
+            "by": "worst_case" if ours is worst else "quadrature",
+            "value": _efficiency(scores, *law.values()),
+        }
         if cell["noise.alpha"] == 2 and ours.estimator in closed:
             yield row | {"by": "closed_form", "value": closed[ours.estimator]}

@@ -1,5 +1,5 @@
 # This file is the target `hallin2013` and a chapter of the report. Copy from it to compare many estimators.
-# config/README.md explains studies and exhibits; docs/claims.md explains printed numbers, claims and evidence.
+# config/README.md explains every key, and docs/claims.md has an example of verdicts, claims and evidence.
 title: "Hallin, Swan, Verdebout and Veredas: one-step rank estimation"
 citation: >-
   Hallin, M., Swan, Y., Verdebout, T. and Veredas, D. (2013). One-step R-estimation in linear models with stable
@@ -143,7 +143,7 @@ computations:
 
 # Further values, from a function that reads the sources under `uses`. It is named as its entry is.
 evidence:
-  second_quadrature: {file: papers/hallin2013.py, uses: [efficiencies]}
+  second_quadrature: {file: papers/hallin2013.py, uses: [efficiencies, dominance]}
 
 # Tables and figures. `where` selects values from the `source`; `rows` and `columns` lay them out.
 exhibits:
@@ -294,10 +294,12 @@ printed:
     match: {alpha: noise.alpha, beta: noise.beta, n: n, K: regressors.count}
     parameters: {slope1: x1}
 
-# The paper's conclusions. Each value that `where` selects must lie `above` and `below` the limits.
+# The paper's conclusions, each with the `place` where it makes it. Each value that `where` selects must lie
+# `above` and `below` the limits.
 claims:
   root_n:
     text: The one-step estimator converges at rate $n^{1/2}$, however heavy the tails.
+    place: Proposition 2.3
     quantity: The rate $r$ at which its SD falls as $n^{-r}$, with Wilcoxon scores
     source: rates
     where: {estimator: r_wilcoxon, parameter: x1, statistic: sd}
@@ -305,43 +307,46 @@ claims:
     above: 0.35
   normal:
     text: It is nearly normal in large samples.
-    quantity: The correlation in a normal Q-Q plot at $n = 2000$
+    place: Proposition 2.3
+    quantity: The correlation in a normal Q-Q plot at $n = 2000$, with Wilcoxon scores
     source: rates
     where: {n: 2000, parameter: x1, statistic: qq_correlation}
     above: 0.98
   beats_lad:
-    text: With the scores of the true law it beats LAD, as a rule.
+    text: With stable scores of the right tail index it beats LAD, as a rule.
+    place: Section 3, Tables 2 and 3
     quantity: The mean ratio of their MSEs at $n = 100$
     source: few
     where: # a list selects all that any of its entries does
       - {estimator: r_vdw, noise.alpha: 2, parameter: x1, statistic: mse}
-      - {estimator: r_stable_1.8_0, noise.alpha: 1.8, noise.beta: 0, parameter: x1, statistic: mse}
-      - {estimator: r_stable_1.8_0.5, noise.alpha: 1.8, noise.beta: 0.5, parameter: x1, statistic: mse}
-      - {estimator: r_stable_1.2_0, noise.alpha: 1.2, noise.beta: 0, parameter: x1, statistic: mse}
-      - {estimator: r_stable_1.2_0.5, noise.alpha: 1.2, noise.beta: 0.5, parameter: x1, statistic: mse}
+      - {estimator: [r_stable_1.8_0, r_stable_1.8_0.5], noise.alpha: 1.8, parameter: x1, statistic: mse}
+      - {estimator: [r_stable_1.2_0, r_stable_1.2_0.5], noise.alpha: 1.2, parameter: x1, statistic: mse}
       - {estimator: r_stable_0.5_0.5, noise.alpha: 0.5, parameter: x1, statistic: mse}
     relative_to: {estimator: lad}
     average: true
     below: 1
     evidence: [table2, table3]
   beats_least_squares:
-    text: It beats least squares when the tails are heavy.
+    text: Least squares falls far behind it when the tail index is low.
+    place: Section 3, Tables 2 and 3
     quantity: The ratio of their median errors with Wilcoxon scores, for $\alpha \le 1.2$
     source: few
     where: {estimator: r_wilcoxon, noise.alpha: [1.2, 0.5], parameter: x1, statistic: median_error}
     relative_to: {estimator: ls}
     below: 1
   beats_argmin:
-    text: With many regressors it beats the argmin estimator, whose search breaks down.
+    text: With 6, 10 or 15 regressors it beats the argmin estimator, under each of the six laws.
+    place: Section 3, Table 4
     quantity: The ratio of their MSEs, with the search started at zero
     source: many
-    where: {estimator: r_vdw, regressors.count: [10, 15], noise.alpha: [2, 1.8, 1.2], parameter: x1, statistic: mse}
+    where: {estimator: r_vdw, parameter: x1, statistic: mse}
     relative_to: {estimator: hl_vdw}
     below: 1
     evidence: [optimiser]
   dominance:
     text: The scores for index 1.4 beat LAD for all $\alpha$ from 1 to 2, whatever the skewness.
-    quantity: Their ARE against LAD
+    place: Section 2.2, after equation 2.13
+    quantity: Their ARE against LAD, which is exact
     source: dominance
     where: {statistic: are}
     above: 1
@@ -358,8 +363,10 @@ numbers:
   argmin_off: {table: table4, for: {estimator: hl_vdw}, verdict: differs}
   argmin_rows: {table: table4, for: {estimator: hl_vdw}}
   least_are: {source: dominance, where: {statistic: are}, take: min, digits: 3}
+  second_are: {source: second_quadrature, where: {by: worst_case}, digits: 3}
 
-# Where the paper is unclear or wrong, and what we chose. `error: true` puts an entry on the page of findings.
+# Where the paper is unclear or wrong, and what we chose. The page of findings lists each `error` in print, and
+# each `finding` of our own, which goes beyond what the paper claims.
 deviations:
   - title: One cell of Table 1 holds the value for another law
     error: true
@@ -402,16 +409,18 @@ deviations:
         for: {estimator: r_stable_0.5_0.5}
         reproduced_by: {estimator: least_h}
         checked_by: {estimator: first_root}
-  - title: Table 4 shows the optimiser, not the estimator
+  - title: Started from LAD, the argmin estimator is about as good as the one-step estimator
+    finding: true
     text: >-
-      The paper does not give its Nelder-Mead settings. We start at zero, with a first step of 0.1 and 500 evaluations,
+      So Table 4 measures the search, as the paper suspects. It does not give its Nelder-Mead settings. We start at zero, with a first step of 0.1 and 500 evaluations,
       and have not tuned these. The search then fails as the paper's does, but its digits depend on the settings and on
       the draw of the regressors. Of its {{argmin_rows}} numbers, {{argmin_open}} are inconclusive and {{argmin_off}} differ.
-      The same search from the LAD fit is about as good as the one-step estimator.
     evidence: [optimiser]
-  - title: Scores for index 1.4 do not beat LAD everywhere
+  - title: The scores for index 1.4 lose to LAD only in one corner, and by little
+    finding: true
     text: >-
-      They do for the $b$ of the paper's figures. Near $\alpha = 1$ and $b = 1$ their ARE falls to {{least_are}}.
+      They win for every $b$ that the paper's Figure 2 shows, which ends at 0.8. On our grid they lose only at $b = 1$,
+      for $\alpha$ of 1 and 1.02. Their lowest ARE is {{least_are}}, and a second quadrature gives {{second_are}}.
     evidence: [dominance]
   - title: The regressors are not published
     text: >-

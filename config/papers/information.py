@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from stablefit import Stable
+import stablefit as sf
 
 _STEP = 1e-4  # of the central differences
 _FAR = 1e15  # stands in for infinity
@@ -23,7 +23,7 @@ def asymptotic_sds(alpha: float, beta: float, n: int, cut: float = _FAR) -> np.n
     weights[[0, -1]] /= 2
 
     def log_density(alpha: float, beta: float, scale: float, loc: float) -> np.ndarray:
-        return Stable(alpha, beta, scale=scale, loc=loc).logpdf(x)
+        return sf.Stable(alpha, beta, scale=scale, loc=loc).logpdf(x)
 
     point = np.array([alpha, beta, 1, 0])
     scores = np.array([log_density(*point + step) - log_density(*point - step) for step in _STEP * np.eye(4)])

@@ -1,5 +1,5 @@
 # This file is the target `kawamo2025` and a chapter of the report. It is the simplest of the five to copy from.
-# config/README.md explains studies and exhibits; docs/claims.md explains printed numbers, claims and evidence.
+# config/README.md explains every key, and docs/claims.md has an example of verdicts, claims and evidence.
 title: "Kawamo and Masuda: regression with skewed stable noise"
 citation: Kawamo, E. and Masuda, H. (2025). On estimation of skewed stable linear regression. Manuscript of 24 June 2025.
 provenance: The printed numbers are model-transcribed from a scan of the paper.
@@ -291,10 +291,12 @@ printed:
   table3: {source: likelihood, match: *columns, parameters: *names}
   table4: {source: likelihood, match: *columns, parameters: *names}
 
-# The paper's conclusions. Each value that `where` selects must lie `above` and `below` the limits.
+# The paper's conclusions, each with the `place` where it makes it. Each value that `where` selects must lie
+# `above` and `below` the limits.
 claims:
   root_n:
     text: The initial estimator converges at rate $n^{1/2}$, for the slopes and the noise alike.
+    place: Theorem 3.2
     quantity: The rate $r$ at which the median error falls as $n^{-r}$
     source: initial
     where: {estimator: cqmle, parameter: *parameters, statistic: median_error}
@@ -303,21 +305,24 @@ claims:
     evidence: [figure1, figure4, figure7]
   normal_slopes:
     text: The CQMLE of the slopes is nearly normal in large samples, however heavy the tails.
+    place: Theorem 2.4
     quantity: The correlation in a normal Q-Q plot at $n = 1500$
     source: initial
     where: {estimator: cqmle, n: 1500, parameter: [x1, x2, x3], statistic: qq_correlation}
     above: 0.98
   beats_lad:
-    text: The noise's parameters come out better after the CQMLE than after LAD.
-    quantity: The mean ratio of their RMSEs at $n = 300$
+    text: The initial estimator closes in on the truth sooner with the CQMLE than with LAD.
+    place: Section 4.1, Figures 1, 4 and 7
+    quantity: The ratio of their RMSEs, averaged over the six parameters and all settings of the boxplots
     source: initial
-    where: {estimator: cqmle, n: 300, parameter: [noise.alpha, noise.beta, noise.scale], statistic: rmse}
+    where: {estimator: cqmle, parameter: *parameters, statistic: rmse}
     relative_to: {estimator: lad}
     average: true
     below: 1
     evidence: [precision]
   least_squares:
     text: Least squares does not converge when $\alpha \le 1$.
+    place: Section 4.1
     quantity: The rate $r$ at which a slope's median error falls as $n^{-r}$
     source: initial
     where: {estimator: ls, noise.alpha: [0.8, 1.0], parameter: [x1, x2, x3], statistic: median_error}
@@ -326,6 +331,7 @@ claims:
     evidence: [figure1, figure4]
   good_start:
     text: Started from the initial estimator, the MLE has no trouble with local maxima.
+    place: Section 4.2
     quantity: The share of samples in which it reaches the library's maximum
     source: same_maximum
     where: {statistic: same_maximum}
@@ -340,6 +346,16 @@ numbers:
     relative_to: {estimator: lad}
     take: min
   slope_most: {source: initial, where: *slope, relative_to: {estimator: lad}, take: max}
+  noise_lead:
+    source: initial
+    where: {estimator: cqmle, n: 300, parameter: [noise.alpha, noise.beta, noise.scale], statistic: rmse}
+    relative_to: {estimator: lad}
+    average: true
+  ls_rate:
+    source: initial
+    where: {estimator: ls, noise.alpha: 1.5, parameter: [x1, x2, x3], statistic: median_error}
+    rate_in: n
+    average: true
   lowest_alpha:
     source: initial
     where: {estimator: cqmle, noise.alpha: 0.8, n: 300, parameter: noise.alpha, statistic: min}
@@ -349,7 +365,8 @@ numbers:
     average: true
     digits: 4
 
-# Where the paper is unclear or wrong, and what we chose. `error: true` puts an entry on the page of findings.
+# Where the paper is unclear or wrong, and what we chose. The page of findings lists each `error` in print, and
+# each `finding` of our own, which goes beyond what the paper claims.
 deviations:
   - title: Three of the formulas are misprinted
     error: true
@@ -373,14 +390,21 @@ deviations:
       The paper gives no rule for that. We move $\hat\alpha$ into $[0.2, 2]$ and $\hat\beta$ into $[-1, 1]$, and set
       $\hat\beta = 0$ where $\hat\alpha = 2$. These are the spikes in the histograms.
     evidence: [boundary]
-  - title: The CQMLE's lead over LAD is in the noise's parameters
+  - title: The CQMLE's lead over LAD is mostly in the noise's parameters
+    finding: true
     text: >-
-      The paper finds that the whole initial estimator converges faster with the CQMLE. For $\alpha$, $\beta$ and
-      $\sigma$ in small samples we find that too. For a slope both have rate $n^{1/2}$, and the ratio of their RMSEs
-      runs from {{slope_least}} to {{slope_most}}, depending on $\alpha$. Our LAD is also at its best: an exact fit
+      For $\alpha$, $\beta$ and $\sigma$ at $n = 300$, the mean ratio of the RMSEs is {{noise_lead}}. For a slope it runs
+      from {{slope_least}} to {{slope_most}}, so at some $\alpha$ LAD is the better.
+      Our LAD is also at its best: an exact fit
       makes three differenced residuals zero, and we leave those out of the moments. At $r = 0.01$ the moments act
       like logarithms, so residuals near zero would drive $\hat\alpha$ down.
     evidence: [precision]
+  - title: At index 1.5 least squares does converge, though slowly
+    finding: true
+    text: >-
+      The paper sees no convergence in its boxplots, and cites a proof only for $\alpha \le 1$, which is where we test
+      the claim. At $\alpha = 1.5$ a slope's median error falls at the rate {{ls_rate}}, near the $1 - 1 / \alpha$ of a
+      sample mean.
   - title: The CQMLE's scale, and the MLE's start
     text: >-
       As defined, the CQMLE depends on the units of $Y$. The CQMLE shown here is the paper's, with scale 1. The

@@ -1,5 +1,5 @@
 # This file is the target `kunitomo2005` and a chapter of the report. Copy from it for a study of a law.
-# config/README.md explains studies and exhibits; docs/claims.md explains printed numbers, claims and evidence.
+# config/README.md explains every key, and docs/claims.md has an example of verdicts, claims and evidence.
 title: "Kunitomo and Owada: empirical likelihood"
 citation: >-
   Kunitomo, N. and Owada, T. (2005). Empirical likelihood estimation of Lévy processes. CARF Working Paper
@@ -221,28 +221,34 @@ printed:
     match: *columns
     parameters: {theta1: x1}
 
-# The paper's conclusions. Each value that `where` selects must lie `above` and `below` the limits.
+# The paper's conclusions, each with the `place` where it makes it. Each value that `where` selects must lie
+# `above` and `below` the limits.
 claims:
   normal:
     text: The MEL estimates of a stable law are nearly normal in large samples.
-    quantity: The correlation in a normal Q-Q plot, for $\alpha$ up to 1.65
+    place: Theorem 2.1
+    quantity: The correlation in a normal Q-Q plot, in Table 2's settings but for $\alpha = 1$, which the theorem leaves out
     source: laws
     where:
       estimator: mel
-      noise.alpha: [1.65, 1.5, 1.3, 1.25, 1.1, 1.0, 0.8, 0.6, 0.5]
+      noise.alpha: [1.65, 1.5, 1.3, 1.25, 1.1, 0.8, 0.6, 0.5]
       parameter: [alpha, beta, scale, loc]
       statistic: qq_correlation
     above: 0.98
   efficient:
-    text: With many frequencies MEL is nearly as efficient as maximum likelihood.
-    quantity: The asymptotic efficiency of thirty frequencies, for $\alpha$ from 1 to 1.65
+    text: As its frequencies grow many and reach far, MEL becomes as efficient as maximum likelihood.
+    place: Theorem 2.2
+    quantity: >-
+      The asymptotic efficiency of thirty frequencies, which is a floor for any fine grid that contains them, for $\alpha$
+      from 1.25 to 1.65
     source: many_frequencies
-    where: {statistic: efficiency}
+    where: {noise.alpha: [1.65, 1.5, 1.25], statistic: efficiency} # the theorem leaves out alpha = 1
     above: 0.95
     evidence: [many_frequencies]
   test_sizes:
-    text: The tests of the parameters and of the family have their chi-squared sizes.
-    quantity: The size of a 5% test at $n = 1000$
+    text: In large samples, the tests of the parameters and of the family have their nominal size.
+    place: Theorem 2.3
+    quantity: The size of a 5% test at $n = 1000$, with five frequencies and the chi-squared law
     source: small_samples
     where: {n: 1000, parameter: [w1_pvalue, w2_pvalue], statistic: size}
     above: 0.025 # half the nominal level, and one and a half times it
@@ -250,6 +256,7 @@ claims:
     evidence: [theory]
   other_families:
     text: The method and its normal limit carry over to other Lévy laws.
+    place: Theorem 3.1
     quantity: The mean coverage of 95% intervals in three families
     source: families
     where: {statistic: coverage}
@@ -257,16 +264,18 @@ claims:
     above: 0.9
     evidence: [theory]
   beats_least_squares:
-    text: In a regression with $\alpha = 1.5$, least squares has over twice the RMSE of MEL.
-    quantity: The ratio of their RMSEs, whose numerator has no finite mean
+    text: In the simulated regression with $\alpha = 1.5$, least squares seems to have over twice the RMSE of MEL.
+    place: Section 4, beside Table 3
+    quantity: The ratio of their RMSEs, though least squares has no finite variance
     source: regression
     where: {noise.alpha: 1.5, estimator: ls, parameter: x1, statistic: rmse}
     relative_to: {estimator: mel_constant}
     above: 2
     evidence: [least_squares]
   heavy_regression:
-    text: With $\alpha = 0.6$, least squares fails where MEL works.
-    quantity: The median error of least squares over that of MEL
+    text: Below $\alpha = 1$, least squares often fails where MEL works.
+    place: Section 4, beside Table 3
+    quantity: The median error of least squares over that of MEL, at Table 3's $\alpha = 0.6$
     source: regression
     where: {noise.alpha: 0.6, estimator: ls, parameter: x1, statistic: median_error}
     relative_to: {estimator: mel_constant}
@@ -275,10 +284,15 @@ claims:
 # Numbers for the prose below, which asks for one as {{name}}.
 numbers:
   cells: {table: table2, test: cells}
+  typical_lead:
+    source: regression
+    where: {noise.alpha: 1.5, estimator: ls, parameter: x1, statistic: median_error}
+    relative_to: {estimator: mel_constant}
   as_defined: {table: table2, test: statistic}
   as_sds: {table: table2, test: statistic, reading: with the stated causes}
 
-# Where the paper is unclear or wrong, and what we chose. `error: true` puts an entry on the page of findings.
+# Where the paper is unclear or wrong, and what we chose. The page of findings lists each `error` in print, and
+# each `finding` of our own, which goes beyond what the paper claims.
 deviations:
   - title: Table 2 prints ratios of SDs, where it defines ratios of variances
     error: true
@@ -292,6 +306,11 @@ deviations:
       - table: table2 # all of its rows; `for` would choose some by their columns
         reproduced_by: {source: sd_ratios, estimator: sd_ratio} # this must give the printed number
         checked_by: {source: limits, estimator: mel_limit} # and this must confirm ours
+  - title: At index 1.5, the typical error of least squares is less than twice MEL's
+    finding: true
+    text: >-
+      The ratio of their median errors is {{typical_lead}}. That of their RMSEs, which the paper compares, is driven up by
+      rare, large errors, and has no limit as a study grows.
   - title: The estimate of alpha may pass 2
     text: Table 1 prints a maximum above 2, so these studies allow that. The library's default does not.
   - title: The frequencies

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from quantiles import simulated_quantile
-from scipy.optimize import linprog, minimize
+import scipy
+from quantiles import simulated_quantile, too_many_outside
 
-from stablefit import Stable, fit_ar, fit_law
+import stablefit as sf
 from stablefit.solvers.lad import solve_lad  # the bare solver, as a whole fit would take far longer
 
 LAW = ["resid.alpha", "resid.beta", "resid.scale", "resid.loc"]
@@ -92,15 +92,17 @@ def _lttad_by_linear_programming(x: np.ndarray, order: int) -> np.ndarray:
     """The coefficients are the multipliers of the dual program."""
     kept = _untrimmed(x, order)
     y, lags = x[order:][kept] / x.std(), _lags(x, order)[kept] / x.std()
-    return -linprog(-y, A_eq=lags.T, b_eq=np.zeros(order), bounds=(-1, 1)).eqlin.marginals
+    return -scipy.optimize.linprog(-y, A_eq=lags.T, b_eq=np.zeros(order), bounds=(-1, 1)).eqlin.marginals
 
 
 def _law_by_scipy(z: np.ndarray) -> np.ndarray:
     def loss(p: np.ndarray) -> float:
-        return -Stable(p[0], p[1], scale=p[2], loc=p[3]).logpdf(z / z.std()).mean()
+        return -sf.Stable(p[0], p[1], scale=p[2], loc=p[3]).logpdf(z / z.std()).mean()
 
     bounds = [(1.1, 1.9), (-0.9, 0.9), (0.05, None), (None, None)]
-    best = minimize(loss, [1.5, 0, 0.5, 0], method="SLSQP", jac="3-point", bounds=bounds, tol=1e-11)
+    best = scipy.optimize.minimize(
+        loss, [1.5, 0, 0.5, 0], method="SLSQP", jac="3-point", bounds=bounds, tol=1e-11
+    )
     return best.x * [1, 1, z.std(), z.std()]
 
 
@@ -112,12 +114,12 @@ def rounding(run: Any, decimals: int) -> Iterator[dict]:
     yield mean | {"estimator": "rounded", "value": rounded.mean()}
     yield mean | {"estimator": "second_solver", "value": math.log(closes.iloc[-1] / closes.iloc[0]) / x.size}
 
-    searched = fit_ar(
+    searched = sf.fit_ar(
         rounded, 4, method=run.method("autoregression", "simplex"), intercept=False
     ).params.to_numpy()
     exact, lags = _lttad_by_linear_programming(x, 4), _lags(x, 4)
     ways = {
-        "rounded": (searched, fit_law(rounded[4:] - _lags(rounded, 4) @ searched).params),
+        "rounded": (searched, sf.fit_law(rounded[4:] - _lags(rounded, 4) @ searched).params),
         "second_solver": (exact, _law_by_scipy(x[4:] - lags @ exact)),
     }
     for way, (phi, law) in ways.items():
@@ -127,27 +129,29 @@ def rounding(run: Any, decimals: int) -> Iterator[dict]:
             yield {"fit": "ar4", "estimator": way, "parameter": name, "value": number}
 
 
-def pacf_constant(run: Any, alpha: float, draws: int) -> Iterator[dict]:
+def pacf_constant(run: Any, alpha: float, simulations: int) -> Iterator[dict]:
     """The 95% point of Davis and Resnick's limit |U / V| by simulation. Both laws have the tail x^-index."""
 
     def scale(index: float) -> float:
         return (math.pi / 2 / math.gamma(index) / math.sin(math.pi * index / 2)) ** (1 / index)
 
-    u = Stable(alpha, scale=scale(alpha)).rvs(draws, run.rng)
-    v = Stable(alpha / 2, 1, scale=scale(alpha / 2), parameterization="S1").rvs(draws, run.rng)
+    u = sf.Stable(alpha, scale=scale(alpha)).rvs(simulations, run.rng)
+    v = sf.Stable(alpha / 2, 1, scale=scale(alpha / 2), parameterization="S1").rvs(simulations, run.rng)
     row = {"estimator": "simulated", "parameter": "pacf_bound_stable_constant"}
     yield row | simulated_quantile(np.abs(u / v), 0.95)
 
 
 def residual_correlations(run: Any, lags: int) -> Iterator[dict]:
-    """The size of each autocorrelation of the four final fits' residuals, and the paper's bound for it."""
+    """Figures 4 and 5 in numbers: the residuals' autocorrelations, and how many leave the paper's band."""
     x = run.data("hangseng").iloc[:, 0].to_numpy()
     for bound in run.values("hangseng", {"fit": ["ar3", "ar3_subset"], "parameter": "pacf_bound_stable"}):
         fit = {"fit": bound.cell["fit"], "estimator": bound.estimator}
         phi = {v.parameter: v.value for v in run.values("hangseng", fit | {"statistic": "estimate"})}
         z = x[3:] - _lags(x, 3) @ [phi.get(f"phi{lag}", 0) for lag in (1, 2, 3)]
         z -= z.mean()
-        for lag in range(1, lags + 1):
-            correlation = z[lag:] @ z[:-lag] / (z @ z)
+        correlations = np.array([z[lag:] @ z[:-lag] for lag in range(1, lags + 1)]) / (z @ z)
+        for lag, correlation in enumerate(correlations, 1):
             yield fit | {"lag": lag, "statistic": "autocorrelation", "value": correlation}
-            yield fit | {"lag": lag, "statistic": "over_bound", "value": abs(correlation) / bound.value}
+        outside = np.sum(np.abs(correlations) > bound.value)
+        yield fit | {"statistic": "lags_outside", "value": outside}
+        yield fit | {"statistic": "count_ratio", "value": outside / too_many_outside(lags)}

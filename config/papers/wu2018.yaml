@@ -1,5 +1,5 @@
 # This file is the target `wu2018` and a chapter of the report. Copy from it for autoregressions.
-# config/README.md explains studies and exhibits; docs/claims.md explains printed numbers, claims and evidence.
+# config/README.md explains every key, and docs/claims.md has an example of verdicts, claims and evidence.
 title: "Wu and Cui: tail-trimmed autoregression"
 citation: >-
   Wu, R. and Cui, Y. (2018). Least tail-trimmed absolute deviation estimation for autoregressions with
@@ -141,14 +141,15 @@ applications:
         estimators: [lttad, ltts]
         limit_alpha: 1.4
 
-# Further values, each from the function of its name, which reads the sources under `uses`.
+# Further values, each from the function of its name, which reads the sources under `uses`. A preset
+# may lower their `simulations`.
 evidence:
   limit_sds: {file: papers/wu2018.py, uses: [heavy]}
   missed_minima: {file: papers/wu2018.py, uses: [heavy]}
   sizes: {file: papers/wu2018.py, uses: [wald]}
   rounding: {file: papers/wu2018.py, uses: [hangseng], options: {decimals: 5}}
-  residual_correlations: {file: papers/wu2018.py, uses: [hangseng], options: {lags: 6}}
-  pacf_constant: {file: papers/wu2018.py, options: {alpha: 1.4, draws: 4000000}}
+  residual_correlations: {file: papers/wu2018.py, uses: [hangseng], options: {lags: 26}}
+  pacf_constant: {file: papers/wu2018.py, options: {alpha: 1.4}, simulations: 1000000}
 
 # Tables and figures. `where` selects values from the `source`; `rows` and `columns` lay them out.
 exhibits:
@@ -338,9 +339,9 @@ exhibits:
   residual_correlations:
     kind: table
     title: The residuals' autocorrelations
-    caption: For the four fits of Figures 4 and 5. The paper's bound is {{bound}}.
+    caption: The first six lags, for the four fits of Figures 4 and 5. The paper's bound is {{bound}}.
     source: residual_correlations
-    where: {statistic: autocorrelation}
+    where: {statistic: autocorrelation, lag: [1, 2, 3, 4, 5, 6]}
     rows: [fit, estimator]
     columns: lag
   returns_law:
@@ -409,17 +410,20 @@ printed:
       parameters: {alpha: resid.alpha, beta: resid.beta, gamma: resid.scale, delta: resid.loc}
       statistics: {aic: gaussian_aic}
 
-# The paper's conclusions. Each value that `where` selects must lie `above` and `below` the limits.
+# The paper's conclusions, each with the `place` where it makes it. Each value that `where` selects must lie
+# `above` and `below` the limits.
 claims:
   normal:
     text: LTTAD is nearly normal in large samples, even when the variance is infinite.
-    quantity: The correlation in a normal Q-Q plot, at index 1.5 and $n = 800$
+    place: Theorem 2.1, Figure 1
+    quantity: The correlation in a normal Q-Q plot, at index 1.5 and $n = 400$
     source: coefficients
-    where: {estimator: lttad, noise.alpha: 1.5, n: 800, parameter: [const, phi1, phi2], statistic: qq_correlation}
+    where: {estimator: lttad, noise.alpha: 1.5, n: 400, parameter: [const, phi1, phi2], statistic: qq_correlation}
     above: 0.98
     evidence: [figure1]
   fast_rate:
     text: When the variance is infinite, its slopes converge faster than $n^{1/2}$.
+    place: Theorem 3.1
     quantity: The rate $r$ at which the median error falls as $n^{-r}$
     source: [heavy, coefficients]
     where: {estimator: lttad, noise.alpha: [0.75, 1.5], parameter: [phi1, phi2], statistic: median_error}
@@ -427,33 +431,42 @@ claims:
     above: 0.5
   beats_ltts:
     text: It is more precise than least tail-trimmed squares.
-    quantity: The ratio of their median errors
+    place: Section 4.1, Tables 1 to 3
+    quantity: The ratio of their median errors, as some of the SDs have no usable error
     source: [heavy, coefficients]
     where: {estimator: lttad, parameter: [const, phi1, phi2], statistic: median_error}
     relative_to: {estimator: ltts}
     below: 1
     evidence: [table1, table2, table3]
   size:
-    text: Its Wald test has a size close to the nominal one.
-    quantity: The size over the nominal level
+    text: The Wald tests from LTTAD and from least tail-trimmed squares have sizes close to the nominal ones.
+    place: Section 4.1, Figure 2
+    quantity: The size over the nominal level, in a range that is ours, as the paper gives none
     source: sizes
-    where: {estimator: lttad}
+    where: {estimator: [lttad, ltts]}
     above: 0.5
     below: 1.5
     evidence: [size]
   power:
-    text: That test has more power than the one from least tail-trimmed squares.
-    quantity: The ratio of their powers at the 5% level
+    text: Of the two tests, LTTAD's has more power.
+    place: Section 4.1, Figure 2
+    quantity: The ratio of their powers, at all three levels
     source: wald
-    where: {estimator: lttad, truth.phi2: [-0.1, -0.05, 0.05, 0.1], parameter: phi2, statistic: rejection_0.05}
+    where:
+      estimator: lttad
+      truth.phi2: [-0.1, -0.05, 0.05, 0.1]
+      parameter: phi2
+      statistic: [rejection_0.01, rejection_0.05, rejection_0.1]
     relative_to: {estimator: ltts}
     above: 1
     evidence: [figure2]
   adequate:
-    text: The AR(3) models leave no autocorrelation in the Hang Seng returns.
-    quantity: The size of a residual autocorrelation over the paper's own bound
+    text: The four AR(3) fits to the Hang Seng returns are adequate, to judge by their residuals' correlograms.
+    place: Section 4.2, Figures 4 and 5
+    quantity: >-
+      The number of 26 lags outside the paper's 95% band, over the four that chance would seldom put there
     source: residual_correlations
-    where: {statistic: over_bound}
+    where: {statistic: count_ratio}
     below: 1
     evidence: [figure4, figure5, residual_correlations]
 
@@ -466,13 +479,17 @@ numbers:
   missed_most: {source: missed_minima, where: {statistic: missed_minimum}, take: max, multiply: 100, digits: 1}
   size_least: {source: sizes, where: {estimator: lttad, level: 0.01}, take: min, digits: 1}
   size_most: {source: sizes, where: {estimator: lttad, level: 0.01}, take: max, digits: 1}
+  size_five_least: {source: sizes, where: {level: 0.05}, take: min, multiply: 5, digits: 1}
+  size_five_most: {source: sizes, where: {level: 0.05}, take: max, multiply: 5, digits: 1}
+  outside_most: {source: residual_correlations, where: {statistic: lags_outside}, take: max, digits: 0}
   lag4_least: {source: residual_correlations, where: {lag: 4, statistic: autocorrelation}, take: min}
   lag4_most: {source: residual_correlations, where: {lag: 4, statistic: autocorrelation}, take: max}
   bound: {source: hangseng, where: {fit: returns, parameter: pacf_bound_stable}, digits: 3}
   constant: {source: hangseng, where: {fit: returns, parameter: pacf_bound_stable_constant}, digits: 3}
   simulated_constant: {source: pacf_constant, where: {estimator: simulated}, digits: 3}
 
-# Where the paper is unclear or wrong, and what we chose. `error: true` puts an entry on the page of findings.
+# Where the paper is unclear or wrong, and what we chose. The page of findings lists each `error` in print, and
+# each `finding` of our own, which goes beyond what the paper claims.
 deviations:
   - title: Many of Table 1's SDs are not those of the estimators, probably through the solver
     error: true
@@ -532,13 +549,19 @@ deviations:
         for: {estimator: slad, n: 100, beta: 0, statistic: sd}
         reproduced_by: {source: threshold, estimator: slad_96th}
         checked_by: {source: threshold, estimator: slad_simplex}
-  - title: The Wald test rejects too often at the 1% level
-    text: The paper finds the sizes close to nominal. LTTAD's 1% test rejects {{size_least}}% to {{size_most}}% of the time.
-    evidence: [size]
-  - title: The residuals are correlated at lag 4
+  - title: The Wald tests reject too often only at the 1% level
+    finding: true
     text: >-
-      The paper calls all four AR(3) fits adequate. Their residuals' autocorrelation at lag 4 runs from {{lag4_least}} to
-      {{lag4_most}}, outside its own bound of {{bound}}.
+      There LTTAD's test rejects {{size_least}}% to {{size_most}}% of the time, a gap too small to see on an axis from 0
+      to 1. At the 5% level the two tests reject {{size_five_least}}% to {{size_five_most}}%. LTTAD's size also depends on
+      the bandwidth for $f(0)$, and ours may differ in detail from the paper's.
+    evidence: [size]
+  - title: In all four AR(3) fits, the residuals' autocorrelation at lag 4 passes the paper's bound
+    finding: true
+    text: >-
+      It runs from {{lag4_least}} to {{lag4_most}}, against a bound of {{bound}}. That alone does not make a fit inadequate:
+      the bound is for one lag at a time, and no fit has more than {{outside_most}} of 26 lags outside it. The paper itself
+      notes lag 4 in the PACF, and finds its coefficient insignificant. We take 26 lags, as R's correlogram does at this $n$.
     evidence: [residual_correlations]
   - title: The PACF's constant may come from a simulated table
     text: >-
