@@ -8,11 +8,12 @@ from support import series
 
 import stablefit as sf
 from stablefit.inference import noncausal_forecasts as importance
-from stablefit.inference.noncausal_forecasts import ImportanceSampled, Noncausal, OneRoot
+from stablefit.inference.noncausal_forecasts import ImportanceSampled, OneRoot
 from stablefit.laws.autoregression import Factors
-from stablefit.laws.stable.sums import weighted_sum
+from stablefit.laws.stable.law import weighted_sum
 
-pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
+# Made-up endings of a series do not follow the model that is then imposed on it.
+pytestmark = pytest.mark.filterwarnings("ignore:the residuals are autocorrelated, but the forecast")
 
 LEVELS = np.array([0.05, 0.5, 0.95])
 
@@ -28,8 +29,8 @@ def ending(*values):
     return np.append(np.random.default_rng(0).normal(size=30), values)
 
 
-def parts(phi, law, past, steps, const=0.0):
-    return Noncausal.of(Factors.of(np.array(phi)), np.array(past, float), np.full(steps, const), law, steps)
+def predictive(kind, phi, law, past, steps, const=0.0):
+    return kind.of(Factors.of(np.array(phi)), np.array(past, float), np.full(steps, const), law, steps)
 
 
 @pytest.mark.parametrize("alpha", [0.5, 1 - 1e-9, 1, 1.4, 2])
@@ -95,8 +96,9 @@ def test_a_causal_factor_adds_its_own_recursion():
 
 
 def test_importance_sampling_agrees_with_the_closed_form_in_a_bubble(rng):
-    bubble = parts([1.25], sf.Stable(1.4, 0.3), [-300], 3, const=1)
-    paths, exact = ImportanceSampled(bubble).draw(10000, rng), OneRoot(bubble).quantiles(LEVELS, 0, rng)
+    bubble = [1.25], sf.Stable(1.4, 0.3), [-300], 3, 1
+    paths = predictive(ImportanceSampled, *bubble).draw(10000, rng)
+    exact = predictive(OneRoot, *bubble).quantiles(LEVELS, 0, rng)
     assert_allclose((paths[..., None] < exact[:, None]).mean(axis=1), [LEVELS] * 3, atol=0.02)
 
 
@@ -106,7 +108,7 @@ def test_two_roots_of_a_seasonal_model_are_one_root_twice(ends, rng):
     law = sf.Stable(1.2, -0.5)
     paths = known([0, 1.5], law, ending(*ends)).simulate(2, 10000, random_state=rng)
     for path, last in zip(paths.T, ends, strict=True):
-        exact = OneRoot(parts([1.5], law, [last], 1)).quantiles(LEVELS, 0, rng)[0]
+        exact = predictive(OneRoot, [1.5], law, [last], 1).quantiles(LEVELS, 0, rng)[0]
         assert_allclose((path[:, None] < exact).mean(axis=0), LEVELS, atol=0.02)
 
 
@@ -129,9 +131,9 @@ def test_a_small_effective_sample_warns(monkeypatch):
 @pytest.mark.parametrize("phi", [[1.25], [0, 1.5]])
 def test_an_impossible_past_is_refused(phi, monkeypatch):
     monkeypatch.setattr(importance, "_MOST", 500_000)
-    predictive = OneRoot if len(phi) == 1 else ImportanceSampled
+    kind = OneRoot if len(phi) == 1 else ImportanceSampled
     with pytest.raises(ValueError, match="no chance"):
-        predictive(parts(phi, sf.Stable(0.5, 1), [1e3, 1e3], 1)).draw(10, np.random.default_rng(0))
+        predictive(kind, phi, sf.Stable(0.5, 1), [1e3, 1e3], 1).draw(10, np.random.default_rng(0))
 
 
 def test_a_fit_without_a_law_resamples_its_residuals(rng):

@@ -1,1 +1,1 @@
-"""What follows an estimate: the `Fit`, tests and diagnostics."""
+"""What follows an estimate, as numbers: covariances, intervals, tests, checks, forecasts and risk."""

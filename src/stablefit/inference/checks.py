@@ -1,45 +1,57 @@
-"""Rank tests of independence. Each is free of the data's law, however heavy its tails."""
+"""Checks of what the intervals assume. They use ranks, so they need no moments.
 
-from __future__ import annotations
+Each check that fails says what it saw, and what to do.
+"""
 
 import math
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.autoregression.mle import MaximumLikelihood
 from stablefit.estimators.autoregression.mle_estimate import CLOSE, NoncausalEstimate
 from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.interval_flags import leverage_limit, leverages
+from stablefit.estimators.flags import Flag
+from stablefit.estimators.interval_flags import leverage_limit
 from stablefit.estimators.law.mle_search import maximise_likelihood
+from stablefit.estimators.method import Method
 from stablefit.inference.covariance import cosine_terms, long_run_covariance
 from stablefit.inference.goodness import anderson_darling
 from stablefit.laws.autoregression import inverse_roots
 from stablefit.laws.stable.law import Stable
 from stablefit.models.autoregression import Autoregression
 from stablefit.models.design import standard_design
+from stablefit.models.model import Model
+from stablefit.solvers.lad import solve_lad
 from stablefit.util.arrays import Array
 
-if TYPE_CHECKING:
-    from stablefit.fitting.results.fit import Fit
-
+_FEWEST, _ENOUGH = 8, 100_000  # observations: with fewer there is nothing to see, and more add nothing
 _LEVEL, _AT_N = 0.002, 500
 _MOST_LAGS = 20
-_ENOUGH = 100_000  # observations
+_UNIT_ROOT, _A_REGRESSOR = 18, 6  # n (1 - rho) stays below the first in 98% of normal random walks
+_FARTHEST = 0.4  # in a short series, a root farther from 1 than this is no sign of one
+_PERSISTENT = 7  # the factor by which dependence multiplies the variance of a mean
+_ROWS_NAMED = 5
+_COARSE = 0.3  # the share of the commonest value, from which rounding biases even a likelihood
+# Limits of A^2. A stable MLE's 99% point is about 0.55, and more near alpha = 2, where fewer parameters act.
+_STABLE_LIMIT, _OTHER_LIMIT = 0.95, 2.0
 
 
-def level(n: int) -> float:
+def _level(n: int) -> float:
     """Of each check. Together they alarm in under 3% of large clean samples; small ones need more power."""
     return _LEVEL * min(max(_AT_N / n, 1) ** 0.9, 9)
 
 
-def thinned(values: Array) -> Array:
+def _thinned(values: Array) -> Array:
     """Ten evenly spaced stretches of a very long sample, which leave the checks power to spare."""
-    if values.size <= _ENOUGH:
+    if len(values) <= _ENOUGH:
         return values
-    starts = np.linspace(0, values.size - _ENOUGH // 10, 10).astype(int)
+    starts = np.linspace(0, len(values) - _ENOUGH // 10, 10).astype(int)
     return values[(starts[:, None] + np.arange(_ENOUGH // 10)).ravel()]
 
 
@@ -54,76 +66,154 @@ def sizes(values: Array) -> Array:
     return np.abs(values - np.median(values))
 
 
-def rank_autocorrelation(values: Array) -> float:
+def _rank_autocorrelation(values: Array) -> float:
     ranks = standard_ranks(values)
     return float(ranks[1:] @ ranks[:-1])
 
 
-def dependence_pvalue(values: Array) -> float:
+def _lags(n: int) -> Array:
+    return np.arange(1, min(_MOST_LAGS, max(n // 25, 1)) + 1)
+
+
+def dependence_pvalue(values: Array, low: Array | float = 0.0, high: Array | float = 0.0) -> float:
     """Ljung and Box's (1978) form of the Box-Pierce test, on the ranks.
 
     It is made at lag 1, which sees short memory best, and at up to 20 lags. The lesser p-value is doubled.
+    An autocorrelation counts by its distance from the range from `low` to `high`.
     """
-    n, ranks = values.size, standard_ranks(values)
-    lags = np.arange(1, min(_MOST_LAGS, max(n // 25, 1)) + 1)
+    n, ranks, lags = values.size, standard_ranks(values), _lags(values.size)
     correlations = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) + (n - lags) / (n * (n - 1))
-    terms = n * (n + 2) / (n - lags) * correlations**2
+    terms = n * (n + 2) / (n - lags) * (correlations - np.clip(correlations, low, high)) ** 2
     return float(min(2 * chdtrc(1, terms[0]), 2 * chdtrc(lags.size, terms.sum()), 1))
 
 
-def is_dependent(values: Array) -> bool:
-    return dependence_pvalue(values) < level(values.size)
+def is_dependent(values: Array, low: Array | float = 0.0, high: Array | float = 0.0) -> bool:
+    return dependence_pvalue(values, low, high) < _level(values.size)
 
 
-# Checks that the observations are independent, in the order in which they stand.
-
-
-_UNIT_ROOT = 30  # n (1 - rho) of a random walk stays below this in 99.5% of samples
-_PERSISTENT = 7  # the factor by which dependence multiplies the variance of a mean
+def _is_near_one(gap: float, n: int, regressors: int) -> bool:
+    """Dickey and Fuller's (1979) test of a root this far from 1. Each wandering regressor widens it."""
+    return gap <= min((_UNIT_ROOT + _A_REGRESSOR * min(regressors, 3)) / n, _FARTHEST)
 
 
 def looks_like_random_walk(values: Array, regressors: int = 0) -> bool:
-    """Dickey and Fuller's n (1 - rho) on the ranks. A fit to other random walks raises its bound."""
-    rho = rank_autocorrelation(values)
-    return rho > 0.5 and values.size * (1 - rho) < _UNIT_ROOT + 6 * regressors and is_dependent(values)
+    """By the ranks. `regressors` counts those that wander too, if the values are residuals."""
+    return _is_near_one(1 - _rank_autocorrelation(values), values.size, regressors) and is_dependent(values)
 
 
-def _is_sorted(values: Array) -> bool:
-    steps = np.diff(values)
-    return bool((steps >= 0).all() or (steps <= 0).all())
+@dataclass
+class _Fitted:
+    """What the checks look at. `labels` name the rows."""
+
+    method: Method[Any]
+    model: Model
+    estimate: Estimate
+    labels: Any = None
+
+    @cached_property
+    def noise(self) -> Array:
+        return self.estimate.noise_sample(self.model)
+
+    @cached_property
+    def regressors(self) -> dict[str, Array]:
+        return self.method.exogenous(self.model)
+
+    def basis(self, spread: Array | float) -> Array:
+        """Orthonormal columns that span the regressors and any constant, with each row over its spread."""
+        columns = np.column_stack(list(self.regressors.values()))
+        rows = standard_design(columns, "const" in self.model.coefficient_names).rows
+        return np.linalg.qr((rows / spread).T)[0]
+
+    @cached_property
+    def design(self) -> Array:
+        return self.basis(self.model.spread(self.estimate.by_name))
+
+    @cached_property
+    def centred(self) -> Array:
+        """The noise, thinned, and freed of the slopes' errors where those can be as large as it is.
+
+        At a far quantile, or by a method that heavy tails upset, they would pass for a trend or for unequal
+        spread. A median regression on the regressors takes them out.
+        """
+        noise, theory = _thinned(self.noise), self.method.theory
+        is_precise = theory.uses_order or not (math.isnan(self.estimate.llf) or theory.inherits_tails)
+        if not self.regressors or (is_precise and getattr(self.method, "quantile", 0.5) == 0.5):
+            return noise
+        vectors, lengths, _ = np.linalg.svd(
+            np.column_stack([_thinned(self.design), np.full(noise.size, noise.size**-0.5)]),
+            full_matrices=False,
+        )
+        rows = np.ascontiguousarray(vectors[:, lengths > 1e-8].T)
+        return noise - solve_lad(rows, noise).coefficients @ rows
+
+    @cached_property
+    def shared(self) -> Array | float:
+        """For each lag, the most that the fit itself makes residuals so far apart depend on each other.
+
+        It comes from the hat matrix. With an effect for each run of m rows it is 1 / m at lag 1.
+        """
+        if not self.regressors:
+            return 0.0
+        Q = _thinned(self.design)
+        Q, spare = Q - Q.mean(axis=0), len(Q) * (1 - Q.shape[1] / self.noise.size)
+        return np.array([np.einsum("ij,ij->", Q[lag:], Q[:-lag]) for lag in _lags(len(Q))]) / spare
 
 
-def dependence(fit: Fit) -> str | None:
-    sample, what = thinned(fit.noise_sample), fit.model.sample_description
-    if _is_sorted(sample):  # a sorted list has lost its order
+def _unit_root(fit: _Fitted) -> str | None:
+    model, estimate = fit.model, fit.estimate
+    if not isinstance(model, Autoregression) or not set(model.lag_names) & set(estimate.free):
         return None
-    cov_type, remedy = fit.estimator.cov_type, fit.estimator.dependence_remedy
-    if looks_like_random_walk(sample, len(fit.model.coefficient_names) - 1):
+    gap = np.abs(1 - inverse_roots(model.phi(estimate.by_name))).min()
+    if not _is_near_one(gap, model.y.size, len(model.columns)):
+        return None
+    return (
+        f"a root lies within {gap:.2g} of 1, so in {model.y.size} observations the series cannot be told "
+        "from price levels or a random walk, for which no interval or test holds; fit the changes instead, "
+        "such as log-returns"
+    )
+
+
+def _wanders(fit: _Fitted) -> bool:
+    sample = fit.centred
+    if not looks_like_random_walk(sample, len(fit.regressors)):
+        return False
+    if fit.method.groups is not None:  # levels that start afresh in each cluster do no harm
+        groups = _thinned(np.reshape(fit.method.groups, (len(fit.method.groups), -1))[-fit.noise.size :])
+        steps = np.diff(standard_ranks(sample))[(groups[1:] != groups[:-1]).all(axis=1)]
+        if not steps.size or np.mean(steps**2) * sample.size / 2 > _FARTHEST / 2:
+            return False
+    return looks_like_random_walk(sample, sum(looks_like_random_walk(x) for x in fit.regressors.values()))
+
+
+def _dependence(fit: _Fitted) -> str | None:
+    """Whether the observations are independent, in the order in which they stand."""
+    steps, what = np.diff(fit.noise), fit.model.sample_description
+    if (steps >= 0).all() or (steps <= 0).all():  # a sorted list has lost its order
+        return None
+    if _wanders(fit):
         return (
             f"the {what} wander like price levels or a random walk, so no interval or test holds, and a "
             "slope may be spurious; fit the changes instead, such as log-returns"
         )
+    cov_type, sample = fit.method.cov_type, fit.centred
     if cov_type == "cluster":
         return None
-    if cov_type != "HAC" and is_dependent(sample):
-        rho = rank_autocorrelation(sample)
+    too_short = Message(", so the intervals are likely too short; ", fit.method.dependence_remedy)
+    spread, reach = sizes(sample), np.abs(fit.shared)
+    sizes_depend = is_dependent(spread, -reach, reach)
+    if cov_type != "HAC" and is_dependent(sample, -np.maximum(fit.shared, 0), -np.minimum(fit.shared, 0)):
+        rho = _rank_autocorrelation(sample)
         seen = f"the {what} are autocorrelated (their ranks by {rho:.2f} at lag 1)"
-        if rank_autocorrelation(sizes(sample)) > abs(rho) and is_dependent(sizes(sample)):
+        if sizes_depend and _rank_autocorrelation(spread) > abs(rho):
             seen += ", and their sizes more so, as in clustered volatility"
-        return f"{seen}, so the intervals are likely too short; {remedy}"
-    if cov_type != "nonrobust" and fit.estimate.law(fit.model) is None:
-        return None  # a sandwich allows for any spread, and no parameter describes it
-    if not is_dependent(sizes(sample)):
+        return Message(seen, too_short)
+    # A sandwich allows for any spread, unless a parameter describes it.
+    if not sizes_depend or (cov_type != "nonrobust" and fit.estimate.law(fit.model) is None):
         return None
     if cov_type != "HAC":
-        return (
-            f"the sizes of the {what} are dependent: large ones come together, as in clustered volatility, "
-            f"so the intervals are likely too short; {remedy}"
-        )
-    if (
-        long_run_covariance(standard_ranks(sizes(sample))[:, None], cosine_terms(sample.size)).item()
-        > _PERSISTENT
-    ):
+        seen = f"the sizes of the {what} are dependent: large ones come together, as in clustered volatility"
+        return Message(seen, too_short)
+    if long_run_covariance(standard_ranks(spread)[:, None], cosine_terms(sample.size)).item() > _PERSISTENT:
         return (
             "calm and wild spells last so long that the sample holds few of them, so even these intervals of "
             "the law's parameters are too short; model the volatility, as with stablefit.arch"
@@ -131,12 +221,48 @@ def dependence(fit: Fit) -> str | None:
     return None
 
 
-# Checks of the noise's law: tied values, and a fitted law that does not fit.
+def _varies_with(fit: _Fitted) -> str | None:
+    """A variable that has, or whose size has, a rank correlation with the residuals' sizes."""
+    variables = fit.regressors | fit.model.spread_variables()
+    if not variables:
+        return None
+    spread, found = standard_ranks(sizes(fit.centred)), {}
+    n = spread.size
+    for name, column in zip(variables, map(_thinned, variables.values()), strict=True):
+        outlying = standard_ranks(sizes(column)) if np.unique(column).size > 2 else np.zeros(n)
+        found[name] = max(abs(standard_ranks(column) @ spread), abs(outlying @ spread)) * math.sqrt(n - 1)
+    name = max(found, key=found.__getitem__)
+    return name if 4 * len(found) * ndtr(-found[name]) <= 2 * _level(n) else None
 
 
-_COARSE = 0.3  # the share of the commonest value, from which rounding biases even a likelihood
-# Limits of A^2. A stable MLE's 99% point is about 0.55, and more near alpha = 2, where fewer parameters act.
-_STABLE_LIMIT, _OTHER_LIMIT = 0.95, 2.0
+def _unequal_spread(fit: _Fitted) -> str | None:
+    if fit.method.cov_type != "nonrobust" or (name := _varies_with(fit)) is None:
+        return None
+    seen = f"the residuals' spread varies with {name!r}, so the intervals are off; pass "
+    return Message(seen, Keyword("cov_type", "HC"))
+
+
+def _high_leverage(fit: _Fitted) -> str | None:
+    if not fit.regressors:
+        return None
+    n, k = fit.design.shape
+    hat = np.sum(fit.design**2, axis=1)
+    if fit.model.spread_variables() and "weights" not in fit.method.options():
+        hat = np.minimum(hat, np.sum(fit.basis(1.0) ** 2, axis=1))  # a fitted small scale is no fault
+    high = np.flatnonzero(hat > leverage_limit(k, n))
+    if not high.size:
+        return None
+    high = high[np.argsort(-hat[high])]
+    labels = high if fit.labels is None else fit.labels[high]
+    named = ", ".join(str(label).removesuffix(" 00:00:00") for label in labels[:_ROWS_NAMED])
+    if high.size > _ROWS_NAMED:
+        named += f" and {high.size - _ROWS_NAMED} more"
+    subject = f"row {named} has" if high.size == 1 else f"rows {named} have"
+    return (
+        f"{subject} very high leverage (up to {hat.max():.2f}): so few rows decide the slopes that their "
+        "intervals are too short; check for a miscoded regressor, fit without those rows, or take its "
+        "logarithm"
+    )
 
 
 def _commonest(values: Array) -> tuple[float, int, int]:
@@ -147,9 +273,9 @@ def _commonest(values: Array) -> tuple[float, int, int]:
     return float(distinct[place]), int(counts[place]), int(max(padded[place], padded[place + 2]))
 
 
-def ties(fit: Fit) -> str | None:
+def _ties(fit: _Fitted) -> str | None:
     """The error of a median spans about sqrt(n) observations, so ties matter when they are as many."""
-    n = fit.nobs
+    n = fit.noise.size
     value, count, neighbours = _commonest(fit.model.y)
     if count < max(3, n**0.5 / 2):
         return None
@@ -163,37 +289,36 @@ def ties(fit: Fit) -> str | None:
             f"{count} of the {n} values are tied at {value:g}: the data are rounded too coarsely for a "
             "continuous law, so estimates and intervals are off; use finer data, or a model for counts"
         )
-    if not fit.estimator.theory.uses_order:
+    if not fit.method.theory.uses_order:
         return None
-    residuals = np.round(fit.noise_sample / (np.median(np.abs(fit.noise_sample)) or 1), 9)
+    residuals = np.round(fit.noise / (np.median(np.abs(fit.noise)) or 1), 9)
     tied = _commonest(residuals)[1] - len(fit.model.coefficient_names) + 1
     if count < max(5, n**0.5) and tied < max(3, n**0.5 / 2):
         return None
-    return (
+    return Message(
         f"the values are rounded, and {count} of the {n} are tied at {value:g}, so this method's estimates "
-        "move in jumps and its intervals are too short; pass method='mle'"
+        "move in jumps and its intervals are too short; pass ",
+        Keyword("method", "mle"),
     )
 
 
-def _unrounded(sample: Array, y: Array, spread: Array | float) -> Array:
-    """If y lies on a grid, the sample spread evenly over the grid's step, so that rounding is no misfit."""
-    distinct = np.unique(y)
-    if distinct.size > 0.75 * y.size:
-        return sample
-    return sample + np.median(np.diff(distinct)) / spread * np.random.default_rng(0).uniform(
-        -0.5, 0.5, y.size
-    )
+def _unrounded(fit: _Fitted) -> Array:
+    """If y lies on a grid, the noise spread evenly over the grid's step, so that rounding is no misfit."""
+    distinct, n = np.unique(fit.model.y), fit.noise.size
+    if distinct.size > 0.75 * n:
+        return fit.noise
+    step = np.median(np.diff(distinct)) / fit.model.spread(fit.estimate.by_name)
+    return fit.noise + step * np.random.default_rng(0).uniform(-0.5, 0.5, n)
 
 
-def misfit(fit: Fit) -> str | None:
+def _misfit(fit: _Fitted) -> str | None:
     """Anderson and Darling's A^2 against fixed limits. `goodness_of_fit` gives it a p-value."""
-    law, model = fit.estimate.law(fit.model), fit.model
-    is_noise = bool(model.noise_prefix)
-    if law is None or (is_noise and fit.estimator.cov_type != "nonrobust"):
+    model, estimate = fit.model, fit.estimate
+    law, is_noise = estimate.law(model), bool(model.noise_prefix)
+    if law is None or (is_noise and fit.method.cov_type != "nonrobust"):
         return None
-    sample, limit = _unrounded(fit.noise_sample, model.y, model.spread(fit.estimate.by_name)), _OTHER_LIMIT
-    sample = thinned(sample)
-    at_its_best = not (math.isnan(fit.llf) or fit.estimate.fixed) and sample.size == fit.nobs
+    sample, limit = _thinned(_unrounded(fit)), _OTHER_LIMIT
+    at_its_best = not (math.isnan(estimate.llf) or estimate.fixed) and sample.size == fit.noise.size
     if isinstance(law, Stable):
         limit = _STABLE_LIMIT
         if not at_its_best:  # judge the family
@@ -208,87 +333,48 @@ def misfit(fit: Fit) -> str | None:
         return None
     seen = f"the fitted law does not fit the {model.sample_description} (Anderson-Darling {statistic:.1f})"
     if is_noise:
-        return f"{seen}, so the noise's parameters mislead; {fit.estimator.misfit_remedy}"
-    return f"{seen}, so its parameters and tail quantiles mislead; compare_laws ranks other families"
-
-
-# Checks of the regressors: a spread that varies with one of them, and rows of high leverage.
-
-
-_ROWS_NAMED = 5
-
-
-def unequal_spread(fit: Fit) -> str | None:
-    """The rank correlation of the residuals' sizes with each regressor, and with that one's size."""
-    regressors = fit.estimator.exogenous(fit.model) | fit.model.spread_variables()
-    if not regressors or fit.estimator.cov_type != "nonrobust":
-        return None
-    spread, found = standard_ranks(sizes(thinned(fit.noise_sample))), {}
-    n = spread.size
-    for name, column in zip(regressors, map(thinned, regressors.values()), strict=True):
-        outlying = standard_ranks(sizes(column)) if np.unique(column).size > 2 else np.zeros(n)
-        found[name] = max(abs(standard_ranks(column) @ spread), abs(outlying @ spread)) * math.sqrt(n - 1)
-    name = max(found, key=found.__getitem__)
-    if 4 * len(found) * ndtr(-found[name]) > 2 * level(n):
-        return None
-    return f"the residuals' spread varies with {name!r}, so the intervals are off; pass cov_type='HC'"
-
-
-def high_leverage(fit: Fit) -> str | None:
-    regressors = fit.estimator.exogenous(fit.model)
-    if not regressors:
-        return None
-    columns = np.column_stack(list(regressors.values()))
-    rows = standard_design(columns, "const" in fit.model.coefficient_names).rows
-    rows = rows / fit.model.spread(fit.estimate.by_name)
-    hat = leverages(np.linalg.qr(rows.T)[0].T, orthonormal=True)
-    high = np.flatnonzero(hat > leverage_limit(*rows.shape))
-    if not high.size:
-        return None
-    high = high[np.argsort(-hat[high])]
-    labels = high if fit.source.kept is None else fit.source.kept[high]
-    if fit.index is not None:
-        labels = fit.index[high]
-    named = ", ".join(str(label).removesuffix(" 00:00:00") for label in labels[:_ROWS_NAMED])
-    if high.size > _ROWS_NAMED:
-        named += f" and {high.size - _ROWS_NAMED} more"
-    subject = f"row {named} has" if high.size == 1 else f"rows {named} have"
-    return (
-        f"{subject} very high leverage (up to {hat.max():.2f}): so few rows decide the slopes that their "
-        "intervals are too short; check for a miscoded regressor, fit without those rows, or take its "
-        "logarithm"
+        return Message(f"{seen}, so the noise's parameters mislead; ", fit.method.misfit_remedy)
+    return Message(
+        f"{seen}, so its parameters and tail quantiles mislead; ",
+        Keyword("compare_laws"),
+        " ranks other families",
     )
 
 
-# Checks that only an autoregression needs.
+def run_checks(
+    method: Any, model: Any = None, estimate: Any = None, labels: Sequence[Any] | None = None
+) -> list[str]:
+    """The message of each check that fails. `labels` name the rows."""
+    if model is None:  # OLD
+        labels = method.source.kept if method.index is None else method.index
+        method, model, estimate = method.estimator, method.model, method.estimate
+    fit, checks = _Fitted(method, model, estimate, labels), [_unit_root]
+    if fit.noise.size >= _FEWEST and np.isfinite(fit.noise).all() and np.ptp(fit.noise):
+        checks += [_dependence, _unequal_spread, _high_leverage, _ties, _misfit]
+    if Flag.WEAK_INSTRUMENTS in estimate.flags:  # then the residuals are far from the noise
+        checks = [_ties]
+    with np.errstate(all="ignore"):
+        return [message for check in checks if (message := check(fit))]
 
 
-_NEAR_UNIT_ROOT, _A_REGRESSOR = 18, 6  # n |1 - 1 / root| stays below the first in 98% of normal random walks
-_FARTHEST = 0.4  # in a short series, a root farther from 1 than this is no sign of one
+def spread_varies(method: Method[Any], model: Model, estimate: Estimate) -> bool:
+    """Whether the residuals' spread varies with a regressor, whatever the `cov_type`."""
+    with np.errstate(all="ignore"):
+        return _varies_with(_Fitted(method, model, estimate)) is not None
 
 
-def near_unit_root(model: Autoregression, estimate: Estimate) -> list[str]:
-    """Dickey and Fuller's (1979) test, on the root nearest to 1. A regressor such as a trend widens it."""
-    if not set(model.lag_names) & set(estimate.free):
-        return []
-    inverses = inverse_roots(model.phi(estimate.by_name))
-    gap = np.abs(1 - inverses).min()
-    if gap > min((_NEAR_UNIT_ROOT + _A_REGRESSOR * min(len(model.columns), 3)) / model.y.size, _FARTHEST):
-        return []
-    return [
-        f"a root lies within {gap:.2g} of 1, so in {model.y.size} observations the series cannot be told "
-        "from price levels or a random walk, for which no interval or test holds; fit the changes instead, "
-        "such as log-returns"
-    ]
+def near_unit_root(model: Any, estimate: Any) -> list[str]:  # OLD
+    return []
 
 
-def _dependence(residuals: Array) -> str:
-    """What is wrong with the residuals, if anything."""
+def unequal_spread(fit: Any) -> bool | None:  # OLD
+    return spread_varies(fit.estimator, fit.model, fit.estimate) or None
+
+
+def _residual_fault(residuals: Array) -> str:
     if is_dependent(residuals):
         return "are autocorrelated"
-    if is_dependent(sizes(residuals)):
-        return "have clustered sizes, as under changing volatility"
-    return ""
+    return "have clustered sizes, as under changing volatility" if is_dependent(sizes(residuals)) else ""
 
 
 def with_noncausal_doubts(
@@ -298,7 +384,7 @@ def with_noncausal_doubts(
     if not estimate.noncausal_order or not estimate.bootstrap:
         return estimate
     doubts = []
-    if seen := _dependence(estimate.residuals(model)):
+    if seen := _residual_fault(estimate.residuals(model)):
         doubts.append(f"its own residuals {seen}")
     causal = estimate.llf_by_noncausal_order.get(0)
     gain = estimate.llf - (method.causal_estimate(model).llf if causal is None else causal)
@@ -310,24 +396,9 @@ def with_noncausal_doubts(
 
 
 def forecast_doubts(residuals: Array) -> list[str]:
-    if not (seen := _dependence(residuals)):
+    if not (seen := _residual_fault(residuals)):
         return []
     return [
         f"the residuals {seen}, but the forecast takes the shocks as independent, so its intervals may be "
         "too short or too long just now; try a higher order, or model the volatility with stablefit.arch"
     ]
-
-
-# All the checks of a fit.
-
-
-_CHECKS = (dependence, unequal_spread, high_leverage, ties, misfit)
-_FEWEST = 8  # observations; with fewer there is nothing to see
-
-
-def run_checks(fit: Fit) -> list[str]:
-    """For each check that fails, what it saw and what to do."""
-    if fit.nobs < _FEWEST or not np.isfinite(fit.noise_sample).all() or not np.ptp(fit.noise_sample):
-        return []
-    with np.errstate(all="ignore"):
-        return [message for check in _CHECKS if (message := check(fit))]

@@ -1,10 +1,10 @@
-"""Correlograms with 95% bounds for an independent stable series."""
+"""The numbers behind the diagnostic plots: correlograms with their bounds, quantiles and densities."""
 
 import math
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+import scipy
 
 from stablefit.estimators.autoregression.correlations import autocorrelations, partial_autocorrelations
 from stablefit.estimators.sparsity import bandwidth, kernel_curve
@@ -15,6 +15,7 @@ from stablefit.util.threads import in_threads
 KINDS = ("acf", "pacf", "absolute_acf", "squared_acf")
 _DRAWS_AT_ONCE = 2**17
 _DEFAULT_DRAWS = 2 * 10**7  # limits the default number of simulations of a long series
+_QQ_POINTS = 2000
 
 
 def correlograms(x: Array, lags: int) -> Array:
@@ -48,7 +49,6 @@ def limit_constant(alpha: float) -> float:
     U is symmetric alpha-stable and V positive (alpha / 2)-stable, both with tails x^-index (Davis and
     Resnick 1986). The limit is a poor guide at usual n: prefer `simulated_bounds`.
     """
-    from scipy.optimize import brentq
 
     def unit_tail(index: float) -> float:
         return (math.pi / 2 / math.gamma(index) / math.sin(math.pi * index / 2)) ** (1 / index)
@@ -58,14 +58,10 @@ def limit_constant(alpha: float) -> float:
     v = Stable(alpha / 2, 1, scale=unit_tail(alpha / 2), parameterization="S1").ppf(shares)
     u = Stable(alpha, scale=unit_tail(alpha))
     return math.exp(
-        brentq(lambda c: 2 * step * u.sf(math.exp(c) * v) @ (shares * (1 - shares)) - 0.05, -20, 40)
+        scipy.optimize.brentq(
+            lambda c: 2 * step * u.sf(math.exp(c) * v) @ (shares * (1 - shares)) - 0.05, -20, 40
+        )
     )
-
-
-# The numbers behind the diagnostic plots of a series and its fitted law.
-
-
-_QQ_POINTS = 2000
 
 
 def _qq(x: Array, law: Stable) -> dict[str, Array]:
@@ -73,7 +69,7 @@ def _qq(x: Array, law: Stable) -> dict[str, Array]:
     half = np.geomspace(1, (x.size + 1) / 2, _QQ_POINTS // 2).astype(int) - 1
     ranks = np.arange(x.size) if x.size <= _QQ_POINTS else np.union1d(half, x.size - 1 - half)
     levels = (ranks + 0.5) / x.size
-    normal = np.array([NormalDist().inv_cdf(level) for level in levels])
+    normal = scipy.special.ndtri(levels)
     return {"ordered": np.sort(x)[ranks], "normal_quantiles": normal, "law_quantiles": law.ppf(levels)}
 
 

@@ -1,4 +1,4 @@
-"""A linear hypothesis R theta = r, from text, from labelled tables or from arrays."""
+"""Linear hypotheses R theta = r: how they are read, Wald's tests of them, and the drop test of a rank fit."""
 
 import ast
 import math
@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, fdtrc, stdtr, stdtrit
+import scipy
+from scipy.special import chdtrc, fdtrc, stdtr
 
-from stablefit.estimators.regression.rank_start import rank_scale
+from stablefit.estimators.regression.rank_errors import rank_scale
 from stablefit.estimators.regression.scores import score_sums
-from stablefit.inference.intervals import check_error_rate
+from stablefit.inference.intervals import check_error_rate, normal_intervals
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import typical_size
 from stablefit.solvers.lad import solve_lad
@@ -248,8 +249,9 @@ class TTest:
         (effect - r) / sd. It is also called `tvalue`.
     pvalue : float or ndarray
         The two-sided p-value.
-    df : float
-        The degrees of freedom of Student's law; infinite for the normal law.
+    df : float or ndarray
+        The degrees of freedom of Student's law; infinite for the normal law. Only under clusters does each
+        restriction have its own.
 
     Examples
     --------
@@ -264,7 +266,7 @@ class TTest:
     sd: Any
     statistic: Any
     pvalue: Any
-    df: float
+    df: Any
 
     @property
     def tvalue(self) -> Any:
@@ -273,8 +275,7 @@ class TTest:
     def conf_int(self, alpha: float = 0.05) -> Array:
         """Intervals for the effects at level 1 - alpha: a row for each, with the lower end first."""
         check_error_rate(alpha)
-        quantiles = stdtrit(self.df, [alpha / 2, 1 - alpha / 2])
-        return np.reshape(self.effect, (-1, 1)) + np.outer(self.sd, quantiles)
+        return normal_intervals(np.ravel(self.effect), np.ravel(self.sd), alpha, self.df)
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
         """A table with a row for each restriction."""
@@ -299,25 +300,41 @@ def _spread(hypothesis: Hypothesis, cov: Array) -> Array:
     return spread
 
 
-def separate_tests(hypothesis: Hypothesis, params: Array, cov: Array, df: float = math.inf) -> TTest:
+def _row_dfs(hypothesis: Hypothesis, dfs: Array) -> Array:
+    """A restriction has the fewest degrees of freedom of any parameter in it."""
+    return np.where(hypothesis.matrix != 0, dfs, math.inf).min(axis=1)
+
+
+def separate_tests(
+    hypothesis: Hypothesis, params: Array, cov: Array, df: float = math.inf, dfs: Array | None = None
+) -> TTest:
     """t = (R theta - r) / sqrt(R cov R') for each row of R, against Student's law."""
     effect, sd = hypothesis.matrix @ params, np.sqrt(np.diag(_spread(hypothesis, cov)))
     if not sd.all():
         raise ValueError(f"row {np.argmin(sd)} of R has no variance, so it cannot be tested")
     statistic = (effect - hypothesis.targets) / sd
-    values = [effect, sd, statistic, 2 * stdtr(df, -np.abs(statistic))]
-    effect, sd, statistic, pvalue = (each[0] if each.size == 1 else each for each in values)
-    return TTest(hypothesis.labels, effect, sd, statistic, pvalue, df)
+    own = np.array([df]) if dfs is None else _row_dfs(hypothesis, dfs)
+    values = [effect, sd, statistic, 2 * stdtr(own, -np.abs(statistic)), own]
+    return TTest(hypothesis.labels, *(each[0] if each.size == 1 else each for each in values))
 
 
 def joint_test(
-    hypothesis: Hypothesis, params: Array, cov: Array, df: float = math.inf, *, wishart: bool = False
+    hypothesis: Hypothesis,
+    params: Array,
+    cov: Array,
+    df: float = math.inf,
+    dfs: Array | None = None,
+    *,
+    wishart: bool = False,
 ) -> ChiSquaredTest:
     """W = (R theta - r)' (R cov R')^-1 (R theta - r), for R of q rows.
 
     W is chi-squared if df is infinite. Else W / q has the law F(q, df). `wishart` says that the whole of
     cov, and not just its size, is a mean of df outer products, as from clusters or a cosine series. Then W
     is Hotelling's T^2: W (df - q + 1) / (df q) has the law F(q, df - q + 1).
+
+    With `dfs`, the variances are less sure than df says. Then df is that of the Wishart law whose entries
+    vary as much in all: row s has 2 / df_s on the diagonal, and we take 1 / sqrt(df_s df) off it.
     """
     spread, q = _spread(hypothesis, cov), len(hypothesis.matrix)
     if wishart and q > df:
@@ -329,6 +346,9 @@ def joint_test(
     statistic = float(gaps @ np.linalg.solve(correlation, gaps))
     if math.isinf(df):
         return chi_squared_test(statistic, q)
+    if dfs is not None:
+        own = _row_dfs(hypothesis, dfs)
+        df = max(q * (q + 1) / np.sum(2 / own + (q - 1) / np.sqrt(own * df)), q)
     denominator = df - q + 1 if wishart else df
     return ChiSquaredTest(statistic, float(fdtrc(q, denominator, statistic * denominator / (df * q))), q)
 
@@ -355,8 +375,6 @@ def rising_scores(scores: str | Stable, n: int) -> Array:
 
 def least_dispersion(y: Array, X: Array, scores: Array) -> Array:
     """The sorted residuals e_(i) at the least dispersion, which is the sum of a_i e_(i)."""
-    from scipy.optimize import minimize
-
     if not X.size:
         return np.sort(y)
     columns = np.linalg.qr(X - X.mean(axis=0))[0]
@@ -371,7 +389,7 @@ def least_dispersion(y: Array, X: Array, scores: Array) -> Array:
         order = residuals.argsort()
         return scores @ residuals[order] - base, -scores @ columns[order]
 
-    move = minimize(dispersion, np.zeros(X.shape[1]), jac=True, method="BFGS").x
+    move = scipy.optimize.minimize(dispersion, np.zeros(X.shape[1]), jac=True, method="BFGS").x
     return unit * np.sort(start - columns @ move)
 
 

@@ -1,16 +1,20 @@
-"""Confidence intervals from an estimate and its standard errors."""
+"""Confidence intervals: from standard errors, and from the values that a likelihood ratio does not reject."""
 
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+import scipy
 from scipy.special import stdtrit
 
 from stablefit.estimators.estimate import Estimate
 from stablefit.models.model import ALPHA_FLOOR, Model
 from stablefit.util.arrays import Array
+
+_DOUBLINGS = 20
+_HUGE = 1e4  # a ratio, which keeps the root finder away from infinity
+_ALPHA_MARGIN, _BETA_MARGIN = 0.004, 0.03
 
 
 def check_error_rate(alpha: float) -> None:
@@ -18,26 +22,19 @@ def check_error_rate(alpha: float) -> None:
         raise ValueError(f"alpha, the intervals' error rate, must lie between 0 and 1, not {alpha}")
 
 
-def normal_intervals(params: Array, errors: Array, alpha: float, df: float = math.inf) -> Array:
+def normal_intervals(params: Array, errors: Array, alpha: float, df: Array | float = math.inf) -> Array:
     """From the quantiles of Student's law, which is the normal law if `df` is infinite."""
-    return params[:, None] + np.outer(errors, stdtrit(df, [alpha / 2, 1 - alpha / 2]))
+    return params[:, None] + errors[:, None] * stdtrit(np.reshape(df, (-1, 1)), [alpha / 2, 1 - alpha / 2])
 
 
-def interval_table(ends: Array, estimate: Estimate, model: Model) -> pd.DataFrame:
-    """The ends, cut to the parameter space, with the parameters' names."""
+def interval_table(ends: Array, estimate: Estimate, model: Model) -> "object":
+    import pandas as pd
+
     for name, limits in estimate.ranges().items():
         if model.noise_prefix + name in estimate.names:
             row = estimate.names.index(model.noise_prefix + name)
             ends[row] = np.clip(ends[row], *limits)
     return pd.DataFrame(ends, index=estimate.names)
-
-
-# Intervals from a likelihood ratio: the values of a parameter that its test does not reject.
-
-
-_DOUBLINGS = 20
-_HUGE = 1e4  # a ratio, which keeps the root finder away from infinity
-_ALPHA_MARGIN, _BETA_MARGIN = 0.004, 0.03
 
 
 class Range(NamedTuple):
@@ -68,8 +65,6 @@ def _end(
 ) -> float | None:
     """Where `ratio` first reaches `critical`, going from the estimate in steps that double; None if it does
     not before `limit`. A limit of zero is that of a scale, which is approached but never tried."""
-    from scipy.optimize import brentq
-
     known = {estimate: -math.sqrt(critical)}
 
     def excess(value: float) -> float:
@@ -85,7 +80,7 @@ def _end(
         if (outside - limit) * step >= 0:
             outside = limit or inside / 4
         if excess(outside) > 0:
-            return brentq(excess, inside, outside, xtol=tolerance)
+            return scipy.optimize.brentq(excess, inside, outside, xtol=tolerance)
         inside, step = outside, 2 * step
     return None
 

@@ -1,48 +1,65 @@
-"""A mixed autoregression, taken apart for forecasting (Gourieroux and Jasiak 2016).
+"""Forecasts of a mixed autoregression (Gourieroux and Jasiak 2016), and which law any autoregression has.
 
-Its causal factor turns x into u_t = causal(B) x_t, which is purely noncausal. With m_t for the part of u_t
+The causal factor turns x into u_t = causal(B) x_t, which is purely noncausal. With m_t for the part of u_t
 that the constant and the regressors explain, v_t = u_t - m_t follows
 
     v_t = a_1 v_(t+1) + ... + a_s v_(t+s) + e_t,   e_t = -Z_(t+s) / theta_p.
 
-The past tells no more of v's future than the last s values of v do. That future then gives x's.
+The past tells no more of v's future than the last s values of v do. That future then drives the causal
+factor, as its shocks.
 """
 
 import math
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import expit, logsumexp
 
-from stablefit.errors import FitWarning
+from stablefit.errors import FitWarning, Keyword, Message
 from stablefit.estimators.autoregression.mle_estimate import noncausal_order_of
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.likelihood import Likelihood
-from stablefit.inference.forecasts import Causal, Predictive, Resampled, continued, impulse_response
+from stablefit.inference.forecasts import (
+    FORGOTTEN,
+    Causal,
+    Predictive,
+    Resampled,
+    continued,
+    impulse_response,
+    require_room,
+)
 from stablefit.laws.autoregression import Factors
-from stablefit.laws.stable.law import Stable
-from stablefit.laws.stable.shift import spike_width
-from stablefit.laws.stable.sums import weighted_sum
+from stablefit.laws.stable.forms import spike_width
+from stablefit.laws.stable.law import Stable, weighted_sum
 from stablefit.models.autoregression import Autoregression
 from stablefit.util.arrays import Array, Integers
 
 _NEAREST_ROOT = 1 - 1e-4  # nearer to the unit circle, a shock is felt too long before it comes
+_FELT = 0.01  # the share of a regressor's effect that may lie beyond its last row
+_IMPOSSIBLE = "the fitted law gives the last values of the series no chance, so it cannot forecast from them"
 
-IMPOSSIBLE = "the fitted law gives the last values of the series no chance, so it cannot forecast from them"
+_NODES = np.sinh(np.arange(-3600, 3601) / 100)  # out to 2e15 widths of a peak
+_SPLITS = np.r_[0, expit(np.sinh(np.linspace(-3, 3, 31)) * 0.8), 1]
+_CELLS, _ROUNDS, _LEAST_TRIALS = 25, 200, 1500  # the first is to each factor e of a distance
+
+_PAST = 1.5  # the preference for the past shocks, over that for all the future ones
+_LEFT_OUT = 1e-3  # the share of the effect, and of the chance of a bubble, of the shocks that we leave out
+_BATCH, _MOST = 200_000, 15_000_000  # shocks
+_LEAST_EFFECTIVE, _SMALL_SHARE = 2000, 0.1
 
 
 @dataclass(frozen=True)
-class Noncausal:
+class Noncausal(Predictive):
+    """`theta` is the causal factor's, and `drift` is m."""
+
     a: Array
     shock: Stable  # the law of e
     state: Array  # v_(T-s+1), ..., v_T
     decay: float  # the slowest rate at which a shock's effect fades, backwards in time
-    causal: Array  # the causal factor's thetas
-    past: Array
-    explained: Array  # m at each step
 
     @classmethod
     def of(cls, factors: Factors, past: Array, drift: Array, noise: Stable, steps: int) -> Self:
@@ -51,40 +68,26 @@ class Noncausal:
         a = np.append(-factors.noncausal[-2::-1], 1.0) / last
         decay = Factors.of(a).decay
         if decay > _NEAREST_ROOT:
-            raise ValueError("a noncausal root lies too near the unit circle to forecast; pass noncausal=0")
+            why = "a noncausal root lies too near the unit circle to forecast; pass "
+            raise ValueError(Message(why, Keyword("noncausal", 0)))
         drift = np.append(drift, np.full(s, drift[-1]))
         final = np.full(s, drift[-1] / (1 - factors.noncausal.sum()))
         m = continued(a, final, -drift[::-1] / last)[::-1]  # from T - s + 1 on
         u = np.convolve(past[-(factors.causal.size + s) :], np.append(1, -factors.causal), "valid")
         shock = weighted_sum(noise, np.array([-1 / last]))
-        return cls(a, shock, u - m[:s], decay, factors.causal, past, m[s : s + steps])
+        return cls(factors.causal, past, m[s : s + steps], a, shock, u - m[:s], decay)
 
     @property
-    def steps(self) -> int:
-        return self.explained.size
+    def power(self) -> float:
+        return min(self.shock.alpha, 1)
 
-    def memory(self, share: float) -> int:
-        """The number of steps in which a shock's effect fades to this share."""
+    def fading(self, share: float) -> int:
+        """The number of steps in which a shock's effect on v fades to this share."""
         return math.ceil(math.log(share) / math.log(max(self.decay, 0.01)))
 
-    def series(self, v: Array) -> Array:
-        """The first steps of x from those of v, with a row for each."""
-        return continued(self.causal, self.past, self.explained[: len(v), None] + v)
-
-
-# The predictive law with one noncausal root, in closed form (Gourieroux and Zakoian 2017).
-#
-# Here v_t = r v_(t+1) + e_t. Its stationary density l is stable, and so is the density f_h of
-# e_t + r e_(t+1) + ... + r^(h-1) e_(t+h-1). By Bayes's rule, y = v_(t+h) given v_t = x has the density
-#
-#     f_h(x - r^h y) l(y) / l(x).
-#
-# Far from the centre it has two modes: near x / r^h the bubble goes on, and near l's own mode it has crashed.
-
-
-_NODES = np.sinh(np.arange(-3600, 3601) / 100)  # out to 2e15 widths of a peak
-_SPLITS = np.array([0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99])
-_ROUNDS, _LEAST_TRIALS = 200, 4000
+    def memory(self) -> int:
+        size = 1 + np.abs(self.state).max() / self.shock.scale
+        return super().memory() + self.a.size + self.fading(FORGOTTEN ** (1 / self.power) / size)
 
 
 def _nodes(law: Stable) -> Array:
@@ -98,101 +101,93 @@ def _logpdf(law: Stable, x: Array) -> Array:
     return sample.log_densities(np.array([law.alpha, law.beta, log_scale])).reshape(x.shape) - log_scale
 
 
-@dataclass(frozen=True)
-class OneRoot(Predictive):
-    parts: Noncausal
+class OneRoot(Noncausal):
+    """One noncausal root, in closed form (Gourieroux and Zakoian 2017).
 
-    @property
-    def r(self) -> float:
-        return float(self.parts.a[0])
+    Here v_t = r v_(t+1) + e_t. Its stationary density l is stable, and so is the density f_h of
+    e_t + r e_(t+1) + ... + r^(h-1) e_(t+h-1). By Bayes's rule, y = v_(t+h) given v_t = x has the density
+
+        f_h(x - r^h y) l(y) / l(x).
+
+    Far from the centre it has two modes: near x / r^h the bubble goes on, and near l's own it has crashed.
+    """
 
     @cached_property
-    def stationary(self) -> Stable:
-        terms = self.parts.memory(1e-14 ** (1 / min(self.parts.shock.alpha, 1)))
-        return weighted_sum(self.parts.shock, self.r ** np.arange(terms + 1))
+    def _stationary(self) -> Stable:
+        return weighted_sum(self.shock, self.a ** np.arange(self.fading(1e-14 ** (1 / self.power)) + 1))
 
     @cached_property
     def _stationary_nodes(self) -> Array:
-        return _nodes(self.stationary)
+        return _nodes(self._stationary)
 
     @cached_property
-    def _summands(self) -> list[tuple[Stable, Array]]:
+    def _summands(self) -> list[tuple[Stable, float]]:
         """The laws of e_t and of r v_(t+1), each with its mode."""
-        laws = self.parts.shock, weighted_sum(self.stationary, np.array([self.r]))
-        return [(law, np.array(law.mode())) for law in laws]
+        return [(law, law.mode()) for law in (self.shock, weighted_sum(self._stationary, self.a))]
 
     def _ppf(self, levels: Array, x: float, h: int) -> Array:
         """By the trapezoidal rule, on nodes that crowd around both modes."""
-        between, gain = weighted_sum(self.parts.shock, self.r ** np.arange(h)), self.r**h
-        y = self._stationary_nodes
+        between, gain = weighted_sum(self.shock, self.a ** np.arange(h)), self.a**h
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
             going_on = (x - _nodes(between)) / gain
-        y = np.union1d(y, going_on[np.abs(going_on) < 1e100])
-        logs = _logpdf(between, x - gain * y) + _logpdf(self.stationary, y)
+        y = np.union1d(self._stationary_nodes, going_on[np.abs(going_on) < 1e100])
+        logs = _logpdf(between, x - gain * y) + _logpdf(self._stationary, y)
         if logs.max() == -np.inf:
-            raise ValueError(IMPOSSIBLE)
+            raise ValueError(_IMPOSSIBLE)
         density = np.exp(logs - logs.max())
         cdf = np.append(0.0, np.cumsum((density[1:] + density[:-1]) * np.diff(y)))
         return np.interp(levels * cdf[-1], cdf, y)
+
+    def _log_bounds(self, x: Array) -> Array:
+        """The logarithm of a bound on f(x - b) g(b) / (f(x - b) + g(b)) over all b, for each x.
+
+        Both laws have one mode. So the ratio peaks where x is split between the modes, and between two splits
+        each density is highest at the one nearer to its mode. The peak falls as x leaves the modes' sum, so
+        the inner edge of a narrow cell serves for every x in it.
+        """
+        (f, f_mode), (g, g_mode) = self._summands
+        width = min(f.scale, g.scale) * spike_width(f.alpha)
+        cells = (_CELLS * np.arcsinh((x - f_mode - g_mode) / width)).astype(int)
+        edges = width * np.sinh(np.arange(first := cells.min(), cells.max() + 1) / _CELLS)
+        log_f = _logpdf(f, f_mode + np.outer(_SPLITS[:-1], edges))
+        log_g = _logpdf(g, g_mode + np.outer(1 - _SPLITS[1:], edges))
+        return -np.logaddexp(-log_f, -log_g).min(axis=0)[cells - first]
 
     def _next(self, x: Array, rng: np.random.Generator) -> Array:
         """A draw of the next value for each x, by rejection.
 
         x is the sum of e and b = r y, with the densities f and g. Half of the trials draw e, and half draw b,
-        so the density wanted is theirs times f g / (f + g). That is below min(f, g). Both laws have one mode,
-        so any split of x between the two modes bounds the minimum by the larger of f and g at that split.
+        so the density wanted is theirs times f g / (f + g).
         """
-        (f, f_mode), (g, g_mode) = self._summands
-        splits = f_mode + np.outer(_SPLITS, x - f_mode - g_mode)
-        log_bounds = np.maximum(_logpdf(f, splits), _logpdf(g, x - splits)).min(axis=0)
-        log_bounds = np.minimum(log_bounds, np.minimum(_logpdf(f, f_mode), _logpdf(g, g_mode)))
-        y, waiting = np.empty(x.size), np.arange(x.size)
+        (f, _), (g, _) = self._summands
+        log_bounds, y, waiting = self._log_bounds(x), np.full(x.size, np.nan), np.arange(x.size)
         for _ in range(_ROUNDS):
-            tried = np.repeat(waiting, max(x.size, _LEAST_TRIALS) // waiting.size)
-            size, sums = tried.size, x[tried]
-            b = np.where(rng.random(size) < 0.5, g.rvs(size, rng), sums - f.rvs(size, rng))
-            log_ratios = -np.logaddexp(-_logpdf(f, sums - b), -_logpdf(g, b))
-            accepted = log_ratios + rng.standard_exponential(size) > log_bounds[tried]
-            y[tried[accepted]] = b[accepted] / self.r
-            waiting = np.setdiff1d(waiting, tried[accepted])
-            if not waiting.size:
+            tried = np.repeat(waiting, math.ceil(_LEAST_TRIALS / waiting.size))
+            of_b = rng.random(tried.size) < 0.5
+            tried, count = np.concatenate([tried[of_b], tried[~of_b]]), np.count_nonzero(of_b)
+            sums, bounds = x[tried], log_bounds[tried]
+            b = np.concatenate([g.rvs(count, rng), sums[count:] - f.rvs(tried.size - count, rng)])
+            odds = np.exp(bounds - _logpdf(f, sums - b)) + np.exp(bounds - _logpdf(g, b))
+            # Of a path's several successes the last counts, so they must stand in a random order.
+            accepted = rng.permutation(np.flatnonzero(odds * rng.random(tried.size) < 1))
+            y[tried[accepted]] = b[accepted] / self.a
+            if not (waiting := waiting[np.isnan(y[waiting])]).size:
                 break
         for path in waiting:  # far out in a light tail, where few trials succeed
             y[path] = self._ppf(rng.random(1), x[path], 1)[0]
         return y
 
-    def draw(self, paths: int, rng: np.random.Generator) -> Array:
-        v = [self._ppf(rng.random(paths), self.parts.state[0], 1)]
-        while len(v) < self.parts.steps:
-            v.append(self._next(v[-1], rng))
-        return self.parts.series(np.array(v))
+    def shocks(self, steps: int, paths: int, rng: np.random.Generator) -> Iterator[Array]:
+        yield (v := self._ppf(rng.random(paths), self.state[0], 1))
+        for _ in range(steps - 1):
+            yield (v := self._next(v, rng))
 
-    def quantiles(self, levels: Array, paths: int, rng: np.random.Generator) -> Array:
+    def error_quantiles(self, levels: Array, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """With a causal factor, x's later steps add up several of v's, and only its first has a formula."""
-        parts = self.parts
-        exact = 1 if parts.causal.size else parts.steps
-        first = parts.series(np.array([self._ppf(levels, parts.state[0], h + 1) for h in range(exact)]))
-        if exact == parts.steps:
-            return first
-        return np.vstack([first, super().quantiles(levels, paths, rng)[exact:]])
-
-
-# The predictive law with several noncausal roots, by importance sampling (Lanne, Luoto and Saikkonen 2012).
-#
-# The state ties the shocks e_(T-s+1), e_(T-s+2), ... by s linear equations, A e = c. The paper draws the future
-# shocks from their own density f, solves for the s past ones, and weights each draw by the density of those.
-#
-# In a bubble that fails, as hardly a draw holds the huge shocks that explain it. So we solve for a random set S
-# of s shocks, past or future, and draw the others. The chance of S is |det A_S| times the product of its
-# shocks' preferences d_i, over a normaliser Z. Given e, we share its density among all the sets in proportion
-# to (det A_S)^2 times the product of d_i / f(e_i). By the Cauchy-Binet formula those terms add up to
-# det(A diag(d / f(e)) A'), and so the weight of a draw is Z over that determinant.
-
-
-_PAST = 1.5  # the preference for the past shocks, over that for all the future ones
-_FORGOTTEN = 1e-3  # the share of the effect, and of the chance of a bubble, of the shocks that we leave out
-_BATCH, _MOST = 200_000, 15_000_000  # shocks
-_LEAST_EFFECTIVE, _SMALL_SHARE = 2000, 0.1
+        exact = [self._ppf(levels, self.state[0], h + 1) for h in range(1 if self.theta.size else steps)]
+        if len(exact) == steps:
+            return np.array(exact)
+        return np.vstack([exact, super().error_quantiles(levels, steps, paths, rng)[1:]])
 
 
 def _picked_sets(columns: Array, size: int, rng: np.random.Generator) -> tuple[Integers, Array, Array]:
@@ -225,56 +220,67 @@ def _log_gram_determinants(A: Array, log_diagonals: Array) -> Array:
     return total
 
 
-@dataclass(frozen=True)
-class ImportanceSampled(Predictive):
-    parts: Noncausal
+class ImportanceSampled(Noncausal):
+    """Several noncausal roots, by importance sampling (Lanne, Luoto and Saikkonen 2012).
+
+    The state ties the shocks e_(T-s+1), e_(T-s+2), ... by s linear equations, A e = c. The paper draws the
+    future shocks from their own density f, solves for the s past ones, and weights each draw by the density
+    of those.
+
+    In a bubble that fails, as hardly a draw holds the huge shocks that explain it. So we solve for a random
+    set S of s shocks, past or future, and draw the others. The chance of S is |det A_S| times the product of
+    its shocks' preferences d_i, over a normaliser Z. Given e, we share its density among all the sets in
+    proportion to (det A_S)^2 times the product of d_i / f(e_i). By the Cauchy-Binet formula those terms add
+    up to det(A diag(d / f(e)) A'), and so the weight of a draw is Z over that determinant.
+    """
 
     @cached_property
     def _psi(self) -> Array:
-        """The weight of each future shock in v_(T+1), as far ahead as any step feels one."""
-        power = min(self.parts.shock.alpha, 1)
-        psi = impulse_response(
-            self.parts.a, self.parts.memory(1e-3 * _FORGOTTEN ** (1 / power)) + self.parts.a.size
-        )
-        remaining = np.cumsum(np.abs(psi[::-1]) ** power)
-        felt = int(np.count_nonzero(remaining > _FORGOTTEN * remaining[-1]))
-        return impulse_response(self.parts.a, felt + max(self.parts.steps, self.parts.a.size))
+        """The weight of each future shock in v_(T+1), as far ahead as the state feels one."""
+        psi = impulse_response(self.a, self.fading(1e-3 * _LEFT_OUT ** (1 / self.power)) + self.a.size)
+        remaining = np.cumsum(np.abs(psi[::-1]) ** self.power)
+        felt = int(np.count_nonzero(remaining > _LEFT_OUT * remaining[-1]))
+        return impulse_response(self.a, felt + self.a.size)
 
     @cached_property
     def _equations(self) -> tuple[Array, Array]:
         """A and c. The first s columns of A, for the past shocks, are the identity."""
-        a, psi, s = self.parts.a, self._psi, self.parts.a.size
+        a, psi, s = self.a, self._psi, self.a.size
         filters = np.array([np.roll(np.concatenate([[1], -a, np.zeros(s - 1)]), k) for k in range(s)])
         responses = np.array([np.append(np.zeros(lead), psi[: psi.size - lead]) for lead in range(s)])
-        return np.hstack([np.eye(s), -filters[:, s:] @ responses]), filters[:, :s] @ self.parts.state
+        return np.hstack([np.eye(s), -filters[:, s:] @ responses]), filters[:, :s] @ self.state
 
     @cached_property
     def _preferences(self) -> Array:
         """d. A shock of effect u causes a bubble with a chance in proportion to u^alpha."""
-        (A, c), power = self._equations, min(self.parts.shock.alpha, 1.5)
+        (A, c), power = self._equations, min(self.shock.alpha, 1.5)
         effects = np.maximum(np.linalg.norm(A[:, c.size :], axis=0), 1e-50)
         return np.append(np.full(c.size, _PAST * np.sum(effects**power) / c.size), effects ** (power - 1))
 
     def _weighted_futures(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Future shocks, with a column for each draw, and the logarithms of the draws' weights."""
-        law, (A, c), d = self.parts.shock, self._equations, self._preferences
+        (A, c), d = self._equations, self._preferences
         sets, log_volumes, log_normalisers = _picked_sets(A * d, size, rng)
         solved = np.arange(size)[:, None], sets
-        shocks = law.rvs((size, d.size), rng)
+        shocks = self.shock.rvs((size, d.size), rng)
         shocks[solved] = 0.0
         shocks[solved] = np.linalg.solve(A[:, sets].swapaxes(0, 1), (c - shocks @ A.T)[..., None])[..., 0]
-        log_diagonals = np.log(d) - law.logpdf(shocks)
+        log_diagonals = np.log(d) - self.shock.logpdf(shocks)
+        # The set's own term stands in for the determinant where a density underflows.
         own_term = 2 * (log_volumes - np.log(d)[sets].sum(axis=1)) + log_diagonals[solved].sum(axis=1)
-        with np.errstate(
-            divide="ignore", invalid="ignore"
-        ):  # the own term stands in where a density underflows
+        with np.errstate(divide="ignore", invalid="ignore"):
             log_weights = log_normalisers - np.fmax(_log_gram_determinants(A, log_diagonals), own_term)
         return shocks[:, c.size :].T, log_weights
 
-    def draw(self, paths: int, rng: np.random.Generator) -> Array:
+    def _backwards(self, shocks: Array) -> Array:
+        """The v that these shocks give, if no later ones come."""
+        return continued(self.a, np.zeros(self.a.size), shocks[::-1])[::-1]
+
+    def shocks(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """Resamples batches of weighted draws, until their effective number is at least `paths`."""
-        a, length, wanted = self.parts.a, self._psi.size, max(paths, _LEAST_EFFECTIVE)
-        size, v = max(_BATCH // length, 100), np.empty((self.parts.steps, paths))
+        require_room(steps, paths, held=True)
+        length, wanted = self._psi.size, max(paths, _LEAST_EFFECTIVE)
+        size, near = max(_BATCH // length, 100), np.empty((min(steps, length), paths))
         log_total = log_squares = -math.inf
         effective = 0.0
         for _ in range(math.ceil(max(_MOST, 400 * paths) / (size * length))):
@@ -286,47 +292,48 @@ class ImportanceSampled(Predictive):
             log_squares = np.logaddexp(log_squares, logsumexp(2 * log_weights))
             replaced = np.flatnonzero(rng.random(paths) < math.exp(log_batch - log_total))
             weights = np.exp(log_weights - log_batch)
-            chosen = future[:, rng.choice(size, replaced.size, p=weights / weights.sum())]
-            v[:, replaced] = continued(a, np.zeros(a.size), chosen[::-1])[::-1][: self.parts.steps]
+            chosen = rng.choice(size, replaced.size, p=weights / weights.sum())
+            near[:, replaced] = self._backwards(future)[:steps, chosen]
             effective = math.exp(2 * log_total - log_squares)
             if effective >= wanted:
                 break
         if not effective:
-            raise ValueError(IMPOSSIBLE)
+            raise ValueError(_IMPOSSIBLE)
         if effective < _SMALL_SHARE * wanted:
-            warnings.warn(
+            doubt = Message(
                 f"the importance sample has an effective size of only {effective:.0f}, so this forecast is "
                 "unreliable: the last values of the series are unlikely under the fitted model, or a root "
-                "lies near the unit circle. Compare several values of random_state, or fit with noncausal=1 "
-                "or noncausal=0",
-                FitWarning,
-                stacklevel=4,
+                "lies near the unit circle. Compare several values of ",
+                *(Keyword("random_state"), ", or fit with ", Keyword("noncausal", 1), " or "),
+                Keyword("noncausal", 0),
             )
-        return self.parts.series(v)
+            warnings.warn(doubt, FitWarning, stacklevel=4)
+        # The state says nothing of the shocks after those, so each path draws its own.
+        v = np.empty((steps, paths))
+        for part in np.array_split(np.arange(paths), math.ceil(paths * (length + steps) / (20 * _BATCH))):
+            later = np.vstack([np.zeros((length, part.size)), self.shock.rvs((steps, part.size), rng)])
+            v[:, part] = self._backwards(later)[:steps]
+        v[: len(near)] += near
+        return v
 
 
-# Which predictive law a fitted autoregression has.
-
-
-_FELT = 0.01  # the share of a regressor's effect that may lie beyond its last row
-
-
-def predictive_law(model: Autoregression, estimate: Estimate, exog: Array, steps: int) -> Predictive:
-    """`exog` has a row for each step, and may have more."""
-    params, law = estimate.by_name, estimate.law(model)
+def predictive_law(
+    model: Autoregression, estimate: Estimate, exog: Array, steps: int, x: Array | None = None
+) -> Predictive:
+    """Of what follows `x`, by default the model's series. `exog` has a row for each step, or more."""
+    params, law, past = estimate.by_name, estimate.law(model), model.x if x is None else x
     phi, drift = model.phi(params), model.drift(params, exog)
     if law is None:
-        return Resampled(phi, model.x, drift[:steps], estimate.residuals(model))
-    noncausal = noncausal_order_of(estimate)
-    if not noncausal:
-        return Causal(phi, model.x, drift[:steps], law)
-    parts = Noncausal.of(Factors.of(phi), model.x, drift, law, steps)
-    needed = steps + noncausal + parts.memory(_FELT)
-    if model.columns and len(exog) < needed:
-        warnings.warn(
+        return Resampled(phi, past, drift[:steps], estimate.residuals(model))
+    if not (noncausal := noncausal_order_of(estimate)):
+        return Causal(phi, past, drift[:steps], law.to("S0"))
+    kind = OneRoot if noncausal == 1 else ImportanceSampled
+    predictive = kind.of(Factors.of(phi), past, drift, law.to("S0"), steps)
+    if model.columns and len(exog) < (needed := steps + noncausal + predictive.fading(_FELT)):
+        doubt = Message(
             "a noncausal series depends on later regressors too, and the forecast took those after the last "
-            f"row to equal it; pass {needed} rows of exog",
-            FitWarning,
-            stacklevel=4,
+            f"row to equal it; pass {needed} rows of ",
+            Keyword("exog"),
         )
-    return OneRoot(parts) if noncausal == 1 else ImportanceSampled(parts)
+        warnings.warn(doubt, FitWarning, stacklevel=4)
+    return predictive
