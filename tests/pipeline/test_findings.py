@@ -4,6 +4,7 @@ Its table has the mean and the median of normal samples, for 12 sizes. Its media
 from half the sample, and its constant has the wrong sign.
 """
 
+import copy
 import math
 import re
 from collections import Counter
@@ -13,6 +14,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+import scipy
+from quantiles import too_many_outside
 from support import ROOT, SCHEMAS, snakemake, write_config
 
 from stablefit.errors import ConfigError
@@ -20,6 +23,7 @@ from stablefit.pipeline.config.findings import TailRule, parse_findings
 from stablefit.pipeline.config.loading import load_plan
 from stablefit.pipeline.config.printed import read_rows
 from stablefit.pipeline.config.prose import fill, names_in
+from stablefit.pipeline.config.reading import read_yaml
 from stablefit.pipeline.files import read_json, write_csv
 from stablefit.pipeline.steps.evidence import gather_evidence
 from stablefit.pipeline.steps.measures import measures_of
@@ -28,7 +32,7 @@ from stablefit.pipeline.steps.values import Results, Value, write_results
 from stablefit.pipeline.verdicts import comparison, mutation, rules
 from stablefit.pipeline.verdicts.calibration import calibrate
 from stablefit.pipeline.verdicts.claims import judge_claim
-from stablefit.pipeline.verdicts.reproduction import Reproduction, write_findings
+from stablefit.pipeline.verdicts.reproduction import Reproduction, write_collection, write_findings
 from stablefit.pipeline.verdicts.run import Run
 from stablefit.pipeline.verdicts.whole_tables import judge_table
 
@@ -84,7 +88,7 @@ def run_of(seed=1, constant=2.5, change=lambda value: value, missing=""):
 
 @pytest.fixture
 def paper(tmp_path):
-    def make(run=None, explains=(HALF, SIGN), seed=2, spread=1.0, slip=True, numbers=None):
+    def make(run=None, explains=(HALF, SIGN), seed=2, spread=1.0, slip=True, **sections):
         rows = [["", "", "ours", "c", "estimate", "-2.500"]]
         for value in study(seed)[0]:
             median = "half_median" if slip and value.cell["n"] == 10 else "median"
@@ -100,9 +104,7 @@ def paper(tmp_path):
             "files": {"t": str(file)},
             "estimates": {"study": []},
             "deviations": [{"title": "A slip", "searched": True, "explains": list(explains)}],
-            "claims": {},
-            "numbers": numbers or {},
-        }
+        } | sections
         config = parse_findings(spec)
         rows = read_rows("t", config.printed["t"], file)
         return Reproduction("made_up", spec, config, {"t": rows}, run or run_of())
@@ -219,6 +221,54 @@ def test_claims(claim, verdict):
     assert judged(claim, run_of())["verdict"] == verdict
 
 
+@pytest.mark.parametrize(
+    ("claim", "tails", "kind"),
+    [
+        (SD | {"rate_in": "n", "above": 0.5}, "normal", "our_noise"),
+        (SD | {"rate_in": "n", "above": 0.5}, 1.5, "heavy_tails"),
+        (SD | {"relative_to": {"estimator": "absent"}, "below": 1}, "normal", "no_test"),
+        (SD | {"below": 1}, "normal", ""),
+    ],
+)
+def test_an_inconclusive_claim_names_its_obstacle(claim, tails, kind):
+    run = Run(run_of().sources, {"study": study(1)[1]}, [TailRule({}, tails)])
+    assert judged(claim, run)["obstacle"] == kind
+
+
+def test_the_csv_of_claims_cites_the_place_in_plain_text(paper, tmp_path):
+    words = {"text": r"At $\alpha \le 1$ the rate is $n^{1/2}$.", "quantity": "$r$", "place": "Theorem 2"}
+    write_findings(paper(claims={"c": SD | words | {"below": 1}}), tmp_path / "v", tmp_path / "f")
+    write_collection([tmp_path / "v"], [tmp_path / "f"], tmp_path / "n", tmp_path / "t", tmp_path / "c")
+    (claim,) = pd.read_csv(tmp_path / "c").itertuples()
+    assert claim.text == "At \N{GREEK SMALL LETTER ALPHA} \N{LESS-THAN OR EQUAL TO} 1 the rate is n^(1/2)."
+    assert claim.place == "Theorem 2" and claim.evidence.startswith("r, which")
+
+
+@pytest.mark.parametrize(
+    "file", sorted((ROOT / "config/papers").glob("*20*.yaml")), ids=lambda file: file.stem
+)
+def test_each_shipped_claim_cites_its_place_and_parsing_changes_nothing(file):
+    content = read_yaml(file)
+    before = copy.deepcopy(content)
+    config = parse_findings(content)
+    assert content == before
+    assert config.claims and all(claim.place for claim in config.claims.values())
+    assert parse_findings(config.comparison_spec([], {}, {}, {})).claims == config.claims
+
+
+def test_a_preset_lowers_the_sizes_of_evidence_but_not_its_options():
+    entry = {"file": "f.py", "options": {"draws": 500}, "replications": 400, "simulations": 900}
+    evidence = parse_findings({"evidence": {"e": entry}}).evidence["e"]
+    assert evidence.keywords() == {"draws": 500, "replications": 400, "simulations": 900}
+    assert evidence.keywords(40, 1000) == {"draws": 500, "replications": 40, "simulations": 900}
+
+
+@pytest.mark.parametrize("lags", [6, 24, 26, 100])
+def test_chance_seldom_puts_too_many_lags_outside(lags):
+    count, law = too_many_outside(lags), scipy.stats.binom(lags, 0.05)
+    assert law.sf(count - 1) < 0.05 <= law.sf(count - 2)
+
+
 def test_a_paired_ratio_has_the_error_that_repeated_studies_show():
     claim = SD | {"where": SD["where"] | {"n": 30}, "relative_to": {"estimator": "median"}, "below": 1}
     found = [judged(claim, run_of(seed)) for seed in range(10, 34)]
@@ -307,6 +357,14 @@ def small_config(folder, **changes):
     [
         ({"evidence": {"draws": {"file": "absent.py"}}}, "there is no file"),
         ({"evidence": {"draws": {"file": "papers/small.py", "uses": ["draws"]}}}, "unknown source 'draws'"),
+        (
+            {
+                "evidence": {
+                    "draws": {"file": "papers/small.py", "simulations": 9, "options": {"simulations": 5}}
+                }
+            },
+            "also among the options",
+        ),
         ({"method": ["{{cuont}}"]}, "Did you mean 'count'"),
         ({"claims": {"c": {"text": "", "source": "draws", "where": {}}}}, "'below' is a required"),
         (

@@ -11,7 +11,7 @@ from stablefit.pipeline.files import write_csv
 from stablefit.pipeline.steps.measures import measures_of
 from stablefit.pipeline.steps.values import Value
 from stablefit.pipeline.verdicts.baseline import worse_verdicts
-from stablefit.pipeline.verdicts.rules import Yardstick, judge
+from stablefit.pipeline.verdicts.rules import Yardstick, judge, obstacle
 from stablefit.pipeline.verdicts.run import DrawTest, Estimates, Ours, between_draws, draw_test
 
 
@@ -142,6 +142,47 @@ def test_an_mse_must_pass_on_its_level_and_on_its_ratio(rng):
         return judge(ours(x, "mse"), printed(x, "mse", own_factor), yardstick).verdict
 
     assert [verdict(1.15, 1.15), verdict(1.15, 1), verdict(2, 2)] == ["agrees", "differs", "differs"]
+
+
+@pytest.mark.parametrize("statistic", ["mean", "median", "sd", "mse"])
+@pytest.mark.parametrize(
+    ("theirs", "kind", "later"), [(2000, "our_noise", "agrees"), (15, "print_noise", "inconclusive")]
+)
+def test_the_obstacle_foretells_what_a_larger_study_finds(statistic, theirs, kind, later, rng):
+    x = rng.normal(size=20_000)
+    number = printed(x, statistic)._replace(replications=theirs)
+    small = ours(x[:25], statistic, "normal")
+    assert judge(small, number).verdict == "inconclusive"
+    assert obstacle(small, number) == kind
+    assert judge(ours(x, statistic, "normal"), number).verdict == later
+
+
+def test_obstacles_that_no_replications_remove(rng):
+    x, wild = rng.normal(size=2000), Stable(0.5).rvs(2000, rng)
+    by_draw = ours(x + np.tile(rng.normal(0, 0.5, 20), 100), "bias", cell={"regressors.fixed": 20})
+    cases = [
+        ("rounding", ours(1.4 * x, "sd"), Printed.parse("1", "1", "2000")),
+        ("rounding", Ours(Value({}, "", "", "se", 0.0014)), Printed.parse("0.001")),
+        ("heavy_tails", ours(wild, "sd", 0.5), printed(wild, "sd")),
+        ("heavy_tails", ours(wild, "bias", 0.5), Printed(0, 0.1, 2000, sd=wild.std() / 100)),
+        ("regressors", by_draw, Printed(0.1, 1e-3, 2000)),
+        ("single_draw", ours(x, "median"), Printed(0.5, 0.01, 1)),
+        ("no_test", ours(np.sign(x), "max"), Printed(1, 0.01, 2000)),
+    ]
+    assert {judge(*case).verdict for _, *case in cases} == {"inconclusive"}
+    assert [obstacle(*case) for _, *case in cases] == [kind for kind, *_ in cases]
+
+
+def test_imagined_studies_span_what_real_studies_print(rng):
+    """With our own error left out, the band is that of the paper's study alone, which can be simulated."""
+    real = np.quantile(rng.exponential(size=(4000, 200)).max(axis=1), [0.05, 0.5, 0.95])
+    estimates = ours(rng.exponential(size=2000), "max", "light").estimates
+    exact, unsure = (
+        np.quantile(estimates.fresh_studies(200, endless)["max"], [0.05, 0.5, 0.95])
+        for endless in (True, False)
+    )
+    assert exact == pytest.approx(real, rel=0.2)
+    assert np.ptp(exact) < np.ptp(unsure)
 
 
 def test_baseline_reports_only_what_got_worse(tmp_path):
