@@ -17,6 +17,27 @@ from stablefit.laws.stable.cells import S1_BELOW
 from stablefit.util.arrays import Array
 
 ALPHA, BETA, LOG_SCALE = -3, -2, -1  # their places in theta
+_STEP, _REACH = 0.06, 16.0  # of the trapezoid rule, which leaves out a share exp(-reach) of each tail
+
+
+@lean_kernel
+def _standardise(y: Array, design: Array, theta: Array, s1: bool, z: Array, u: Array, shift: Array) -> None:
+    """Fill z, the fast tier's coordinate u = z + c, and c with its derivatives."""
+    alpha, beta, per_scale = theta[ALPHA], theta[BETA], math.exp(-theta[LOG_SCALE])
+    sign = (1.0 if alpha < S1_BELOW else 0.0) - (1.0 if s1 else 0.0)
+    tan = math.tan(math.pi * alpha / 2)
+    rate = sign * math.pi / 2 * (1 + tan * tan)
+    shift[0], shift[1], shift[2] = sign * beta * tan, beta * rate, sign * tan
+    shift[3], shift[4] = beta * math.pi * tan * rate, rate
+    for i in range(y.size):
+        z[i] = 0.0
+    for j in range(len(design)):
+        coefficient = theta[j]
+        for i in range(y.size):
+            z[i] += coefficient * design[j, i]
+    for i in range(y.size):
+        z[i] = (y[i] - z[i]) * per_scale
+        u[i] = z[i] + sign * beta * tan
 
 
 @lean_kernel
@@ -65,34 +86,44 @@ def add_up(
 class Likelihood:
     y: Array
     design: Array  # k x n: a row for each regressor
-    s1: bool = False  # the noise's form. Use S1 only well below alpha = 1.
+    s1: bool = False  # the noise's form. In S1 a search must keep to one side of alpha = 1.
+
+    def linear(self, theta: Array) -> Array:
+        """The linear model's theta, for a subclass with coordinates of its own."""
+        return theta
 
     def residuals(self, theta: Array) -> Array:
-        return self.y - theta[:ALPHA] @ self.design
+        return self.y - self.linear(theta)[:ALPHA] @ self.design
 
-    def _standardise(self, theta: Array) -> tuple[Array, Array]:
-        """z, and the shift c from z to the fast tier's coordinate with its derivatives."""
-        alpha, beta, log_scale = theta[ALPHA:].tolist()
-        z = self.residuals(theta) * math.exp(-log_scale)
-        sign = (alpha < S1_BELOW) - self.s1
-        if not sign:
-            return z, np.zeros(5)
-        tan = math.tan(math.pi * alpha / 2)
-        rate = math.pi / 2 * (1 + tan * tan)
-        return z, sign * np.array([beta * tan, beta * rate, tan, beta * math.pi * tan * rate, rate])
+    def terms(self, theta: Array, derivatives: bool) -> tuple[Array, Array, Array]:
+        """The fast tier's rows, z, and the shift."""
+        z, u, shift = np.empty(self.y.size), np.empty(self.y.size), np.empty(5)
+        _standardise(self.y, self.design, self.linear(theta), self.s1, z, u, shift)
+        return fast.log_density(u, theta.item(ALPHA), theta.item(BETA), derivatives=derivatives), z, shift
 
     def log_densities(self, theta: Array) -> Array:
         """log f of each standardised residual."""
-        z, shift = self._standardise(theta)
-        return fast.log_density(z + shift[0], theta[ALPHA], theta[BETA])[0]
+        return self.terms(theta, False)[0][0]
 
     def value(self, theta: Array) -> float:
-        return float(self.log_densities(theta).sum() - self.y.size * theta[LOG_SCALE])
+        return float(self.log_densities(theta).sum()) - self.y.size * theta.item(LOG_SCALE)
 
     def derivatives(self, theta: Array) -> tuple[float, Array, Array]:
-        """The value, the gradient and the Hessian."""
-        z, shift = self._standardise(theta)
-        terms = fast.log_density(z + shift[0], theta[ALPHA], theta[BETA], derivatives=True)
+        """The value, and the gradient and the Hessian in the linear model's theta."""
+        (terms, z, shift), log_scale = self.terms(theta, True), theta.item(LOG_SCALE)
         gradient, hessian = np.empty(size := len(self.design) + 3), np.empty((size, size))
-        total = add_up(terms, z, self.design, math.exp(theta[LOG_SCALE]), shift, gradient, hessian)
-        return float(total - z.size * theta[LOG_SCALE]), gradient, hessian
+        total = add_up(terms, z, self.design, math.exp(log_scale), shift, gradient, hessian)
+        return total - z.size * log_scale, gradient, hessian
+
+
+def expected_products(alpha: float, beta: float) -> Array:
+    """E[g g'] under the standard law, for g the scores of alpha, beta, log scale and location, and f'' / f.
+
+    The first four rows and columns are the Fisher information. The sum is the trapezoid rule in asinh(z),
+    which is good to four digits for alpha from 0.7 to 1.95 and |beta| up to 0.9.
+    """
+    t = _STEP * np.arange(-(count := int(_REACH / alpha / _STEP)), count + 1)
+    terms = fast.log_density(z := np.sinh(t), alpha, beta, derivatives=True)
+    slope = terms[fast.U]
+    g = np.array([terms[fast.A], terms[fast.B], -1 - z * slope, -slope, terms[fast.UU] + slope * slope])
+    return (g * (_STEP * np.cosh(t) * np.exp(terms[fast.VALUE]))) @ g.T

@@ -18,6 +18,7 @@ from stablefit.util.arrays import Array
 _NOISE_PER_POINT = 2e-8  # the fast tier's error in log f
 _LAST_STEP = 2e-7  # a gain, for each thousand observations, whose step leaves the Hessian as it is
 _COLLAPSED = math.log(1e-8)  # a scale this far below its start has collapsed
+_NOISE_BOX = np.array([[ALPHA_FLOOR, -1, _COLLAPSED], [2, 1, math.inf], [0.3, 0.5, 1.5]])
 _S1_UP_TO = 0.85
 SPIKY_BELOW = 0.5  # below this alpha the likelihood can peak at single observations
 _SPIKE_CANDIDATES = 24
@@ -31,7 +32,8 @@ def interior(alpha: float, beta: float) -> tuple[float, float]:
 def search_box(start: Array, fixed: Array | None = None) -> Array:
     """The bounds and the longest steps of theta. The mask `fixed` holds parameters at their start."""
     box = make_box(start.size)
-    box[:, ALPHA:] = [[ALPHA_FLOOR, -1, start[LOG_SCALE] + _COLLAPSED], [2, 1, math.inf], [0.3, 0.5, 1.5]]
+    box[:, ALPHA:] = _NOISE_BOX
+    box[0, LOG_SCALE] += start[LOG_SCALE]
     if fixed is not None:
         box[:2, fixed] = start[fixed]
     return box

@@ -22,6 +22,10 @@ def sorted_quantile(ordered: Array, level: float) -> Any:
     return (1 - share) * at(int(below)) + share * at(min(int(below) + 1, last))
 
 
+def median(values: Array) -> float:
+    return sorted_quantile(np.sort(values), 0.5)
+
+
 def bandwidth(ordered: Array) -> Any:
     """Silverman's (1986) rule for a Gaussian kernel, 0.9 min(SD, IQR / 1.34) n^(-1/5), from sorted values."""
     n = ordered.shape[-1]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -16,6 +17,11 @@ from stablefit.util.arrays import Array, Integers
 
 _STEP = 1e-6  # in phi, for the derivative of the noncausal term
 _MOST_GROWTH = 1e8  # of an explosive series; beyond it, rounding swamps the noise
+
+
+@cache
+def _lag_names(lags: tuple[int, ...]) -> tuple[str, ...]:
+    return tuple(f"phi{lag}" for lag in lags)
 
 
 class Autoregression(Model):
@@ -35,7 +41,7 @@ class Autoregression(Model):
     ) -> None:
         self.x, self.order, self.intercept = x, order, intercept
         self.lags = tuple(range(1, order + 1)) if lags is None else tuple(sorted(lags))
-        if max(self.lags, default=0) > order:
+        if self.lags and self.lags[-1] > order:
             raise ValueError(
                 Message(
                     Keyword("lags"),
@@ -45,7 +51,7 @@ class Autoregression(Model):
         self.y = x[order:]
         self.exog = np.empty((x.size, 0)) if exog is None else exog
         self.columns = columns or slope_names(self.exog.shape[1])
-        self.lag_names = tuple(f"phi{lag}" for lag in self.lags)
+        self.lag_names = _lag_names(self.lags)
         self.coefficient_names = with_constant(self.lag_names + self.columns, intercept)
         self.bic_by_order: dict[int, float] = {}  # if the order was chosen
         self.order_criterion = ""  # that BIC, in words
@@ -54,12 +60,17 @@ class Autoregression(Model):
     @property
     def rows(self) -> Array:
         if self._rows is None:
-            self._rows = np.ones((len(self.coefficient_names), self.y.size))
-            for place, lag in enumerate(self.lags, self.intercept):
-                self._rows[place] = self.x[self.order - lag : -lag]
-            if self.columns:
-                self._rows[-len(self.columns) :] = self.exog[self.order :].T
+            self._rows = self.rows_of(self.x)
         return self._rows
+
+    def rows_of(self, x: Array) -> Array:
+        """The design of another series, or of a series in each row."""
+        rows = np.empty((*x.shape[:-1], len(self.coefficient_names), self.y.size))
+        rows[..., : int(self.intercept), :] = 1.0
+        for place, lag in enumerate(self.lags, self.intercept):
+            rows[..., place, :] = x[..., self.order - lag : -lag]
+        rows[..., self.intercept + len(self.lags) :, :] = self.exog[self.order :].T
+        return rows
 
     def check(self, spare: int) -> None:
         require_variation(self.x, "x", 3 * self.order + len(self.columns) + self.intercept + spare)

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -19,6 +20,7 @@ ALPHA_FLOOR = 0.2  # the likelihood has no maximum as alpha goes to 0, so every 
 Params = Mapping[str, float]
 
 
+@cache
 def slope_names(count: int) -> tuple[str, ...]:
     return tuple(f"x{j + 1}" for j in range(count))
 

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stablefit.jit.decorators import inlined, lean_helper, lean_kernel
+from stablefit.jit.vectors import dot
 from stablefit.solvers.least_squares import COLLINEAR
 from stablefit.util.arrays import Array, Integers
 
@@ -170,7 +171,7 @@ def descend_in_place(
 ) -> int:
     """Move b to a minimum. Rows of the first basis that are numbered -1 cost nothing, and hold b in place.
 
-    The last four arguments are room to work in, filled with zeros.
+    The last four arguments are room to work in. `by_column` and `squares` are filled with zeros.
     """
     k, n = design.shape
     residuals, sizes, signs, rates = by_row[0], by_row[1], by_row[2], by_row[3]
@@ -186,18 +187,13 @@ def descend_in_place(
             targets[j], nudges[j] = y[row], _nudge(row)
             for m in range(k):
                 rows[j, m] = design[m, row]
-        total = signed = 0.0
         for i in range(n):
-            total += abs(design[j, i])
-            signed += design[j, i]
-        totals[j], g[j] = total, tilt * signed
-    for i in range(0, n, 1 + n // 512):  # this only steers the choice of edge, so a sample of rows will do
-        for j in range(k):
-            spare[j] = design[j, i]
-        for j in range(k):
-            entry = spare[j]
-            for m in range(k):
-                gram[j, m] += entry * spare[m]
+            signs[i], rates[i] = math.copysign(1.0, design[j, i]), 0.0
+        totals[j] = dot(signs, design[j])
+        for i in range(0, n, 1 + n // 512):  # `gram` only steers the choice of edge, so a sample will do
+            rates[i] = design[j, i]
+        for m in range(j + 1):
+            gram[j, m] = gram[m, j] = dot(rates, design[m])
 
     patience = 200 + 50 * k
     for iteration in range(8 * patience):
@@ -205,37 +201,33 @@ def descend_in_place(
         rounding = _ROUNDING * 8.0 ** (iteration // patience)
         if not _invert(rows, work, inverse):
             return SINGULAR
-        _interpolate(rows, inverse, nudges, nudge_fit, bounds, spare)
         _interpolate(rows, inverse, targets, b, bounds, spare)
+        coefficient, bound = b[0], bounds[0]
         for i in range(n):
-            residuals[i], sizes[i] = y[i], abs(y[i])
-        for j in range(k):
+            residuals[i], sizes[i] = y[i] - design[0, i] * coefficient, abs(y[i]) + abs(design[0, i]) * bound
+        for j in range(1, k):
             coefficient, bound = b[j], bounds[j]
             for i in range(n):
                 residuals[i] -= design[j, i] * coefficient
                 sizes[i] += abs(design[j, i]) * bound
-        for i in range(n):
-            residuals[i] = residuals[i] if abs(residuals[i]) > rounding * sizes[i] else 0.0
         for j in range(k):
             if basis[j] >= 0:
                 residuals[basis[j]] = math.nan
-
         ties = 0
         for i in range(n):
-            if residuals[i] * signs[i] > 0.0:
-                continue
-            side = residuals[i]
-            if side == 0.0:
-                side = _nudge(i)
-                for j in range(k):
-                    side -= design[j, i] * nudge_fit[j]
-                tied[i], ties = side, ties + 1
-            sign = 1.0 if side > 0.0 else -1.0
-            if math.isnan(side):  # a row of the basis
-                sign = 0.0
-            for j in range(k):
-                g[j] += (sign - signs[i]) * design[j, i]
-            signs[i] = sign
+            residual = 0.0 if abs(residuals[i]) <= rounding * sizes[i] else residuals[i]
+            residuals[i], ties = residual, ties + (residual == 0.0)
+            signs[i] = tilt + (1.0 if residual > 0.0 else 0.0) - (1.0 if residual < 0.0 else 0.0)
+        if ties:
+            _interpolate(rows, inverse, nudges, nudge_fit, bounds, spare)
+            for i in range(n):
+                if residuals[i] == 0.0:
+                    tied[i] = _nudge(i)
+                    for j in range(k):
+                        tied[i] -= design[j, i] * nudge_fit[j]
+                    signs[i] = tilt + (1.0 if tied[i] > 0.0 else -1.0)
+        for j in range(k):
+            g[j] = dot(signs, design[j])
 
         # The steepest edge; the costless rows go first.
         leaving, steepest, need, heading = -1, 0.0, 0.0, 0.0
@@ -289,7 +281,7 @@ def descend(
     coefficients = np.zeros(len(design)) if start is None else start.copy()
     basis = np.full(len(design), -1) if basis is None else basis.copy()
     k, n = design.shape
-    room = np.zeros((7, n)), np.zeros((8, k)), np.zeros((4, k, k)), np.zeros(n, np.uint64)
+    room = np.empty((7, n)), np.zeros((8, k)), np.zeros((4, k, k)), np.empty(n, np.uint64)
     tilt = 2.0 * quantile - 1.0
     status = descend_in_place(
         np.ascontiguousarray(design), np.ascontiguousarray(y), tilt, coefficients, basis, *room

@@ -6,9 +6,11 @@ mu = 0, by Mehrotra's predictor and corrector. It takes about a dozen steps, wha
 regressors, where a descent along edges takes several for each regressor.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from stablefit.util.arrays import Array, Integers
 
@@ -18,6 +20,7 @@ _STEPS = 30
 _CLOSE = 1e-4  # mu times n, in typical residuals, at which the rows of the basis stand out
 _SHORT_OF_BOUND = 0.9995
 _WORST_CONDITION = 1e8
+_SPARSE, _LEAST_FOR_SPARSE = 0.05, 10**7  # a share of entries that are not zero; k^2 n
 
 
 class NearMinimum(NamedTuple):
@@ -50,9 +53,18 @@ def _typical(residuals: Array) -> float:
     return float(np.partition(sizes, sizes.size // 2)[sizes.size // 2] or sizes.mean())
 
 
-def _rough_fit(design: Array, y: Array) -> Array:
+def _products(design: Array) -> tuple[Any, Callable[[Array], Array]]:
+    """The design, as a sparse matrix if it is mostly dummies, and the function from weights W to X'W X."""
+    if design.size * len(design) > _LEAST_FOR_SPARSE and np.count_nonzero(design) < _SPARSE * design.size:
+        sparse = scipy.sparse.csr_array(design)
+        return sparse, lambda weights: ((sparse * weights) @ sparse.T).toarray()
+    work = np.empty(design.shape)
+    return design, lambda weights: np.multiply(design, np.sqrt(weights), out=work) @ work.T
+
+
+def _rough_fit(design: Any, y: Array, gram: Array) -> Array:
     """Least squares on clipped residuals, a few times over, so that outliers do not spoil the start."""
-    inverse, b = np.linalg.inv(design @ design.T), np.zeros(len(design))
+    inverse, b = np.linalg.inv(gram), np.zeros(len(gram))
     for _ in range(4):
         residuals = y - b @ design
         limit = 3 * _typical(residuals)
@@ -68,12 +80,11 @@ def _on_path(b: Array, residuals: Array, mu: float) -> _Point:
     return _Point(b, mu / z, mu / w, z, w)
 
 
-def _step(design: Array, target: Array, point: _Point, work: Array) -> _Point:
+def _step(design: Any, target: Array, point: _Point, gram_with: Callable[[Array], Array]) -> _Point:
     _, a, s, z, w = point
     z_rate, w_rate = z / a, w / s
     weights = 1 / (z_rate + w_rate)
-    np.multiply(design, np.sqrt(weights), out=work)
-    gram = work @ work.T
+    gram = gram_with(weights)
 
     def newton(z_goal: Array, w_goal: Array) -> _Point:
         """The move on which z + z_rate da and w + w_rate ds change by these amounts."""
@@ -93,6 +104,24 @@ def _independent(rows: Array) -> bool:
     return bool(np.linalg.cond(rows / np.abs(rows).max(axis=0), 1) < _WORST_CONDITION)
 
 
+def _basis(design: Array, point: _Point) -> Integers | None:
+    """Independent rows that lie nearest to the fit.
+
+    Where the minimum is not unique, as with a category of even size, the k nearest are not independent.
+    Elimination with pivoting then passes over each row that repeats nearer ones. It prefers rows above the
+    fit: the nearer side is the sparser one, and would make the noise's density look too low.
+    """
+    k, weights = len(design), 1 / (point.z / point.a + point.w / point.s)
+    basis = np.sort(np.argpartition(-weights, k - 1)[:k])
+    if not _independent(design[:, basis]):
+        weights *= np.where(point.w > point.z, 1.0, 1e-6)
+        places = scipy.linalg.lu((design * np.sqrt(weights)).T, p_indices=True, check_finite=False)[0]
+        basis = np.flatnonzero(places < k)
+        if not _independent(design[:, basis]):
+            return None
+    return basis
+
+
 def is_quicker(design: Array) -> bool:
     """Than a descent along edges. Heavy-tailed regressors slow this method down, and speed that one up."""
     k, n = design.shape
@@ -105,19 +134,17 @@ def is_quicker(design: Array) -> bool:
 
 def approach(design: Array, y: Array, quantile: float) -> NearMinimum | None:
     """None if the method breaks down. `design` is k x n."""
-    k, n = design.shape
-    target, work = (1 - quantile) * design.sum(axis=1), np.empty((k, n))
+    n, target, (matrix, gram_with) = y.size, (1 - quantile) * design.sum(axis=1), _products(design)
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
-            b = _rough_fit(design, y)
-            residuals = y - b @ design
+            b = _rough_fit(matrix, y, gram_with(np.ones(n)))
+            residuals = y - b @ matrix
             point = _on_path(b, residuals, _typical(residuals) / 2)
             for _ in range(_STEPS):
-                point = _step(design, target, point, work)
+                point = _step(matrix, target, point, gram_with)
                 if point.mu() * n < _CLOSE * _typical(point.w + point.z):
                     break
     except (FloatingPointError, np.linalg.LinAlgError):
         return None
-    basis = np.sort(np.argpartition(point.z / point.a + point.w / point.s, k - 1)[:k])
     with np.errstate(all="ignore"):
-        return NearMinimum(point.b, basis if _independent(design[:, basis]) else None)
+        return NearMinimum(point.b, _basis(design, point))

@@ -98,6 +98,17 @@ def propose(point: Array, gradient: Array, hessian: Array, box: Array, work: Arr
     return rise
 
 
+@lean_kernel
+def _move(point: Array, step: Array, box: Array, out: Array) -> bool:
+    """Fill `out` with point + step, cut to the box. Returns whether all that moved stayed inside."""
+    inside = True
+    for i in range(point.size):
+        end = point[i] + step[i]
+        inside &= step[i] == 0.0 or box[0, i] < end < box[1, i]
+        out[i] = box[0, i] if end < box[0, i] else box[1, i] if end > box[1, i] else end
+    return inside
+
+
 def make_box(size: int) -> Array:
     """Rows of lower bounds, upper bounds and longest steps, all open. Equal bounds fix a coordinate."""
     return _OPEN.repeat(size, axis=1)
@@ -118,8 +129,7 @@ def maximise(
     Values are taken to be uncertain by `noise`; a smaller gain is trusted to the derivatives. A step that
     promises less than `last_step`, and reaches no bound, is taken without a further look at the function.
     """
-    lower, upper = box[0], box[1]
-    point = np.minimum(np.maximum(start, lower), upper)
+    point = np.minimum(np.maximum(start, box[0]), box[1])
     value, gradient, hessian = objective(point)
     step, work, trusted = np.empty(point.size), np.empty((2 * point.size + 5, point.size)), 0
     for _ in range(steps):
@@ -129,12 +139,9 @@ def maximise(
         trusted += rise < noise
         if rise < 2 * tolerance or trusted > 8:
             return Maximum(point, value, hessian, True)
-        if rise < 2 * last_step:
-            end = point + step
-            if (((lower < end) & (end < upper)) | (step == 0)).all():
-                return Maximum(end, value + rise / 2, hessian, True)
+        if _move(point, step, box, trial := np.empty(point.size)) and rise < 2 * last_step:
+            return Maximum(trial, value + rise / 2, hessian, True)
         for _ in range(_SHORTENINGS):
-            trial = np.minimum(np.maximum(point + step, lower), upper)
             result = objective(trial)
             gain = result[0] - value
             if gain > (1e-4 * rise if rise > noise else -noise):
@@ -143,6 +150,7 @@ def maximise(
             share = min(max(rise / (2 * (rise - gain)), 0.1), 0.5) if math.isfinite(gain) else 0.25
             step *= share
             rise *= share
+            _move(point, step, box, trial)
         else:
             break
         point, (value, gradient, hessian) = trial, result

@@ -37,11 +37,11 @@ def _descend_on(
     """Descend from b on `rows[::step]`."""
     by_row, by_column, squares, candidates = room
     k, n = len(design), (rows.size + step - 1) // step
-    for j in range(k + 8):
+    table = by_row[: (k + 8) * n].reshape(k + 8, n)
+    for j in range(k + 1):
+        source = design[j] if j < k else y
         for i in range(n):
-            by_row[j * n + i] = design[j, rows[i * step]] if j < k else 0.0
-    for i in range(n):
-        by_row[k * n + i] = y[rows[i * step]]
+            table[j, i] = source[np.uint64(rows[np.uint64(i * step)])]
     for j in range(k):
         basis[j] = -1
         for m in range(8):
@@ -49,7 +49,6 @@ def _descend_on(
         for m in range(4):
             for i in range(k):
                 squares[m, j, i] = 0.0
-    table = by_row[: (k + 8) * n].reshape(k + 8, n)
     return descend_in_place(
         table[:k], table[k], 0.0, b, basis, table[k + 1 :], by_column, squares, candidates
     )

@@ -12,6 +12,7 @@ The design's rows are 1, x_t, ..., x_(t-p) and w_t, all in standard units.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -19,76 +20,103 @@ import numpy as np
 
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import search_box
-from stablefit.jit.decorators import helper, kernel
-from stablefit.laws.autoregression import Factors, from_inverse_roots, inverse_roots
+from stablefit.estimators.sparsity import median
+from stablefit.jit.decorators import lean_helper, lean_kernel
+from stablefit.laws.autoregression import Factors, inverse_roots
 from stablefit.models.design import typical_size
 from stablefit.util.arrays import Array
 
 LARGEST_REFLECTION = 1 - 1e-6
+_REFLECTION_BOX = np.array([[-LARGEST_REFLECTION], [LARGEST_REFLECTION], [0.3]])
 
 
-@helper
-def _step_up(reflections: Array, first: int, order: int, out: Array) -> None:
-    """Levinson's recursion, from reflection coefficients to a polynomial's own."""
+@lean_helper
+def _step_up(theta: Array, first: int, order: int, out: Array) -> None:
+    """Levinson's recursion, from the reflections at theta[first:] to a polynomial's coefficients."""
     out[0] = 1.0
     for k in range(1, order + 1):
-        reflection = reflections[first + k - 1]
+        reflection = theta[first + k - 1]
         out[k] = 0.0
         for j in range(k // 2 + 1):
             out[j], out[k - j] = out[j] - reflection * out[k - j], out[k - j] - reflection * out[j]
 
 
-@kernel
-def _fill_filter(reflections: Array, noncausal: int, out: Array) -> None:
-    """The weights of x_t, ..., x_(t-p) in the residual."""
-    causal = reflections.size - noncausal
-    backward, forward = np.empty(causal + 1), np.empty(noncausal + 1)
-    _step_up(reflections, 0, causal, backward)
-    _step_up(reflections, causal, noncausal, forward)
-    for j in range(out.size):
-        out[j] = 0.0
+@lean_kernel
+def _fill_linear(theta: Array, causal: int, noncausal: int, work: Array, out: Array) -> None:
+    """The linear model's theta. Its coefficients of x_t, ..., x_(t-p) are minus their weights."""
+    _step_up(theta, np.int64(1), causal, work[0])
+    _step_up(theta, causal + 1, noncausal, work[1])
+    out[0] = theta[0]
+    for j in range(1, out.size):
+        out[j] = theta[j - 1] if j > causal + noncausal + 1 else 0.0
     for i in range(causal + 1):
         for j in range(noncausal + 1):
-            out[i + noncausal - j] += backward[i] * forward[j]
+            out[1 + i + noncausal - j] -= work[0, i] * work[1, j]
 
 
-@kernel
-def _chain(reflections: Array, noncausal: int, gradient: Array, jacobian: Array, curvature: Array) -> None:
-    """The linear model's coefficients are minus the weights. These are linear in each reflection, so
-    differences of unit length give their first and second derivatives exactly."""
-    p = reflections.size
-    base, moved = np.empty(p + 1), np.empty(p + 1)
-    _fill_filter(reflections, noncausal, base)
-    for i in range(p):
-        for j in range(i, -1, -1):
-            point = reflections.copy()
-            point[i] += 1.0
-            point[j] += j < i
-            _fill_filter(point, noncausal, moved)
-            for m in range(p + 1):
-                if j == i:
-                    jacobian[m + 1, i + 1] = base[m] - moved[m]
-                else:
-                    bend = base[m] - moved[m] - jacobian[m + 1, i + 1] - jacobian[m + 1, j + 1]
-                    curvature[i + 1, j + 1] += gradient[m + 1] * bend
-            curvature[j + 1, i + 1] = curvature[i + 1, j + 1]
-    jacobian[0, 0] = 1.0
-    for m in range(gradient.size - p - 2):
-        jacobian[p + 2 + m, p + 1 + m] = 1.0
+@lean_kernel
+def _chain(
+    theta: Array, causal: int, noncausal: int, gradient: Array, hessian: Array, work: Array, out: Array
+) -> None:
+    """From the linear model's derivatives to those in theta: `out` gets the Hessian, and then the gradient.
+
+    The weights are linear in each reflection, so differences of unit length give their first and second
+    derivatives exactly. `work` has order + 6 rows, each of the linear model's size.
+    """
+    p, size = causal + noncausal, theta.size
+    point, base, moved, column, jacobian = work[2], work[3], work[4], work[5], work[5:]
+    for j in range(size):
+        point[j] = theta[j]
+    _fill_linear(point, causal, noncausal, work, base)
+    for i in range(1, p + 1):
+        point[i] += 1.0
+        _fill_linear(point, causal, noncausal, work, jacobian[i])
+        point[i] = theta[i]
+        for m in range(1, p + 2):
+            jacobian[i, m] -= base[m]
+    for i in range(size + 1):
+        for m in range(size + 1):  # row i of J'H; or, at last, the gradient
+            column[m] = gradient[m] if i == size else hessian[i + (i > p), m]
+            if 1 <= i <= p:
+                column[m] = 0.0
+                for j in range(1, p + 2):
+                    column[m] += jacobian[i, j] * hessian[j, m]
+        for j in range(size):
+            out[i, j] = column[j + (j > p)]
+            if 1 <= j <= p:
+                out[i, j] = 0.0
+                for m in range(1, p + 2):
+                    out[i, j] += column[m] * jacobian[j, m]
+    for i in range(2, p + 1):
+        for j in range(1, i):
+            point[i], point[j] = theta[i] + 1.0, theta[j] + 1.0
+            _fill_linear(point, causal, noncausal, work, moved)
+            point[i], point[j] = theta[i], theta[j]
+            for m in range(1, p + 2):
+                out[i, j] += gradient[m] * (moved[m] - base[m] - jacobian[i, m] - jacobian[j, m])
+            out[j, i] = out[i, j]
 
 
-def _step_down(theta: Array) -> list[float]:
+def polynomial_of(inverses: Iterable[complex]) -> list[float]:
+    """The thetas of 1 - theta1 z - ..., from its inverse roots. NumPy would be slow on so few."""
+    terms: list[complex] = [1.0]
+    for inverse in inverses:
+        terms = [a - inverse * b for a, b in zip([*terms, 0.0], [0.0, *terms], strict=True)]
+    return [-term.real for term in terms[1:]]
+
+
+def _step_down(theta: list[float]) -> list[float]:
     reflections: list[float] = []
-    while theta.size:
-        last = min(max(float(theta[-1]), -0.999), 0.999)
+    while theta:
+        last = min(max(theta.pop(), -0.999), 0.999)
         reflections.insert(0, last)
-        theta = (theta[:-1] + last * theta[:-1][::-1]) / (1 - last * last)
+        theta = [(a + last * b) / (1 - last * last) for a, b in zip(theta, theta[::-1], strict=True)]
     return reflections
 
 
-def reflections_of(causal: Array, noncausal: Array) -> Array:
+def reflections_of(causal: Iterable[complex], noncausal: Iterable[complex]) -> Array:
     """From the causal factor's inverse roots, and the noncausal factor's roots. All lie in the unit disc."""
-    return np.array(_step_down(from_inverse_roots(causal)) + _step_down(from_inverse_roots(noncausal)))
+    return np.array(_step_down(polynomial_of(causal)) + _step_down(polynomial_of(noncausal)))
 
 
 def flip_of(phi: Array) -> tuple[Array, Array]:
@@ -109,8 +137,8 @@ class Units(NamedTuple):
     @classmethod
     def of(cls, x: Array, exog: Array, *, centred: bool) -> Self:
         """Without centring, the location and phi of a series far from zero would lie along a ridge."""
-        centre = float(np.median(x)) if centred else 0.0
-        centres = np.array([np.median(column) if centred else 0.0 for column in exog.T])
+        centre = median(x) if centred else 0.0
+        centres = np.array([median(column) if centred else 0.0 for column in exog.T])
         return cls(centre, typical_size(x - centre), centres, np.abs(exog - centres).max(axis=0))
 
     def standardise(self, x: Array, exog: Array) -> tuple[Array, Array]:
@@ -155,28 +183,24 @@ class Factored(Likelihood):
     def exog(self) -> Array:
         return self.design[self.order + 2 :]
 
-    def weights(self, reflections: Array) -> Array:
-        out = np.empty(reflections.size + 1)
-        _fill_filter(reflections, self.noncausal, out)
+    def linear(self, theta: Array) -> Array:
+        out, work = np.empty(theta.size + 1), np.empty((2, theta.size))
+        _fill_linear(theta, self.order - self.noncausal, self.noncausal, work, out)
         return out
 
-    def residuals(self, theta: Array) -> Array:
-        residuals = self.weights(theta[self.lags]) @ self.series - theta[0]
-        if len(self.design) > self.order + 2:
-            residuals -= theta[self.slopes] @ self.exog
-        return residuals
+    def weights(self, reflections: Array) -> Array:
+        """Of x_t, ..., x_(t-p) in the residual."""
+        return -self.linear(np.concatenate([[0.0], reflections]))[1:]
 
     def derivatives(self, theta: Array) -> tuple[float, Array, Array]:
         value, gradient, hessian = super().derivatives(theta)
-        jacobian, curvature = np.zeros((theta.size + 1, theta.size)), np.zeros((theta.size, theta.size))
-        _chain(theta[self.lags], self.noncausal, gradient, jacobian, curvature)
-        if not math.isfinite(value):
-            return value, gradient[1:], curvature
-        return value, gradient @ jacobian, jacobian.T @ hessian @ jacobian + curvature
+        out, work = np.empty((theta.size + 1, theta.size)), np.empty((self.order + 6, theta.size + 1))
+        _chain(theta, self.order - self.noncausal, self.noncausal, gradient, hessian, work, out)
+        return value, out[-1], out[:-1]
 
     def box(self, start: Array, *, intercept: bool) -> Array:
         box = search_box(start)
-        box[:, self.lags] = [[-LARGEST_REFLECTION], [LARGEST_REFLECTION], [0.3]]
+        box[:, self.lags] = _REFLECTION_BOX
         if not intercept:
             box[:2, 0] = 0.0
         return box
@@ -186,14 +210,14 @@ class Factored(Likelihood):
 
     def lead(self, theta: Array) -> float:
         """The weight of x_t: -1 / theta_p, or 1 if the model is causal."""
-        return float(self.weights(theta[self.lags])[0]) or 1e-300
+        return -self.linear(theta).item(1) or 1e-300
 
     def phi(self, theta: Array) -> Array:
-        return -self.weights(theta[self.lags])[1:] / self.lead(theta)
+        return self.linear(theta)[2 : self.order + 2] / self.lead(theta)
 
     def params(self, theta: Array, units: Units) -> Array:
         """const, phi, b, alpha, beta and the scale, in the paper's form and the data's units."""
-        weights = self.weights(theta[self.lags])
+        weights = -self.linear(theta)[1 : self.order + 2]
         lead = weights[0] or 1e-300
         slopes = units.unit * theta[self.slopes] / units.exog_units
         const = units.unit * theta[0] + units.centre * weights.sum() - slopes @ units.exog_centres
@@ -253,8 +277,8 @@ class Unfactored(Factored):
 
     held: tuple[int, ...] = ()  # places in a point
 
-    def weights(self, reflections: Array) -> Array:
-        return np.append(1.0, -reflections)
+    def linear(self, theta: Array) -> Array:
+        return np.concatenate([theta[:1], [-1.0], theta[1:]])
 
     def coordinates(self, phi: Array) -> Array:
         return phi

@@ -81,9 +81,8 @@ class Stack(NamedTuple):
 
     @classmethod
     def of(cls, models: Sequence[Autoregression]) -> Self:
-        x, rows = np.array([model.x for model in models]), np.array([model.rows for model in models])
-        order = models[0].order
-        return cls(x, x[:, order:], rows, order, models[0].coefficient_names)
+        x, first = np.array([model.x for model in models]), models[0]
+        return cls(x, x[:, first.order :], first.rows_of(x), first.order, first.coefficient_names)
 
     def take(self, chosen: Array) -> Self:
         return self._replace(x=self.x[chosen], y=self.y[chosen], rows=self.rows[chosen])

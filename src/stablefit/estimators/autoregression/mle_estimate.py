@@ -12,14 +12,14 @@ import numpy as np
 
 from stablefit.errors import Keyword, Message
 from stablefit.estimators.autoregression.bootstrap import Bootstrap, Resampling
-from stablefit.estimators.autoregression.likelihood import Factored, Unfactored
+from stablefit.estimators.autoregression.likelihood import Factored, Unfactored, polynomial_of
 from stablefit.estimators.autoregression.mle_search import Maxima, places_of, vector_of
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, Flags, shape_flags
 from stablefit.estimators.interval_flags import near_boundary
-from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
+from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood, expected_products
 from stablefit.estimators.maximum_likelihood import inverse_information
-from stablefit.laws.autoregression import Factors
+from stablefit.laws.autoregression import inverse_roots
 from stablefit.laws.stable.information import ROUGH, fisher_information
 from stablefit.models.autoregression import Autoregression
 from stablefit.models.model import ALPHA_FLOOR, Params
@@ -47,7 +47,10 @@ def from_fisher_information(params: Array, held: Array, n: int) -> Covariances:
     """Theorem 3.2: the noise's parameters have the covariance that an independent sample would give."""
     alpha, beta, scale = params[ALPHA:]
     noise, units = [ALPHA, BETA, LOG_SCALE, 0], np.array([1, 1, scale, scale])
-    information = fisher_information(float(alpha), float(beta), 1.0, False, ROUGH)
+    if 0.7 <= alpha <= 1.95 and abs(beta) <= 0.9:
+        information = expected_products(alpha, beta)[:4, :4]
+    else:
+        information = fisher_information(float(alpha), float(beta), 1.0, False, ROUGH)
     inverse = inverse_information(n * information, _estimated(params, held)[noise])
     plug_in, reported = no_covariance(params.size), no_covariance(params.size)
     with np.errstate(over="ignore"):
@@ -56,19 +59,21 @@ def from_fisher_information(params: Array, held: Array, n: int) -> Covariances:
     return Covariances(plug_in, reported)
 
 
-def _from_observed_information(maxima: Maxima, estimated: Array) -> Array:
-    """By the delta method from the search's coordinates."""
+def _from_observed_information(maxima: Maxima, *masks: Array) -> list[Array]:
+    """For each mask of the estimated parameters, by the delta method from the search's coordinates."""
     likelihood, point, units = maxima.likelihood, maxima.best.point, maxima.units
-    inverse = inverse_information(-likelihood.derivatives(point)[2], estimated)[np.ix_(estimated, estimated)]
-    steps = _STEP * np.eye(point.size)[estimated]
+    information, covs = -likelihood.derivatives(point)[2], []
     changes = [
-        likelihood.params(point + step, units) - likelihood.params(point - step, units) for step in steps
+        likelihood.params(point + step, units) - likelihood.params(point - step, units)
+        for step in _STEP * np.eye(point.size)
     ]
-    jacobian = np.reshape(changes, steps.shape)[:, estimated] / (2 * _STEP)
-    cov = no_covariance(point.size)
-    with np.errstate(over="ignore", invalid="ignore"):
-        cov[np.ix_(estimated, estimated)] = jacobian.T @ inverse @ jacobian
-    return cov
+    for estimated in masks:
+        block, cov = np.ix_(estimated, estimated), no_covariance(point.size)
+        jacobian = np.array(changes)[block] / (2 * _STEP)
+        with np.errstate(over="ignore", invalid="ignore"):
+            cov[block] = jacobian.T @ inverse_information(information, estimated)[block] @ jacobian
+        covs.append(cov)
+    return covs
 
 
 def covariances(maxima: Maxima, params: Array, held: Array) -> Covariances:
@@ -77,20 +82,18 @@ def covariances(maxima: Maxima, params: Array, held: Array) -> Covariances:
     lags = np.zeros(params.size, dtype=bool)
     lags[likelihood.lags] = True
     if not (estimated & lags).any():
-        cov = _from_observed_information(maxima, estimated)
+        (cov,) = _from_observed_information(maxima, estimated)
         return Covariances(cov, cov)
     if not likelihood.exog.size:
         plug_in, reported = from_fisher_information(params, held, likelihood.y.size)
         if likelihood.noncausal:  # the scale is proportional to |theta_p|, and so inherits its error
-            free, known = (
-                _from_observed_information(maxima, mask) for mask in (estimated, estimated & ~lags)
-            )
+            free, known = _from_observed_information(maxima, estimated, estimated & ~lags)
             reported[-1, -1] += np.fmax(free[-1, -1] - known[-1, -1], 0)
         return Covariances(plug_in, reported)
-    reported = _from_observed_information(maxima, estimated)
+    reported, plug_in = _from_observed_information(maxima, estimated, estimated & ~lags)
     unknown = slice(likelihood.order + 1)  # const inherits phi's error
     reported[unknown] = reported[:, unknown] = np.nan
-    return Covariances(_from_observed_information(maxima, estimated & ~lags), reported)
+    return Covariances(plug_in, reported)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,11 +153,11 @@ def noncausal_order_of(estimate: Estimate) -> int:
     return estimate.noncausal_order if isinstance(estimate, NoncausalEstimate) else 0
 
 
-def _flags(maxima: Maxima) -> Flags:
+def _flags(maxima: Maxima, inverses: Array) -> Flags:
     model, best = maxima.likelihood, maxima.best
     rivals = [other.value for s, other in maxima.by_order.items() if s != model.noncausal]
     point, residuals = best.point, model.residuals(best.point)
-    smallest_root = np.abs(np.roots(model.weights(point[model.lags])[::-1])).min() if model.noncausal else 1.0
+    smallest_root = 1 / np.abs(inverses).max() if model.noncausal else 1.0
     normal_llf = -residuals.size / 2 * (math.log(2 * math.pi * residuals.var() + 1e-300) + 1)
     stable_llf = Likelihood.value(model, point)  # of the same residuals, without the noncausal term
     raised = {
@@ -162,8 +165,8 @@ def _flags(maxima: Maxima) -> Flags:
         Flag.CLOSE_ORDERS: any(best.value - rival < CLOSE for rival in rivals),
         Flag.ROOT_NEAR_ZERO: bool(rivals) and smallest_root < 2 / math.sqrt(max(residuals.size, 400)),
         Flag.UNIT_ROOT: model.at_unit_root(point),
-        Flag.SCALE_COLLAPSED: math.exp(point[LOG_SCALE]) < _COLLAPSED * np.quantile(np.abs(residuals), 0.9)
-        and point[ALPHA] <= ALPHA_FLOOR,
+        Flag.SCALE_COLLAPSED: point[ALPHA] <= ALPHA_FLOOR
+        and math.exp(point[LOG_SCALE]) < _COLLAPSED * np.quantile(np.abs(residuals), 0.9),
     }
     return tuple(flag for flag, applies in raised.items() if applies)
 
@@ -191,11 +194,14 @@ def estimate_from(
         plug_in, cov = covariances(maxima, params, held)
     errors = np.sqrt(cov.diagonal())
     errors[[0, -1]] = np.sqrt(plug_in.diagonal()[[0, -1]])
-    alpha, beta = params[ALPHA], params[BETA]
+    alpha, beta, inverses = params[ALPHA], params[BETA], inverse_roots(params[likelihood.lags])
     flags = shape_flags(alpha, beta, alpha_free=not held[ALPHA], beta_free=not held[BETA])
-    flags += near_boundary(alpha, beta, cov.diagonal()[ALPHA:LOG_SCALE]) + _flags(maxima)
+    flags += near_boundary(alpha, beta, cov.diagonal()[ALPHA:LOG_SCALE]) + _flags(maxima, inverses)
     llfs = {each: maxima.llf(each) for each in sorted(maxima.by_order)}
-    factors, bootstrap = Factors.of(params[likelihood.lags]), None
+    thetas = polynomial_of(inverses[np.abs(inverses) <= 1].tolist()) + polynomial_of(
+        inverses[np.abs(inverses) > 1].tolist()
+    )
+    bootstrap = None
     if not held[likelihood.lags].all():
         resampled, point = _resampled_model(maxima, params, held)
         bootstrap = Bootstrap(resampled, point, maxima.units, not held[0], errors, held, places, resampling)
@@ -208,7 +214,7 @@ def estimate_from(
         flags,
         tuple(name for name in model.names if name in fixed),
         noncausal_order=s,
-        thetas=np.append(factors.causal, factors.noncausal),
+        thetas=np.array(thetas),
         llf_by_noncausal_order=llfs,
         plug_in_const_se=float(errors[0]),
         plug_in_scale_se=float(errors[-1]),

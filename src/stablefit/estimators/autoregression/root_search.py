@@ -19,11 +19,13 @@ from stablefit.estimators.autoregression.likelihood import (
     Unfactored,
     Units,
     flip_of,
+    polynomial_of,
     reflections_of,
 )
 from stablefit.estimators.autoregression.starts import completed, heavy_tailed_phis
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE
 from stablefit.estimators.maximum_likelihood import highest, local_maximum, search, smoothed_start
+from stablefit.estimators.sparsity import median
 from stablefit.laws.autoregression import inverse_roots, noncausal_order
 from stablefit.laws.stable.standard import shift
 from stablefit.solvers.lad import solve_lad
@@ -87,7 +89,7 @@ def _vertices(model: Factored, point: Array, box: Array, rng: np.random.Generato
                 move = solve_lad(rows, residuals, weights=weights, start=move).coefficients
                 misfits, luck = np.abs(residuals - move @ rows), luck**0.7
             if not free[0]:  # LAD's constant misses the spike, so most rows keep the residuals that they had
-                move[0] -= np.median(move @ rows)
+                move[0] -= median(move @ rows)
             trial[free] += move
             yield np.clip(trial, box[0], box[1])
 
@@ -125,16 +127,12 @@ class RootSearch:
 
     def __init__(self, base: Factored, intercept: bool, orders: range) -> None:
         self.base, self.intercept, self.orders = base, intercept, orders
+        self.models = [replace(base, noncausal=s) for s in range(orders[-1] + 1)]
         self.found: dict[int, Maximum] = {}
 
-    def model(self, noncausal: int) -> Factored:
-        return replace(self.base, noncausal=noncausal)
-
-    def _start(self, flip: Flip) -> tuple[float, Array]:
-        """The point with these roots and McCulloch's law of its residuals, and its log-likelihood."""
-        model, reflections = self.model(len(flip[1])), reflections_of(np.array(flip[0]), np.array(flip[1]))
-        point = completed(model, reflections, self.intercept)
-        return model.value(point), point
+    def _start(self, flip: Flip) -> Array:
+        """The point with these roots, and McCulloch's law of its residuals."""
+        return completed(self.models[len(flip[1])], reflections_of(*flip), self.intercept)
 
     def _starts(self, inverses: Array) -> dict[int, list[Array]]:
         """A beam search over the flips. A complex pair flips together, or splits into two real roots."""
@@ -152,24 +150,27 @@ class RootSearch:
                     s = len(noncausal + turn)
                     if self.orders[0] - len(rest) <= s <= self.orders[-1]:  # else it leads to no wanted order
                         grown.setdefault(s, []).append((causal + stay, noncausal + turn))
-            for flips in grown.values():
+            for s, flips in grown.items():
                 if len(flips) > _BEAM:
-                    values = [-self._start((causal + rest, noncausal))[0] for causal, noncausal in flips]
+                    values = [-self.models[s].value(self._start((stay + rest, turn))) for stay, turn in flips]
                     flips[:] = [flips[i] for i in np.argsort(values)]
             beams = {s: flips[:_BEAM] for s, flips in grown.items()}
-        scored = {
-            s: sorted(map(self._start, flips), key=lambda start: -start[0]) for s, flips in beams.items()
+        starts = {s: list(map(self._start, flips)) for s, flips in beams.items()}
+        return {
+            s: sorted(points, key=self.models[s].value, reverse=True)[:_STARTS]
+            if len(points) > _STARTS
+            else points
+            for s, points in starts.items()
         }
-        return {s: [point for _, point in starts[:_STARTS]] for s, starts in scored.items()}
 
     def _maximise(self, noncausal: int, start: Array) -> Maximum:
-        model = self.model(noncausal)
+        model = self.models[noncausal]
         return local_maximum(
             model, start, model.box(start, intercept=self.intercept), steps=60, tolerance=1e-4
         )
 
     def _refine(self, noncausal: int, best: Maximum) -> Maximum:
-        model = self.model(noncausal)
+        model = self.models[noncausal]
         box = model.box(best.point, intercept=self.intercept)
         if best.point[ALPHA] < _ROUGH_BELOW:
             best = highest(best, self._maximise(noncausal, smoothed_start(model, best.point, box)))
@@ -205,7 +206,7 @@ class RootSearch:
         while pending and len(tried) < 4:
             inverses = inverse_roots(pending.pop(0))
             inverses = inverses / np.maximum(np.abs(inverses), 1) ** 2
-            polynomial = np.poly(inverses)
+            polynomial = np.array(polynomial_of(inverses.tolist()))
             if any(np.abs(polynomial - other).max() < _SAME_ROOTS for other in tried):
                 continue
             tried.append(polynomial)
@@ -214,13 +215,13 @@ class RootSearch:
                     self._climb(s, start)
             # The likelihood knows the roots better than least squares does. If it disagrees, flip again.
             if self.orders[-1]:
-                pending.append(self.model(self._best_order).phi(self.found[self._best_order].point))
+                pending.append(self.models[self._best_order].phi(self.found[self._best_order].point))
 
     def _try_heavy_tailed_starts(self) -> None:
         for phi in heavy_tailed_phis(self.base, self.orders, self.intercept):
             causal, noncausal = flip_of(phi)
             if noncausal.size in self.orders:
-                self._climb(noncausal.size, self._start((tuple(causal), tuple(noncausal)))[1])
+                self._climb(noncausal.size, self._start((tuple(causal), tuple(noncausal))))
 
     def _among_crowded_peaks(self, model: Factored, best: Maximum) -> Maximum:
         """A huge shock makes a narrow ridge, which curves in the reflections but is straight in phi."""
@@ -243,7 +244,7 @@ class RootSearch:
         top = self.found[self._best_order].value
         for s, maximum in self.found.items():
             if maximum.value > top - _CONTENDING:
-                point, model = self._refine(s, maximum).point, self.model(s)
+                point, model = self._refine(s, maximum).point, self.models[s]
                 box = model.box(point, intercept=self.intercept)
                 self.found[s] = search(model, point, box, constant=self.intercept)
                 if self.found[s].point[ALPHA] < CROWDED_BELOW:

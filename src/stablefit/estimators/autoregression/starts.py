@@ -9,6 +9,7 @@ import scipy
 from stablefit.estimators.autoregression.likelihood import LARGEST_REFLECTION, Factored
 from stablefit.estimators.law.mle_search import starting_law
 from stablefit.estimators.maximum_likelihood import highest
+from stablefit.estimators.sparsity import median
 from stablefit.models.design import typical_size
 from stablefit.models.model import ALPHA_FLOOR
 from stablefit.solvers.lad import solve_lad
@@ -39,7 +40,7 @@ def reweighted_lad(rows: Array, y: Array, sizes: Array) -> Array:
     coefficients = solve_lad(rows, y, weights=1 / (1 + sizes)).coefficients
     for error in 0.03 * 0.15 ** np.arange(_MOST_STEPS):
         misfits = np.abs(y - coefficients @ rows)
-        noise = np.median(misfits) + 1e-12
+        noise = median(misfits) + 1e-12
         if error * sizes.max() < 0.03 * noise:
             break
         weights = 1 / (noise + misfits + error * sizes)

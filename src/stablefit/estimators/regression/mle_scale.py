@@ -46,6 +46,9 @@ class ScaleLikelihood(Likelihood):
         """Each divided by exp(z'g)."""
         return (self.y - theta[: len(self.design)] @ self.design) * np.exp(-self._log_spread(theta))
 
+    def log_densities(self, theta: Array) -> Array:
+        return Likelihood(self.residuals(theta), self.design[:0], self.s1).log_densities(theta[ALPHA:])
+
     def value(self, theta: Array) -> float:
         return super().value(theta) - float(self._log_spread(theta).sum())
 
@@ -57,10 +60,9 @@ class ScaleLikelihood(Likelihood):
         k, Z, log_spread = len(self.design), self.scale_design, self._log_spread(theta)
         r, X = self.residuals(theta), self.design * np.exp(-log_spread)
         at_zero = np.append(np.zeros(k + len(Z)), theta[ALPHA:])
-        value, gradient, hessian = Likelihood(r, np.vstack([X, Z * r])).derivatives(at_zero)
-        u, shift = self._standardise(theta)
-        terms = fast.log_density(u + shift[0], *theta[ALPHA:LOG_SCALE], derivatives=True)
-        weighted = Z * terms[fast.U] * math.exp(-theta[LOG_SCALE])
+        linear = Likelihood(r, np.vstack([X, Z * r]), self.s1)
+        value, gradient, hessian = linear.derivatives(at_zero)
+        weighted = Z * linear.terms(at_zero, True)[0][fast.U] * math.exp(-theta[LOG_SCALE])
         gradient[k:ALPHA] -= Z.sum(axis=1)
         hessian[k:ALPHA, k:ALPHA] += (weighted * r) @ Z.T
         hessian[k:ALPHA, :k] += weighted @ X.T
