@@ -499,7 +499,8 @@ deviations:
       paper itself suspects the minimisation, and does not name its solver. With the defaults of R's `optim`, started from
       least squares, the search stops short in the few samples with the largest shocks, and those few make the SD. That
       gives SDs like the printed ones. But they are so erratic that almost any large number would fit, so none counts as
-      explained. The printed biases are within their own Monte Carlo errors, which these SDs make wide.
+      explained. A single extreme sample can give even an exact fit such an SD for a slope, so the case rests mainly on
+      the intercepts. The printed biases are within their own Monte Carlo errors, which these SDs make wide.
     evidence: [solver]
     explains: # for each estimator, the same criterion by Nelder-Mead must give the print, and the limit confirm ours
       - table: table1

@@ -157,7 +157,7 @@ def test_the_obstacle_foretells_what_a_larger_study_finds(statistic, theirs, kin
     assert judge(ours(x, statistic, "normal"), number).verdict == later
 
 
-def test_obstacles_that_no_replications_remove(rng):
+def test_each_other_obstacle_is_told_apart(rng):
     x, wild = rng.normal(size=2000), Stable(0.5).rvs(2000, rng)
     by_draw = ours(x + np.tile(rng.normal(0, 0.5, 20), 100), "bias", cell={"regressors.fixed": 20})
     cases = [
@@ -165,6 +165,7 @@ def test_obstacles_that_no_replications_remove(rng):
         ("rounding", Ours(Value({}, "", "", "se", 0.0014)), Printed.parse("0.001")),
         ("heavy_tails", ours(wild, "sd", 0.5), printed(wild, "sd")),
         ("heavy_tails", ours(wild, "bias", 0.5), Printed(0, 0.1, 2000, sd=wild.std() / 100)),
+        ("unsure_tails", ours(wild, "sd"), printed(wild, "sd")),
         ("regressors", by_draw, Printed(0.1, 1e-3, 2000)),
         ("single_draw", ours(x, "median"), Printed(0.5, 0.01, 1)),
         ("no_test", ours(np.sign(x), "max"), Printed(1, 0.01, 2000)),

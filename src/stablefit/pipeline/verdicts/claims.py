@@ -184,11 +184,14 @@ def _needs(lower: float, upper: float) -> str:
     return f"above {lower:g}" if math.isinf(upper) else f"between {lower:g} and {upper:g}"
 
 
-def _obstacle(undecided: Sequence[Case]) -> str:
+def _obstacle(undecided: Sequence[Case], run: Run) -> str:
     """As a key of `OBSTACLES`. One case that cannot be settled keeps the claim from holding."""
     if any(case.se == 0 or case.gap not in ("", _TOO_FEW) for case in undecided):
         return "no_test"
-    return "heavy_tails" if any(math.isnan(case.se) and not case.gap for case in undecided) else "our_noise"
+    theories = [run.theory(case.fields) for case in undecided if math.isnan(case.se) and not case.gap]
+    if not theories:
+        return "our_noise"
+    return "heavy_tails" if any(isinstance(each, int | float) for each in theories) else "unsure_tails"
 
 
 def judge_claim(name: str, claim: Claim, run: Run) -> dict[str, Any]:
@@ -215,7 +218,7 @@ def judge_claim(name: str, claim: Claim, run: Run) -> dict[str, Any]:
         "text": claim.text,
         "place": claim.place,
         "verdict": verdict,
-        "obstacle": _obstacle(undecided) if verdict == "inconclusive" else "",
+        "obstacle": _obstacle(undecided, run) if verdict == "inconclusive" else "",
         "quantity": quantity,
         "value": worst.value,
         "se": worst.se,

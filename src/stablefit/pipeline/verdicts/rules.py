@@ -39,6 +39,11 @@ OBSTACLES = {
         True,
         "Without the error of our own study the test would decide, so more replications could settle it.",
     ),
+    "unsure_tails": Obstacle(
+        "Tails that look heavy",
+        True,
+        "The tails look too heavy for a usable error, but more replications may show that they are not.",
+    ),
     "print_noise": Obstacle(
         "The paper's Monte Carlo error",
         False,
@@ -48,9 +53,9 @@ OBSTACLES = {
         "Too few printed digits", False, "The rounding of the printed number keeps its band too wide."
     ),
     "heavy_tails": Obstacle(
-        "Heavy tails",
+        "Tails known to be heavy",
         False,
-        "A few extreme samples make this figure, so it differs wildly from one study to the next.",
+        "By theory a few extreme samples make this figure, so it differs wildly between studies.",
     ),
     "regressors": Obstacle(
         "Unpublished regressors",
@@ -332,16 +337,19 @@ def obstacle(ours: Ours, printed: Printed, yardstick: Yardstick | None = None) -
         return "rounding"
     if printed.replications == 1:
         return "single_draw"
+    limit = judge(ours, printed, yardstick, endless=True)
+    if not limit.band.test:
+        return "our_noise" if value.replications < FEWEST else "no_test"
     moment = "sd" if value.statistic in ("min", "max") else value.statistic
     heavy = estimates is not None and not estimates.has_variance(moment)
-    limit = judge(ours, printed, yardstick, endless=True)
     erratic = heavy and moment in ("mean", "bias")  # then our own centre is too unsure to foretell a miss
     if limit.verdict == "agrees" or (limit.verdict == "differs" and not erratic):
         return "our_noise"
-    if not limit.band.test:
-        return "our_noise" if value.replications < FEWEST else "no_test"
+    if heavy and estimates and estimates.theory is not None:
+        return "heavy_tails"
+    wide = too_wide(limit.band, ours, printed)
+    if heavy and not (wide and math.isfinite(limit.band.se)):  # a printed SD may be what keeps it wide
+        return "unsure_tails"
     if not too_wide(judge(ours, printed._replace(unit=0), yardstick, endless=True).band, ours, printed):
         return "rounding"
-    if heavy:
-        return "heavy_tails"
     return "regressors" if limit.band.design_share > 0.5 else "print_noise"

@@ -194,19 +194,6 @@ class Ours:
         return self._draw_tests.get(divisor)
 
 
-def _theory(fields: Where, rules: Sequence[TailRule]) -> tails.Theory:
-    """By the first rule that fits. One that multiplies the noise's index needs noise with power tails."""
-    law = fields.get("noise.law")
-    for rule in rules:
-        if not matches(fields, rule.where):
-            continue
-        if rule.times_alpha is None:
-            return rule.index
-        if law == "pareto" or (law == "stable" and fields["noise.alpha"] < 2):
-            return rule.times_alpha * fields["noise.alpha"]
-    return None
-
-
 class Run:
     """Looks up values by their fields.
 
@@ -242,6 +229,18 @@ class Run:
         other = Run(sources, tails=self._tails)
         other._fits, other._estimates = self._fits, self._estimates
         return other
+
+    def theory(self, fields: Where) -> tails.Theory:
+        """By the first rule that fits. One that multiplies the noise's index needs noise with power tails."""
+        law = fields.get("noise.law")
+        for rule in self._tails:
+            if not matches(fields, rule.where):
+                continue
+            if rule.times_alpha is None:
+                return rule.index
+            if law == "pareto" or (law == "stable" and fields["noise.alpha"] < 2):
+                return rule.times_alpha * fields["noise.alpha"]
+        return None
 
     def _values(self, selector: Where) -> list[Value]:
         design = {key: want for key, want in selector.items() if key not in ("source", *NAMES)}
@@ -281,7 +280,7 @@ class Run:
                 column[kept],
                 fits.numbers[kept],
                 self._truth(value),
-                _theory(value.fields, self._tails),
+                self.theory(value.fields),
             )
         return self._estimates[*key, value.parameter]
 
