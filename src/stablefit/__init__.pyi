@@ -1,6 +1,6 @@
 # The public names. Type checkers read this file, and lazy_loader does.
 
-from .data.series import read_table as read_table
+from .data.reader import read_table as read_table
 from .display.comparison import compare_fits as compare_fits
 from .display.table import Summary as Summary
 from .errors import FitWarning as FitWarning

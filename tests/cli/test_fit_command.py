@@ -12,14 +12,14 @@ from scipy import stats
 
 import stablefit as sf
 from stablefit.cli import terminal
-from stablefit.cli.formulas import formula_columns
+from stablefit.cli.fit_flags import in_flags
 from stablefit.cli.main import main
-from stablefit.cli.messages import in_flags
+from stablefit.cli.task import formula_columns
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.catalogue import methods_of
 from stablefit.inference.goodness import anderson_darling
 
 Y = ("--column", "y")
-pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 
 
 def same(record, fit):
@@ -156,17 +156,39 @@ def test_warnings_name_flags_and_the_datas_come_too(fit, table):
 
 
 @pytest.mark.parametrize(
-    ("message", "respelled"),
+    ("keyword", "flag"),
     [
-        ("lower the order, or pass noncausal=0", "lower the order, or pass --noncausal 0"),
-        ("pass method='rank' with scores='wilcoxon'.", "pass --method rank with --scores wilcoxon."),
-        ("pass fixed={'noise.alpha': 1} or intercept=False", "pass --fixed noise.alpha=1 or --no-intercept"),
-        ("hold_back must be at least 2", "--hold-back must be at least 2"),
-        ("the noise's spread varies with 'trim=1'", "the noise's spread varies with 'trim=1'"),
+        (Keyword("noncausal", 0), "--noncausal 0"),
+        (Keyword("scale_on", ...), "--scale-on"),
+        (Keyword("fixed", {"noise.alpha": 1}), "--fixed noise.alpha=1"),
+        (Keyword("intercept", False), "--no-intercept"),
+        (Keyword("where", {"ticker": "$(A B)"}), "--where 'ticker=$(A B)'"),
+        (Keyword("paths", 3), "paths=3"),
     ],
 )
-def test_keywords_become_flags(message, respelled):
-    assert in_flags(message) == respelled
+def test_keywords_become_flags_and_other_words_stay(keyword, flag):
+    assert in_flags(Message("the column trim=1 needs ", keyword)) == f"the column trim=1 needs {flag}"
+
+
+def test_the_readers_messages_name_flags(fit, table):
+    long = pd.concat({"A": table[["y"]], "B": 2 * table[["y"]]}, names=["ticker"]).reset_index("ticker")
+    assert "--where ticker=A, or fit each with --by ticker" in fit(*Y, "--ar", "1", status=2, data=long)
+    assert "choose a column with --column;" in fit(status=2)
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_forecast_takes_future_regressors_from_the_last_rows(fit, table, dated):
+    data = table[["y", "w"]].assign(y=table["y"][:-3])
+    data = data if dated else data.reset_index(drop=True)
+    flags = (*Y, "--ar", "1", "--exog", "w", "--transform", "w=log-returns", "--method", "lttad", "--json")
+    changes = np.log(table[["w"]]).diff()
+    past = sf.fit_ar(table["y"][1:-3], 1, exog=changes[1:-3], method="lttad")
+    expected = past.forecast(3, exog=changes[-3:])
+    rows = fit(*flags, "--forecast", "3", data=data)["forecast"]
+    assert pd.DataFrame(rows)[list(expected)].to_numpy() == pytest.approx(expected.to_numpy())
+    assert "but 3 follow row 148" in fit(*flags, "--forecast", "4", data=data, status=2)
+    if dated:
+        assert fit(*flags, "--forecast", "3", "--to", table.index[-4].date())["forecast"] == rows
 
 
 @pytest.mark.parametrize(
@@ -250,8 +272,8 @@ def test_the_version(capsys):
     assert capsys.readouterr().out == f"stablefit {sf.__version__}\n"
 
 
-def test_parsing_the_arguments_loads_no_numerics():
-    code = "import sys, stablefit.cli.main as m; m.build_parser(); sys.exit('numpy' in sys.modules)"
+def test_parsing_the_arguments_loads_no_tables():
+    code = "import sys, stablefit.cli.main as m; m.build_parser(); sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

@@ -1,5 +1,6 @@
 import html
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -7,7 +8,8 @@ import pytest
 from scipy import stats
 
 import stablefit as sf
-from stablefit.cli.report import law_plots, series_plots, write
+from stablefit.display import document
+from stablefit.inference import misfit
 
 NAME = "<b>a&$b$</b>"
 
@@ -15,7 +17,7 @@ NAME = "<b>a&$b$</b>"
 @pytest.fixture
 def page(fit, tmp_path, monkeypatch):
     """The JSON and the page of one run, without its pictures."""
-    monkeypatch.setattr(write, "_image", lambda plot, inches: "")
+    monkeypatch.setattr(document, "_image", lambda plot, inches: "")
 
     def run(*arguments, **keywords):
         record = fit(*arguments, "--json", "--report", tmp_path / "out.html", **keywords)
@@ -30,6 +32,11 @@ def first_table(page):
     header, *body = (
         [html.unescape(cell) for cell in re.findall(r"<t[hd][^>]*>(.*?)</t", row)] for row in rows
     )
+    for above, row in pairwise(body):  # a standard error under its estimate
+        if not row[0]:
+            above[1:] = [
+                f"{value} {error}".replace("(-)", "") for value, error in zip(above[1:], row[1:], strict=True)
+            ]
     return {row[0]: dict(zip(header[1:], row[1:], strict=True)) for row in body}
 
 
@@ -57,7 +64,7 @@ def test_each_series_cells_are_its_own(page):
 def test_one_fits_cells(page):
     record, text = page("--column", "noise")
     for name, cells in first_table(text).items():
-        shown = [float(cells[heading]) for heading in ("Estimate", "Lower", "Upper")]
+        shown = [float(cells[heading]) for heading in ("coef", "[0.025", "0.975]")]
         assert shown == pytest.approx([record["params"][name], *record["conf_int"][name]], rel=1e-4)
     assert "no sign that the volatility clusters" in text and 'class="failure"' not in text
 
@@ -75,7 +82,7 @@ def test_names_stay_text_in_the_page_and_its_pictures(fit, tmp_path):
     assert NAME not in page and "&lt;b&gt;a&amp;$b$" in page and "data:image/png" in page
 
 
-def test_a_pdf_is_a_pdf(fit, tmp_path):
+def test_a_pdf_embeds_its_fonts(fit, tmp_path):
     fit(
         "--column",
         NAME,
@@ -88,12 +95,13 @@ def test_a_pdf_is_a_pdf(fit, tmp_path):
         "--report",
         tmp_path / "out.PDF",
     )
-    assert (tmp_path / "out.PDF").read_bytes().startswith(b"%PDF-")
+    content = (tmp_path / "out.PDF").read_bytes()
+    assert content.startswith(b"%PDF-") and b"/FontFile2" in content and b"/Type3" not in content
 
 
 @pytest.mark.parametrize("size", [30, 1000])
 def test_the_band_holds_all_the_points_in_most_samples(rng, size):
-    lower, upper = law_plots.quantile_band(stats.uniform, np.arange(size), size)
+    lower, upper = misfit.quantile_band(stats.uniform, np.arange(size), size)
     samples = np.sort(rng.random((2000, size)))
     assert 0.92 < np.mean(np.all((lower <= samples) & (samples <= upper), axis=1)) < 0.975
 
@@ -102,9 +110,9 @@ def test_plots_seldom_blame_a_true_model_and_do_blame_a_wrong_one(rng):
     law, x = sf.Stable(1.5), rng.normal(size=500)
 
     def failures(noise):
-        plots = [law_plots.density(noise, law, ""), law_plots.tail(noise, {"": law}, -1)]
-        plots += [*series_plots.correlograms(noise, ""), series_plots.residuals_against_fitted(x, noise)]
-        return [bool(plot.failure) for plot in plots]
+        edges = law.ppf(np.linspace(0.001, 0.999, 16))
+        found = [misfit.in_bins(noise, law, edges), misfit.in_tail(noise, law, -1), misfit.in_time(noise)]
+        return [bool(each) for each in [*found, misfit.in_residuals(noise, x)]]
 
     assert np.mean([failures(law.rvs(500, rng)) for _ in range(50)]) < 0.025
     assert all(failures(5 * np.exp(x) * np.repeat(law.rvs(100, rng), 5)))

@@ -11,11 +11,10 @@ import pandas as pd
 import pytest
 
 from stablefit.data import sheets
-from stablefit.data.codes import announced_codes, suspected_codes
 from stablefit.data.layout import SheetGrid
-from stablefit.data.reader import Reader
+from stablefit.data.numbers import announced_codes, suspected_codes
+from stablefit.data.reader import Reader, read_series, read_table
 from stablefit.data.request import Request
-from stablefit.data.series import read_series, read_table
 from stablefit.errors import DataError, FitWarning
 
 STEPS = 0.01 * np.random.default_rng(20).normal(size=(60, 2)) + 0.01
@@ -194,7 +193,7 @@ def test_series_with_their_own_dates_are_joined(read, heading):
 def test_other_layouts_of_two_calendars(read):
     assert is_clean(read(two_calendars("market,date,fund,date", slice(None, None, -1))))
     assert is_clean(read(two_calendars("fund,,market,\nDate,PX_LAST,Date,PX_LAST")))
-    assert "--date-column a" in read(two_calendars("a,fund,b,market")).warnings[0]
+    assert "date_column: a" in read(two_calendars("a,fund,b,market")).warnings[0]
     assert "row by row" in read(two_calendars("a,fund,b,market"), date_column="none").warnings[0]
 
 
@@ -222,7 +221,7 @@ def test_two_digit_years_in_a_shuffled_file(read):
 
 def test_a_year_that_may_come_first_is_refused(read):
     content = dated(DAYS.strftime("%y-%m-%d"))
-    with pytest.raises(DataError, match="--dates ymd"):
+    with pytest.raises(DataError, match="dates: ymd"):
         read(content)
     assert is_clean(read(content, dates="ymd"))
 
@@ -252,7 +251,7 @@ LONG = PRICES.rename_axis(columns="ticker").stack().rename("close").to_csv()
 
 
 def test_long_form(read, tmp_path):
-    with pytest.raises(DataError, match=r"'date' is repeated.*--where ticker=fund.*--by ticker"):
+    with pytest.raises(DataError, match=r"'date' is repeated.*where: {'ticker': 'fund'}`$"):
         read(LONG, column="close", on=[])
     assert np.allclose(
         read(LONG, column="close", on=[], where={"ticker": "MARKET"}).table["close"], RETURNS[:, 1]
@@ -304,7 +303,7 @@ def test_a_stray_word_is_no_category(read):
 
 def test_an_unannounced_code_warns_until_it_is_named(read):
     content = CSV + "2021-03-29,-99.99,1\n2021-03-30,-99.99,gone\n"
-    assert "--na -99.99" in read(content, transform="none", on=[]).warnings[0]
+    assert "na: -99.99" in read(content, transform="none", on=[]).warnings[0]
     assert is_clean(read(content, na=["-99.99,gone"]))
 
 
@@ -341,7 +340,7 @@ def test_codes_are_suspected_and_heavy_tails_are_not(rng):
         (b'[{"fund": 1.5}]', "JSON"),
         (b"<!DOCTYPE html><p>404</p>", "web page"),
         (zipped(**{"content.xml": "x"}), "ods"),
-        (zipped(**{"a.csv": CSV, "b.csv": CSV}), "several files.*--sheet.*'a.csv'"),
+        (zipped(**{"a.csv": CSV, "b.csv": CSV}), "several files.*`sheet`.*'a.csv'"),
         (gzip.compress(CSV.encode())[:-20], "cut short"),
         (b"\1\2\0\0\3\4" * 50, "binary"),
     ],

@@ -6,7 +6,7 @@ import pytest
 from support import market_file
 
 from stablefit.data import sheets
-from stablefit.data.series import read_series
+from stablefit.data.reader import read_series
 from stablefit.errors import DataError
 
 DATES, VALUES = ["2020-01-02", "2020-01-13", "2020-02-03"], [1234.5, -2.25, 1000000.0]
@@ -67,15 +67,15 @@ def test_rows_are_sorted_cut_and_dropped_before_the_transform(tmp_path):
 @pytest.mark.parametrize(
     ("content", "spec", "message", "remedy"),
     [
-        ("Date,Close\n01/02/2020,1\n01/03/2020,2\n", {}, "ambiguous.*--dates", {"dates": "dmy"}),
-        ('Close\n"1,234"\n"2,345"\n', {}, "ambiguous.*--decimal", {"decimal": "point"}),
+        ("Date,Close\n01/02/2020,1\n01/03/2020,2\n", {}, "ambiguous.*dates: dmy", {"dates": "dmy"}),
+        ('Close\n"1,234"\n"2,345"\n', {}, "ambiguous.*decimal: point", {"decimal": "point"}),
         (CLEAN, {"column": "Open"}, "no column 'Open'.*'Date', 'Close'", {}),
         (CLEAN.replace("-2.25", "oops"), {}, "row 3: 'oops'", None),
         ("Close\n1\noops\n2\n", {}, "row 3: 'oops'", None),
         (
             CLEAN.replace("02-03", "01-02"),
             {"transform": "diff"},
-            "row 4.*'Date' is repeated.*--date-column",
+            "row 4.*'Date' is repeated.*date_column: none",
             {},
         ),
         (CLEAN.replace("02-03", "02-30"), {}, "row 4", None),
@@ -96,6 +96,7 @@ def test_the_size_limit(tmp_path, monkeypatch):
         read(tmp_path, CLEAN)
 
 
+@pytest.mark.slow
 def test_fuzzed_files_give_a_result_or_our_error(tmp_path, rng):
     pieces = [
         *'",;\t\n\r -./:e%()#\0é٣²',

@@ -1,33 +1,37 @@
 """`stablefit fit`: read a file, run the fits, and print and write what they found."""
 
 import argparse
+import json
 import os
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import lazy_loader
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stablefit.cli.messages import in_flags, naming_series
-from stablefit.cli.output import as_json, as_text
-from stablefit.cli.results import Outcome, Results, Risk, SeriesResult
-from stablefit.cli.tasks import Candidate, Task, task_of
+from stablefit.cli.fit_flags import in_flags
+from stablefit.cli.task import Task
 from stablefit.cli.terminal import ProgressLine
-from stablefit.data.reader import Reader, Selection
-from stablefit.data.series import naming
-from stablefit.errors import DataError, FitWarning
+from stablefit.data.reader import Reader, Selection, naming
+from stablefit.display.analysis import Analysis, Entry, SeriesFits
+from stablefit.errors import DataError, FitWarning, Message
+from stablefit.fitting.comparison import fit_families
+from stablefit.fitting.export import plain
 from stablefit.inference.goodness import tail_quantiles
 from stablefit.inference.tails import law_risk, sample_risk
 from stablefit.laws.base import Law
 from stablefit.util.progress import listening, steps
 from stablefit.util.threads import in_threads
 
+report = lazy_loader.load("stablefit.display.report", suppress_warning=True)  # it loads Matplotlib
+
+_in_readers_flags = partial(in_flags, start="--from", end="--to", columns="--column")
 _OTHER_FORMATS = (".csv", ".doc", ".docx", ".jpg", ".json", ".md", ".png", ".pptx", ".svg", ".tex", ".xlsx")
 
 
@@ -41,125 +45,173 @@ def _check_report(path: Path, data: str) -> None:
         raise ValueError(f"--report writes .html or .pdf, not {path.suffix}")
 
 
-def _outcome(task: Task, candidate: Candidate, table: pd.DataFrame, workers: int) -> Outcome:
-    arguments, fit = task.arguments, task.run(candidate, table, workers)
-    outcome = Outcome(candidate.label, fit, fit.to_dict())
-    if "risk" in task.extras:
-        outcome.quantiles = tail_quantiles(fit.noise_sample, fit.law)
-    if arguments.risk and not isinstance(fit.law, Law):
-        raise ValueError("--risk needs the far tails, which this family lacks under mel; use --method mle")
-    for level in arguments.risk:
-        outcome.risks.append(Risk(law_risk(fit.law, level), sample_risk(fit.noise_sample, level)))
-    if arguments.gof:
-        outcome.goodness = fit.goodness_of_fit(arguments.gof, arguments.seed, workers=workers)
-    return outcome
-
-
-def _add_forecasts(arguments: argparse.Namespace, result: SeriesResult) -> None:
-    """In the main thread, as only there can their warnings be caught safely."""
-    for outcome in result.outcomes:
-        autoregression: Any = outcome.fit
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", FitWarning)
-            try:
-                outcome.forecast = autoregression.forecast(arguments.forecast, random_state=arguments.seed)
-            except ValueError as error:
-                outcome.forecast_warnings.append(f"there is no forecast: {error}")
-        outcome.forecast_warnings += [str(each.message) for each in caught if each.category is FitWarning]
-
-
-def _read(task: Task, reader: Reader, selection: Selection) -> SeriesResult:
-    result = SeriesResult(selection.name)
+def _read(task: Task, reader: Reader, selection: Selection) -> SeriesFits:
+    arguments, result = task.arguments, SeriesFits(selection.name)
     try:
-        with naming(task.arguments.file):
-            result.reading = reader.read(selection)
-            missing = result.reading.skipped.get("missing values")
-            if missing and task.arguments.missing == "raise":
-                raise DataError(f"values are missing in {missing:,} of the rows; --missing drop skips those")
-        task.check(result.reading.table)
+        with naming(arguments.file):
+            reading = reader.read(selection)
+            result.account = list(map(_in_readers_flags, reading.account))
+            result.doubts = list(map(_in_readers_flags, reading.warnings))
+            if arguments.missing == "raise" and (count := reading.skipped.get("missing values")):
+                raise DataError(f"values are missing in {count:,} of the rows; --missing drop skips those")
+            if arguments.forecast and "exog" in task.option_columns:
+                result.future = task.data_options(reader.following(selection, reading))["exog"]
+                if len(result.future) < arguments.forecast:
+                    raise DataError(
+                        f"--forecast {arguments.forecast} needs a future value of --exog for each step, but "
+                        f"{len(result.future)} follow row {reading.rows[-1]}; add rows that hold them, and "
+                        f"leave {selection.name!r} empty there"
+                    )
+        task.check(reading.table)
     except ValueError as error:
-        result.failures[""] = str(error)
+        result.failures[""] = _in_readers_flags(error)
+        return result
+    result.table, result.transform = reading.table, reading.transforms[0]
+    if not isinstance(reading.table.index, pd.DatetimeIndex):
+        result.table = reading.table.set_axis(reading.rows)  # so that a warning names rows as the file does
     return result
 
 
-def _fit_series(task: Task, candidates: list[Candidate], workers: int, result: SeriesResult) -> None:
-    """A fit that fails is recorded, and the others go on."""
-    if result.reading is None or result.failures:
-        return
-    table = result.reading.table
-    if not isinstance(table.index, pd.DatetimeIndex):
-        table = table.set_axis(result.reading.rows)  # so that a warning names rows as the file does
-    for i in steps("Fit", len(candidates)) if task.compared() else [0]:
-        try:
-            with np.errstate(all="ignore"):
-                result.outcomes.append(_outcome(task, candidates[i], table, workers))
-        except (ValueError, ArithmeticError) as error:
-            label = candidates[i].label if task.compared() else ""
-            result.failures[label] = naming_series(in_flags(str(error)), table.columns[0]).rstrip(".")
-    if task.arguments.ar == "auto" and result.outcomes:
-        result.notes.append(f"The Gaussian AIC chose order {result.outcomes[0].record['order']}.")
-
-
-def _allowed_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _fit_all(task: Task, candidates: list[Candidate], series: list[SeriesResult]) -> None:
-    """The threads share the series, or the resamples of a single one. They change no result."""
-    workers = task.arguments.workers or _allowed_cores()
-    if len(series) == 1:
-        _fit_series(task, candidates, workers, series[0])
-    else:
-        queue = (series[i] for i in steps("Series", len(series)))
-        in_threads(partial(_fit_series, task, candidates, 1), queue, workers)
-
-
-def _read_all(task: Task) -> list[SeriesResult]:
-    with naming(task.arguments.file):
-        reader = Reader(task.arguments.file, task.request())
-        series = [_read(task, reader, selection) for selection in reader.selections()]
+def _read_all(task: Task) -> list[SeriesFits]:
+    try:
+        with naming(task.arguments.file):
+            reader = Reader(task.arguments.file, task.request())
+            selections = reader.selections()
+    except DataError as error:
+        raise DataError(_in_readers_flags(error)) from None
+    series = [_read(task, reader, selection) for selection in selections]
     del reader
     pa.default_memory_pool().release_unused()  # the file's text, before the fits need room
     return series
 
 
-@contextmanager
-def _showing_progress() -> Iterator[None]:
-    line = ProgressLine()
+def _entry(task: Task, label: str, fit: Any, workers: int) -> Entry:
+    arguments, entry = task.arguments, Entry(label, fit, fit.to_dict())
+    if task.model == "law":
+        entry.record["tail_quantiles"] = tail_quantiles(fit.noise_sample, fit.law)
+    if arguments.gof:
+        entry.record["goodness_of_fit"] = fit.goodness_of_fit(
+            arguments.gof, arguments.seed, workers=workers
+        )._asdict()
+    if arguments.risk and not isinstance(fit.law, Law):
+        raise ValueError("--risk needs the far tails, which this family lacks under mel; use --method mle")
+    for level in arguments.risk:
+        _, quantile, shortfall = sample_risk(fit.noise_sample, level)
+        of_data = {"empirical_quantile": quantile, "empirical_shortfall": shortfall}
+        entry.record.setdefault("risk", []).append(law_risk(fit.law, level)._asdict() | of_data)
+    return entry
+
+
+def _fit_series(task: Task, workers: int, result: SeriesFits) -> None:
+    """A fit that fails is recorded, and the others go on."""
+    if result.failures:
+        return
+    name = repr(result.table.columns[0])
+    for i in steps("Fit", len(task.candidates)) if task.compared else [0]:
+        candidate = task.candidates[i]
+        try:
+            with np.errstate(all="ignore"):
+                result.entries.append(
+                    _entry(task, candidate.label, task.run(candidate, result.table, workers), workers)
+                )
+        except (ValueError, ArithmeticError) as error:
+            result.failures[candidate.label if task.compared else ""] = in_flags(
+                error, x=name, y=name
+            ).rstrip(".")
+
+
+def _forecast(arguments: argparse.Namespace, entry: Entry, exog: pd.DataFrame | None) -> None:
+    """In the main thread, as only there can its warnings be caught safely."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FitWarning)
+        try:
+            entry.forecast = entry.fit.forecast(arguments.forecast, exog=exog, random_state=arguments.seed)
+            entry.record["forecast"] = entry.forecast_rows()
+        except ValueError as error:
+            entry.further_warnings.append(Message("there is no forecast: ", error))
+    entry.further_warnings += [Message(each.message) for each in caught if each.category is FitWarning]
+
+
+def _analyse(task: Task, series: list[SeriesFits]) -> Analysis:
+    """The threads share the series, or the resamples of a single one. They change no result."""
+    arguments = task.arguments
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if len(series) == 1:
+        _fit_series(task, arguments.workers or cores, series[0])
+    else:
+        queue = (series[i] for i in steps("Series", len(series)))
+        in_threads(partial(_fit_series, task, 1), queue, arguments.workers or cores)
+    for result in series if arguments.forecast else []:
+        for entry in result.entries:
+            _forecast(arguments, entry, result.future)
+    analysis = Analysis(series, len(series) > 1 or arguments.by is not None, task.compared, in_flags)
+    if not analysis.labelled():
+        cause = next(iter(series[0].failures.values()))
+        raise ValueError(
+            f"no series could be fitted; {series[0].name!r}: {cause}" if analysis.several else cause
+        )
+    return analysis
+
+
+def _keyed(records: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    return {key: {label: record.get(key) for label, record in records.items()} for key in ("params", "bse")}
+
+
+def _series_record(series: SeriesFits, compared: str | None) -> dict[str, Any]:
+    records = {
+        entry.label: entry.record | {"warnings": [*entry.record["warnings"], *entry.further_warnings]}
+        for entry in series.entries
+    }
+    if not records:
+        record: dict[str, Any] = {"error": "; ".join(series.failures.values())}
+    elif compared is None:
+        (record,) = records.values()
+    else:
+        first = series.entries[0].fit
+        record = {"method": first.method, compared: "all", "nobs": first.nobs, **_keyed(records)}
+        record["fits"] = [each | {compared: label} for label, each in records.items()]
+        if compared == "family":
+            record["best"] = series.best().label
+    record["warnings"] = [*series.cautions(), *record.get("warnings", [])]
+    record["data"] = [*series.account, *(f"Warning: {text}" for text in series.cautions())]
+    return record
+
+
+def _as_json(analysis: Analysis) -> str:
+    """One fit's object is its `to_dict()`, with the account of the data and what the flags added."""
+    records = {series.name: _series_record(series, analysis.compared) for series in analysis.series}
+    top = {**_keyed(records), "series": records} if analysis.several else next(iter(records.values()))
+    return json.dumps(plain(top), allow_nan=False)
+
+
+def _write_report(task: Task, analysis: Analysis) -> None:
+    if task.model == "law" and task.compared != "family":
+        for series in analysis.fitted()[: report.PLOTTED_SERIES]:
+            with suppress(ValueError):  # too few values for a likelihood
+                series.rivals = fit_families(series.table.iloc[:, 0])
+    path, file = task.arguments.report, task.arguments.file
     try:
-        with listening(line if sys.stderr.isatty() else None):
-            yield
-    finally:
-        line.clear()
+        report.write_report(path, "standard input" if file == "-" else Path(file).name, analysis)
+    except OSError as error:
+        raise ValueError(f"--report cannot write {str(path)!r}: {error.strerror}") from None
 
 
 def fit_file(arguments: argparse.Namespace) -> int:
-    if arguments.gof is not None and arguments.gof < 1:
-        raise ValueError("--gof needs one resample or more")
-    if arguments.seed < 0:
-        raise ValueError("--seed must not be negative")
     if arguments.report:
         _check_report(arguments.report, arguments.file)
-    task = task_of(arguments)
-    candidates, series = task.candidates(), _read_all(task)
-    with warnings.catch_warnings(), np.errstate(all="ignore"), _showing_progress():
-        warnings.simplefilter("ignore", FitWarning)  # the output lists them
-        _fit_all(task, candidates, series)
-        if arguments.forecast:
-            for result in series:
-                _add_forecasts(arguments, result)
-        results = Results(series, len(series) > 1 or arguments.by is not None, task.compared())
-        if not results.labelled():
-            cause = next(iter(series[0].failures.values()))
-            raise ValueError(
-                f"no series could be fitted; {series[0].name!r}: {cause}" if results.several else cause
-            )
-        text = as_json(results) if arguments.json else as_text(results)
+    task = Task(arguments)
+    series = _read_all(task)
+    with (
+        warnings.catch_warnings(action="ignore", category=FitWarning),  # the output lists them
+        np.errstate(all="ignore"),
+        closing(ProgressLine()) as line,
+        listening(line if sys.stderr.isatty() else None),
+    ):
+        analysis = _analyse(task, series)
+        text = _as_json(analysis) if arguments.json else analysis.as_text()
         try:
             if arguments.report:
-                from stablefit.cli.report.write import write_report
-
-                write_report(arguments.report, arguments.file, results)
+                _write_report(task, analysis)
         finally:
             print(text, flush=True)  # the fits are not lost if the report cannot be written
     return 0

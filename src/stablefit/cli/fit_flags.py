@@ -1,13 +1,40 @@
-"""The flags of `stablefit fit`. Those for the methods' options are in `method_flags`."""
+"""The flags of `stablefit fit`. Those for the methods' options come from the methods' own declarations."""
 
 import argparse
-from collections.abc import Callable
+import shlex
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-from stablefit.cli.method_flags import add_method_flags, methods_help
-from stablefit.data.names import split_names
+from stablefit.data.request import split_names
+from stablefit.errors import Keyword, spelled
+from stablefit.estimators.catalogue import METHODS, methods_of
+from stablefit.estimators.method import MODEL_OPTIONS
+from stablefit.estimators.options import Choice, Columns, Domain, Labels, NamedValues, Option, Switch
 
 _TRANSFORMS = ("none", "log", "diff", "returns", "log-returns")
+_OWN_FLAGS = (*MODEL_OPTIONS, "workers")
+READING = ("by", "na", "date_column", "dates", "decimal", "encoding", "sheet")  # as the reader names them
+# What stands for a name of the Python interface, where that is not the flag of the same name.
+_SPELLINGS = {
+    "order": "--ar",
+    "random_state": "--seed",
+    "steps": "--forecast",
+    "intercept": "--no-intercept",
+    "compare_laws": "--family all",
+    "goodness_of_fit": "--gof",
+    "fit_ar": "--ar",
+    "forecast": "--forecast",
+    "levels": "--risk",
+    "window": "--backtest",
+    "predict_interval": "Python's predict_interval",
+    "conf_int": "the table",
+    "x": "the series",
+    "y": "the series",
+    "X": "the table of regressors",
+}
 
 
 def _whole(least: int) -> Callable[[str], int]:
@@ -102,7 +129,7 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     add("--on", type=split_names, action="extend", metavar="A,B", help="a regression on these columns")
     add("--formula", help='a regression such as "y ~ x + C(group)"; its terms run as Python code')
     add("--ar", metavar="ORDER", help="an autoregression of this order, or auto")
-    model.add_argument("--method", default="mle", help=f"the estimator, by default mle: {methods_help()}")
+    model.add_argument("--method", default="mle", help=f"the estimator, by default mle: {_methods_help()}")
     model.add_argument("--no-intercept", action="store_true", help="leave out the constant")
 
 
@@ -110,7 +137,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add(
         "--gof",
-        type=int,
+        type=_whole(1),
         nargs="?",
         const=199,
         metavar="RESAMPLES",
@@ -124,7 +151,12 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         metavar="P,P",
         help="a law's quantiles and expected shortfalls at levels such as 0.01,0.05; 0.99 is an upper tail",
     )
-    add("--forecast", type=_whole(1), metavar="STEPS", help="forecast an autoregression")
+    add(
+        "--forecast",
+        type=_whole(1),
+        metavar="STEPS",
+        help="forecast an autoregression; the future values of --exog stand in the rows after the series",
+    )
     add("--json", action="store_true", help="print one JSON object instead of the summary")
     add(
         "--report",
@@ -132,7 +164,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write the findings, tables and plots to FILE.html or FILE.pdf",
     )
-    add("--seed", type=int, default=0, help="the seed of the bootstraps and simulations")
+    add("--seed", type=_whole(0), default=0, help="the seed of the bootstraps and simulations")
     add("--workers", type=_whole(1), metavar="K", help="the number of threads; by default, one for each core")
 
 
@@ -143,5 +175,122 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
     )
     _add_data(parser)
     _add_model(parser)
-    add_method_flags(parser)
+    _add_method_options(parser)
     _add_output(parser)
+
+
+@cache
+def _declared() -> dict[str, list[tuple[str, Option]]]:
+    """For each option that has a flag, the methods that take it, each with its declaration."""
+    found = defaultdict(list)
+    for method in METHODS:
+        for name, option in method.options().items():
+            if method.public and option.domain.metavar is not None and name not in _OWN_FLAGS:
+                found[name].append((f"{method.model} {method.name}", option))
+    return found
+
+
+def flag_of(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def domains() -> dict[str, Domain]:
+    """The options that have a flag."""
+    return {name: users[-1][1].domain for name, users in _declared().items()}
+
+
+def _parse(name: str, domain: Domain, text: str) -> Any:
+    if isinstance(domain, Choice):
+        text = next((word for word in domain.words if word.lower() == text.lower()), text)
+    try:
+        return domain.parse(text)
+    except ValueError:
+        needed = "NAME=VALUE, as in beta=0" if isinstance(domain, NamedValues) else domain.describe()
+        raise ValueError(f"{flag_of(name)} needs {needed}, not {text!r}") from None
+
+
+def _users(methods: list[str]) -> str:
+    """Such as "law: mle, mel; regression: mel". A model stands alone if all its methods are meant."""
+    parts = []
+    for model in dict.fromkeys(method.split()[0] for method in methods):
+        names = [method.split()[1] for method in methods if method.split()[0] == model]
+        every = len(names) == len(methods_of(model, public_only=True))
+        parts.append(model if every else f"{model}: {', '.join(names)}")
+    return "; ".join(parts)
+
+
+def _metavar(name: str, users: list[tuple[str, Option]]) -> str | None:
+    """Methods may offer different choices for one option."""
+    if not all(isinstance(option.domain, Choice) for _, option in users):
+        return users[-1][1].domain.metavar
+    words = [word for _, option in users for word in str(option.domain.metavar).strip("{}").split(",")]
+    if name == "family":
+        words.append("all")
+    return "{" + ",".join(dict.fromkeys(words)) + "}"
+
+
+def _methods_help() -> str:
+    models = dict.fromkeys(method.model for method in METHODS)
+    return "all; " + "; ".join(
+        f"{model}: {', '.join(methods_of(model, public_only=True))}" for model in models
+    )
+
+
+def _add_method_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("options of some methods").add_argument
+    for name, users in _declared().items():
+        by_help = defaultdict(list)
+        for method, option in users:
+            by_help[option.help].append(method)
+        meaning = "; ".join(f"{text} ({_users(methods)})" for text, methods in by_help.items())
+        domain, keywords = users[-1][1].domain, dict[str, Any](help=meaning.replace("%", "%%"))
+        if isinstance(domain, Switch):
+            add(flag_of(name), action="store_const", const=True, **keywords)
+        elif isinstance(domain, Columns):
+            add(flag_of(name), type=split_names, action="extend", metavar=domain.metavar, **keywords)
+        else:
+            action = "append" if isinstance(domain, NamedValues) else "store"
+            add(flag_of(name), action=action, metavar=_metavar(name, users), **keywords)
+
+
+def given_options(arguments: argparse.Namespace) -> tuple[dict[str, Any], dict[str, list[str]]]:
+    """The options that were given: those that are values, and those that name columns of the file."""
+    values, columns = {}, {}
+    for name, domain in domains().items():
+        value = getattr(arguments, name)
+        if value is None:
+            continue
+        if isinstance(domain, Columns):
+            if not value or (domain.metavar == "COLUMN" and len(value) > 1 + isinstance(domain, Labels)):
+                raise ValueError(f"{flag_of(name)} needs {domain.metavar}, named as in the file's heading")
+            columns[name] = value
+        elif isinstance(domain, NamedValues):
+            values[name] = _parse(name, domain, ",".join(value))
+        elif isinstance(domain, Switch):
+            values[name] = value
+        else:
+            values[name] = _parse(name, domain, value)
+    return values, columns
+
+
+def in_flags(message: str | Exception, **spellings: str) -> str:
+    """A message of the library, with flags in place of its keywords.
+
+    >>> from stablefit.errors import Message
+    >>> in_flags(Message("pass ", Keyword("cov_type", "HC"), " or ", Keyword("fixed", {"beta": 0})))
+    'pass --cov-type HC or --fixed beta=0'
+    """
+    alike = (*_declared(), *READING, "method", "missing", "where", "transform", "quantiles", "families")
+    flags = {name: flag_of(name) for name in alike} | _SPELLINGS | spellings
+
+    def spell(keyword: Keyword) -> str:
+        flag, value = flags.get(keyword.name), keyword.value
+        if flag is None or not keyword.has_value or isinstance(value, bool):
+            return flag or str(keyword)
+        if isinstance(value, Mapping):
+            value = [f"{name}={each}" for name, each in value.items()]
+        if isinstance(value, list | tuple):
+            value = ",".join(map(str, value))
+        return f"{flag} {shlex.quote(str(value))}"
+
+    return spelled(message, spell)

@@ -59,14 +59,15 @@ class ProgressLine:
         else:
             self._loops.pop(label, None)
         if not self._loops:
-            self.clear()
+            self.close()
         elif time.monotonic() >= self._next_time:
             self._next_time = time.monotonic() + _REDRAW_SECONDS
             text = "; ".join(self._loops.values())
             print(f"\r{text:{self._width}}", end="", file=sys.stderr, flush=True)
             self._width = max(self._width, len(text))
 
-    def clear(self) -> None:
+    def close(self) -> None:
+        """Clear the line."""
         if self._width:
             print(f"\r{'':{self._width}}\r", end="", file=sys.stderr, flush=True)
             self._width = 0

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from stablefit.data.account import Account
 from stablefit.data.dates import (
     as_duration,
     each_distinct,
@@ -20,9 +19,11 @@ from stablefit.data.dates import (
 )
 from stablefit.data.grids import Cells, Grid, as_text
 from stablefit.data.numbers import clean, is_missing
-from stablefit.errors import DataError
+from stablefit.data.request import Account
+from stablefit.errors import DataError, Keyword, Message
 from stablefit.util.arrays import Array
 
+FILE_ORDER = Keyword("date_column", "none")
 _PART_NAMES = {
     "year": "year|yr|yyyy|yy|jahr|année|annee|año|anno|ano",
     "quarter": "quarter|qtr|quartal|trimestre",
@@ -92,9 +93,8 @@ class Calendar:
         if faults.any():
             i = int(faults.argmax())
             written = ", ".join(f"{part} {column[i].as_py()!r}" for part, column in columns.items())
-            raise DataError(
-                f"row {cells.rows[i]}: {written} is no date; --date-column none ignores the dates"
-            )
+            fault = f"row {cells.rows[i]}: {written} is no date; "
+            raise DataError(Message(fault, FILE_ORDER, " ignores the dates"))
         return dates
 
 

@@ -13,9 +13,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stablefit.data.account import Account
 from stablefit.data.numbers import clean, is_missing
-from stablefit.errors import DataError
+from stablefit.data.request import Account
+from stablefit.errors import DataError, Keyword, Message
 from stablefit.util.arrays import Array, Integers
 
 # English first; then German, French, Spanish, Italian, Portuguese and Dutch.
@@ -57,10 +57,12 @@ _QUARTER = re.compile(r"\d{4}[- :]?q[1-4]$|q[1-4][- /]\d{4}$")
 _NAMED_MONTH = re.compile(r"(\d{1,4}[-/. ]*)?([^\W\d_]{3,})[-/., ]*(\d{1,4})(?:$|[-/, ])")
 _YEAR_AND_NAME = re.compile(r"\d{4}[- ]([a-z]{3,})$")
 _DATE_HEADING = re.compile(
-    r".*\b(?:dates?|datum|fecha|data|time|datetime|timestamp|day|month|year|period|yyyymm(?:dd)?)(?: ?\d+)?"
-    r"|(?:dates?|datum|fecha) .*"
+    r".*\b(?:dates?|datum|fecha|data|time|datetime|timestamp|day|month|year|period|quarter|qtr|y[mq]"
+    r"|yyyy(?:mm|mmdd|q))(?: ?\d+)?|(?:dates?|datum|fecha) .*"
 )
 _COMPACT = re.compile(r"(?:1[6-9]|20)\d\d(?:(?:0\d|1[0-2])(?:[0-3]\d)?)?")  # 2020, 202001 or 20200131
+_YEAR_AND_QUARTER = r"(?:1[6-9]|20)\d\d[1-4]"  # 18711
+_YEAR_DOT_PART = r"(?:1[6-9]|20)\d\d[.,](?:0[1-9]|1[0-2]|[1-9])"  # 1996.01
 _COMPACT_TIME = r"^((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d)([0-5]\d)([0-5]\d)?$"  # 20200131093000
 _SERIAL_DIGITS = 5  # a spreadsheet counts days from 30 December 1899
 _UNIX_TIME = r"^(?:\d{9,10}|\d{12,13})$"  # in seconds or in milliseconds
@@ -104,6 +106,8 @@ def looks_like_date(text: str, heading: str | None = None) -> bool:
     text = _plain(text)
     if re.match(r"\d{8}[t ]\d\d?:\d\d", text):
         return True
+    if heading is not None and re.fullmatch(f"{_YEAR_DOT_PART}|{_YEAR_AND_QUARTER}", text):
+        return suits_dates(heading) or (heading == "" and len(text) != 6)  # 1996.5 may be a price
     if not (text.isascii() and text.isdigit()):
         shapes = (_THREE_NUMBERS, _YEAR_FIRST, _MONTH_AND_YEAR, _QUARTER)
         return any(shape.match(text) for shape in shapes) or _named_month(text) is not None
@@ -233,6 +237,12 @@ def _in_order(days: pa.Array, order: str) -> Array:
     return from_fields(*each_distinct(days, lambda text: _read_day(text, order)).T)
 
 
+def _ambiguous(text: str, first: str, *orders: str) -> DataError:
+    remedies = [part for order in orders for part in (" or ", Keyword("dates", order))][1:]
+    doubt = f"the dates are ambiguous: {text!r} may begin with {first}. Settle it with "
+    return DataError(Message(doubt, *remedies))
+
+
 def _read_days(days: pa.Array, present: Array, rows: Integers, order: str | None) -> Array:
     """The one reading that fits every day that is `present`."""
     open_order = pc.match_substring_regex(pc.unique(days), r"^\W*(?:[a-z]+,? +)?\d\d?[-/.] ?\d\d?[-/.]")
@@ -244,19 +254,14 @@ def _read_days(days: pa.Array, present: Array, rows: Integers, order: str | None
     whole = [dates for dates, fault in zip(readings, faults, strict=True) if not fault.any()]
     if not whole:
         i = int(min(faults, key=np.count_nonzero).argmax())
-        raise DataError(f"row {rows[i]}: {days[i].as_py()[:60]!r} is no date, or --dates must set the order")
+        fault = f"row {rows[i]}: {days[i].as_py()[:60]!r} is no date, or "
+        raise DataError(Message(fault, Keyword("dates", ...), " must set the order"))
     if (unlike := (whole[0] != whole[-1]) & present).any():
-        raise DataError(
-            f"the dates are ambiguous: {days[int(unlike.argmax())].as_py()!r} may begin with day or month. "
-            "Settle it with --dates dmy or --dates mdy"
-        )
+        raise _ambiguous(days[int(unlike.argmax())].as_py(), "day or month", "dmy", "mdy")
     if len(orders) > 1 and not is_sorted(whole[0][present]):
         year_first = _in_order(days, "ymd")[present]
         if not np.isnat(year_first).any() and is_sorted(year_first):
-            raise DataError(
-                f"the dates are ambiguous: {days[int(present.argmax())].as_py()!r} may begin with the year. "
-                "Settle it with --dates ymd, dmy or mdy"
-            )
+            raise _ambiguous(days[int(present.argmax())].as_py(), "the year", "ymd", "dmy", "mdy")
     return whole[0]
 
 
@@ -290,11 +295,43 @@ def _machine_dates(cells: pa.Array) -> Array | None:
     return np.where(counts < 10**10, 10**6 * counts, 1000 * counts).astype("datetime64[us]")
 
 
+def _parts_of_years(texts: list[str]) -> tuple[Array, str] | None:
+    """Dates that are one number, as 1996.01, 1996.25 or 18711, and what follows the year in them.
+
+    One cell cannot tell, but the whole column does. None if these are no such dates.
+    """
+    if all(re.fullmatch(_YEAR_AND_QUARTER, text) for text in texts) and len({text[4] for text in texts}) > 1:
+        texts = [f"{text[:4]}.{text[4]}" for text in texts]  # a spreadsheet's days would end in any digit
+    if not all(re.fullmatch(r"[12]\d{3}(?:[.,]\d+)?", text) for text in texts) or max(map(len, texts)) == 4:
+        return None
+    years = np.array([int(text[:4]) for text in texts])
+    fractions = np.array([float(f"0.{text[5:]}0") for text in texts])
+    hundredths, written = (100 * fractions).round(6), np.array([float(text[5:] or 0) for text in texts])
+    if np.isin(hundredths, range(1, 13)).all():  # a number loses the last zero of 1996.10
+        months, part = hundredths, "month"
+    elif np.isin(written, range(1, 13)).all():
+        months, part = (3 * written - 2, "quarter") if written.max() <= 4 else (written, "month")
+    else:
+        months, part = (12 * fractions).round() + 1, "fraction of a year"
+        if np.abs(12 * fractions + 1 - months).max() > 0.07 or months.max() > 12:  # no months' beginnings
+            first, last = (from_fields(each, *np.ones((2, years.size), int)) for each in (years, years + 1))
+            return (first + (last - first) * fractions).astype("datetime64[s]").astype(first.dtype), part
+    return from_fields(years, months.astype(np.int64), np.ones_like(years)), part
+
+
 def parse_dates(cells: pa.Array, rows: Integers, order: str | None, account: Account) -> Array:
     """A column of dates, with NaT for the missing ones. `order` is "dmy", "mdy", "ymd" or unknown."""
     if pa.types.is_timestamp(cells.type):
         return _stored_dates(cells, account)
     cells = pc.utf8_trim_whitespace(cells.cast(pa.string()).fill_null(""))
+    if pc.any(pc.match_substring_regex(cells[:100], r"^\d{4}(?:[.,]\d+|[1-4])$")).as_py():
+        texts = [text for text in pc.unique(cells).to_pylist() if not is_missing(text)]
+        if found := _parts_of_years(texts):
+            account.notes.append(
+                f"Dates such as {max(texts[:9], key=len)} were read as a year and a {found[1]}."
+            )
+            known = dict(zip(texts, found[0], strict=True))
+            return each_distinct(cells, lambda text: known.get(text, NO_DATE))
     if len(cells) and re.match(_COMPACT_TIME, cells[0].as_py()):
         cells = pc.utf8_rtrim(pc.replace_substring_regex(cells, _COMPACT_TIME, r"\1 \2:\3:\4"), ":")
     if (dates := _machine_dates(pc.if_else(pc.equal(cells, ""), None, cells))) is not None:

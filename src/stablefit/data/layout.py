@@ -1,26 +1,53 @@
-"""Finding the table among a sheet's titles, headings, empty rows and footers."""
+"""Finding a file's table: its sheet, and its place among titles, headings, notes and footers."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from functools import cache, cached_property
+from itertools import islice, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stablefit.data.account import Account
-from stablefit.data.dates import looks_like_date, looks_like_time
-from stablefit.data.grids import Cells, Grid
-from stablefit.data.headings import Heading, has_repeats, join_rows, key
-from stablefit.data.numbers import is_missing, looks_numeric
-from stablefit.data.rows import PREVIEW, Row, Sheet
-from stablefit.errors import DataError
+from stablefit.data.dates import looks_like_date, looks_like_time, suits_dates
+from stablefit.data.grids import (
+    Cells,
+    FrameGrid,
+    Grid,
+    Heading,
+    feather_frame,
+    has_repeats,
+    join_rows,
+    key,
+    parquet_frame,
+    stata_frame,
+)
+from stablefit.data.numbers import UNCOMPUTED, is_missing, looks_numeric
+from stablefit.data.request import Account, listed
+from stablefit.data.sheets import PREVIEW, Row, Sheet, TextSheet, load, reading, xls_sheets, xlsx_sheets
+from stablefit.errors import DataError, Keyword, Message
+from stablefit.util.atomic import PathLike
 
 _TOTALS = ("total", "totals", "sum", "mean", "average")
 _PLAIN_DATE = pa.timestamp("us"), r"^\d[^:]{2}.*(?:\dZ?|[AP]M)$"
 _PLAIN_NUMBER = pa.float64(), r"^ *(?:[-+]?\.?\d(?:\S*\d)?|NA|NaN|nan)$"
 _NOT_A_LABEL = rf"(?i)^(?:#|\W*(?:{'|'.join(_TOTALS)})\W*$)"
-_HEADING_ROWS = 3  # at most, on either side of the main one
+_ROWS_ABOVE, _ROWS_BELOW = 8, 3  # of a heading, at most, on each side of its main row
+_LONGEST_PREVIEW = 100_000  # rows
+_FEWEST_ROWS = 5  # of numbers, in a sheet that is more than a read-me
+_WORKBOOKS = {
+    rb"PK\x03\x04": ("xlsx workbook", xlsx_sheets),
+    rb"\xd0\xcf\x11\xe0": ("xls workbook; it may need a password, or be another Office file", xls_sheets),
+}
+_FRAMES = {
+    rb"PAR1": ("Parquet file", parquet_frame),
+    rb"ARROW1|FEA1": ("Feather file", feather_frame),
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("Stata file", stata_frame),
+}
+
+Rows = list[list[str]]
 
 
 def _filled(row: Sequence[str]) -> int:
@@ -56,39 +83,101 @@ def _all_plain(cells: pa.Array, kind: pa.DataType, pattern: str) -> bool:
     return True
 
 
-def _heading_by_name(rows: list[list[str]], data: list[int], name: str) -> int | None:
-    """The first row that holds the name. A title that is the name alone gives way to a full heading."""
+def _preview(sheet: Sheet) -> list[Row]:
+    """The first rows; and more, until some hold data."""
+    source, rows = sheet.rows(), list[Row]()
+    while len(rows) < _LONGEST_PREVIEW and (more := list(islice(source, PREVIEW))):
+        rows += more
+        if (
+            len(list(islice((row for row in more if _is_data(row.cells)), _FEWEST_ROWS * 4)))
+            == _FEWEST_ROWS * 4
+        ):
+            break
+    return rows
+
+
+def _row_of_years(rows: Rows, data: list[int]) -> int | None:
+    """A row whose numbers are a run of years is a heading, if the columns below them hold no years."""
+
+    def is_year(cell: str) -> bool:
+        return bool(re.fullmatch(r"(?:1[89]|20)\d\d(?:\.0)?", cell.strip()))
+
+    for i in data[:-1]:
+        places = [j for j, cell in enumerate(rows[i]) if looks_numeric(cell)]
+        if len(places) < 2 or not all(is_year(rows[i][j]) for j in places) or looks_like_date(rows[i][0]):
+            continue
+        below = [is_year(cell) for k in data if k > i for j, cell in enumerate(rows[k]) if j in places]
+        near = all(abs(float(rows[i][j]) - float(rows[i][k])) <= 10 for j, k in pairwise(places))
+        first = not any(len(rows[k]) == len(rows[i]) and _filled(rows[k]) > 2 for k in data if k < i)
+        return i if near and first and 10 * sum(below) < len(below) else None
+    return None
+
+
+class _Body(NamedTuple):
+    """The rows of one table in a preview."""
+
+    after: int  # the last row of data before them
+    first: int
+    width: int  # how many cells are filled in most of them
+    size: int
+
+
+def _bodies(rows: Rows, data: list[int]) -> list[_Body]:
+    """An empty row and then words part two tables. One of a few rows is a preamble if a longer one follows,
+    so it comes last."""
+    runs = [[data[0]]]
+    for before, i in pairwise(data):
+        between = range(before + 1, i)
+        if any(not _filled(rows[k]) and _filled(rows[k + 1]) for k in between[:-1]):
+            runs.append([])
+        runs[-1].append(i)
+    bodies, after = [], -1
+    for run in runs:
+        # Details such as "Rows,60" may stand above a table whose own rows begin with a date or a number.
+        width = Counter(_filled(rows[i]) for i in run).most_common(1)[0][0]
+        labelled = 2 * sum(_starts_with_words(rows[i]) for i in run) > len(run)
+        wide = [i for i in run if _filled(rows[i]) >= min(width, 2) or looks_like_date(rows[i][0])]
+        first = next((i for i in wide if labelled or not _starts_with_words(rows[i])), run[0])
+        bodies.append(_Body(after, first, width, len(run)))
+        after = run[-1]
+    enough = min(30, max(body.size for body in bodies) / 2)
+    return sorted(bodies, key=lambda body: body.size < enough)
+
+
+def _heading_by_name(rows: Rows, data: list[int], bodies: list[_Body], name: str) -> int | None:
+    """The lowest full row that holds the name above a table. A title that is the name alone gives way to it.
+    Failing that, a heading with numbers in it may have passed for data."""
     found = [
         i
         for i, row in enumerate(rows[: data[-1]])
-        if key(name) in map(key, row) and not all(map(looks_numeric, row))
+        if key(name) in map(key, row) and not (i in data and all(map(looks_numeric, row)))
     ]
-    if not found:
-        return None
-    width = Counter(_filled(rows[i]) for i in data).most_common(1)[0][0]
-    full = [i for i in found if _filled(rows[i]) >= width and i not in data and i < data[len(data) // 2]]
-    if full and (_filled(rows[found[0]]) == 1 or _filled(rows[found[0]]) < width - 1):
-        return full[0]
-    return found[0]
+    for body in bodies:
+        if above := [i for i in found if body.after < i < body.first]:
+            full = [i for i in above if _filled(rows[i]) >= body.width and not _is_comment(rows[i])]
+            return full[-1] if full else max(reversed(above), key=lambda i: _filled(rows[i]))
+    return next(iter(found), None)
 
 
-def _first_data_row(rows: list[list[str]], data: list[int], width: int) -> int:
-    """Details such as "Rows,60" may stand above a table whose own rows begin with a date or a number."""
-    labelled = 2 * sum(_starts_with_words(rows[i]) for i in data) > len(data)
-    for i in data:
-        wide = _filled(rows[i]) >= min(width, 2) or looks_like_date(rows[i][0])
-        if wide and (labelled or not _starts_with_words(rows[i])):
-            return i
-    return data[0]
-
-
-def _heading_by_shape(rows: list[list[str]], first: int, width: int) -> int | None:
-    """The last full row of words above the data."""
+def _heading_by_shape(rows: Rows, body: _Body) -> int | None:
+    """The last full row of words above the data, unless that gives units or is one of several notes."""
+    first, width = body.first, body.width
     above = [
         i for i in range(first) if _filled(rows[i]) >= max(width - 1, 1) and not all(map(is_missing, rows[i]))
     ]
+    above = [i for i in above if not (looks_like_date(rows[i][0]) and _filled(rows[i]) == 1)]
     above = [i for i in above if not _is_data(rows[i])] or above
     if len(above) > 1 and width > 1:
+        gap = max((i for i in range(above[-1]) if not _filled(rows[i])), default=-1)
+        over_dates = [
+            i for i in above if i > gap and (is_missing(rows[i][0]) or suits_dates(key(rows[i][0])))
+        ]
+        if (
+            looks_like_date(rows[first][0], "date")
+            and over_dates
+            and over_dates[-1] < min(above[-1], first - 2)
+        ):
+            return next(i for i in over_dates if all(k in over_dates for k in range(i, over_dates[-1])))
         last = rows[above[-1]]
         tickers = width > 2 and key(last[0]) == "ticker" and key(rows[above[-2]][0]) == "price"  # yfinance
         units = above[-2] == above[-1] - 1 and _filled(rows[above[-2]]) > _filled(last)
@@ -98,48 +187,116 @@ def _heading_by_shape(rows: list[list[str]], first: int, width: int) -> int | No
 
 
 class SheetGrid(Grid):
-    """The first table of a text file or a worksheet."""
+    """A table of a text file or a worksheet: the one with the first `wanted` name, or else the first."""
 
     def __init__(self, sheet: Sheet, wanted: Sequence[str]) -> None:
         self.sheet, self.delimiter, self.typed = sheet, sheet.delimiter, sheet.typed
-        preview = list(islice(sheet.rows(), PREVIEW))
+        self._skipped: Counter[str] = Counter()
+        self._doubts: list[str] = []
+        preview = _preview(sheet)
         rows = [row.cells for row in preview]
         data = [i for i, row in enumerate(rows) if _is_data(row)]
         if not data:
             raise DataError("it holds no numbers")
-        top = _heading_by_name(rows, data, wanted[0]) if wanted else None
+        years = _row_of_years(rows, data)
+        data = [i for i in data if i != years]
+        bodies = _bodies(rows, data)
+        top = _heading_by_name(rows, data, bodies, wanted[0]) if wanted else None
         if top is None:
-            width = Counter(_filled(rows[i]) for i in data).most_common(1)[0][0]
-            first = _first_data_row(rows, data, width)
-            top = _heading_by_shape(rows, first, width)
+            top = _heading_by_shape(rows, bodies[0]) if years is None else years
         if top is None:
-            self.sample = [rows[i] for i in data if i >= first]
+            self._start = self._skipped["titles"] = bodies[0].first
+            self.sample = [rows[i] for i in data if i >= self._start]
             self.headings = [Heading(str(j + 1)) for j in range(max(map(len, self.sample)))]
-            self._start, self._titles = first, first
             self._heading_row: list[str] = []
         else:
             self.sample = [rows[i] for i in data if i > top]
-            self._read_heading(rows, top)
+            self._read_heading(preview, top, years)
+            self._skip_notes(rows)
+            self.sample = [rows[i] for i in data if i >= self._start] or self.sample
+            self._name_unheaded_columns()
         self._first_number = preview[self._start].number
         self.remarks = [(self.delimiter or " ").join(row) for row in rows[: self._start]]
+        if len(preview) >= PREVIEW:
+            self._sample_late_starts(len(preview), wanted)
 
-    def _read_heading(self, rows: list[list[str]], top: int) -> None:
-        upper = lower = top
-        while top - upper < _HEADING_ROWS and upper > 0 and self._continues_heading_above(rows, upper):
+    def _read_heading(self, preview: list[Row], top: int, years: int | None) -> None:
+        rows, upper, lower = [row.cells for row in preview], top, top
+        self._heading_row = [key(cell) for cell in rows[top]]
+        while top - upper < _ROWS_ABOVE and upper > 0 and self._continues_heading_above(rows, upper):
             upper -= 1
-        while lower - top < _HEADING_ROWS and self._continues_heading_below(rows[lower + 1], rows[top]):
+        while lower - top < _ROWS_BELOW and (
+            lower + 1 == years or self._continues_heading_below(rows[lower + 1], rows[top])
+        ):
             lower += 1
+        if self.delimiter == " ":
+            rows[top] = self._names_among_spaces(preview[top])
         self.headings = join_rows(rows[upper : lower + 1], top - upper)
-        self._start, self._titles, self._heading_row = lower + 1, upper, [key(cell) for cell in rows[top]]
-        self._name_unheaded_columns()
+        self._start, self._skipped["titles"] = lower + 1, upper
 
-    @staticmethod
-    def _continues_heading_above(rows: list[list[str]], upper: int) -> bool:
-        """The row above tells repeated names apart, or has a word over every column."""
+    def _names_among_spaces(self, heading: Row) -> list[str]:
+        """Where spaces part the columns, a heading may have more words than there are columns: a label of the
+        line, which ends in a colon, or names that have spaces of their own."""
+        assert isinstance(self.sheet, TextSheet)
+        width = max(map(len, self.sample[:_FEWEST_ROWS]))
+        if len(heading.cells) <= width:
+            return heading.cells
+        for names in (heading.cells, self.sheet.phrases(heading.number)):
+            if len(names) - (labelled := len(names) > width and names[0].endswith(":")) == width:
+                return names[labelled:]
+        if len(heading.cells) > max(map(len, self.sample)):
+            self._doubts.append(
+                f"The heading in row {heading.number} has {len(heading.cells)} words for {width} columns, "
+                "which took the first of them as names. If a name has spaces, put it in quotation marks."
+            )
+        return heading.cells
+
+    def _skip_notes(self, rows: Rows) -> None:
+        """Where the rows begin with dates, those before the first date are notes, such as "Decimals,3"."""
+        if (
+            2 * sum(looks_like_date(row[0], "date") for row in self.sample)
+            < len(self.sample) - 2 * _FEWEST_ROWS
+        ):
+            return
+        end, gap, valued = self._start, False, False
+        for i, row in enumerate(rows[self._start :], self._start):
+            if row and looks_like_date(row[0], "date"):
+                self._skipped["notes under the headings"], self._start = end - self._start, end
+                return
+            if _is_data(row) and not _starts_with_words(row):
+                return
+            if gap and _filled(row):  # numbers, a gap and words are a table of their own and the next one
+                return
+            gap, valued = valued and not _filled(row), valued or _is_data(row)
+            end = i + 1 if _filled(row[1:]) else end
+
+    def _sample_late_starts(self, seen: int, wanted: Sequence[str]) -> None:
+        """Add to the sample the first rows of the columns that have been empty so far."""
+        places = (
+            self._wanted_places(wanted)
+            if wanted
+            else [j for j, each in enumerate(self.headings) if each.name]
+        )
+        lacking = {j: _FEWEST_ROWS - len(self.examples(j)) for j in places}
+        if not (lacking := {j: count for j, count in lacking.items() if count > 0}):
+            return
+        missing = cache(is_missing)
+        for _, row in islice(self.sheet.rows(), seen, None):
+            filled = [j for j in lacking if j < len(row) and not missing(row[j])]
+            if filled and _is_data(row):
+                self.sample.append(row)
+                lacking = {j: count - (j in filled) for j, count in lacking.items() if count > (j in filled)}
+                if not lacking:
+                    return
+
+    def _continues_heading_above(self, rows: Rows, upper: int) -> bool:
+        """The row above tells repeated names apart, or has words over all the columns or over later ones."""
         above, row = rows[upper - 1], rows[upper]
-        if has_repeats(row):
+        if not _filled(above[1:]) or has_repeats(row):
             return _filled(above[1:]) > 0
-        return len(above) == len(row) and _filled(above[1:]) == len(row) - 1 > 0 and not _is_data(above)
+        return not _is_data(above) and (
+            not above[0].strip() or _filled(above[1:]) == len(above) - 1 == len(row) - 1
+        )
 
     def _continues_heading_below(self, row: list[str], main: list[str]) -> bool:
         """A row of tickers or of units has words where the table has numbers."""
@@ -148,9 +305,10 @@ class SheetGrid(Grid):
         words = [j for j, cell in enumerate(row) if not is_missing(cell)]
         over_numbers = sum(map(self.holds_numbers, words))
         over_dates = any(looks_like_date(cell) for j in words for cell in self.examples(j)[:1])
+        undated = is_missing(row[0]) and looks_like_date(self.sample[0][0])
         if any(looks_like_date(row[j]) for j in words):
             return False
-        return over_numbers >= 2 or over_dates or (over_numbers == 1 and has_repeats(main))
+        return over_numbers >= 2 or over_dates or (over_numbers == 1 and (has_repeats(main) or undated))
 
     def _name_unheaded_columns(self) -> None:
         """R's write.table gives no heading to the rows' names, and a space parts a date from its time."""
@@ -178,16 +336,17 @@ class SheetGrid(Grid):
         counted = all(map(str.isdecimal, names)) and names == sorted(names, key=int)
         return counted or (self.delimiter != " " and not any(map(looks_numeric, names)))
 
+    def _wanted_places(self, wanted: Sequence[str]) -> list[int]:
+        return [j for text in wanted for name in {text, *text.split(",")} for j in self.matches(name)]
+
     def count_numbers(self, wanted: Sequence[str]) -> int:
         """How many rows of the sample have a number in the first wanted column, or in any if none is."""
-        if not wanted:
-            return len(self.sample)
-        names = [wanted[0], *wanted[0].split(",")]
-        places = [j for name in names for j in self.matches(name)]
-        return max((sum(map(looks_numeric, self.examples(j))) for j in places), default=0)
+        counts = [sum(map(looks_numeric, self.examples(j))) for j in self._wanted_places(wanted[:1])]
+        return max(counts, default=0) if wanted else len(self.sample)
 
     def read(self, places: Sequence[int], dates: Sequence[int], account: Account) -> Cells:
-        account.skipped["titles"] += self._titles
+        account.skipped.update(self._skipped)
+        account.warnings += self._doubts
         return self._read_at_once(places, dates) or self._read_by_row(places, dates, account)
 
     def _read_at_once(self, places: Sequence[int], dates: Sequence[int]) -> Cells | None:
@@ -223,7 +382,7 @@ class SheetGrid(Grid):
     def _is_words(self, row: list[str], date: str | None, after_gap: bool) -> bool:
         """Whether the row is a title, a note or a total. `date` is its cell in the column of dates."""
         if date is not None:
-            if looks_like_date(date, "date"):
+            if looks_like_date(date, "date") or date == UNCOMPUTED:
                 return False
             return not (is_missing(date) and (_is_data(row) or all(map(is_missing, row))))
         if key(row[0]).rstrip(":") in _TOTALS:
@@ -232,7 +391,16 @@ class SheetGrid(Grid):
             return False
         if len(row) == len(self.headings) > 1 and any(cell.strip() and is_missing(cell) for cell in row):
             return False  # a label, and missing values
-        return after_gap or " " in row[0].strip()
+        return after_gap or " " in next(filter(None, map(str.strip, row)))
+
+    def _is_labels(self, row: list[str]) -> bool:
+        """Whether it has words only in the columns of words, as a row whose numbers are missing has."""
+        return len(self.headings) > 1 and self._worded >= {j for j, cell in enumerate(row) if cell.strip()}
+
+    @cached_property
+    def _worded(self) -> set[int]:
+        places = [j for j in range(len(self.headings)) if self.examples(j) and not self.holds_dates(j)]
+        return {j for j in places if 2 * sum(map(looks_numeric, self.examples(j))) < len(self.examples(j))}
 
     def _data_rows(self, dates: Sequence[int], account: Account) -> Iterator[Row]:
         """Rows of words wait in `pending`: they are a footer, unless data follow them."""
@@ -253,7 +421,10 @@ class SheetGrid(Grid):
                     continue
                 if date and looks_like_time(date) and not started:
                     account.skipped["without a date"] += 1
-                    account.notes.append(_undated_quote(row, date))
+                    account.notes.append(
+                        f"Row {row.number} has the time {date.strip()!r} in place of a date, as a quote of "
+                        "the day of the download has. It was skipped."
+                    )
                     started = True
                     continue
                 repeated = [key(cell) for cell in cells] == self._heading_row
@@ -268,6 +439,13 @@ class SheetGrid(Grid):
                 if self._is_words(cells, date, after_gap):
                     pending.append(row)
                     continue
+                if (
+                    pending
+                    and not (dates or after_gap)
+                    and all(self._is_labels(each.cells) for each in pending)
+                ):
+                    yield from pending
+                    pending.clear()
                 if pending and (started or not dates or any(_is_data(each.cells) for each in pending)):
                     text = " ".join(pending[0].cells)[:60]
                     raise DataError(f"row {pending[0].number}: {text!r} is not a row of data")
@@ -280,8 +458,55 @@ class SheetGrid(Grid):
         self.remarks += [(self.delimiter or " ").join(each.cells) for each in pending]
 
 
-def _undated_quote(row: Row, time: str) -> str:
-    return (
-        f"Row {row.number} has the time {time.strip()!r} in place of a date, as a quote of the day of the "
-        "download has. It was skipped."
-    )
+def _sheet_with_data(sheets: list[Sheet], wanted: Sequence[str]) -> SheetGrid:
+    """The first sheet that has numbers in the wanted columns. The words of those before it go with it."""
+    passed: list[SheetGrid] = []
+    words: list[str] = []
+    for sheet in sheets:
+        try:
+            grid = SheetGrid(sheet, wanted)
+        except DataError:
+            words += [" ".join(row.cells) for row in sheet.rows()]
+            continue
+        if grid.count_numbers(wanted) >= _FEWEST_ROWS:
+            grid.remarks += words
+            return grid
+        passed.append(grid)
+        if len(grid.sample) < _FEWEST_ROWS:
+            words += [" ".join(row.cells) for row in sheet.rows()]
+    if not passed:
+        raise DataError("it holds no numbers")
+    return max(passed, key=lambda grid: (grid.count_numbers(wanted), len(grid.sample)))
+
+
+def _workbook_grid(sheets: list[Sheet], name: str | None, wanted: Sequence[str], account: Account) -> Grid:
+    names = [sheet.name for sheet in sheets]
+    if name is not None:
+        found = [sheet for sheet in sheets if sheet.name == name]
+        found += [sheet for sheet in sheets if key(sheet.name) == key(name)]
+        if not found:
+            raise DataError(f"there is no sheet {name!r}; the sheets are {listed(names)}")
+        return SheetGrid(found[0], wanted)
+    grid = _sheet_with_data(sheets, wanted)
+    if len(sheets) > 1:
+        names.remove(grid.sheet.name)
+        others = f" names another: {listed(names, 8)}."
+        account.notes.append(Message(f"Read the sheet {grid.sheet.name!r}; ", Keyword("sheet", ...), others))
+    return grid
+
+
+def open_grid(
+    path: PathLike, wanted: Sequence[str], encoding: str | None, sheet: str | None, account: Account
+) -> Grid:
+    """The file's table. The `wanted` names help to find its sheet and its heading."""
+    content = load(path, sheet, account)
+    for signature, (kind, read_sheets) in _WORKBOOKS.items():
+        if re.match(signature, content):
+            with reading(kind):
+                sheets = read_sheets(content)
+            return _workbook_grid(sheets, sheet, wanted, account)
+    for signature, (kind, read_frame) in _FRAMES.items():
+        if re.match(signature, content):
+            with reading(kind):
+                return FrameGrid(read_frame(content))
+    return SheetGrid(TextSheet(content, encoding, account), wanted)

@@ -1,12 +1,47 @@
-"""What the reader is asked for, and what it returns."""
+"""What the reader is asked for, what it notes on its way, and what it returns.
 
+The command's parser imports this file, so it loads no library.
+"""
+
+from __future__ import annotations
+
+import csv
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
-from stablefit.util.arrays import Integers
+    from stablefit.util.arrays import Integers
+
+
+def split_names(text: str) -> list[str]:
+    """Names with commas between them. One that has a comma itself stands in quotation marks."""
+    return [name.strip() for name in next(csv.reader([text], skipinitialspace=True), [])]
+
+
+@dataclass
+class Account:
+    notes: list[str] = field(default_factory=list)  # sentences on what was decided
+    warnings: list[str] = field(default_factory=list)  # sentences on what the user should check
+    skipped: Counter[str] = field(default_factory=Counter)  # rows, by the reason
+
+    def copy(self) -> Account:
+        return Account(list(self.notes), list(self.warnings), Counter(self.skipped))
+
+    def reasons(self) -> str:
+        return ", ".join(f"{count:,} {reason}" for reason, count in self.skipped.items() if count) or "none"
+
+
+def listed(names: Sequence[str], most: int = 30) -> str:
+    """Names in quotation marks, for a message. Long ones lose their middle, if they then still differ."""
+    shown = [name if len(name) <= 80 else f"{name[:35]}...{name[-40:]}" for name in names[:most]]
+    if len(set(shown)) < len(set(names[:most])):
+        shown = [name[:1000] for name in names[:most]]
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(repr, shown)) + more
 
 
 @dataclass(frozen=True)
@@ -17,6 +52,7 @@ class Request:
     beside: Sequence[str] = ()  # read with each series; these may hold categories
     labels: Sequence[str] = ()  # those of `beside` that are categories whatever they hold
     by: str | None = None  # each of this column's values gives its own series
+    offers_by: bool = False  # whether a message may advise `by`, which only the command has
     whole: bool = False  # one table, of `beside` or of all the columns, and no series
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
     transform: str = "none"

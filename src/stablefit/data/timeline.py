@@ -1,21 +1,94 @@
-"""Putting rows under their dates: joining series, refusing repeats, and doubting dates that go unused."""
+"""Rows in time: their order and span, joined series, repeated dates, gaps, and dates that go unused."""
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stablefit.data import order
-from stablefit.data.account import Account, listed
-from stablefit.data.calendars import Calendar, have_one_name
+from stablefit.data.calendars import FILE_ORDER, Calendar, have_one_name
 from stablefit.data.columns import Columns
 from stablefit.data.grids import Cells, Grid
-from stablefit.data.names import typed
-from stablefit.errors import DataError
+from stablefit.data.request import Account, listed
+from stablefit.errors import DataError, Keyword, Message
 from stablefit.util.arrays import Array, Integers
 
+SPAN = Message(Keyword("start"), " and ", Keyword("end"))
 _DATE_HEADINGS = {"date", "datum", "fecha", "datetime", "timestamp"}
+_LONGEST_HOLIDAY = np.timedelta64(14, "D")
+
+
+def day(date: Any) -> str:
+    return str(pd.Timestamp(date)).removesuffix(" 00:00:00")
+
+
+def direction(dates: Array) -> str:
+    if np.all(dates[1:] >= dates[:-1]):
+        return "oldest first"
+    if np.all(dates[1:] <= dates[:-1]):
+        return "newest first"
+    return "unsorted"
+
+
+def _bound(text: Any, option: str) -> np.datetime64:
+    """A year or a month keeps its unit, and so stands for the whole of it."""
+    try:
+        bound = np.datetime64(str(text).removesuffix(" 00:00:00"))
+    except ValueError:
+        bound = np.datetime64("NaT")
+    if np.isnat(bound) or bound.astype("datetime64[Y]") > np.datetime64("9999"):
+        raise DataError(Message(Keyword(option), f" needs a date such as 2020-01-31, not {text!r}"))
+    return bound
+
+
+def within(dates: Array, start: Any, end: Any) -> Array:
+    kept = np.ones(dates.size, dtype=bool)
+    if start:
+        kept &= dates >= _bound(start, "start")
+    if end:
+        kept &= dates < _bound(end, "end") + 1
+    return kept
+
+
+def _exact_repeats(table: pd.DataFrame) -> Array:
+    """The rows whose date and values are all those of an earlier row."""
+    columns = [table.index, *(table.iloc[:, j].array for j in range(table.shape[1]))]
+    return pd.DataFrame(dict(enumerate(columns))).duplicated().to_numpy()
+
+
+def gap_warning(dates: Array) -> str | None:
+    """A gap is over two weeks long, and four times the length that nine steps in ten stay within."""
+    steps = np.diff(dates)
+    if steps.size < 3 or steps.max() <= _LONGEST_HOLIDAY:
+        return None
+    usual = np.sort(steps)[int(0.9 * (steps.size - 1))]
+    gaps = np.flatnonzero((steps > 4 * usual) & (steps > _LONGEST_HOLIDAY))
+    if not gaps.size:
+        return None
+    i = int(steps.argmax())
+    days = steps[i] // np.timedelta64(1, "D")
+    text = f"There are no data between {day(dates[i])} and {day(dates[i + 1])}, a gap of {days:,} days"
+    if gaps.size > 1:
+        text += f" (the longest of {gaps.size:,})"
+    return Message(f"{text}, and it counts as one step of the series. To fit one side of it, use ", SPAN, ".")
+
+
+def backwards_warning(name: str, dates: Array, order_matters: bool) -> str | None:
+    """For a file that is read in its own order, although it has these dates."""
+    steps = np.diff(dates[~np.isnat(dates)].view(np.int64))
+    back, forward = np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)
+    if back > forward:
+        how, effect = (
+            ", newest first",
+            "that order: time is reversed, and returns and differences change sign",
+        )
+    elif back and order_matters:
+        how, effect = f" at {back:,} of {steps.size:,} steps", "the file's order"
+    else:
+        return None
+    seen = f"The dates in {name!r} run backwards{how}, and "
+    return Message(seen, FILE_ORDER, f" keeps {effect}. Leave it out to sort the rows.")
 
 
 @dataclass(frozen=True)
@@ -28,9 +101,6 @@ class Rows:
             return self
         account.skipped[reason] += int(np.count_nonzero(~chosen))
         return Rows(self.table[chosen], self.numbers[chosen])
-
-    def complete(self, account: Account) -> "Rows":
-        return self.keep(self.table.notna().all(axis=1).to_numpy(), "missing values", account)
 
     def sorted(self) -> "Rows":
         if self.table.index.is_monotonic_increasing:
@@ -48,10 +118,8 @@ def under_dates(rows: Rows, calendar: Calendar, dates: Array, account: Account) 
     if undated.any():
         faults = np.flatnonzero(undated & rows.table.notna().all(axis=1).to_numpy())
         if faults.size:
-            raise DataError(
-                f"row {rows.numbers[faults[0]]} has no date in {calendar.name!r}; "
-                "--date-column none reads the rows in the file's order"
-            )
+            fault = f"row {rows.numbers[faults[0]]} has no date in {calendar.name!r}; "
+            raise DataError(Message(fault, FILE_ORDER, " reads the rows in the file's order"))
     rows = Rows(rows.table.set_axis(pd.DatetimeIndex(dates)), rows.numbers)
     return rows.keep(~undated, "without a date", account)
 
@@ -60,29 +128,30 @@ def without_repeats(rows: Rows, calendar: Calendar, columns: Columns, account: A
     """For sorted rows whose order matters: exact repeats are dropped, and other repeated dates refused."""
     if rows.table.index.is_unique:
         return rows
-    repeats = order.exact_repeats(rows.table)
+    repeats = _exact_repeats(rows.table)
     if repeats.any():
         i = int(repeats.argmax())
         account.notes.append(
             "Rows that repeat an earlier row's date and values were dropped; "
-            f"the first is row {rows.numbers[i]} ({order.day(rows.table.index[i])})."
+            f"the first is row {rows.numbers[i]} ({day(rows.table.index[i])})."
         )
         rows = rows.keep(~repeats, "repeated", account)
     if rows.table.index.is_unique:
         return rows
     i = int(rows.table.index.duplicated().argmax())
     first, second = rows.numbers[i - 1], rows.numbers[i]
-    remedy = "Mend the file, or keep its order with --date-column none"
+    remedy = Message("Mend the file, or keep its order with ", FILE_ORDER)
     if label := columns.separating_label(first, second):
         name, value = label
-        remedy = (
-            f"The column {name!r} tells the rows apart: choose one series with "
-            f"--where {typed(f'{name}={value}')}, or fit each with --by {typed(name)}"
-        )
-    raise DataError(
-        f"row {second}: the date {order.day(rows.table.index[i])} in {calendar.name!r} is repeated from "
-        f"row {first} with other values, so the order in time is unknown. {remedy}"
+        choice = f"The column {name!r} tells the rows apart: choose one series with "
+        remedy = Message(choice, Keyword("where", {name: value}))
+        if columns.request.offers_by:
+            remedy = Message(remedy, ", or fit each with ", Keyword("by", name))
+    fault = (
+        f"row {second}: the date {day(rows.table.index[i])} in {calendar.name!r} is repeated from "
+        f"row {first} with other values, so the order in time is unknown. "
     )
+    raise DataError(Message(fault, remedy))
 
 
 def joined(parts: dict[Calendar, Rows], columns: Columns, account: Account) -> Rows:
@@ -103,10 +172,8 @@ def joined(parts: dict[Calendar, Rows], columns: Columns, account: Account) -> R
         account.notes.append(text)
     else:
         names = [calendar.name for calendar in parts]
-        account.warnings.append(
-            f"{text} If {listed(names)} are instead dates of one observation, "
-            f"use --date-column {typed(names[0])}."
-        )
+        doubt = f"{text} If {listed(names)} are instead dates of one observation, use "
+        account.warnings.append(Message(doubt, Keyword("date_column", names[0]), "."))
     numbers = pd.Series(series[0].numbers, series[0].table.index).reindex(table.index, fill_value=0)
     return Rows(table, numbers.to_numpy())
 
@@ -126,9 +193,11 @@ def unjoined_warning(readings: dict[Calendar, Array]) -> str | None:
     dates = list(readings.values())
     if all(np.array_equal(dates[0], other, equal_nan=True) for other in dates[1:]):
         return None
-    return (
-        f"The series have their own columns of dates ({listed([each.name for each in readings])}), which "
-        "differ, but --date-column has them read row by row. Leave it out to join them on the dates."
+    return Message(
+        f"The series have their own columns of dates ({listed([each.name for each in readings])}), which ",
+        "differ, but ",
+        Keyword("date_column"),
+        " has them read row by row. Leave it out to join them on the dates.",
     )
 
 

@@ -18,14 +18,14 @@ _STARS = {0.01: "***", 0.05: "**", 0.1: "*"}
 _FIGURES = re.compile(r"\([^()]*\d[^()]*\)")
 
 
-def shared(pairs: Iterable[tuple[str, str]], labels: int) -> list[str]:
+def shared(pairs: Iterable[tuple[str, str]], labels: int, *, exact: bool = False) -> list[str]:
     """Pairs of a label and a sentence. Each sentence is given once, after its labels unless all have it.
 
-    Sentences that differ only by figures in parentheses count as one, and the first stands for them.
+    Unless it is `exact`, sentences that differ only by figures in parentheses count as one.
     """
     groups: dict[tuple[str, ...], dict[str, str]] = {}
     for label, text in pairs:
-        groups.setdefault(tuple(_FIGURES.split(text)), {}).setdefault(label, text)
+        groups.setdefault((text,) if exact else tuple(_FIGURES.split(text)), {}).setdefault(label, text)
     sentences: list[str] = []
     for texts in groups.values():
         first, text = next(iter(texts.items()))
@@ -111,7 +111,8 @@ def comparison_table(
         [],
         ["", *fits],
         [block for block in blocks if block],
-        _notes(fits, stars) + [Message("Warning for ", text, ".") for text in doubts],
+        _notes(fits, stars),
+        [Message("Warning for ", text, ".") for text in doubts],
     )
 
 
@@ -179,4 +180,4 @@ def compare_fits(
     table = comparison_table(dict(zip(labels, listed, strict=True)), stars=stars, digits=digits, rows=rows)
     if names is not None:
         table = replace(table, header=["", *headings])
-    return Summary.of(table if notes else replace(table, notes=[]))
+    return Summary.of(table if notes else replace(table, notes=[], warnings=[]))

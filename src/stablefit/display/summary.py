@@ -41,7 +41,7 @@ def constant_note(fit: Fit) -> str:
     return f"const is the noise's {centre}." if centre and fit.estimate.names[0] == "const" else ""
 
 
-def notes(fit: Fit) -> list[str]:
+def _notes(fit: Fit) -> list[str]:
     """What the numbers mean, and why some are missing."""
     estimate = fit.estimate
     lines: list[str] = [Message("Warning: ", message, ".") for message in fit.warnings]
@@ -91,7 +91,7 @@ def summary_table(fit: Fit, intervals: Array) -> Table:
     title = f"{fit.estimator.model.capitalize()} by {fit.estimator.title}"
     if fit.source.formula:
         title += f": {fit.source.formula}"
-    return Table(title, _facts(fit), header, [rows], notes(fit))
+    return Table(title, _facts(fit), header, [rows], _notes(fit))
 
 
 def summarise(fit: Fit, intervals: Array) -> Summary:

@@ -1,27 +1,123 @@
-"""A report on A4 pages. Matplotlib sets the text too, so nothing else need be installed."""
+"""A document of paragraphs, tables and plots, as one web page or on A4 pages.
 
+Matplotlib sets the PDF's text too, so nothing else need be installed.
+"""
+
+import base64
 import io
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
+from html import escape
 from typing import Any, NamedTuple
 
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
-from stablefit.cli.report.document import Document, Plot, Section
 from stablefit.display.style import GREY
 from stablefit.display.table import Row, Table
 
-# All lengths are in points, from the page's top left corner.
+_CSS = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; overflow-wrap: anywhere;
+  max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.8rem; line-height: 1.2; margin-bottom: 0.2rem; }
+h2 { font-size: 1.25rem; margin: 2rem 0 0.5rem; padding-top: 0.6rem; border-top: 1px solid #bbb; }
+h3, caption { font-size: 1rem; margin: 1.4rem 0 0.3rem; text-align: left; }
+p, li { max-width: 48rem; margin: 0.5rem 0; }
+.note { color: #555; font-size: 0.875rem; margin: 0.2rem 0; }
+.doubts, .failure { background: #fff4dc; border-left: 4px solid #d55e00; padding: 0.4rem 0.7rem; }
+.doubts { padding-left: 1.9rem; }
+.failure { font-size: 0.875rem; }
+.stablefit { overflow-x: auto; }
+table { border-collapse: collapse; border-block: 2px solid; font-size: 0.9rem; min-width: 20rem;
+  font-variant-numeric: tabular-nums; }
+tbody { border-top: 1px solid #888; }
+th, td { padding: 0.2rem 0.6rem; text-align: right; vertical-align: top; overflow-wrap: normal; }
+th.text { text-align: left; position: sticky; left: 0; background: #fff; }
+tbody th { font-weight: normal; }
+.plots { display: grid; grid-template-columns: 1fr 1fr; gap: 0.4rem 2rem; }
+figure { margin: 0; min-width: 0; break-inside: avoid; }
+.wide { grid-column: 1 / -1; }
+img { width: 100%; display: block; }
+h2, h3 { break-after: avoid; }
+@media (max-width: 40rem) { .plots { grid-template-columns: 1fr; } th, td { padding: 0.2rem 0.35rem; } }
+"""
+# The PDF's lengths are in points, from the page's top left corner.
 _PAGE_WIDTH, _PAGE_HEIGHT, _MARGIN = 595, 842, 54
 _WIDTH = _PAGE_WIDTH - 2 * _MARGIN
 _GAP = 16  # between columns
 _PLOT_HEIGHT, _WIDE_PLOT_HEIGHT = 160, 130
 _WIDEST_LABEL = 170
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    draw: Callable[[Axes], None]
+    caption: str  # how to read it
+    failure: str = ""  # a sentence, if it shows the model failing
+    wide: bool = False
+
+
+@dataclass
+class Section:
+    heading: str
+    paragraphs: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    sections: list[Section]
+
+
+def _image(plot: Plot, inches: tuple[float, float]) -> str:
+    figure = Figure(figsize=inches)
+    plot.draw(figure.add_subplot())
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=200)
+    return f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
+
+
+def _element(tag: str, text: str, kind: str = "") -> str:
+    attribute = f' class="{kind}"' if kind else ""
+    return f"<{tag}{attribute}>{escape(text)}</{tag}>" if text else ""
+
+
+def _html_figure(plot: Plot) -> str:
+    picture = (
+        f'<img alt="{escape(plot.title)}" src="{_image(plot, (7.4, 2.1) if plot.wide else (3.6, 2.6))}">'
+    )
+    if plot.wide:
+        narrow = f'<source media="(max-width: 40rem)" srcset="{_image(plot, (3.6, 2.2))}">'
+        picture = f"<picture>{narrow}{picture}</picture>"
+    caption = _element("p", plot.caption, "note") + _element("p", plot.failure, "failure")
+    opening = '<figure class="wide">' if plot.wide else "<figure>"
+    return f"{opening}{_element('h3', plot.title)}{picture}<figcaption>{caption}</figcaption></figure>"
+
+
+def as_html(document: Document) -> bytes:
+    lines = [
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n<link rel="icon" href="data:,">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"{_element('title', document.title)}\n<style>{_CSS}</style>\n</head>\n<body>",
+        _element("h1", document.title) + _element("p", document.subtitle, "note"),
+    ]
+    for section in document.sections:
+        lines += [_element("h2", section.heading), *(_element("p", text) for text in section.paragraphs)]
+        if section.doubts:
+            lines += ['<ul class="doubts">', *(_element("li", text) for text in section.doubts), "</ul>"]
+        lines += [table.as_html(styled=False) for table in section.tables]
+        if section.plots:
+            lines += ['<div class="plots">', *map(_html_figure, section.plots), "</div>"]
+    return "\n".join([*lines, "</body>\n</html>\n"]).encode(errors="replace")
 
 
 class _Style(NamedTuple):
@@ -65,7 +161,8 @@ def _narrow_parts(table: Table) -> Iterator[tuple[Table, list[float]]]:
     """The table in parts that fit the page, each with the first column, and their columns' widths."""
     rows = [row for block in table.blocks for row in block]
     widths = [
-        min(max(_width(heading, _STRONG), *(_width(row[j], _CELL) for row in rows)), _WIDEST_LABEL) + _GAP
+        min(max(_width(str(heading), _STRONG), *(_width(str(row[j]), _CELL) for row in rows)), _WIDEST_LABEL)
+        + _GAP
         for j, heading in enumerate(table.header)
     ]
     groups = [[0]]
@@ -121,7 +218,9 @@ class _Pages:
         self._top += after
 
     def _row(self, cells: Row, widths: Sequence[float], style: _Style) -> None:
-        columns = [_wrap(cell, style, width - _GAP + 1) for cell, width in zip(cells, widths, strict=True)]
+        columns = [
+            _wrap(str(cell), style, width - _GAP + 1) for cell, width in zip(cells, widths, strict=True)
+        ]
         for j, lines in enumerate(columns):
             x, side = (_MARGIN, "left") if j == 0 else (_MARGIN + sum(widths[: j + 1]), "right")
             for i, line in enumerate(lines):
@@ -148,7 +247,7 @@ class _Pages:
                     self._row(row, widths, _CELL)
                 self._rule(sum(widths), 0.9 if block is part.blocks[-1] else 0.3)
             self._top += 3
-        self.text(" ".join(table.notes), _NOTE, after=10)
+        self.text(" ".join(map(str, table.notes)), _NOTE, after=10)
 
     def plots(self, plots: Sequence[Plot]) -> None:
         """One wide plot, or up to two side by side."""
@@ -192,13 +291,13 @@ class _Pages:
             del waiting[:count]
 
 
-def as_pdf(report: Document) -> bytes:
+def as_pdf(document: Document) -> bytes:
     pages = _Pages()
-    pages.text(report.title, _TITLE, after=0)
-    pages.text(report.subtitle, _Style(9.5, colour=GREY))
-    for section in report.sections:
+    pages.text(document.title, _TITLE, after=0)
+    pages.text(document.subtitle, _Style(9.5, colour=GREY))
+    for section in document.sections:
         pages.section(section)
-    with PdfPages(content := io.BytesIO(), metadata={"Title": report.title, "CreationDate": None}) as file:
+    with PdfPages(content := io.BytesIO(), metadata={"Title": document.title, "CreationDate": None}) as file:
         for figure in pages.figures:
             file.savefig(figure, dpi=200)
     return content.getvalue()
