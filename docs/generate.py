@@ -26,7 +26,7 @@ MODELS = {
         "The model is x_t = const + phi1 x_(t-1) + ... + phip x_(t-p) + noise.",
     ),
 }
-INTERNAL = "covariance, noise_sample"  # attributes of a fit that are for the package's own use
+INTERNAL = "covariance, intervals, noise_sample, on"  # attributes of a fit that are for the package's own use
 PUBLIC = [method for method in METHODS if method.public]
 
 
@@ -132,9 +132,11 @@ def reference_page() -> Iterator[str]:
         elif inspect.isfunction(value):
             directive = f"autofunction:: stablefit.{name}"
         else:  # an object that stands in for one of SciPy's
-            yield f"## `{name}`\n\nSee [Coming from SciPy](laws.md#coming-from-scipy)."
+            yield f"## `{name}`\n\nSee [Coming from SciPy](switching.md)."
             continue
         yield f"## `{name}`\n\n```{{eval-rst}}\n.. {directive}\n```"
+    yield "## `arch.fit`"
+    yield "```{eval-rst}\n.. autofunction:: stablefit.arch.fit\n```"
     yield "## `arch.StableDistribution`"
     yield "```{eval-rst}\n.. autoclass:: stablefit.arch.StableDistribution\n```"
 

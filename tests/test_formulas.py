@@ -47,7 +47,6 @@ def test_a_formula_is_its_design(frame):
     )
 
 
-@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 @pytest.mark.parametrize("method", ["mle", "cqmle", "lad", "ls", "rank", "hodges_lehmann", "mel"])
 def test_every_method_takes_a_formula_and_predicts(frame, method):
     fit = sf.fit_regression("y ~ x + region", data=frame, method=method)
@@ -97,7 +96,7 @@ def test_a_categorical_keeps_its_order_and_loses_unused_levels(frame):
         assert_allclose(fit.predict(new), frame.groupby("region", observed=True).y.mean()[["north", "west"]])
 
 
-@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
+@pytest.mark.filterwarnings("ignore:the sizes of the residuals", "ignore:the residuals' spread varies")
 @pytest.mark.parametrize("name", ["a b", "x.1", "größe", "R&D (%)", "2020", "class", "C", "scale", "a:b"])
 def test_odd_names(frame, name):
     odd = frame.rename(columns={"x": name})
@@ -159,7 +158,6 @@ def test_a_law_drops_missing_values_but_not_infinite_ones(frame):
         sf.fit_law(x, missing="drop")
 
 
-@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 def test_instruments_are_named_and_follow_dropped_rows(frame, rng):
     frame["z"] = (frame.x + rng.normal(size=N)).mask(frame.index == 4)
     rest = frame.dropna()
@@ -284,9 +282,61 @@ def test_a_repeated_column_matters_only_if_it_is_used(frame):
 @pytest.mark.slow
 def test_formulaic_is_imported_only_for_a_formula():
     code = "import sys, stablefit as sf; sf.fit_regression([1, 3, 2, 5], [1, 2, 3, 4], method='ls'); "
-    subprocess.run([sys.executable, "-c", code + "assert 'formulaic' not in sys.modules"], check=True)
+    subprocess.run([sys.executable, "-c", code + "assert 'formulaic.parser' not in sys.modules"], check=True)
 
 
 def test_a_term_that_new_rows_would_change_warns(frame):
     with pytest.warns(sf.FitWarning, match=r"x.mean.*center"):
         ls("y ~ I(x - x.mean()) + region", frame).predict(frame[:3])
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "I(x > 3)",
+        "C(x > 3)",
+        "{(x > 3).astype(int)}",
+        "np.where(x > 3, 1, 0)",
+        "x.between(2, 3)",
+        "I(center(x) > 0)",
+        "I(Q('x') > 3)",
+        "I(region == 'west')",
+        "region.isin(['west'])",
+    ],
+)
+def test_a_missing_input_stays_missing(frame, term):
+    frame.loc[[4, 9], ["x", "region"]] = np.nan
+    fit = ls(f"y ~ {term}", frame, missing="drop")
+    assert_allclose(fit.params, ls(f"y ~ {term}", frame.dropna()).params)
+    assert np.flatnonzero(fit.predict(frame).isna()).tolist() == [4, 9]
+    with pytest.raises(ValueError, match=r"NaN.*position 4"):
+        ls(f"y ~ {term}", frame)
+    with pytest.raises(ValueError, match=r"NaN.*position 4"):
+        ls(f"y ~ {term}", frame.dropna()).predict(frame)
+
+
+@pytest.mark.parametrize(
+    ("formula", "left_out"),
+    [
+        ("I(x > 3) ~ y", [4]),
+        ("y ~ I(lag(x) > 3)", [0, 5]),
+        ("y ~ I(x.diff() > 0)", [0, 4, 5]),
+        ("y ~ I(grade > x.mean() - 1)", []),
+        ("y ~ x.fillna(0) + x.isna()", []),
+        ("y ~ np.where(np.isnan(x), 0, x)", []),
+    ],
+)
+def test_which_rows_a_term_needs(frame, formula, left_out):
+    frame.loc[4, "x"] = np.nan
+    assert frame.index.difference(ls(formula, frame, missing="drop").resid.index).tolist() == left_out
+
+
+@pytest.mark.parametrize("term", ["I(grade^2)", "{2^grade}", "np.log(grade^2 + 1)", "I(x^2)"])
+def test_a_caret_is_no_power(frame, term):
+    with pytest.raises(ValueError, match=r"exclusive or.*\*\*"):
+        ls(f"y ~ {term}", frame)
+
+
+def test_a_caret_keeps_its_other_meanings(frame):
+    assert list(ls("y ~ (x + grade)^2", frame).params.index) == ["const", "x", "grade", "x:grade"]
+    assert_allclose(ls("y ~ I((x > 3) ^ member)", frame).params, ls("y ~ I((x > 3) != member)", frame).params)

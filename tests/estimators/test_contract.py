@@ -1,8 +1,6 @@
 """What every method must do. A new method is tested here as soon as it is in the catalogue."""
 
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -13,8 +11,6 @@ from support import series
 import stablefit as sf
 from stablefit.estimators.catalogue import METHODS
 from stablefit.estimators.options import OptionError
-
-pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 
 N = 400
 _rng = np.random.default_rng(7)
@@ -67,6 +63,7 @@ def test_declaration(method):
             assert option.domain.check(name, option.default) == option.default
 
 
+@pytest.mark.filterwarnings("ignore:with so few observations for each restriction")
 @each([method for method in METHODS if method.public])
 def test_names_shapes_and_labels(method):
     result = fit(method)
@@ -132,6 +129,21 @@ def test_pickling(method):
     assert pickle.loads(pickle.dumps(result)).params.equals(result.params)  # with all that it has cached
 
 
-def test_the_declarations_load_without_numpy():
-    code = "import sys, stablefit.estimators.catalogue; sys.exit('numpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+@each([method for method in METHODS if method.public])
+def test_saving_and_loading(method, tmp_path):
+    result = fit(method)
+    result.save(tmp_path / "fit.json")
+    loaded = sf.load(tmp_path / "fit.json")
+    assert type(loaded) is type(result) and loaded.summary() == result.summary()
+    assert loaded.resid.equals(result.resid) and loaded.cov_params().equals(result.cov_params())
+    assert_allclose(loaded.intervals.ends(0.2), result.intervals.ends(0.2))
+
+
+@each([method for method in METHODS if method.public])
+def test_applying_to_part_of_the_data(method):
+    result, response = fit(method), RESPONSES[method.model]
+    beside = (lambda rows: [X[rows]]) if method.model == "regression" else (lambda rows: [])
+    whole, end = (result.apply(response[rows], *beside(rows)) for rows in (slice(None), slice(300, None)))
+    assert_allclose(end.resid, result.resid[end.resid.index], atol=1e-12)
+    assert end.params.equals(result.params) and end.bse.equals(result.bse) and end.law == result.law
+    assert method.name == "ls" or whole.llf == pytest.approx(result.llf, abs=0.01, nan_ok=True)

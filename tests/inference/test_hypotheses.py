@@ -61,7 +61,6 @@ def frame(rng):
     return frame.assign(y=frame.y + frame.a + frame.b)
 
 
-@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 def test_labels_decide_and_not_their_order(frame):
     fit = sf.fit_regression("y ~ a + b", frame, method="ls")
     one = fit.wald_test([0, 1, -2], 1)
@@ -72,7 +71,6 @@ def test_labels_decide_and_not_their_order(frame):
     assert fit.wald_test(np.eye(3)[1:], pd.Series({"b": 2, "a": 1})) == two
 
 
-@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 @pytest.mark.parametrize("cov_type", ["nonrobust", "HC", "HAC"])
 def test_t_test_tells_the_story_of_the_fit(frame, cov_type):
     fit = sf.fit_regression("y ~ a + b", frame, method="ls", cov_type=cov_type)

@@ -7,7 +7,6 @@ from scipy import optimize, stats
 import stablefit as sf
 from stablefit.estimators.regression.mle import log_likelihood
 
-pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 Y, X, _ = designs.clean(np.random.default_rng(5), 200)
 NAMES = ["const", "x1", "x2", "noise.alpha", "noise.beta", "noise.scale"]
 TRUTH = dict(zip(NAMES, [0, 1, 1, 1.5, 0, 1], strict=True))

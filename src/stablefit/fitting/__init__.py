@@ -1,1 +1,1 @@
-"""The public fitting functions: check the input, build the model, call a method, return a `Fit`."""
+"""The public fitting functions and their results. Each reads its data, and takes the path of `core`."""

@@ -7,19 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stablefit.fitting.inputs import (
-    as_matrix,
-    as_numbers,
-    from_polars,
-    labels_of,
-    own_names,
-    require_finite,
-)
-from stablefit.fitting.results.fit import NewRows
+from stablefit.errors import Keyword, Message
+from stablefit.fitting.inputs import about, as_numbers, from_polars, is_finite, labels_of, require_finite
 from stablefit.models.model import slope_names
 from stablefit.util.arrays import Array, Integers
 
-DROP = "Pass missing='drop' to leave such rows out"
+DROP = Message("Pass ", Keyword("missing", "drop"), " to leave such rows out")
 _WORDS = ("string", "mixed", "mixed-integer")  # pandas' names for what a column of text can hold
 
 
@@ -28,9 +21,16 @@ class Coded(NamedTuple):
 
     values: Array
     names: tuple[str, ...]
-    coding: Any  # a `Coding`
+    coding: Any  # a `ColumnCoding` or a `FormulaCoding`
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+
+class NewRows(NamedTuple):
+    """The regressors of new data. With missing="drop", a row that has a missing value is NaN."""
+
+    values: Array
+    labels: pd.Index | None
 
 
 class Dummies(NamedTuple):
@@ -57,7 +57,8 @@ def unseen_category(column: str, value: Any, levels: Any) -> str:
 
 
 def _without_blanks(column: pd.Series) -> pd.Series:
-    return column.mask(np.array([isinstance(value, str) and not value.strip() for value in column], bool))
+    blanks = [value for value in column.unique() if isinstance(value, str) and not value.strip()]
+    return column.mask(column.isin(blanks)) if blanks else column
 
 
 def as_frame(data: Any, name: str) -> pd.DataFrame:
@@ -95,6 +96,8 @@ def checked_new(values: Array, names: Any, missing: str) -> Array:
 
 @dataclass(frozen=True)
 class ColumnCoding:
+    """How a table became a matrix, so that new data can follow."""
+
     columns: tuple[str, ...]
     named: bool = False  # else the names are ours: x1, x2, ...
     dummies: Mapping[int, Dummies] = field(default_factory=dict)  # by the column's place
@@ -157,34 +160,50 @@ def _categories(column: pd.Series, name: str, error: ValueError) -> pd.Categoric
     if pd.api.types.infer_dtype(column) not in _WORDS:
         raise error
     column = _without_blanks(column.astype(object))
-    present = column.dropna()
-    words = present[pd.to_numeric(present.astype(str), errors="coerce").isna()]
-    if not all(isinstance(word, str) for word in words) or words.empty:
+    counts = column.value_counts(sort=False)
+    words = counts[pd.isna(pd.to_numeric(counts.index.astype(str), errors="coerce"))]
+    if not all(isinstance(word, str) for word in words.index) or words.empty:
         raise error
-    if 2 * len(words) < len(present):
+    if 2 * words.sum() < counts.sum():
         raise ValueError(
-            f"{name} must hold real numbers only, but has {words.iloc[0]!r} among its numbers. Mend that "
+            f"{name} must hold real numbers only, but has {words.index[0]!r} among its numbers. Mend that "
             "value; or if the column holds categories, convert it with astype('category')"
         )
-    return pd.Categorical(column, sorted(present.unique(), key=str))
+    return pd.Categorical(column, sorted(counts.index, key=str))
 
 
 class UserTable:
     """A user's table. In `numbers`, a category is its code and a missing value is NaN."""
 
     def __init__(self, table: Any, name: str) -> None:
-        table, self.name = from_polars(table), name
+        self.name, names = name, None
         self.levels: dict[int, pd.Index] = {}
         self.warnings: list[str] = []
-        names = own_names(table)
-        frame = table.to_frame() if isinstance(table, pd.Series) else table
-        if isinstance(frame, pd.DataFrame) and not all(dtype.kind in "biuf" for dtype in frame.dtypes):
-            self.columns = names or slope_names(frame.shape[1])
-            self.numbers = np.column_stack([self._read(j, frame.iloc[:, j]) for j in range(frame.shape[1])])
-        else:
-            self.numbers = as_matrix(table, name)
-            self.columns = names or slope_names(self.numbers.shape[1])
+        if type(table) is not np.ndarray:
+            table = from_polars(table)
+            if isinstance(table, pd.Series):
+                table = table.to_frame()
+            if isinstance(table, pd.DataFrame) and not isinstance(table.columns, pd.RangeIndex):
+                names = tuple(map(str, table.columns))
         self.named = names is not None
+        if isinstance(table, pd.DataFrame) and not all(dtype.kind in "biuf" for dtype in table.dtypes):
+            self.columns = names or slope_names(table.shape[1])
+            self.numbers = np.column_stack([self._read(j, table.iloc[:, j]) for j in range(table.shape[1])])
+            return
+        numbers = as_numbers(table, name)
+        if numbers.ndim not in (1, 2):
+            raise ValueError(about(name, f" must have one or two dimensions, but has shape {numbers.shape}"))
+        self.numbers = numbers[:, None] if numbers.ndim == 1 else numbers
+        self.columns = names or slope_names(self.numbers.shape[1])
+
+    def frame(self) -> pd.DataFrame:
+        """A table that is read as this one was."""
+        frame = pd.DataFrame(self.numbers)
+        for j, levels in self.levels.items():
+            frame[j] = pd.Categorical.from_codes(
+                np.nan_to_num(self.numbers[:, j], nan=-1).astype(int), levels
+            )
+        return frame.set_axis(self.columns, axis=1) if self.named else frame
 
     def _title(self, j: int) -> str:
         return f"column {self.columns[j]!r} of {self.name}"
@@ -204,19 +223,16 @@ class UserTable:
             )
         return numbers
 
-    def __len__(self) -> int:
-        return len(self.numbers)
-
     def absent(self) -> Array:
         """Which rows have a missing value."""
         return np.isnan(self.numbers).any(axis=1)
 
-    def coded(self, kept: Integers | None, constant: bool) -> Coded:
+    def coded(self, kept: Integers | None, constant: bool, remedy: str = DROP) -> Coded:
         """These rows. Unless the model has a `constant`, the first categories get a dummy for every level."""
         numbers = self.numbers if kept is None else self.numbers[kept]
-        if not np.isfinite(numbers).all():
+        if not is_finite(numbers):
             for j, column in enumerate(numbers.T):
-                require_finite(column, self._title(j), kept, DROP)
+                require_finite(column, self._title(j), kept, remedy)
         if not self.levels:
             return Coded(numbers, self.columns, ColumnCoding(self.columns, self.named), (), (*self.warnings,))
         plain = np.delete(numbers, list(self.levels), axis=1)
@@ -231,7 +247,7 @@ class UserTable:
                 notes.append(baseline_note(self.columns[j], levels[seen[0]]))
             constant = True
         coding = ColumnCoding(self.columns, self.named, dummies)
-        values = np.column_stack(parts).astype(float)
+        values = np.concatenate([part.reshape(len(numbers), -1) for part in parts], axis=1, dtype=float)
         return Coded(values, coding.names, coding, tuple(notes), tuple(self.warnings))
 
 

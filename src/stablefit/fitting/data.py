@@ -7,21 +7,41 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.method import Method
 from stablefit.estimators.options import Choice, Columns, Labels
 from stablefit.estimators.regression.options import NamedColumns, Variables, Weights
-from stablefit.fitting.columns import DROP, Coded, UserTable, as_frame, select
+from stablefit.fitting.columns import DROP, Coded, ColumnCoding, UserTable, as_frame, select
+from stablefit.fitting.formula import Formula, FormulaCoding
 from stablefit.fitting.inputs import (
+    about,
     as_vector,
     from_polars,
     labels_of,
     require_finite,
     require_same_index,
 )
-from stablefit.fitting.results.fit import Source
+from stablefit.fitting.times import as_series
 from stablefit.util.arrays import Array, Integers
 
 MISSING = Choice("raise", "drop")
+NO_GAPS = "An autoregression needs data without gaps"
+Coding = ColumnCoding | FormulaCoding
+
+
+class Source(NamedTuple):
+    """What a fit remembers of the data as the user gave them: to read new data alike, and to be saved."""
+
+    formula: str = ""
+    missing: str = "raise"
+    kept: Integers | None = None  # the observations' positions in the user's data, if rows were left out
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    response: Coding | None = None  # if it has a name
+    regressors: Coding | None = None
+    options: Mapping[str, ColumnCoding] = {}  # of those that hold data
+    labels: pd.Index | None = None  # of every row
+    tables: Mapping[str, Array | UserTable | pd.DataFrame] = {}  # every row of each argument
 
 
 class Data(NamedTuple):
@@ -33,29 +53,38 @@ class Data(NamedTuple):
     source: Source
 
 
-def group_codes(labels: Any, name: str) -> Array:
-    """0, 1, ... for labels of any type, and NaN for a missing one."""
+def _group_codes(labels: Any, name: str) -> Array:
+    """A column of 0, 1, ... for each way of grouping, with NaN for a missing label."""
     labels = from_polars(labels)
-    if np.ndim(labels) == 2 and np.shape(labels)[1] == 1:
-        labels = np.asarray(labels)[:, 0]
-    if np.ndim(labels) != 1:
-        raise ValueError(f"{name} needs one label for each row, but has shape {np.shape(labels)}")
-    codes = pd.factorize(pd.Series(labels))[0]
+    if isinstance(labels, pd.DataFrame):
+        ways = [column for _, column in labels.items()]
+    elif isinstance(labels, list | tuple) and len(labels) == 2 and np.ndim(labels[0]) == 1:
+        ways = list(map(from_polars, labels))
+    elif np.ndim(labels) == 2:
+        ways = list(np.asarray(labels, dtype=getattr(labels, "dtype", object)).T)
+    else:
+        ways = [labels]
+    if len(ways) not in (1, 2) or any(np.ndim(way) != 1 or len(way) != len(ways[0]) for way in ways):
+        raise ValueError(about(name, " needs one label for each row, or two columns of them"))
+    codes = np.column_stack([pd.factorize(pd.Series(way))[0] for way in ways])
     return np.where(codes < 0, np.nan, codes)
 
 
-def _named_columns(value: Any, domain: Columns) -> list[str]:
-    """The columns that an option names. Where labels are wanted, a list of words is the labels."""
+def _named_columns(value: Any, domain: Columns, frame: Any, size: int) -> list[str]:
+    """The columns that an option names. Where labels are wanted, a word for each row is the labels."""
     if isinstance(value, str):
         return [value]
-    if isinstance(domain, Labels) or not isinstance(value, list | tuple):
+    if not isinstance(value, list | tuple) or not all(isinstance(each, str) for each in value):
         return []
-    return list(value) if all(isinstance(each, str) for each in value) else []
+    if isinstance(domain, Labels):
+        is_table = isinstance(frame, pd.DataFrame | Mapping)
+        return list(value) if len(value) != size and is_table and any(each in frame for each in value) else []
+    return list(value)
 
 
 def _agrees(value: Any, frame: Any) -> bool:
     """Whether each column that shares its name with one of the frame's has that one's values."""
-    if not isinstance(frame := from_polars(frame), pd.DataFrame | pd.Series):
+    if not isinstance(frame, pd.DataFrame | pd.Series):
         return True
     ours, theirs = pd.DataFrame(from_polars(value)), pd.DataFrame(frame)
     shared = [name for name in ours.columns if name in theirs.columns]
@@ -65,53 +94,58 @@ def _agrees(value: Any, frame: Any) -> bool:
 class _Rows:
     """The tables beside a response. It finds the rows to keep, and cuts the options to them."""
 
-    def __init__(self, y: Any, size: int, response: str, missing: str) -> None:
-        self.y, self.size, self.response = y, size, response
+    def __init__(self, y: Any, size: int, response: str, missing: str, remedy: str = DROP) -> None:
+        self.labels, self.size, self.response, self.remedy = labels_of(y), size, response, remedy
         self.missing = MISSING.check("missing", missing)
-        self.tables: dict[str, UserTable] = {}
+        self.tables: dict[str, UserTable] = {}  # of the options
         self.kept: Integers | None = None
         self.notes: list[str] = []
         self.by_name: set[str] = set()  # the options that new data can hold, under the columns' names
 
     def table(self, values: Any, name: str) -> UserTable:
-        table = UserTable(values, name)
-        if len(table) != self.size:
+        table = UserTable(np.empty((self.size, 0)) if values is None else values, name)
+        if len(table.numbers) != self.size:
             raise ValueError(
-                f"{self.response} and {name} have unequal lengths: {self.size} and {len(table)} rows"
+                f"{self.response} and {name} have unequal lengths: {self.size} and {len(table.numbers)} rows"
             )
-        require_same_index(values, self.y, name, self.response)
+        if self.labels is not None:
+            require_same_index(self.labels, labels_of(values), self.response, name)
         return table
 
     def add_options(self, method: type[Method[Any]], options: Mapping[str, Any], frame: Any) -> None:
         """An option may name columns of the `frame`."""
         self.options, self.declared = dict(options), method.options()
         for name, value in options.items():
-            domain = self.declared[name].domain if name in self.declared else None
-            if value is None or not isinstance(domain, Columns):
-                continue
-            if isinstance(value, str) and value in domain.words:
-                continue
-            if names := _named_columns(value, domain):
-                self.by_name.add(name)
-                if not isinstance(from_polars(frame), pd.DataFrame | Mapping):
-                    raise ValueError(
-                        f"{name} must be {domain.describe()}, not {value!r}; only with a data frame may it "
-                        "name columns"
-                    )
-                value = select(as_frame(frame, "the data"), names, f"for {name}, the data")
-                value = value.set_axis(labels_of(self.y)) if labels_of(self.y) is not None else value
-            if isinstance(domain, Labels):
-                require_same_index(value, self.y, name, self.response)
-                value = group_codes(value, name)
-            if isinstance(domain, Weights):
-                as_vector(value, name)  # refuses text, and several columns
-            # A Series' name is no proof of its meaning: 1 / frame["size"] is called "size" too.
-            table = self.tables[name] = self.table(value, name)
-            if isinstance(domain, NamedColumns) and table.named and _agrees(value, frame):
-                self.by_name.add(name)
+            if value is not None and name in self.declared:
+                domain = self.declared[name].domain
+                if isinstance(domain, Columns) and not (isinstance(value, str) and value in domain.words):
+                    self._add_option(name, domain, value, from_polars(frame))
+
+    def _add_option(self, name: str, domain: Columns, value: Any, frame: Any) -> None:
+        if names := _named_columns(value, domain, frame, self.size):
+            self.by_name.add(name)
+            if not isinstance(frame, pd.DataFrame | Mapping):
+                only = "only with a data frame may it name columns"
+                raise ValueError(
+                    Message(Keyword(name), f" must be {domain.describe()}, not {value!r}; {only}")
+                )
+            value = select(as_frame(frame, "the data"), names, f"for {name}, the data")
+            value = value if self.labels is None else value.set_axis(self.labels)
+        if isinstance(domain, Labels):
+            for way in value if isinstance(value, list | tuple) and len(value) == 2 else [value]:
+                require_same_index(self.labels, labels_of(way), self.response, name)
+            value = _group_codes(value, name)
+        if isinstance(domain, Weights):
+            as_vector(value, name)  # refuses text, and several columns
+        # A Series' name is no proof of its meaning: 1 / frame["size"] is called "size" too.
+        table = self.tables[name] = self.table(value, name)
+        if isinstance(domain, NamedColumns) and table.named and _agrees(value, frame):
+            self.by_name.add(name)
 
     def keep(self, absent: Callable[[], Array]) -> Integers | None:
         """The rows to fit, or None for all. `absent` marks those that lack a response or a regressor."""
+        if self.missing == "raise" and not self.tables:
+            return None
         left_out = {}
         if self.missing == "drop":
             left_out["missing values"] = np.any(
@@ -130,38 +164,39 @@ class _Rows:
         ]
         return self.kept
 
-    def data(self, y: Array, regressors: Coded | None, formula: str = "") -> Data:
-        labels, codings, notes, cautions = labels_of(self.y), {}, list(self.notes), list[str]()
-        if self.kept is not None and labels is not None:
-            labels = labels[self.kept]
-        if regressors is not None:
-            notes += regressors.notes
-            cautions += regressors.warnings
+    def kept_values(self, values: Array) -> Array:
+        values = values if self.kept is None else values[self.kept]
+        require_finite(values, self.response, self.kept, self.remedy)
+        return values
+
+    def data(
+        self,
+        y: Array,
+        regressors: Coded,
+        given: dict[str, Any],
+        response: Coding | None = None,
+        formula: str = "",
+    ) -> Data:
+        """`given` holds the arguments that are no options."""
+        codings, notes, cautions = {}, (*self.notes, *regressors.notes), regressors.warnings
         for name, table in self.tables.items():
-            coded = table.coded(self.kept, constant=True)
+            coded, domain = table.coded(self.kept, True, self.remedy), self.declared[name].domain
+            codings[name] = replace(coded.coding, named=name in self.by_name)
             cautions += coded.warnings
-            domain, codings[name] = (
-                self.declared[name].domain,
-                replace(coded.coding, named=name in self.by_name),
-            )
             if isinstance(domain, Labels):
-                self.options[name] = np.unique(coded.values[:, 0], return_inverse=True)[1]
+                codes = [np.unique(way, return_inverse=True)[1] for way in coded.values.T]
+                self.options[name] = codes[0] if len(codes) == 1 else np.column_stack(codes)
             elif isinstance(domain, NamedColumns) and table.named:
                 self.options[name] = Variables(coded.values, coded.names)
-                notes += [note for note in coded.notes if note not in notes]
+                notes += tuple(note for note in coded.notes if note not in notes)
             else:
                 self.options[name] = coded.values
-        coding = None if regressors is None else regressors.coding
-        source = Source(formula, self.missing, self.kept, tuple(cautions), tuple(notes), coding, codings)
-        if regressors is None:
-            return Data(y, np.empty((y.size, 0)), (), self.options, labels, source)
+        source = Source(
+            *(formula, self.missing, self.kept, cautions, notes),
+            *(response, regressors.coding, codings, self.labels, given | self.tables),
+        )
+        labels = self.labels if self.kept is None or self.labels is None else self.labels[self.kept]
         return Data(y, regressors.values, regressors.names, self.options, labels, source)
-
-
-def _response(values: Array, name: str, kept: Integers | None) -> Array:
-    values = values if kept is None else values[kept]
-    require_finite(values, name, kept, DROP)
-    return values
 
 
 def sample_data(method: type[Method[Any]], options: Mapping[str, Any], x: Any, missing: str) -> Data:
@@ -169,17 +204,31 @@ def sample_data(method: type[Method[Any]], options: Mapping[str, Any], x: Any, m
     values = as_vector(x, "x")
     rows = _Rows(x, values.size, "x", missing)
     rows.add_options(method, options, None)
-    return rows.data(_response(values, "x", rows.keep(lambda: np.isnan(values))), None)
+    rows.keep(lambda: np.isnan(values))
+    sample = rows.kept_values(values)
+    return rows.data(sample, Coded(np.empty((sample.size, 0)), (), None), {"x": values})
+
+
+def series_data(method: type[Method[Any]], options: Mapping[str, Any], x: Any, exog: Any) -> Data:
+    """The data of an autoregression. `y` is the whole series."""
+    series = as_series(x)
+    rows = _Rows(x, series.size, "x", "raise", NO_GAPS)
+    table = rows.table(exog, "exog")
+    rows.add_options(method, options, None)
+    return rows.data(series, table.coded(None, options["intercept"], NO_GAPS), {"x": series, "exog": table})
 
 
 def table_data(method: type[Method[Any]], options: Mapping[str, Any], y: Any, X: Any, missing: str) -> Data:
     """The data of a regression of y on the columns of X."""
     values = as_vector(y, "y")
     rows = _Rows(y, values.size, "y", missing)
-    table = rows.table(np.empty((values.size, 0)) if X is None else X, "X")
+    table = rows.table(X, "X")
     rows.add_options(method, options, X)
     kept = rows.keep(lambda: np.isnan(values) | table.absent())
-    return rows.data(_response(values, "y", kept), table.coded(kept, options["intercept"]))
+    name = getattr(y, "name", None) if getattr(y, "ndim", 1) == 1 else None
+    response = None if name is None else ColumnCoding((str(name),), named=True)
+    given = {"y": values, "X": table}
+    return rows.data(rows.kept_values(values), table.coded(kept, options["intercept"]), given, response)
 
 
 def formula_data(
@@ -191,13 +240,12 @@ def formula_data(
     namespace: Mapping[str, Any],
 ) -> Data:
     """The data of a formula, which may name the functions in `namespace`."""
-    from stablefit.fitting.formula import Formula
-
     frame = as_frame(data, "the data of a formula")
     if frame.empty:
         raise ValueError("the data have no rows, or no columns")
     rows = _Rows(data, len(frame), "the data", missing)
     rows.add_options(method, options, frame)
     formula = Formula(text if options["intercept"] else f"{text} - 1", frame, namespace)
-    y, regressors, rows.options["intercept"] = formula.coded(rows.keep(formula.absent))
-    return rows.data(y, regressors, formula.text)
+    y, response, regressors, rows.options["intercept"] = formula.coded(rows.keep(formula.absent))
+    used = formula.frame.loc[:, formula.frame.columns.isin(formula.variables)]
+    return rows.data(y, regressors, {"data": used}, response, formula.text)

@@ -1,4 +1,4 @@
-"""Formulas such as "y ~ x + C(group)", through formulaic. Only a fit that has one imports this module."""
+"""Formulas such as "y ~ x + C(group)", through formulaic."""
 
 import re
 import warnings
@@ -12,15 +12,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from formulaic import ModelMatrices, ModelMatrix, ModelSpecs
-from formulaic.errors import DataMismatchWarning, FormulaicError
-from formulaic.materializers import PandasMaterializer
-from formulaic.transforms import TRANSFORMS
 
-from stablefit.errors import FitWarning
+from stablefit.errors import FitWarning, Message
 from stablefit.fitting.columns import (
     DROP,
     Coded,
+    NewRows,
     as_frame,
     baseline_note,
     checked_new,
@@ -28,8 +25,17 @@ from stablefit.fitting.columns import (
     select,
     unseen_category,
 )
-from stablefit.fitting.inputs import as_numbers, as_vector, labels_of, require_finite
-from stablefit.fitting.results.fit import NewRows
+from stablefit.fitting.inputs import as_numbers, as_vector, is_finite, labels_of, require_finite
+from stablefit.fitting.terms import (
+    formulaic,
+    hidden_gaps,
+    names_read,
+    python_terms,
+    refuse_carets,
+    terms_of,
+    uses_order,
+)
+from stablefit.fitting.times import runs_backwards
 from stablefit.util.arrays import Array, Integers
 
 _FIRST_ROWS = 5
@@ -48,7 +54,9 @@ def _borrowed(formula: str, frame: pd.DataFrame, namespace: Mapping[str, Any]) -
     """The caller's functions and constants that the formula may name. Data must come from the frame."""
     borrowed: dict[str, Any] = {}
     for name in set(re.findall(r"(?<![\w.])[^\W\d]\w*", formula)) - set(frame.columns):
-        if name not in namespace or (name in TRANSFORMS and not callable(namespace[name])):
+        if name not in namespace or (
+            name in formulaic.transforms.TRANSFORMS and not callable(namespace[name])
+        ):
             continue
         value = namespace[name]
         if isinstance(value, ModuleType):
@@ -64,7 +72,7 @@ def _is_data(value: Any, rows: int) -> bool:
     return not callable(value) and tuple(getattr(value, "shape", ()))[:1] == (rows,)
 
 
-def _context(borrowed: Mapping[str, Any]) -> dict[str, Any]:
+def context_of(borrowed: Mapping[str, Any]) -> dict[str, Any]:
     return {
         name: import_module(value.name) if isinstance(value, _Module) else value
         for name, value in borrowed.items()
@@ -77,8 +85,8 @@ def _plain_column(column: pd.Series) -> pd.Series:
         return column
     kind = pd.api.types.infer_dtype(column)
     if kind == "string":
-        blank = column.isna() | (column.str.strip() == "")
-        return column.astype(object).mask(blank, None)
+        blanks = [word for word in column.dropna().unique() if not word.strip()]
+        return column.astype(object).mask(column.isna() | column.isin(blanks), None)
     if kind not in _NUMBERS:
         return column
     if kind in ("integer", "boolean") and not column.isna().any():
@@ -98,12 +106,12 @@ def _explained(formula: str, frame: pd.DataFrame) -> Iterator[None]:
     """Turn formulaic's errors into ours. It would only warn of an unseen category, and code it as zeros."""
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("error", DataMismatchWarning)
+            warnings.simplefilter("error", formulaic.errors.DataMismatchWarning)
             yield
-    except DataMismatchWarning as warning:
+    except formulaic.errors.DataMismatchWarning as warning:
         values = re.sub(r"np\.\w+\((.*?)\)", r"\1", str(warning).partition("{")[2].rpartition("}")[0])
         raise ValueError(f"the data have categories that the formula's levels lack: {values}") from None
-    except (FormulaicError, SyntaxError, TypeError, ValueError, KeyError) as error:
+    except (formulaic.errors.FormulaicError, SyntaxError, TypeError, ValueError, KeyError) as error:
         cause = _COLOURS.sub("", str(error))
         if "NameError" in cause or "KeyError" in cause:
             cause += (
@@ -116,9 +124,8 @@ def _explained(formula: str, frame: pd.DataFrame) -> Iterator[None]:
 
 
 def _variables(spec: Any, frame: pd.DataFrame) -> tuple[str, ...]:
-    """The frame's columns that a side of the formula reads. A variable may be a method, as in x.shift."""
-    names = {str(variable) for variable in spec.variables if variable.source == "data"}
-    names = {name if name in frame.columns else name.partition(".")[0] for name in names}
+    """The frame's columns that a side of the formula reads."""
+    names = names_read(spec)
     return tuple(name for name in frame.columns if name in names)
 
 
@@ -131,16 +138,24 @@ def _slopes(matrix: Any) -> tuple[Array, tuple[str, ...], bool]:
     spec = matrix.model_spec
     constants = [j for term, places in spec.term_indices.items() if term.degree == 0 for j in places]
     places = [j for j in range(matrix.shape[1]) if j not in constants]
-    names = tuple(str(matrix.columns[j]) for j in places)
-    columns = [
-        as_numbers(matrix.iloc[:, j], f"the term {name!r}") for j, name in zip(places, names, strict=True)
-    ]
-    return np.column_stack([np.empty((len(matrix), 0)), *columns]), names, bool(constants)
+    names = tuple(map(str, matrix.columns[places]))
+    for name, dtype in matrix.dtypes.items():
+        if dtype.kind not in "biuf":
+            as_numbers(matrix[name], f"the term {name!r}")  # to name the one that it refuses
+    return as_numbers(matrix.to_numpy(), "the terms").take(places, axis=1), names, bool(constants)
+
+
+def _require_time_order(formula: str, labels: pd.Index | None) -> None:
+    if uses_order(formula) and runs_backwards(labels):
+        raise ValueError(
+            f"the formula {formula!r} takes the rows to be in the order of time, so their dates must "
+            "increase; sort the data, as with .iloc[::-1]"
+        )
 
 
 @dataclass(frozen=True)
 class FormulaCoding:
-    """The right side, with what it learnt from the data: categories, centres, knots."""
+    """One side, with what it learnt from the data: categories, centres, knots."""
 
     formula: str
     spec: Any
@@ -164,6 +179,7 @@ class FormulaCoding:
             if frame[name].dtype.kind not in "biuf":
                 frame[name] = as_numbers(frame[name], f"column {name!r} of the new data")
         self._require_known_categories(frame)
+        _require_time_order(self.formula, labels)
         values, names = self._evaluate(frame, dropped := set[int]())
         if dropped and missing != "drop":
             raise ValueError(_missing_message(frame, self.variables, dropped, "the new data"))
@@ -178,7 +194,9 @@ class FormulaCoding:
     def _evaluate(self, frame: pd.DataFrame, dropped: set[int]) -> tuple[Array, tuple[str, ...]]:
         """The regressors and their names. The rows with a missing value join `dropped`, and are NaN."""
         with _explained(self.formula, frame):
-            matrix = self.spec.get_model_matrix(frame, context=_context(self.borrowed), drop_rows=dropped)
+            context = context_of(self.borrowed)
+            dropped |= hidden_gaps(terms_of(self.spec), frame, context, self.spec.transform_state)
+            matrix = self.spec.get_model_matrix(frame, context=context, drop_rows=dropped)
         present, names, _ = _slopes(matrix)
         values = np.full((len(frame), len(names)), np.nan)
         if names:
@@ -221,6 +239,9 @@ class Formula:
         repeated = frame.columns[frame.columns.duplicated()]
         self.frame = _plain(frame.loc[:, ~frame.columns.duplicated()])
         self.dropped: set[int] = set()
+        with _explained(formula, self.frame):
+            refuse_carets(formula, self.frame)
+        _require_time_order(formula, frame.index)
         self.sides = self._evaluate(formula, self.frame, self.dropped)
         self.variables = [name for side in self.sides for name in _variables(side.model_spec, self.frame)]
         select(frame, set(repeated) & set(self.variables), "the data")
@@ -235,18 +256,21 @@ class Formula:
 
     def _evaluate(self, specs: Any, frame: pd.DataFrame, dropped: set[int]) -> Any:
         """Both sides' matrices. The rows with a missing value join `dropped`."""
+        state, context = {}, context_of(self.borrowed)
         if not isinstance(specs, str):  # keep the centres and knots, but find the categories anew
-            specs = ModelSpecs(
+            state = specs.lhs.transform_state | specs.rhs.transform_state
+            specs = formulaic.ModelSpecs(
                 lhs=specs.lhs.update(structure=None, encoder_state={}),
                 rhs=specs.rhs.update(structure=None, encoder_state={}),
             )
         with _explained(self.text, frame):
+            dropped |= hidden_gaps(python_terms(self.text), frame, context, state)
             # formulaic's own model_matrix ignores drop_rows for a formula with two sides.
-            materializer = PandasMaterializer(frame, context=_context(self.borrowed))
+            materializer = formulaic.materializers.PandasMaterializer(frame, context=context)
             sides = materializer.get_model_matrix(specs, drop_rows=dropped)
-        if not isinstance(sides, ModelMatrices) or not hasattr(sides, "lhs"):
+        if not isinstance(sides, formulaic.ModelMatrices) or not hasattr(sides, "lhs"):
             raise ValueError(f"the formula {self.text!r} needs a response before a ~, as in 'y ~ x'")
-        if not all(isinstance(side, ModelMatrix) for side in (sides.lhs, sides.rhs)):
+        if not all(isinstance(side, formulaic.ModelMatrix) for side in (sides.lhs, sides.rhs)):
             raise ValueError(f"the formula {self.text!r} has several parts; give instruments as instruments=")
         return sides
 
@@ -264,11 +288,13 @@ class Formula:
                 frame[name] = frame[name].cat.set_categories(used)
         return self._evaluate(self.specs, frame, set(frame.index.difference(kept))) if changed else self.sides
 
-    def coded(self, kept: Integers | None) -> tuple[Array, Coded, bool]:
-        """The response, the regressors, and whether the formula has a constant."""
+    def coded(self, kept: Integers | None) -> tuple[Array, FormulaCoding, Coded, bool]:
+        """The response and its coding, the regressors, and whether the formula has a constant."""
         kept = np.arange(len(self.frame)) if kept is None else kept
         if self.dropped and (unusable := self.dropped.intersection(kept.tolist())):
-            raise ValueError(f"{_missing_message(self.frame, self.variables, unusable, 'the data')}. {DROP}")
+            raise ValueError(
+                Message(_missing_message(self.frame, self.variables, unusable, "the data"), ". ", DROP)
+            )
         sides = self._sides_of(kept)
         if sides.lhs.shape[1] != 1 or _levels(sides.lhs.model_spec):
             raise ValueError(
@@ -278,24 +304,26 @@ class Formula:
         response = f"the response {sides.lhs.columns[0]!r}"
         y, spec = as_vector(sides.lhs.iloc[:, 0], response), sides.rhs.model_spec
         require_finite(y, response, kept)
-        notes = []
         values, names, constant = _slopes(sides.rhs)
+        notes, all_names = [], " ".join(names)
         for factor, levels in _levels(spec).items():
             require_useful_categories(f"the term {factor!r}", levels, len(y), constant)
-            others = [level for level in levels if not any(f"{factor}[T.{level}]" in name for name in names)]
+            others = [level for level in levels if f"{factor}[T.{level}]" not in all_names]
             if len(others) == 1 < len(levels):
                 notes.append(baseline_note(factor, others[0]))
-        for column, name in zip(values.T, names, strict=True):
-            require_finite(column, f"the term {name!r}", kept)
-        return y, Coded(values, names, self._coding(spec, values, kept), tuple(notes)), constant
+        if not is_finite(values):
+            for column, name in zip(values.T, names, strict=True):
+                require_finite(column, f"the term {name!r}", kept)
+        regressors = Coded(values, names, self._coding(spec, values, kept), tuple(notes))
+        return y, self._coding(sides.lhs.model_spec, y[:, None], kept), regressors, constant
 
     def _coding(self, spec: Any, values: Array, kept: Integers) -> FormulaCoding:
         variables = _variables(spec, self.frame)
         numeric = tuple(name for name in variables if self.frame[name].dtype.kind in "biuf")
-        used = {str(variable).partition(".")[0] for variable in spec.variables}
+        used = names_read(spec)
         borrowed = {name: value for name, value in self.borrowed.items() if name in used}
         first = kept[:_FIRST_ROWS]
-        first_rows = self.frame.loc[first[0] : first[-1], list(variables)].reset_index(drop=True)
+        first_rows = self.frame.iloc[first[0] : first[-1] + 1][list(variables)].reset_index(drop=True)
         first_values = np.full((len(first_rows), values.shape[1]), np.nan)
         first_values[first - first[0]] = values[:_FIRST_ROWS]
         return FormulaCoding(self.text, spec, variables, numeric, borrowed, first_rows, first_values)

@@ -1,19 +1,60 @@
-"""`fit_law`."""
+"""`fit_law`, and the result of empirical likelihood."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import Any, Literal, overload
 
 from numpy.typing import ArrayLike
 
-from stablefit.estimators.catalogue import find_method
+from stablefit.errors import Keyword, Message
+from stablefit.estimators.catalogue import find_method, methods_of
 from stablefit.estimators.empirical.fit import EmpiricalEstimate
-from stablefit.fitting.common import warned
-from stablefit.fitting.data import sample_data
-from stablefit.fitting.results.fit import Fit
-from stablefit.fitting.results.regression import EmpiricalFit
+from stablefit.estimators.method import Method
+from stablefit.fitting.core import fit_model
+from stablefit.fitting.data import Data, sample_data
+from stablefit.fitting.fit import Fit, warned
+from stablefit.inference.hypotheses import ChiSquaredTest, chi_squared_test
 from stablefit.laws.levy import Family
 
-_RESULTS: dict[type, type[Fit]] = {EmpiricalEstimate: EmpiricalFit}
+
+class EmpiricalFit(Fit):
+    """A `Fit` with Kunitomo and Owada's (2005) two tests: W1, which is `likelihood_ratio_test`, and W2."""
+
+    estimate: EmpiricalEstimate
+
+    def overidentification_test(self) -> ChiSquaredTest:
+        """W2: test all the restrictions at once, which is a test of the family's fit."""
+        if self.estimate.overidentification is None:
+            raise ValueError("there are no more restrictions than parameters, so there is nothing to test")
+        return chi_squared_test(*self.estimate.overidentification)
+
+
+def form_option(method: type[Method[Any]], parameterization: str) -> dict[str, str]:
+    """The option that asks a method for the S1 form. Every method takes "S0", if only by having no form."""
+    if parameterization == "S0":
+        return {}
+    if "parameterization" not in method.options():
+        known = methods_of(method.model, public_only=True)
+        takers = ", ".join(name for name, each in known.items() if "parameterization" in each.options())
+        asked = Keyword("parameterization", parameterization)
+        own = (
+            f"its constant is the noise's {method.theory.centre}"
+            if method.theory.centre
+            else "it reports the S0 form only"
+        )
+        raise ValueError(
+            Message(f"method {method.name!r} has no ", asked, f", as {own}; these have it: {takers}")
+        )
+    return {"parameterization": parameterization}
+
+
+def law_fit(method: type[Method[Any]], data: Data) -> Fit:
+    estimator = method.with_options(data.options)
+    model = estimator.model_of(data.y)
+    estimate = fit_model(estimator, model)
+    result = EmpiricalFit if isinstance(estimate, EmpiricalEstimate) else Fit
+    return result(estimator, model, estimate, data.labels, data.source)
 
 
 @overload
@@ -47,8 +88,8 @@ def fit_law(
     fixed : mapping, optional
         Parameters to hold at given values, as in ``{"beta": 0}``.
     parameterization : {"S0", "S1"}
-        The form in which "mle" and "quantile" report a stable law's location, and read a fixed one. SciPy's
-        default is "S1", whose location is unstable near alpha = 1; the fit warns there.
+        The form in which a stable law's location is reported, and a fixed one is read. SciPy's default is
+        "S1", whose location is the mean, but is unstable near alpha = 1; the fit warns there.
     missing : {"raise", "drop"}
         Whether a missing value is refused, or left out.
     **options
@@ -70,18 +111,8 @@ def fit_law(
     chosen = find_method("law", method, public_only=True)
     if family != "stable":
         if "family" not in chosen.options():
-            raise ValueError(
-                f"method {chosen.name!r} fits the stable family only; use method='mle' or method='mel'"
-            )
+            others = Message(Keyword("method", "mle"), " or ", Keyword("method", "mel"))
+            raise ValueError(Message(f"method {chosen.name!r} fits the stable family only; use ", others))
         options["family"] = family
-    if parameterization != "S0":
-        if "parameterization" not in chosen.options():
-            raise ValueError(f"method {chosen.name!r} reports the S0 form only; its law has .to('S1')")
-        options["parameterization"] = parameterization
-    given = sample_data(chosen, options | {"fixed": fixed}, x, missing)
-    estimator = chosen.with_options(given.options)
-    model = estimator.model_of(given.y)
-    estimator.check(model)
-    estimate = estimator.estimate(model)
-    result = _RESULTS.get(type(estimate), Fit)
-    return warned(result(estimator, model, estimate, given.labels, given.source))
+    options |= {"fixed": fixed} | form_option(chosen, parameterization)
+    return warned(law_fit(chosen, sample_data(chosen, options, x, missing)))

@@ -1,0 +1,149 @@
+"""The labels of a time series: whether they are in the order of time, and how they go on."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.api import guess_datetime_format
+
+from stablefit.errors import Message
+from stablefit.fitting.inputs import about, as_vector, labels_of, require_finite
+from stablefit.util.arrays import Array
+
+_DATE = re.compile(r"(?<!\d)[12]\d{3}(?!\d)|\d+[-/. ]\w+[-/. ]\d+|^[A-Za-z]{3}[- ]\d\d$")
+
+
+def _are_calendar_numbers(index: pd.Index) -> bool:
+    """Years, or numbers such as 199601 and 19960131. Other numbers are mere labels: those of a frame that
+    its owner has just reversed fall too."""
+    named = str(index.name).lower() in ("year", "date", "time")
+    return named or any(
+        1000 * unit <= index.min() and index.max() < 3000 * unit for unit in (1, 10, 100, 10_000)
+    )
+
+
+def _times(index: pd.Index) -> Iterator[pd.Index]:
+    """Each way to read the labels as times. 01/02/2020 has two, and labels that are no times have none."""
+    if isinstance(index, pd.MultiIndex):
+        with suppress(StopIteration):
+            next(_times(index.get_level_values(0)))
+            yield index
+        return
+    if isinstance(index, pd.CategoricalIndex) or index.dtype == object:
+        index = pd.Index(index.tolist(), name=index.name)
+    if isinstance(index, pd.PeriodIndex) or index.dtype.kind in "mM":
+        yield index
+    elif index.inferred_type in ("date", "datetime"):
+        yield pd.to_datetime(index, utc=True)
+    elif index.dtype.kind in "iuf":
+        if _are_calendar_numbers(index):
+            yield index
+            if index.dtype.kind == "f":  # 1996.1 may be the October after 1996.9
+                yield pd.Index(np.floor(index.to_numpy()))
+    elif isinstance(first := index[0], str):
+        if not (numbers := pd.to_numeric(index, errors="coerce")).hasnans:
+            yield from _times(numbers)
+        elif _DATE.search(first):
+            yield from _dates(index.str.replace(r"^(\d{4})[Mm:](\d\d?)$", r"\1-\2", regex=True))
+
+
+def _dates(text: pd.Index) -> list[pd.Index]:
+    readings = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # pandas warns of each guess
+        forms = [guess_datetime_format(text[0], dayfirst=dayfirst) for dayfirst in (False, True)]
+        for form in dict.fromkeys([*filter(None, forms), "%b-%y", "%b %y"]):
+            with suppress(ValueError):
+                readings.append(pd.to_datetime(text, format=form, utc=True))
+        for dayfirst in () if readings else (False, True):  # label by label, which is slow
+            with suppress(ValueError):
+                readings.append(pd.to_datetime(text, format="mixed", dayfirst=dayfirst, utc=True))
+    return readings
+
+
+def require_time_order(data: Any, name: str, *, repeats: bool = False) -> None:
+    """Refuse a pandas input whose labels are times, of any type, and do not increase.
+
+    Dates may come twice only with `repeats`. A year may always have several rows.
+    """
+    index = labels_of(data)
+    if index is None or len(index) < 2 or not (readings := list(_times(index))):
+        return
+    for times in readings:
+        if times.is_monotonic_increasing and (repeats or times.is_unique or times.dtype.kind in "iuf"):
+            return
+    remedy = "sort it" if repeats else "sort it, and remove repeated dates"
+    if any(times.is_monotonic_decreasing and times[0] != times[-1] for times in readings):
+        remedy = f"they run from {index[0]} back to {index[-1]}, so sort it, as with .iloc[::-1]"
+    if index.dtype.kind in "iuf":
+        remedy += ". If its labels are no times, pass a plain array"
+    raise ValueError(Message("the dates of ", about(name, f" must increase; {remedy}")))
+
+
+def runs_backwards(index: pd.Index | None) -> bool:
+    """Whether the labels are times that mostly fall. Those of a panel start again with each member."""
+    if index is None or len(index) < 2:
+        return False
+    steps = [np.sign(np.diff(times.factorize(sort=True)[0])).sum() for times in _times(index)]
+    return bool(steps) and max(steps) < 0
+
+
+def as_series(x: Any) -> Array:
+    """A time series: finite, in time's order, and without gaps."""
+    require_time_order(x, "x")
+    index = labels_of(x)
+    if isinstance(index, pd.PeriodIndex) and (gaps := index[1:] != index[:-1] + 1).any():
+        raise ValueError(about("x", f" has a gap after {index[gaps.argmax()]}"))
+    series = as_vector(x, "x")
+    require_finite(series, "x", remedy="An autoregression needs a series without gaps")
+    return series
+
+
+def _frequency(dates: pd.DatetimeIndex) -> pd.offsets.BaseOffset | None:
+    if dates.freq is not None or dates.size < 3:
+        return dates.freq
+    return pd.DatetimeIndex(dates, freq="infer").freq
+
+
+def with_earlier(labels: pd.Index | None, earlier: pd.Index | None) -> pd.Index | None:
+    """One or two labels show no step, so they are put after those of an earlier series."""
+    if labels is None or earlier is None or labels.size > 2 or getattr(labels, "freq", None) is not None:
+        return labels
+    if labels.dtype != earlier.dtype or labels.dtype.kind not in "iM":
+        return labels
+    return earlier[earlier < labels[0]].append(labels)
+
+
+def next_labels(index: pd.Index | None, length: int, steps: int) -> pd.Index:
+    """A regular index goes on. Otherwise the labels are positions, from the series' `length` on."""
+    if isinstance(index, pd.PeriodIndex):
+        return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
+    if isinstance(index, pd.DatetimeIndex) and (frequency := _frequency(index)) is not None:
+        dates = pd.date_range(index[-1], periods=steps + 1, freq=frequency, name=index.name, unit=index.unit)
+        return dates[1:]
+    if index is not None and pd.api.types.is_integer_dtype(index):
+        gaps = np.unique(np.diff(index.to_numpy(dtype=np.int64)))
+        if gaps.size == 1 and gaps[0] > 0:
+            gap, last = int(gaps[0]), int(index[-1])
+            return pd.RangeIndex(last + gap, last + gap * (steps + 1), gap, name=index.name)
+    return pd.RangeIndex(length, length + steps)
+
+
+def require_future_dates(given: pd.Index | None, past: pd.Index | None, future: pd.Index) -> None:
+    """Refuse regressors whose dates are not those of the steps ahead. Other labels go by position."""
+    if runs_backwards(given):
+        raise ValueError(Message("the dates of ", about("exog", " must increase; sort it")))
+    if (
+        not isinstance(given, pd.DatetimeIndex | pd.PeriodIndex)
+        or past is None
+        or given.dtype.kind != past.dtype.kind
+    ):
+        return
+    if isinstance(future, type(given)) and list(given[: future.size]) != list(future):
+        raise ValueError(f"the dates of exog must be those of the forecast, {future[0]} to {future[-1]}")
+    if given.isin(past).any():
+        raise ValueError(f"exog must hold future values, so its dates must come after {past[-1]}")
