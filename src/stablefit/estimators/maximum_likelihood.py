@@ -11,7 +11,7 @@ from stablefit.estimators.interval_flags import near_boundary
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.laws.stable.cells import S1_BELOW
 from stablefit.laws.stable.standard import shift
-from stablefit.models.model import ALPHA_FLOOR, NOISE_NAMES
+from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.solvers.newton import Maximum, make_box, maximise
 from stablefit.util.arrays import Array
 

@@ -11,7 +11,8 @@ from stablefit.errors import Keyword, Message
 from stablefit.laws.autoregression import Factors, inverse_roots
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import require_full_rank, rounding_of, standard_design, typical_size
-from stablefit.models.model import NOISE_NAMES, Model, Params, require_variation, slope_names, with_constant
+from stablefit.models.model import Model, Params, require_variation
+from stablefit.models.names import NOISE_NAMES, slope_names, with_constant
 from stablefit.solvers.least_squares import least_squares
 from stablefit.util.arrays import Array, Integers
 

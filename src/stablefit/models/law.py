@@ -5,7 +5,8 @@ from typing import Self
 import numpy as np
 
 from stablefit.laws.stable.law import Stable
-from stablefit.models.model import LAW_NAMES, Model, Params, law_scores, require_variation
+from stablefit.models.model import Model, Params, law_scores, require_variation
+from stablefit.models.names import LAW_NAMES
 from stablefit.util.arrays import Array, Integers
 
 

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -12,21 +11,10 @@ from stablefit.errors import Keyword, Message
 from stablefit.laws.stable import fast
 from stablefit.laws.stable.cells import S1_BELOW
 from stablefit.laws.stable.law import Stable, checked_parameter
+from stablefit.models.names import ALPHA_FLOOR, LAW_NAMES, NOISE_NAMES, slope_names  # noqa: F401
 from stablefit.util.arrays import Array, Integers
 
-LAW_NAMES = ("alpha", "beta", "scale", "loc")
-NOISE_NAMES = ("noise.alpha", "noise.beta", "noise.scale")
-ALPHA_FLOOR = 0.2  # the likelihood has no maximum as alpha goes to 0, so every fit stops here
 Params = Mapping[str, float]
-
-
-@cache
-def slope_names(count: int) -> tuple[str, ...]:
-    return tuple(f"x{j + 1}" for j in range(count))
-
-
-def with_constant(names: tuple[str, ...], intercept: bool) -> tuple[str, ...]:
-    return ("const", *names) if intercept else names
 
 
 def law_scores(law: Any, x: Array) -> Array:

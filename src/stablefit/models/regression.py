@@ -9,7 +9,8 @@ import numpy as np
 from stablefit.errors import Keyword, Message
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import Design, require_full_rank, standard_design
-from stablefit.models.model import NOISE_NAMES, Model, Params, require_variation, slope_names, with_constant
+from stablefit.models.model import Model, Params, require_variation
+from stablefit.models.names import NOISE_NAMES, slope_names, with_constant
 from stablefit.util.arrays import Array, Integers
 
 

@@ -17,7 +17,7 @@ from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Numbers, option
 from stablefit.laws.autoregression import Factors
 from stablefit.models.autoregression import Autoregression
-from stablefit.models.model import NOISE_NAMES
+from stablefit.models.names import NOISE_NAMES
 
 
 @dataclass(frozen=True, kw_only=True)

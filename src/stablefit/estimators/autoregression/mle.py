@@ -23,7 +23,8 @@ from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Choice, NamedValues, Seed, Switch, Whole, option
 from stablefit.laws.stable.law import Stable
 from stablefit.models.autoregression import Autoregression
-from stablefit.models.model import NOISE_NAMES, Params
+from stablefit.models.model import Params
+from stablefit.models.names import NOISE_NAMES
 from stablefit.util.arrays import Array
 from stablefit.util.progress import steps
 from stablefit.util.threads import in_threads

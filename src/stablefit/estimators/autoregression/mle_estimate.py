@@ -22,7 +22,8 @@ from stablefit.estimators.maximum_likelihood import inverse_information
 from stablefit.laws.autoregression import inverse_roots
 from stablefit.laws.stable.information import ROUGH, fisher_information
 from stablefit.models.autoregression import Autoregression
-from stablefit.models.model import ALPHA_FLOOR, Params
+from stablefit.models.model import Params
+from stablefit.models.names import ALPHA_FLOOR
 from stablefit.util.arrays import Array
 
 _STEP = 1e-6

@@ -11,7 +11,7 @@ from stablefit.estimators.law.mle_search import starting_law
 from stablefit.estimators.maximum_likelihood import highest
 from stablefit.estimators.sparsity import median
 from stablefit.models.design import typical_size
-from stablefit.models.model import ALPHA_FLOOR
+from stablefit.models.names import ALPHA_FLOOR
 from stablefit.solvers.lad import solve_lad
 from stablefit.solvers.newton import Maximum
 from stablefit.util.arrays import Array

@@ -12,7 +12,7 @@ from stablefit.estimators.maximum_likelihood import interior
 from stablefit.estimators.options import Choice, Number, Numbers, OptionError, option
 from stablefit.laws.levy import FAMILIES, Family
 from stablefit.laws.stable.characteristic import stable_cf
-from stablefit.models.model import ALPHA_FLOOR
+from stablefit.models.names import ALPHA_FLOOR
 from stablefit.util.arrays import Array
 
 _USUAL, _NEAR_NORMAL = np.array([0.1, 1.1, 2.1, 3.1, 4.1]), np.array([0.6, 1.1, 2.1, 3.1, 4.1])  # the paper's

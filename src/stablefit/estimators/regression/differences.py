@@ -33,7 +33,7 @@ from stablefit.estimators.options import Number, option
 from stablefit.estimators.sparsity import sorted_quantile
 from stablefit.laws.stable.shift import tangent
 from stablefit.models.design import rounding_of, typical_size
-from stablefit.models.model import ALPHA_FLOOR
+from stablefit.models.names import ALPHA_FLOOR
 from stablefit.models.regression import Regression
 from stablefit.util.arrays import Array
 

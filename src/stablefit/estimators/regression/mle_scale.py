@@ -23,7 +23,7 @@ from stablefit.estimators.regression.mle_search import maximise_holding
 from stablefit.estimators.regression.small_samples import overfitting
 from stablefit.laws.stable import fast
 from stablefit.models.design import Design, rounding_of, standard_design, typical_size
-from stablefit.models.model import NOISE_NAMES
+from stablefit.models.names import NOISE_NAMES
 from stablefit.models.regression import Regression, ScaleRegression
 from stablefit.solvers.lad import solve_lad
 from stablefit.util.arrays import Array

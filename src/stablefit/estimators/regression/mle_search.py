@@ -39,7 +39,7 @@ from stablefit.estimators.regression.small_samples import (
     regular_maximum,
 )
 from stablefit.models.design import Design, rounding_of, typical_size
-from stablefit.models.model import ALPHA_FLOOR, NOISE_NAMES
+from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.models.regression import Regression
 from stablefit.solvers.lad import solve_lad
 from stablefit.solvers.newton import Maximum

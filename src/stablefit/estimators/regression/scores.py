@@ -18,7 +18,7 @@ from stablefit.estimators.options import Choice, Number, OptionError, option
 from stablefit.laws.stable.information import core_width, natural_slope
 from stablefit.laws.stable.law import Stable
 from stablefit.laws.stable.standard import natural_log_law, stretch
-from stablefit.models.model import ALPHA_FLOOR
+from stablefit.models.names import ALPHA_FLOOR
 from stablefit.util.arrays import Array
 
 _REACH = 24.0  # in s

@@ -12,7 +12,7 @@ from stablefit.estimators.maximum_likelihood import (
     highest,
     local_maximum,
 )
-from stablefit.models.model import ALPHA_FLOOR
+from stablefit.models.names import ALPHA_FLOOR
 from stablefit.solvers.least_squares import least_squares
 from stablefit.solvers.newton import Maximum
 from stablefit.util.arrays import Array
