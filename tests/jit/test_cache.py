@@ -12,8 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from stablefit.jit import cache as store
-from stablefit.jit import numba_cache
+from stablefit.jit import cache, numba_cache
 from stablefit.util import sources
 
 TOY = '''import numpy as np
@@ -71,6 +70,7 @@ def forget():
         sources._imports,
         sources._files,
         sources.source_hash,
+        cache._folder,
         numba_cache._tell_terminal,
     ):
         function.cache_clear()
@@ -78,7 +78,7 @@ def forget():
 
 @pytest.fixture
 def installed(tmp_path, monkeypatch):
-    monkeypatch.setattr(store, "_root", lambda: tmp_path / "cache")
+    monkeypatch.setattr(cache, "_root", lambda: tmp_path / "cache")
     yield Installation(tmp_path / "first", monkeypatch)
     forget()
 

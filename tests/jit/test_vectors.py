@@ -5,24 +5,23 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from stablefit.jit import vectors as lanes
-from stablefit.jit import vectors as simd
+from stablefit.jit import vectors
 from stablefit.jit.sorting import sorting_order
 
 
 def test_lanes(rng):
-    dot = numba.njit(lambda a, b: lanes.dot(a, b))
+    dot = numba.njit(lambda a, b: vectors.dot(a, b))
     for n in (0, 3, 8, 101):
         a, b = rng.normal(size=(2, n))
         assert dot(a, b) == pytest.approx(a @ b, abs=1e-13)
     terms = rng.normal(size=(6, 8))
-    found = numba.njit(lambda flat, x: lanes.polynomials(flat, 8, 5, x))(terms.ravel(), 0.7)
+    found = numba.njit(lambda flat, x: vectors.polynomials(flat, 8, 5, x))(terms.ravel(), 0.7)
     series = np.polynomial.polynomial
     assert_allclose(found, [series.polyval(0.7, series.polyder(terms[1:], k)) / max(k, 1) for k in range(3)])
 
 
 def test_cos_sin(rng):
-    both = numba.njit(lambda angle: simd.cos_sin(angle))
+    both = numba.njit(lambda angle: vectors.cos_sin(angle))
     for angle in [0.0, np.pi, -np.pi / 2, *np.sinh(rng.uniform(-15, 15, 500))]:
         assert_allclose(both(angle), [np.cos(angle), np.sin(angle)], rtol=0, atol=5e-16 * (1 + abs(angle)))
 

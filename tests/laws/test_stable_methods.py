@@ -197,3 +197,16 @@ def test_every_law_pickles():
 def test_the_law_loads_neither_scipys_functions_nor_pandas():
     code = "import sys, stablefit; stablefit.Stable; print({'scipy.special', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_shortfall_of_many_laws_is_the_integral_of_each_density(rng):
+    alpha = np.r_[rng.uniform(1, 2, 12), 1.001, 1.01, 2 - 1e-8, 2, 0.9]
+    beta = np.r_[rng.uniform(-1, 1, 10), 1, -1, 1, 1, 0.8, 0, 1]
+    p = np.r_[rng.random(6), 0.5, 10 ** rng.uniform(-20, -1, 10)]
+    laws = Stable(alpha, beta, scale=2, loc=1)
+    expected = [
+        Stable(a, b, scale=2, loc=1).expect(ub=q, conditional=True)
+        for a, b, q in zip(alpha[::2], beta[::2], laws.ppf(p)[::2], strict=True)
+    ]
+    assert_allclose(laws.expected_shortfall(p)[::2], expected, rtol=1e-7)
+    assert_allclose((-laws).expected_shortfall(p, "upper"), -laws.expected_shortfall(p), rtol=1e-12)

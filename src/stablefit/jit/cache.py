@@ -39,15 +39,22 @@ def _digest(key: object) -> str:
     return hashlib.sha256(repr(key).encode()).hexdigest()[:20]
 
 
+@cache
+def _folder(module: str) -> Path | None:
+    """A module has loaded all its imports. So once a hash describes its code, later edits cannot matter."""
+    code = running_hash(module)
+    return None if code is None else _root() / code
+
+
 def entry(function: Any, key: object) -> Path | None:
     """Where to keep what `function` makes of `key`, or None if no hash describes the code that runs.
 
     The path holds the hash of all that the function's file imports, and nothing of where we are installed.
     """
-    code = running_hash(function.__module__)
-    if code is None or function.__closure__:
+    folder = _folder(function.__module__)
+    if folder is None or function.__closure__:
         return None
-    return _root() / code / f"{function.__name__}-{_digest([function.__qualname__, key])}"
+    return folder / f"{function.__name__}-{_digest([function.__qualname__, key])}"
 
 
 def read(path: Path | None) -> bytes | None:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from stablefit.jit import cache as store
+from stablefit.jit import cache
 from stablefit.jit.numba_cache import LEAN_OPTIONS, attach_cache
 from stablefit.util.arrays import Array
 
@@ -35,10 +35,11 @@ def remembered(function: Callable[..., Array]) -> Callable[..., Array]:
 
     @wraps(function)
     def recall(*numbers: float) -> Array:
-        if (stored := store.read(store.entry(function, numbers))) is not None:
+        path = cache.entry(function, numbers)
+        if (stored := cache.read(path)) is not None:
             return np.frombuffer(stored).copy()
         values = function(*numbers)
-        store.write(store.entry(function, numbers), values.tobytes())  # the source may have changed since
+        cache.write(path, values.tobytes())
         return values
 
     return recall

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stablefit.jit import vectors as simd
+from stablefit.jit import vectors
 from stablefit.jit.decorators import inlined, lean_kernel
 from stablefit.util.arrays import Array, Integers
 
@@ -60,7 +60,7 @@ def _evaluate(t: Array, panel_of: np.ndarray, panels: Array, out: Array) -> None
 def _fill_asinh(u: Array, factor: float, out: Array) -> None:
     for i in range(u.size):
         size = abs(u[i] * factor)
-        out[i] = math.copysign(simd.log(size + math.sqrt(1.0 + size * size)), u[i])
+        out[i] = math.copysign(vectors.log(size + math.sqrt(1.0 + size * size)), u[i])
 
 
 def asinh_axis(u: Array, width: float) -> Array:

@@ -4,12 +4,12 @@ numba's own cache misses an edit to any file but the function's, fails for good 
 be read-only, and loads the whole compiler before it looks, which takes a quarter of a short job.
 """
 
+import functools
 import gc
 import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +20,11 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.core.sigutils import normalize_signature
 
-from stablefit.jit import cache as store
+from stablefit.jit import cache
 
 # Options for code that makes no arrays. It needs no reference counts, and has no expressions to rewrite.
 LEAN_OPTIONS = {"_nrt": False, "no_rewrites": True}
+_NOTICE = "stablefit is compiling its numerical code. It keeps the result, so you wait only this time."
 
 
 @contextmanager
@@ -45,11 +46,11 @@ def attach_cache(dispatcher: Any) -> None:
 
     def compile_once(signature: Any) -> Any:
         path = kept.entry(signature)
-        if path is None or store.read(path) is not None:
+        if path is None or cache.read(path) is not None:
             return load_or_compile(signature)
         _tell_terminal()
         # The locks are always taken in this order, or two threads could deadlock.
-        with global_compiler_lock, store.locked(path), _without_collection():
+        with global_compiler_lock, cache.locked(path), _without_collection():
             return load_or_compile(signature)
 
     dispatcher.compile = compile_once
@@ -63,10 +64,10 @@ class _Cache(NullCache):
         arguments, result = normalize_signature(signature)
         # The name of a named tuple's type leaves out its fields.
         types = [(str(kind), getattr(kind, "fields", None)) for kind in (*arguments, result)]
-        return store.entry(self.function, types)
+        return cache.entry(self.function, types)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        if (stored := store.read(self.entry(signature))) is not None:
+        if (stored := cache.read(self.entry(signature))) is not None:
             with suppress(Exception):
                 rtsys.initialize(context)
                 return CompileResult._rebuild(context, *pickle.loads(stored))
@@ -76,13 +77,11 @@ class _Cache(NullCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         holds_addresses = compiled.lifted or compiled.library.has_dynamic_globals
         if not holds_addresses:
-            store.write(self.entry(signature), dumps(compiled._reduce()))
+            cache.write(self.entry(signature), dumps(compiled._reduce()))
 
 
-@cache
+@functools.cache
 def _tell_terminal() -> None:
     with suppress(AttributeError, OSError, ValueError):  # there may be no stderr, or a closed one
         if sys.stderr.isatty():
-            print(
-                "stablefit is compiling its numerical code, and will keep it for next time.", file=sys.stderr
-            )
+            print(_NOTICE, file=sys.stderr)

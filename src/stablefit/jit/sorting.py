@@ -1,4 +1,4 @@
-"""The order of residuals, inside compiled code. numba's own sort is slow both to compile and to run."""
+"""The order and ranks of numbers, inside compiled code. numba's sort is slow to compile and to run."""
 
 from typing import Any
 
@@ -10,6 +10,9 @@ from numba.extending import intrinsic
 
 from stablefit.jit.decorators import helper, inlined
 from stablefit.util.arrays import Array
+
+_BLOCK = 32  # numbers whose counts stay in the processor's registers
+_KEYS, _COUNTS = ir.VectorType(ir.FloatType(), _BLOCK), ir.VectorType(ir.IntType(32), _BLOCK)
 
 
 @helper
@@ -44,14 +47,6 @@ def sorting_order(values: Array) -> np.ndarray:
     return order
 
 
-# The ranks of a few numbers, by comparing each with all the others in wide vectors.
-
-
-_BLOCK = 32  # numbers whose counts stay in the processor's registers
-
-_KEYS, _COUNTS = ir.VectorType(ir.FloatType(), _BLOCK), ir.VectorType(ir.IntType(32), _BLOCK)
-
-
 def room_for_ranks(n: int) -> tuple[np.ndarray, np.ndarray]:
     """The `keys` and `below` of `count_below`, in whole blocks."""
     size = n + -n % _BLOCK
@@ -84,6 +79,7 @@ def _count_block(typing_context: Any, keys: Any, n: Any, first: Any, below: Any)
 def count_below(values: Array, keys: np.ndarray, below: np.ndarray) -> bool:
     """Fill `below` with each value's rank, from 0. False if two are tied in single precision.
 
+    Each value is compared with all the others in wide vectors, which is quickest for a few.
     Rounding never reverses an order, so without such a tie the ranks are exact.
     """
     n, total = values.size, 0

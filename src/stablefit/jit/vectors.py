@@ -1,6 +1,8 @@
-"""exp, log and sin as branch-free polynomials, good to a few units in the last place.
+"""Helpers that let a loop run on the processor's vectors.
 
-A loop that calls the C library's versions cannot be vectorised; a loop over these can.
+exp, log and sin are branch-free polynomials, good to a few units in the last place: a loop that calls the C
+library's versions cannot be vectorised. `polynomials` and `dot` work on explicit vectors of eight numbers, as
+the compiler will not reorder a sum, nor vectorise a very short loop. A narrower processor splits those.
 """
 
 import math
@@ -22,6 +24,9 @@ _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _EXP = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 _ATANH = tuple(2 / (2 * k + 1) for k in range(9, -1, -1))
 _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
+
+LANES = 8
+_VECTOR, _TUPLE = ir.VectorType(ir.DoubleType(), LANES), types.UniTuple(types.float64, LANES)
 
 
 def _bitcast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -82,16 +87,6 @@ def cos_sin(angle: float) -> tuple[float, float]:
     size, complement = 2 * math.pi * abs(turns), 2 * math.pi * (0.25 - abs(turns))
     sine = sin_either(size, 2 * math.pi * (0.5 - abs(turns)))
     return complement * _horner(_SIN, complement * complement), math.copysign(sine, turns)
-
-
-# Two operations on explicit vectors of eight numbers, for loops that the compiler leaves scalar.
-#
-# It will not reorder a sum, nor vectorise a very short loop. A narrower processor splits these vectors.
-
-
-LANES = 8
-
-_VECTOR, _TUPLE = ir.VectorType(ir.DoubleType(), LANES), types.UniTuple(types.float64, LANES)
 
 
 def _load(context: Any, builder: Any, kind: Any, array: Any, first: Any) -> Any:

@@ -34,13 +34,6 @@ def as_generator(random_state: Any) -> np.random.Generator:
     return np.random.default_rng(random_state)
 
 
-def standard_shortfall(density: Density, p: Array, quantiles: Array, side: float) -> Array:
-    """The means below (side 1) or above (side -1) the quantiles, which cut off the probabilities p."""
-    tail = density if side > 0 else density.mirrored()
-    means = [tail.mean_below(side * q, level) for q, level in zip(quantiles.flat, p.flat, strict=True)]
-    return side * np.reshape(means, p.shape)
-
-
 class Law(ABC):
     """A continuous, unimodal law: a standard one, shifted and scaled.
 
@@ -74,7 +67,8 @@ class Law(ABC):
 
     def _shortfall(self, p: Array, side: float) -> Array:
         """The standard law's, for p inside (0, 1)."""
-        return standard_shortfall(self._density(), p, self._quantile(p, side), side)
+        tail = self._density() if side > 0 else self._density().mirrored()
+        return side * tail.means_below(side * self._quantile(p, side), p)
 
     def _entropy(self) -> Any:
         return self._density().entropy()
@@ -82,10 +76,6 @@ class Law(ABC):
     @abstractmethod
     def rvs(self, size: Size = None, random_state: Any = None) -> Array:
         """Independent draws. `random_state` is a seed or a NumPy generator."""
-
-    @abstractmethod
-    def score(self, x: ArrayLike) -> Array:
-        """Derivatives of `logpdf` in the parameters, in a fit's order, along a new last axis."""
 
     @abstractmethod
     def mean(self) -> Any:
@@ -471,3 +461,6 @@ class Rival(Law):
     def _from_standard(self, u: Array) -> Array:
         with np.errstate(over="ignore"):
             return self._origin + self._unit * u
+
+    def mode(self) -> float:
+        return float(self._from_standard(np.asarray(self._density().mode())))

@@ -68,8 +68,11 @@ class Density:
 
         return integrate(integrand, self._edges(-self._reach(), self._reach()))
 
-    def mean_below(self, quantile: float, p: float) -> float:
+    def means_below(self, quantiles: Array, p: Array) -> Array:
         """E[U | U <= quantile], where p is the probability of that. The lower tail must have a mean."""
+        return np.reshape(list(map(self._mean_below, quantiles.flat, p.flat)), p.shape)
+
+    def _mean_below(self, quantile: float, p: float) -> float:
         if not self.lower < quantile < math.inf:
             return quantile
 

@@ -35,32 +35,47 @@ _FARTHEST = 600.0  # in the angle
 _BISECTIONS = 100
 
 
-class LogDensity(NamedTuple):
-    """log f, and its derivatives in the parameters that a search moves."""
+class _Terms(NamedTuple):
+    """The parts of log f and of its derivatives, at each point."""
 
-    value: Array
-    by_log_zeta: Array
-    by_theta: Array
-    by_log_delta: Array
-    by_mu: Array
+    log_pdf: Array
+    w: Array
+    bessel: Array  # d log(w exp(w) K1(w)) / d log(w)
+    exponent: Array
+    slope: Array  # the exponent's, in t
+    score: Array  # in log zeta, theta and t
+    angle_slopes: Array  # of t, in log delta and mu
 
 
-def log_density(x: Array, zeta: float, theta: float, delta: float, mu: float) -> LogDensity:
+def _terms(x: Array, zeta: float, theta: float, delta: float, mu: float) -> _Terms:
     z, a = (x - mu) / delta, zeta * math.cosh(theta)
-    t, cosh = np.arcsinh(z), np.hypot(1, z)
-    w = a * cosh
+    half, cosh = np.sinh((np.arcsinh(z) - theta) / 2), np.hypot(1, z)
+    exponent, slope = 2 * zeta * half * half, 2 * zeta * half * np.sqrt(1 + half * half)
+    w, tanh = a * cosh, z / cosh
     k1 = scipy.special.k1e(w)
-    exponent, exponent_slope = 2 * zeta * np.sinh((t - theta) / 2) ** 2, zeta * np.sinh(t - theta)
-    # 1 + d log(exp(w) K1(w)) / d log(w)
     bessel = np.where(w < 1e5, w * (1 - scipy.special.k0e(w) / k1), 0.5 - 0.375 / w)
-    by_z = (z / cosh * (bessel - 2) - exponent_slope) / cosh
-    return LogDensity(
-        value=np.log(a / (math.pi * delta) * k1 / cosh) - exponent,
-        by_log_zeta=bessel - exponent,
-        by_theta=math.tanh(theta) * bessel + exponent_slope,
-        by_log_delta=-1 - z * by_z,
-        by_mu=-by_z / delta,
-    )
+    log_pdf = np.log(a / (math.pi * delta) * k1 / cosh) - exponent
+    score = np.array([bessel - exponent, math.tanh(theta) * bessel + slope, tanh * (bessel - 2) - slope])
+    return _Terms(log_pdf, w, bessel, exponent, slope, score, np.array([-tanh, -1 / delta / cosh]))
+
+
+def log_likelihood(
+    x: Array, zeta: float, theta: float, delta: float, mu: float
+) -> tuple[float, Array, Array]:
+    """With its gradient and Hessian in log zeta, theta, log delta and mu."""
+    log_pdf, w, bessel, exponent, slope, score, moves = _terms(x, zeta, theta, delta, mu)
+    skew, tanh, by_t, curve = math.tanh(theta), -moves[0], score[2], exponent + zeta
+    bend = np.where(w < 1e3, bessel * (2 - bessel) + w * (2 * bessel - 1), 0.375 / w)  # of `bessel`, in log w
+    sech2, total = (delta * moves[1]) ** 2, bend.sum()
+    hessian = np.zeros((4, 4))
+    hessian[:2, 0] = total - exponent.sum(), skew * total + slope.sum()
+    hessian[1, 1] = bessel.sum() / math.cosh(theta) ** 2 + skew * skew * total - curve.sum()
+    hessian[2:, 0], hessian[2:, 1] = moves @ (tanh * bend - slope), moves @ (skew * tanh * bend + curve)
+    hessian[2:, 2:] = moves * (sech2 * (bessel - 2) + tanh * tanh * bend - curve) @ moves.T
+    hessian[2:, 2] -= moves @ (by_t * sech2)
+    hessian[3, 3] -= (by_t * tanh) @ moves[1] ** 2
+    hessian[0, 1], hessian[:2, 2:], hessian[2, 3] = hessian[1, 0], hessian[2:, :2].T, hessian[3, 2]
+    return float(log_pdf.sum()), np.concatenate([score[:2].sum(axis=1), moves @ by_t - [x.size, 0]]), hessian
 
 
 @dataclass(frozen=True)
@@ -192,13 +207,14 @@ class NormalInverseGaussian(Rival):
         return self.mu + self.delta * _draw(size, as_generator(random_state), a, b, 1.0, 0.0)
 
     def score(self, x: ArrayLike) -> Array:
-        terms = log_density(np.asarray(x, dtype=float), self._zeta, self._theta, self.delta, self.mu)
+        terms = _terms(np.asarray(x, dtype=float), self._zeta, self._theta, self.delta, self.mu)
+        (by_log_zeta, by_theta, by_t), moves = terms.score, terms.angle_slopes
         ratio, stretch = self.beta / self.alpha, self.alpha / self._gamma / self._gamma
         columns = [
-            stretch * (terms.by_log_zeta - ratio * terms.by_theta),
-            stretch * (terms.by_theta - ratio * terms.by_log_zeta),
-            (terms.by_log_zeta + terms.by_log_delta) / self.delta,
-            terms.by_mu,
+            stretch * (by_log_zeta - ratio * by_theta),
+            stretch * (by_theta - ratio * by_log_zeta),
+            (by_log_zeta + by_t * moves[0] - 1) / self.delta,
+            by_t * moves[1],
         ]
         return np.stack(columns, axis=-1)
 
@@ -207,9 +223,6 @@ class NormalInverseGaussian(Rival):
 
     def var(self) -> float:
         return self.delta / self._gamma * (self.alpha / self._gamma) ** 2
-
-    def mode(self) -> float:
-        return float(self._from_standard(np.asarray(self._density().mode())))
 
     def to_scipy(self) -> Any:
         return scipy.stats.norminvgauss(self.alpha * self.delta, self.beta * self.delta, self.mu, self.delta)

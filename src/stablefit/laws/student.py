@@ -20,6 +20,38 @@ from stablefit.util.arrays import Array
 _SERIES_FROM = 200.0  # degrees of freedom, above which differences of gamma functions lose digits
 
 
+def _log_height(df: float) -> tuple[float, float, float]:
+    """The logarithm of the standard density at zero, and its first two derivatives in df."""
+    if df > _SERIES_FROM:
+        r = 1 / df
+        value = -math.log(2 * math.pi) / 2 - r / 4 + r**3 / 24 - r**5 / 20
+        return value, r**2 / 4 - r**4 / 8 + r**6 / 4, (r**5 - r**3) / 2
+    high, low = (df + 1) / 2, df / 2
+    value = math.lgamma(high) - math.lgamma(low) - math.log(math.pi * df) / 2
+    slope = (scipy.special.digamma(high) - scipy.special.digamma(low) - 1 / df) / 2
+    return value, slope, (scipy.special.zeta(2, high) - scipy.special.zeta(2, low) + 2 / df**2) / 4
+
+
+def log_likelihood(x: Array, df: float, scale: float, loc: float) -> tuple[float, Array, Array]:
+    """With its gradient and Hessian in log df, log scale and loc."""
+    u, n, (height, slope, bend) = (x - loc) / scale, x.size, _log_height(df)
+    size = np.minimum(np.abs(u), 1e100)
+    square = size * size / df
+    logs = np.log1p(square).sum() + (2 * np.log(np.abs(u[size == 1e100]) / 1e100).sum())
+    near = 1 / (1 + square)
+    far, pull = square * near, np.copysign(size, u) * near / (df * scale)
+    fars, pulls, mixed, mixed_pulls = far.sum(), pull.sum(), far @ near, pull @ near
+    by_df = df * (n * slope - logs / 2)
+    gradient = [by_df + (df + 1) / 2 * fars, (df + 1) * fars - n, (df + 1) * pulls]
+    with_df = [df * fars - (df + 1) * mixed, df * pulls - (df + 1) * mixed_pulls]
+    hessian = [
+        [by_df + n * df * df * bend + df * fars - (df + 1) / 2 * mixed, *with_df],
+        [with_df[0], -2 * (df + 1) * mixed, -2 * (df + 1) * mixed_pulls],
+        [with_df[1], -2 * (df + 1) * mixed_pulls, (df + 1) * (mixed - near @ near) / (df * scale * scale)],
+    ]
+    return n * (height - math.log(scale)) - (df + 1) / 2 * logs, np.array(gradient), np.array(hessian)
+
+
 @dataclass(frozen=True)
 class Student(Rival):
     """Student's t law with `df` degrees of freedom, which is also its tail index."""
@@ -40,23 +72,13 @@ class Student(Rival):
     def _unit(self) -> float:
         return self.scale
 
-    def _log_height(self) -> tuple[float, float]:
-        """The logarithm of the standard density at zero, and its derivative in df."""
-        df = self.df
-        if df > _SERIES_FROM:
-            r = 1 / df
-            value = -math.log(2 * math.pi) / 2 - r / 4 + r**3 / 24 - r**5 / 20
-            return value, r**2 / 4 - r**4 / 8 + r**6 / 4
-        value = math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(math.pi * df) / 2
-        return value, (scipy.special.digamma((df + 1) / 2) - scipy.special.digamma(df / 2) - 1 / df) / 2
-
     def _log_base(self, u: Array) -> Array:
         """log(1 + u^2 / df), without overflow."""
         size = np.abs(u) / math.sqrt(self.df)
         return np.log1p(np.minimum(size, 1e100) ** 2) + 2 * np.log(np.maximum(size / 1e100, 1))
 
     def _log_pdf(self, u: Array) -> Array:
-        return self._log_height()[0] - (self.df + 1) / 2 * self._log_base(u)
+        return _log_height(self.df)[0] - (self.df + 1) / 2 * self._log_base(u)
 
     def _log_odds(self, u: Array) -> Array:
         tail = scipy.special.stdtr(self.df, -np.abs(u))
@@ -87,7 +109,7 @@ class Student(Rival):
         u, df = self._to_standard(x), self.df
         root = np.hypot(math.sqrt(df), u)
         by_loc = (df + 1) * (u / root) / root  # at scale 1
-        by_df = self._log_height()[1] + (u * by_loc / df - self._log_base(u)) / 2
+        by_df = _log_height(self.df)[1] + (u * by_loc / df - self._log_base(u)) / 2
         return np.stack([by_df, (u * by_loc - 1) / self.scale, by_loc / self.scale], axis=-1)
 
     def mean(self) -> float:

@@ -125,7 +125,6 @@ class Koutrouvelis(LawMethod):
         return _shares(model.y, estimate.params, ~np.isnan(estimate.cov.diagonal()))
 
     def estimate(self, model: Law) -> Estimate:
-
         x, fixed = model.y, self.fixed or {}
         alpha, beta, scale, loc = match(sample_quantiles(x), fixed)
         for _ in range(_ROUNDS):

@@ -4,11 +4,11 @@ import math
 from bisect import bisect_left
 from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.jit.decorators import remembered
 from stablefit.laws.stable.exact import log_law
 from stablefit.laws.stable.standard import quantile
 from stablefit.models.model import ALPHA_FLOOR
@@ -29,11 +29,12 @@ def _statistics(quantiles: Array) -> Array:
         )
 
 
-@cache
-@remembered
-def _table() -> Array:
-    """The statistics of the standard law, by alpha and beta >= 0, flattened."""
-    return _statistics(quantile(LEVELS[:, None, None], 1 / _INVERSE_ALPHAS[:, None], _BETAS)).ravel()
+def make_table() -> Array:
+    """The statistics of the standard law, by alpha and beta >= 0.
+
+    `mcculloch.npy` holds the result, so that a first fit need not compile the quantile function for it.
+    """
+    return _statistics(quantile(LEVELS[:, None, None], 1 / _INVERSE_ALPHAS[:, None], _BETAS))
 
 
 class _Entry(NamedTuple):
@@ -49,7 +50,7 @@ class _Entry(NamedTuple):
 @cache
 def _columns() -> list[tuple[list[float], list[_Entry]]]:
     """For each beta, `tails` and the entries by alpha. NumPy would be slow on the few that a fit reads."""
-    table = _table().reshape(4, -1, _BETAS.size).T
+    table = np.load(Path(__file__).with_suffix(".npy")).T
     columns = [np.c_[column, _INVERSE_ALPHAS].tolist() for column in table]
     return [([row[0] for row in column], [_Entry(*row) for row in column]) for column in columns]
 

@@ -7,17 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.law.method import LawMethod, in_s1_form, parameterization_option
 from stablefit.estimators.law.mle_search import maximise_at_s1_location, maximise_likelihood
 from stablefit.estimators.law.rival_search import check_held, maximise_rival
 from stablefit.estimators.method import Theory
 from stablefit.estimators.options import Choice, OptionError, option
+from stablefit.laws.catalogue import RIVALS
 from stablefit.laws.stable.law import Stable
 from stablefit.models.law import Law
 from stablefit.util.arrays import Array
 
-FAMILIES = ("stable", "student", "nig", "normal")
+FAMILIES = ("stable", *RIVALS)
 
 
 class _Families(Choice):
@@ -25,10 +27,11 @@ class _Families(Choice):
         try:
             return super().check(name, value)
         except OptionError:
-            raise OptionError(
+            text = (
                 f"unknown family {value!r} for maximum likelihood, which fits {', '.join(self.words)}; for a "
-                "family that is known by its characteristic function, use method='mel'"
-            ) from None
+                "family that is known by its characteristic function, use "
+            )
+            raise OptionError(Message(text, Keyword("method", "mel"))) from None
 
 
 def log_likelihood(x: Array, alpha: float, beta: float, scale: float, loc: float) -> float:
@@ -36,7 +39,6 @@ def log_likelihood(x: Array, alpha: float, beta: float, scale: float, loc: float
 
     f is the stable density in the S0 form, at scale 1 and location 0.
     """
-
     return float(np.sum(Stable(alpha, beta).logpdf((x - loc) / scale) - np.log(scale)))
 
 
@@ -67,7 +69,6 @@ class MaximumLikelihood(LawMethod):
         check_held(self.family, self.fixed or {})
 
     def estimate(self, model: Law) -> Estimate:
-
         fixed = self.fixed or {}
         if self.family != "stable":
             return maximise_rival(model.y, self.family, fixed)

@@ -1,9 +1,8 @@
-"""For small alpha a law's likelihood has a peak at each tight cluster of observations. This tries them.
+"""The search for a stable law's maximum likelihood: Newton's method from McCulloch's estimate, in its units.
 
-A place for the S1 location gives the other parameters at once. With y the distance from it, a strictly stable
-law has P(y > 0) = 1/2 + A / (pi alpha), where A = atan(beta tan(pi alpha / 2)), and (Zolotarev 1986, 3.6)
-
-    E log|y| = log(scale) + euler_gamma (1 / alpha - 1) - log(cos A) / alpha.
+For small alpha the likelihood has a peak at each tight cluster of observations, and `highest_peak` tries
+them. With the S1 location held it jumps at alpha = 1, so each side has a search of its own, from the best law
+of a coarse grid.
 """
 
 import math
@@ -35,57 +34,17 @@ SEVERAL_PEAKS_BELOW = 0.85  # in alpha
 _ONE_PEAK_FROM = 1000  # observations
 _PLACES, _CLIMBS = 40, 5
 _MOST_SKEWED = 0.9
-
-
-def _places(y: Array, near: float) -> Array:
-    """Observations, the middles between them, and places beyond the ends, where a skewed law begins."""
-    ordered = np.unique(y)
-    inner = np.r_[ordered, (ordered[1:] + ordered[:-1]) / 2]
-    spread = inner[np.argsort(inner)][:: 1 + inner.size // _PLACES]
-    closest = inner[np.argsort(np.abs(inner - near))[: _PLACES // 2]]
-    ranks = np.minimum([1, 3, ordered.size // 4], ordered.size - 1)
-    return np.unique(
-        np.r_[spread, closest, 2 * ordered[0] - ordered[ranks], 2 * ordered[-1] - ordered[-1 - ranks]]
-    )
-
-
-def _starts(y: Array, places: Array, alpha: float, box: Array) -> Array:
-    """theta in the S1 form, a row for each place."""
-    distances, tan = y - places[:, None], math.tan(math.pi * alpha / 2)
-    beta = np.tan(math.pi / 2 * alpha * np.sign(distances).mean(axis=1)) / tan
-    beta = np.clip(np.clip(beta, -_MOST_SKEWED, _MOST_SKEWED), *box[:2, BETA])
-    apart = distances != 0
-    mean_log = np.log(np.where(apart, np.abs(distances), 1)).sum(axis=1) / apart.sum(axis=1)
-    log_scale = mean_log - np.euler_gamma * (1 / alpha - 1) - np.log(np.hypot(1, beta * tan)) / alpha
-    return np.column_stack(
-        [places, np.full(places.size, alpha), beta, np.clip(log_scale, *box[:2, LOG_SCALE])]
-    )
-
-
-def highest_peak(likelihood: Likelihood, best: Maximum, box: Array) -> Maximum:
-    """The higher of `best` and the maxima that the most promising places lead to. The location is free."""
-    location, alpha, beta, log_scale = best.point.tolist()
-    if alpha >= SEVERAL_PEAKS_BELOW or likelihood.y.size >= _ONE_PEAK_FROM:
-        return best
-    s1, s1_box = replace(likelihood, s1=True), box.copy()
-    s1_box[1, ALPHA] = min(box[1, ALPHA], SEVERAL_PEAKS_BELOW)
-    places = _places(likelihood.y, location - math.exp(log_scale) * shift(alpha, beta))
-    starts = _starts(likelihood.y, places, float(np.clip(min(max(alpha, 0.3), 0.55), *box[:2, ALPHA])), box)
-    promising = starts[np.argsort([-s1.value(start) for start in starts])[:_CLIMBS]]
-    rival = highest(*(local_maximum(s1, start, s1_box, steps=30, tolerance=1e-2) for start in promising))
-    if not rival.value > best.value:
-        return best
-    start = rival.point.copy()
-    start[0] += math.exp(start[LOG_SCALE]) * shift(start[ALPHA], start[BETA])
-    return highest(best, search(likelihood, start, box, constant=True))
-
-
-# The search for a law's maximum likelihood: Newton's method from McCulloch's estimate, in its units.
-
-
 _LAW_ORDER = np.array([1, 2, 3, 0])  # a search has the location first
 _SUMMARY = 10_000  # quantiles, whose fit is the start for a sample over ten times as large
 _IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
+
+_GAP = 1e-4  # the searches keep this far from alpha = 1
+_SIDES = (
+    ((ALPHA_FLOOR, 1 - _GAP), (0.25, 0.35, 0.5, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97, 0.99)),
+    ((1 + _GAP, 2.0), (1.01, 1.03, 1.07, 1.13, 1.2, 1.3, 1.45, 1.6, 1.75, 1.9)),
+)
+_SCALES = 2.0 ** np.array([-12, -8, -5, -3, -2, -1, -0.5, 0, 0.5, 1, 2, 4, 8])
+_S1_SUMMARY = 25  # order statistics, on which the grid is judged
 
 
 def starting_law(x: Array, fixed: Mapping[str, float]) -> tuple[float, float, float, float]:
@@ -158,18 +117,53 @@ def as_law(fit: Estimate, n: int, unit: float, centre: float, fixed: Mapping[str
     return replace(fit, names=LAW_NAMES, params=params, cov=cov, llf=llf, fixed=tuple(fixed))
 
 
-# The search for a law's maximum likelihood when its S1 location is held.
-#
-# That likelihood jumps at alpha = 1, so each side has a search of its own, from the best law of a coarse grid.
+def _places(y: Array, near: float) -> Array:
+    """Observations, the middles between them, and places beyond the ends, where a skewed law begins."""
+    ordered = np.unique(y)
+    inner = np.r_[ordered, (ordered[1:] + ordered[:-1]) / 2]
+    spread = inner[np.argsort(inner)][:: 1 + inner.size // _PLACES]
+    closest = inner[np.argsort(np.abs(inner - near))[: _PLACES // 2]]
+    ranks = np.minimum([1, 3, ordered.size // 4], ordered.size - 1)
+    return np.unique(
+        np.r_[spread, closest, 2 * ordered[0] - ordered[ranks], 2 * ordered[-1] - ordered[-1 - ranks]]
+    )
 
 
-_GAP = 1e-4  # the searches keep this far from alpha = 1
-_SIDES = (
-    ((ALPHA_FLOOR, 1 - _GAP), (0.25, 0.35, 0.5, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97, 0.99)),
-    ((1 + _GAP, 2.0), (1.01, 1.03, 1.07, 1.13, 1.2, 1.3, 1.45, 1.6, 1.75, 1.9)),
-)
-_SCALES = 2.0 ** np.array([-12, -8, -5, -3, -2, -1, -0.5, 0, 0.5, 1, 2, 4, 8])
-_S1_SUMMARY = 25  # order statistics, on which the grid is judged
+def _starts(y: Array, places: Array, alpha: float, box: Array) -> Array:
+    """theta in the S1 form, a row for each place of the S1 location, which gives the other parameters.
+
+    With y the distance from it, a strictly stable law has P(y > 0) = 1/2 + A / (pi alpha), where
+    A = atan(beta tan(pi alpha / 2)), and (Zolotarev 1986, 3.6)
+
+        E log|y| = log(scale) + euler_gamma (1 / alpha - 1) - log(cos A) / alpha.
+    """
+    distances, tan = y - places[:, None], math.tan(math.pi * alpha / 2)
+    beta = np.tan(math.pi / 2 * alpha * np.sign(distances).mean(axis=1)) / tan
+    beta = np.clip(np.clip(beta, -_MOST_SKEWED, _MOST_SKEWED), *box[:2, BETA])
+    apart = distances != 0
+    mean_log = np.log(np.where(apart, np.abs(distances), 1)).sum(axis=1) / apart.sum(axis=1)
+    log_scale = mean_log - np.euler_gamma * (1 / alpha - 1) - np.log(np.hypot(1, beta * tan)) / alpha
+    return np.column_stack(
+        [places, np.full(places.size, alpha), beta, np.clip(log_scale, *box[:2, LOG_SCALE])]
+    )
+
+
+def highest_peak(likelihood: Likelihood, best: Maximum, box: Array) -> Maximum:
+    """The higher of `best` and the maxima that the most promising places lead to. The location is free."""
+    location, alpha, beta, log_scale = best.point.tolist()
+    if alpha >= SEVERAL_PEAKS_BELOW or likelihood.y.size >= _ONE_PEAK_FROM:
+        return best
+    s1, s1_box = replace(likelihood, s1=True), box.copy()
+    s1_box[1, ALPHA] = min(box[1, ALPHA], SEVERAL_PEAKS_BELOW)
+    places = _places(likelihood.y, location - math.exp(log_scale) * shift(alpha, beta))
+    starts = _starts(likelihood.y, places, float(np.clip(min(max(alpha, 0.3), 0.55), *box[:2, ALPHA])), box)
+    promising = starts[np.argsort([-s1.value(start) for start in starts])[:_CLIMBS]]
+    rival = highest(*(local_maximum(s1, start, s1_box, steps=30, tolerance=1e-2) for start in promising))
+    if not rival.value > best.value:
+        return best
+    start = rival.point.copy()
+    start[0] += math.exp(start[LOG_SCALE]) * shift(start[ALPHA], start[BETA])
+    return highest(best, search(likelihood, start, box, constant=True))
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,6 @@ class Quantiles(LawMethod):
     parameterization: str = parameterization_option()
 
     def estimate(self, model: Law) -> Estimate:
-
         fixed = self.fixed or {}
         params = match(sample_quantiles(model.y), fixed)
         alpha, beta = params[:2]

@@ -1,7 +1,7 @@
 """Maximum likelihood for the Student, NIG and normal laws.
 
 Newton's method runs on data in standard units, in coordinates in which the likelihood is nearly quadratic
-and the family's limits lie at infinity. The gradient is exact, and the Hessian comes from its differences.
+and the family's limits lie at infinity.
 """
 
 import math
@@ -15,11 +15,10 @@ import numpy as np
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.maximum_likelihood import inverse_information
-from stablefit.laws import nig
+from stablefit.laws import nig, student
 from stablefit.laws.base import Rival
 from stablefit.laws.catalogue import RIVALS
 from stablefit.laws.normal import Normal
-from stablefit.laws.student import Student
 from stablefit.models.design import typical_size
 from stablefit.models.model import Model
 from stablefit.solvers.newton import make_box, maximise
@@ -28,6 +27,7 @@ from stablefit.util.arrays import Array
 Fixed = Mapping[str, float]
 
 _STEP = 1e-5
+_AROUND = _STEP * np.c_[np.zeros(4), np.eye(4), -np.eye(4)][:, :, None] + 1e-100j * np.eye(4)[:, None]
 _LONGEST_STEP = 1.5  # in a logarithm
 _COLLAPSED = math.log(1e-10)  # a scale this far below the data's has collapsed
 _POWERS = {"df": 0, "alpha": -1, "beta": -1, "scale": 1, "delta": 1, "loc": 1, "mu": 1}  # of the data's unit
@@ -79,8 +79,8 @@ class _Search(ABC):
         """It must take complex points, as the columns of a matrix."""
 
     @abstractmethod
-    def log_likelihood(self, point: Array) -> tuple[float, Array]:
-        """With its gradient."""
+    def log_likelihood(self, point: Array) -> tuple[float, Array, Array]:
+        """With its gradient and Hessian."""
 
     @abstractmethod
     def limit(self, point: Array) -> tuple[str, list[str]]:
@@ -97,7 +97,7 @@ class _Search(ABC):
 class _StudentSearch(_Search):
     """In log df, log scale and loc."""
 
-    family = Student
+    family = student.Student
 
     def start(self) -> Array:
         df, scale = self.fixed.get("df", 3.0), self.fixed.get("scale", 1.3)
@@ -109,10 +109,8 @@ class _StudentSearch(_Search):
     def parameters(self, point: Array) -> Array:
         return np.array([np.exp(point[0]), np.exp(point[1]), point[2]])
 
-    def log_likelihood(self, point: Array) -> tuple[float, Array]:
-        df, scale, loc = self.parameters(point)
-        law = Student(df, scale=scale, loc=loc)
-        return float(law.logpdf(self.z).sum()), np.ones(self.z.size) @ law.score(self.z) * [df, scale, 1]
+    def log_likelihood(self, point: Array) -> tuple[float, Array, Array]:
+        return student.log_likelihood(self.z, *self.parameters(point).tolist())
 
     def limit(self, point: Array) -> tuple[str, list[str]]:
         if "df" not in self.fixed and point[0] > math.log(1e5):
@@ -150,12 +148,16 @@ class _HeldNigSearch(_Search):
         gamma = np.exp(log_zeta - log_delta)
         return np.array([gamma * np.cosh(theta), gamma * np.sinh(theta), np.exp(log_delta), mu])
 
-    def log_likelihood(self, point: Array) -> tuple[float, Array]:
-        log_zeta, theta, log_delta, mu = self._natural(point)
-        value, *gradient = map(
-            np.sum, nig.log_density(self.z, math.exp(log_zeta), theta, math.exp(log_delta), mu)
+    def log_likelihood(self, point: Array) -> tuple[float, Array, Array]:
+        # The complex step gives the Jacobian at the point and on each side of it, and so its derivatives.
+        images = self._natural(point[:, None, None] + _AROUND)
+        (log_zeta, theta, log_delta, mu), jacobians = images[:, 0, 0].real.tolist(), images.imag * 1e100
+        value, gradient, hessian = nig.log_likelihood(
+            self.z, math.exp(log_zeta), theta, math.exp(log_delta), mu
         )
-        return float(value), gradient @ _jacobian(self._natural, point)
+        slopes = (gradient @ jacobians.reshape(4, -1)).reshape(-1, 4)
+        bend = (slopes[1:5] - slopes[5:]) / (4 * _STEP)
+        return value, slopes[0], jacobians[:, 0].T @ hessian @ jacobians[:, 0] + bend + bend.T
 
     def limit(self, point: Array) -> tuple[str, list[str]]:
         log_zeta, theta, _, _ = self._natural(point)
@@ -186,20 +188,8 @@ class _NigSearch(_HeldNigSearch):
 def _maximise(search: _Search) -> RivalEstimate:
     start = search.start()
     box, names = search.box(start), tuple(search.family.domains)
-    free = np.flatnonzero(box[0] < box[1])
-
-    def objective(point: Array) -> tuple[float, Array, Array]:
-        with np.errstate(all="ignore"):
-            value, gradient = search.log_likelihood(point)
-            hessian, steps = np.zeros((point.size, point.size)), np.full(point.size, _STEP)
-            steps[-1] *= min(math.exp(point[-2]), 1)
-            for j in free:
-                moved = point.copy()
-                moved[j] += steps[j]
-                hessian[j] = (search.log_likelihood(moved)[1] - gradient) / steps[j]
-            return value, gradient, (hessian + hessian.T) / 2
-
-    best = maximise(objective, start, box, noise=1e-12 * search.z.size, tolerance=1e-8)
+    with np.errstate(all="ignore"):
+        best = maximise(search.log_likelihood, start, box, noise=1e-12 * search.z.size, tolerance=1e-8)
     limit, run_off = search.limit(best.point)
     collapsed = names[-2] not in search.fixed and best.point[-2] < _COLLAPSED + 1
     known = np.array([name not in search.fixed and name not in run_off and not collapsed for name in names])

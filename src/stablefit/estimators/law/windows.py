@@ -1,5 +1,6 @@
-"""Following a stable law's MLE from one window to the next, by a few Newton steps in one compiled loop.
+"""A law's maximum likelihood in overlapping windows of a series.
 
+A stable law's is followed from one window to the next, by a few Newton steps in one compiled loop.
 The steps are in theta = (move, alpha, beta, log scale), for the window in the units of the last estimate.
 """
 
@@ -168,9 +169,6 @@ class Follower:
         covs = covs[:done][:, order][:, :, order] * units[:, None] * units[:, :, None]
         rows = zip(found[1 : done + 1, :4], covs, found[1 : done + 1, 4].tolist(), strict=True)
         return [Estimate(LAW_NAMES, params, cov, llf, fixed=last.fixed) for params, cov, llf in rows]
-
-
-# A law's maximum likelihood in overlapping windows of a series, each search started from the last.
 
 
 def _afresh(x: Array, estimator: MaximumLikelihood) -> Estimate | None:

@@ -66,7 +66,7 @@ def _exact_log_pdf(u: Array, alpha: Any, beta: Any) -> Array:
     if not (one_law and shared_grid.worthwhile(u.size, alpha, beta)):
         return natural_log_law(u, alpha, beta)[0]
     points = u.ravel()
-    out = shared_grid.log_pdf(points + (0.0 if is_s1(alpha) else shift(alpha, beta)), alpha, beta)
+    out = shared_grid.log_pdf(points[None] + (0.0 if is_s1(alpha) else shift(alpha, beta)), alpha, beta)[0]
     if (left := np.isnan(out)).any():
         out[left] = natural_log_law(points[left], alpha, beta)[0]
     return out.reshape(u.shape)

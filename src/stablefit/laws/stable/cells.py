@@ -15,8 +15,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from stablefit.jit.decorators import remembered
+from stablefit.laws.stable import shared_grid
 from stablefit.laws.stable.exact import log_law
-from stablefit.laws.stable.forms import spike_width
+from stablefit.laws.stable.forms import shift, spike_width
 from stablefit.util.arrays import Array, Integers
 
 S1_BELOW = 0.625
@@ -48,26 +49,34 @@ def _along_each_axis(matrices: list[Array], values: Array) -> Array:
     return values
 
 
-def _values(box: Array, places: list[Array]) -> Array:
-    """log f at these places in a cell's own coordinates, which broadcast."""
-    alpha, beta, t = (centre + half * place for (centre, half), place in zip(box, places, strict=True))
-    width = WIDTHS[np.searchsorted(ALPHA_EDGES, box[0, 0]) - 1]
-    return log_law(width * np.sinh(t), alpha, beta, s1=box[0, 0] < S1_BELOW)[0]
+def _values(box: Array, a: Array, b: Array, s: Array) -> Array:
+    """log f in a cell's own coordinates, with a row for each law (a, b) and a column for each place s."""
+    alpha, beta, t = (centre + half * place for (centre, half), place in zip(box, (a, b, s), strict=True))
+    s1, served = box[0, 0] < S1_BELOW, shared_grid.serves(alpha)
+    u = np.zeros((alpha.size, 1)) + WIDTHS[np.searchsorted(ALPHA_EDGES, box[0, 0]) - 1] * np.sinh(t)
+    out, law = np.full(u.shape, np.nan), (alpha[served], beta[served])
+    out[served] = shared_grid.log_pdf(u[served] + (0.0 if s1 else shift(*law)[:, None]), *law)
+    rows, columns = np.isnan(out).nonzero()
+    if rows.size:
+        out[rows, columns] = log_law(u[rows, columns], alpha[rows], beta[rows], s1=s1)[0]
+    return out
 
 
 @remembered
 def _interpolate(*edges: float) -> Array:
     """A cell's error along each axis, and then its polynomial if those are within the tolerance.
 
-    One line of nodes along each axis comes first: it shows up most failures, at a thirtieth of the cost.
+    One line of nodes along each axis comes first: it shows up most failures, at a fifth of the cost.
     """
-    box, axes = np.reshape(edges, (3, 2)), np.repeat(range(3), SHAPE)
+    box, (a, b, s) = np.reshape(edges, (3, 2)), _POINTS
     with np.errstate(invalid="ignore"):
-        lines = _values(box, [np.where(axes == axis, np.concatenate(_POINTS), 0.0) for axis in range(3)])
-        errors = np.array([np.abs(_TO_SERIES[axis][-2:] @ lines[axes == axis]).max() for axis in range(3)])
+        across = _values(box, np.concatenate([a, 0 * b]), np.concatenate([0 * a, b]), np.zeros(1))[:, 0]
+        lines = across[: a.size], across[a.size :], _values(box, np.zeros(1), np.zeros(1), s)[0]
+        errors = np.array([np.abs(_TO_SERIES[axis][-2:] @ line).max() for axis, line in enumerate(lines)])
         if errors.max() > 2 * _TOLERANCE:
             return errors
-        series = _along_each_axis(_TO_SERIES, _values(box, list(np.ix_(*_POINTS))))
+        values = _values(box, a.repeat(b.size), np.tile(b, a.size), s)
+        series = _along_each_axis(_TO_SERIES, values.reshape(SHAPE))
     errors = np.array([np.abs(series.swapaxes(0, axis)[-2:]).max() for axis in range(3)])
     return np.append(errors, _along_each_axis(_TO_POWERS, series)) if errors.max() <= _TOLERANCE else errors
 
@@ -108,7 +117,7 @@ class Tree:
 
     def _settle(self, node: int) -> None:
         """Settle what an unbuilt node is: split it, or give it its polynomial."""
-        centre, half = self.boxes[node].T
+        centre, half = self.boxes[node].T.tolist()
         if half[2] > max(1.0, abs(centre[2]) / 3):
             return self._split(node, 2)
         if half[1] > 0.25:
@@ -116,8 +125,8 @@ class Tree:
         if abs(centre[2]) + half[2] > _FARTHEST:
             self.nodes[node, KIND] = EXACT
             return None
-        errors, polynomial = np.split(_interpolate(*self.boxes[node].ravel().tolist()), [3])
-        axis = int(np.argmax(errors))
+        found = _interpolate(*self.boxes[node].ravel().tolist())
+        axis, polynomial = int(found[:3].argmax()), found[3:]
         if polynomial.size:
             self.polynomials = _with_room(self.polynomials, self._polynomial_count + 1)
             self.polynomials[self._polynomial_count] = polynomial
@@ -135,8 +144,8 @@ class Tree:
         first = self._node_count
         self._node_count += 2
         self.nodes, self.boxes = _with_room(self.nodes, first + 2), _with_room(self.boxes, first + 2)
-        centre, half = self.boxes[node, axis]
-        self.boxes[first : first + 2] = self.boxes[node]
-        self.boxes[first : first + 2, axis] = [[centre - half / 2, half / 2], [centre + half / 2, half / 2]]
-        self.nodes[first : first + 2, KIND] = UNBUILT
+        centre, half = self.boxes[node, axis].tolist()
+        for child, place in ((first, centre - half / 2), (first + 1, centre + half / 2)):
+            self.boxes[child], self.nodes[child, KIND] = self.boxes[node], UNBUILT
+            self.boxes[child, axis] = place, half / 2
         self.nodes[node] = axis, first

@@ -8,8 +8,7 @@ from bisect import bisect_right
 
 import numpy as np
 
-from stablefit.jit import vectors as lanes
-from stablefit.jit import vectors as simd
+from stablefit.jit import vectors
 from stablefit.jit.decorators import inlined, lean_helper, lean_kernel
 from stablefit.laws.stable.cells import (
     ALPHA_EDGES,
@@ -37,7 +36,7 @@ _SHAPE_TERMS, _T_TERMS = SHAPE[0], SHAPE[2]
 _SLOTS = 192  # cells whose polynomials in t are held at once
 _BUCKETS, _BUCKETS_PER_UNIT = 1024, 16.0  # of the table from t to a slot
 # The scratch array holds the slots' polynomials, their centres and inverse half-widths, and room to work.
-_SLOT_SIZE = _T_TERMS * lanes.LANES
+_SLOT_SIZE = _T_TERMS * vectors.LANES
 _CENTRES = _SLOTS * _SLOT_SIZE
 _INVERSES, _WORK = _CENTRES + _SLOTS, _CENTRES + 2 * _SLOTS
 SCRATCH = _WORK + 3 * _SHAPE_TERMS * _T_TERMS
@@ -74,7 +73,7 @@ def _fix_shape(polynomial: Array, box: Array, alpha: float, beta: float, scratch
             m = j * _T_TERMS + k
             vbb, vb, v = vbb * b + vb, vb * b + v, v * b + work[m]
             vab, va, vaa = vab * b + va, va * b + work[row + m], vaa * b + work[2 * row + m]
-        m = k * lanes.LANES
+        m = k * vectors.LANES
         out[m], out[m + 1], out[m + 2] = v, va * per_a, vb * per_b
         out[m + 3], out[m + 5] = 2 * vaa * (per_a * per_a), 2 * vbb * (per_b * per_b)
         out[m + 4] = vab * per_a * per_b
@@ -84,7 +83,7 @@ def _fix_shape(polynomial: Array, box: Array, alpha: float, beta: float, scratch
 @inlined
 def _asinh(x: float) -> float:
     size = abs(x)
-    return math.copysign(simd.log(size + (math.sqrt(1.0 + size * size) if size < 1e100 else size)), x)
+    return math.copysign(vectors.log(size + (math.sqrt(1.0 + size * size) if size < 1e100 else size)), x)
 
 
 @lean_kernel
@@ -137,10 +136,11 @@ def evaluate(
             slots[bucket] = slot
             s = (t - scratch[_CENTRES + slot]) * scratch[_INVERSES + slot]
 
-        value, slope, bend = lanes.polynomials(scratch, slot * _SLOT_SIZE, _T_TERMS, s)
-        out[VALUE, i] = value[0]
-        if out.shape[0] == 1:
+        if out.shape[0] == 1:  # a call of its own, from which the compiler drops the derivatives
+            out[VALUE, i] = vectors.polynomials(scratch, slot * _SLOT_SIZE, _T_TERMS, s)[0][0]
             continue
+        value, slope, bend = vectors.polynomials(scratch, slot * _SLOT_SIZE, _T_TERMS, s)
+        out[VALUE, i] = value[0]
         x = u[i] * stretch
         sech = 1.0 / (math.sqrt(1.0 + x * x) if abs(x) < 1e100 else abs(x))
         rate = scratch[_INVERSES + slot] * sech * stretch  # ds / du

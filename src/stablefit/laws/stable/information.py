@@ -1,4 +1,4 @@
-"""Derivatives of the exact log-density, by five-point differences, good to about 1e-7."""
+"""The standard stable law's score, by five-point differences good to about 1e-7, and its information."""
 
 import math
 from collections.abc import Callable
@@ -11,6 +11,10 @@ from stablefit.laws.stable.standard import is_s1, natural_log_law, stretch
 from stablefit.util.arrays import Array
 
 _STEP = 2.0**-12
+_CORE = 6.0  # nodes are evenly spaced in t = asinh(u / width) out to about here, and sparser beyond
+_HALVINGS = 9
+ROUGH = 1e-3  # a tolerance that is ample for a standard error
+_NEGLIGIBLE_LOG_MASS = -80.0
 
 
 def stencil(value: float, step: float, lower: float, upper: float) -> tuple[Array, Array]:
@@ -79,15 +83,6 @@ def natural_score(u: Array, alpha: float, beta: float, scale: float, s1: bool) -
             by_beta = by_beta + sign * slope * tan
             z_slope = z_slope - sign * slope * beta * tan
         return np.stack([by_alpha, by_beta, -(1 + z_slope) / scale, -slope / scale], axis=-1)
-
-
-# Expectations under a standard stable law, and its Fisher information.
-
-
-_CORE = 6.0  # nodes are evenly spaced in t = asinh(u / width) out to about here, and sparser beyond
-_HALVINGS = 9
-ROUGH = 1e-3  # a tolerance that is ample for a standard error
-_NEGLIGIBLE_LOG_MASS = -80.0
 
 
 def core_width(alpha: float, beta: float) -> float:

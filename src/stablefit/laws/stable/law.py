@@ -211,7 +211,7 @@ class Stable(Law):
         return np.vectorize(function, otypes=[float])(self.alpha, self.beta)
 
     def _shortfall(self, p: Array, side: float) -> Array:
-        return by_law(partial(summaries.shortfall, side=side), p, self.alpha, self.beta)
+        return side * summaries.shortfall(p, self.alpha, side * self.beta)
 
     def _entropy(self) -> Array:
         return self._for_each_standard_law(lambda alpha, beta: summaries.density(alpha, beta).entropy())

@@ -6,16 +6,17 @@ geometrically. Its even and odd nodes give two coarser sums, whose gap is about 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from stablefit.jit import vectors as simd
+from stablefit.jit import vectors
 from stablefit.jit.decorators import lean_helper, lean_kernel
 from stablefit.laws.stable.forms import tangent
 from stablefit.laws.stable.zolotarev import Angles, angles, exponent
 from stablefit.util.arrays import Array
 
-_NODES, _BLOCKS = 32, 192  # nodes in a block, and blocks on each side of y = 0
+_NODES, _BLOCKS = 32, 192  # nodes in a block, and blocks in the table
 _STEP = 0.2  # in log g, where that is steepest
 _LARGEST_GAP = 1e-8
 _NEGLIGIBLE = 1e-16
@@ -49,14 +50,14 @@ def _integrate(law: Angles, factor: float, step: float, table: Array, terms: Arr
             start, heading = block, 1
         for k in range(_NODES):
             g = factor * row[_G + k]
-            terms[k] = g * simd.exp(-g) * row[_JACOBIAN + k] if g < 690.0 else 0.0
+            terms[k] = g * vectors.exp(-g) * row[_JACOBIAN + k] if g < 690.0 else 0.0
         for k in range(0, _NODES, 2):
             even += terms[k]
             odd += terms[k + 1]
         # What is left is at most its highest value times its angle.
         edge = step * _NODES * (block - _BLOCKS // 2 + (heading > 0))
-        height = first if heading < 0 else (1.0 + last) * simd.exp(-last)
-        if not height * law.width <= _NEGLIGIBLE * step * (even + odd) * (1.0 + simd.exp(heading * edge)):
+        height = first if heading < 0 else (1.0 + last) * vectors.exp(-last)
+        if not height * law.width <= _NEGLIGIBLE * step * (even + odd) * (1.0 + vectors.exp(heading * edge)):
             block += heading
         elif heading > 0:
             block, heading = start - 1, -1
@@ -66,32 +67,44 @@ def _integrate(law: Angles, factor: float, step: float, table: Array, terms: Arr
 
 
 @lean_kernel
-def _evaluate(
-    y: Array, alpha: float, beta: float, tan: float, step: float, tables: Array, terms: Array, out: Array
-) -> None:
-    upper, lower = angles(alpha, beta, tan), angles(alpha, -beta, tan)
-    power = alpha / (alpha - 1.0)
-    for i in range(y.size):
-        log_y, side = math.log(abs(y[i]) * upper.cos_a), 0 if y[i] > 0.0 else 1
-        out[i] = math.nan
-        if abs(log_y) < 20.0 and abs(power * log_y) < _FARTHEST:
-            total = _integrate(lower if side else upper, math.exp(power * log_y), step, tables[side], terms)
-            out[i] = math.log(total * abs(power) / (math.pi * abs(y[i])))
+def _evaluate(y: Array, laws: Array, table: Array, terms: Array, out: Array) -> None:
+    """A row of `laws` is alpha, beta, tan(pi alpha / 2) and the step. It serves that row of y."""
+    for j in range(len(y)):
+        alpha, step = laws[j, 0], laws[j, 3]
+        power = alpha / (alpha - 1.0)
+        for side in range(2):
+            law = angles(alpha, laws[j, 1] * (1 - 2 * side), laws[j, 2])
+            for block in range(_BLOCKS):
+                table[block, _G] = 0.0
+            for i in range(y.shape[1]):
+                size = y[j, i] * (1 - 2 * side)
+                log_y = math.log(size * law.cos_a) if size > 0.0 else math.inf
+                if abs(power * log_y) < _FARTHEST and abs(log_y) < 20.0:
+                    total = _integrate(law, math.exp(power * log_y), step, table, terms)
+                    out[j, i] = math.log(total * abs(power) / (math.pi * size))
 
 
-def _steepest(alpha: float) -> float:
+def _steepest(alpha: Any) -> Any:
     """A bound on d log g / dr."""
-    return max(max(alpha, 1) / abs(alpha - 1), 2)
+    return np.maximum(np.maximum(alpha, 1) / abs(alpha - 1), 2)
+
+
+def serves(alpha: Any) -> Any:
+    """Whether the grid suits this alpha. beta must also lie between -1 and 1."""
+    return (alpha >= 0.1) & (alpha < 2) & (abs(alpha - 1) > 0.01)
 
 
 def worthwhile(count: int, alpha: float, beta: float) -> bool:
     """Whether the grid serves this law, and repays its cost at so many points."""
-    return 0.1 <= alpha < 2 and abs(alpha - 1) > 0.01 and abs(beta) < 1 and count > 6 + _steepest(alpha) / 2
+    return count > 7 and serves(alpha) and abs(beta) < 1 and count > 6 + _steepest(alpha) / 2
 
 
-def log_pdf(y: Array, alpha: float, beta: float) -> Array:
-    """log f of the standard S1 law at the vector y, and NaN at the points that the grid does not serve."""
-    out, tables = np.empty(y.size), np.empty((2, _BLOCKS, 2 * _NODES))
-    tables[:, :, _G] = 0.0
-    _evaluate(y, alpha, beta, float(tangent(alpha)), _STEP / _steepest(alpha), tables, np.empty(_NODES), out)
+def log_pdf(y: Array, alpha: Any, beta: Any) -> Array:
+    """log f of standard S1 laws, and NaN at the points that the grid does not serve.
+
+    y is a matrix with a row for each law. alpha and beta are vectors, or numbers.
+    """
+    out, laws = np.full(y.shape, np.nan), np.empty((len(y), 4))
+    laws[:, 0], laws[:, 1], laws[:, 2], laws[:, 3] = alpha, beta, tangent(alpha), _STEP / _steepest(alpha)
+    _evaluate(y, laws, np.empty((_BLOCKS, 2 * _NODES)), np.empty(_NODES), out)
     return out

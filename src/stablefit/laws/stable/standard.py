@@ -1,4 +1,4 @@
-"""The coordinate in which one standard stable law is best handled.
+"""The natural coordinate, in which a standard stable law is best handled, and quantiles in it.
 
 For small alpha the density is a narrow spike at y = 0 of the S1 form, and only y resolves it. Near
 alpha = 1 the S1 form runs off to infinity, and only x of the S0 form will do.
@@ -16,6 +16,8 @@ from stablefit.laws.stable.forms import precise_shift, shift, spike_width
 from stablefit.util.arrays import Array
 
 _S1_BELOW = 0.9
+_LAST_STEP_BELOW = 1e-8  # of the error in log cdf, which that step squares
+_MAX_STEPS = 1200  # enough to bisect across all floats
 
 
 def is_s1(alpha: ArrayLike) -> Array:
@@ -58,9 +60,6 @@ def stretch(t: Array, width: ArrayLike) -> Array:
         return np.sign(t) * np.exp(np.abs(t) + np.log(np.divide(width, 2))) * -np.expm1(-2 * np.abs(t))
 
 
-# Standard stable laws whose alpha and beta are arrays.
-
-
 def by_law(
     function: Callable[..., Array], values: ArrayLike, *parameters: Any, axes: tuple[int, ...] = ()
 ) -> Array:
@@ -96,15 +95,11 @@ def to_natural_each(z: Array, alpha: Array, beta: Array, s1: bool) -> Array:
     return u
 
 
-# Quantiles of the standard stable law, by Newton's method on the exact log cdf, inside a bracket.
-
-
-_LAST_STEP_BELOW = 1e-8  # of the error in log cdf, which that step squares
-_MAX_STEPS = 1200  # enough to bisect across all floats
-
-
 def _lower_quantile(p: Array, alpha: Array, beta: Array) -> Array:
-    """The natural coordinate at which the cdf is p, for p in (0, 1/2]. Iterates on t = asinh(u / width)."""
+    """The natural coordinate at which the cdf is p, for p in (0, 1/2].
+
+    It is Newton's method on the exact log cdf in t = asinh(u / width), inside a bracket.
+    """
     width, target = spike_width(alpha), np.log(p)
     reach = np.log(np.finfo(float).max) + np.log(2) - np.log(width) + 1e-9
     t, low, high = np.zeros(p.size), -reach, reach.copy()

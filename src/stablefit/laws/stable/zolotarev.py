@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.jit import vectors as simd
+from stablefit.jit import vectors
 from stablefit.jit.decorators import inlined, lean_helper
 from stablefit.util.arrays import Array
 
@@ -63,18 +63,18 @@ def angles(alpha: float, beta: float, tangent: float) -> Angles:
 def exponent(law: Angles, y: float, r: float) -> tuple[float, float]:
     """g, and du / dr."""
     alpha, width, rest, alpha_rest, cos_a = law
-    odds = simd.exp(r)
+    odds = vectors.exp(r)
     share = 1.0 / (1.0 + odds)
     high = width * share
     low = high * odds
     u, v, low_rest = (low, high, rest) if alpha < 1.0 else (high, low, alpha_rest)
-    sin_v = simd.sin_either(v, rest + u)
-    sin_u = simd.sin_either(alpha * u, alpha_rest + alpha * v)
-    sin_sum = simd.sin_either(v + alpha * u, low_rest + abs(alpha - 1.0) * low)
-    log_g = alpha / (alpha - 1.0) * simd.log(y * cos_a * (sin_v / sin_u)) + simd.log(
+    sin_v = vectors.sin_either(v, rest + u)
+    sin_u = vectors.sin_either(alpha * u, alpha_rest + alpha * v)
+    sin_sum = vectors.sin_either(v + alpha * u, low_rest + abs(alpha - 1.0) * low)
+    log_g = alpha / (alpha - 1.0) * vectors.log(y * cos_a * (sin_v / sin_u)) + vectors.log(
         sin_sum / (cos_a * sin_v)
     )
-    return simd.exp(log_g), low * share
+    return vectors.exp(log_g), low * share
 
 
 @lean_helper
@@ -85,7 +85,7 @@ def _fill_panel(law: Angles, y: float, floor: float, centre: float, half: float,
         work[_EXCESS + k] = g - floor
     for k in range(ORDER):
         excess, jacobian = work[_EXCESS + k], work[_JACOBIAN + k]
-        decay = simd.exp(-excess) if excess < 690.0 else 0.0
+        decay = vectors.exp(-excess) if excess < 690.0 else 0.0
         small = excess * (1.0 - excess * (1 / 2 - excess * (1 / 6 - excess * (1 / 24))))
         lost = small if excess < 1e-3 else 1.0 - decay
         work[_DENSITY + k] = (floor + excess) * decay * jacobian
