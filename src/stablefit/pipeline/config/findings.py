@@ -142,7 +142,8 @@ class FindingsConfig:
 
     @property
     def queries(self) -> list[Query]:
-        return [each.query for each in (*self.claims.values(), *self.numbers.values()) if each.query]
+        quoted = [each.query for each in self.numbers.values() if each.query]
+        return [each.query for each in self.claims.values()] + quoted
 
     @property
     def compared_sources(self) -> set[str]:
