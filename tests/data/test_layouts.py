@@ -64,6 +64,17 @@ def test_a_heading_is_its_whole_stack(read, names):
     assert is_clean(read(STACKED, names))
 
 
+@pytest.mark.parametrize("names", [("fund", "market"), ("Net value of fund", "Broad"), ("Net", "market")])
+def test_a_stack_in_aligned_text(read, names):
+    heading = (
+        "                 Net    Excess\n"
+        "            value of      fund     Broad\n"
+        "date            fund     yield    market\n"
+        "----------  --------  --------  --------\n"
+    )
+    assert is_clean(read(heading + lines("{d:%F}  {f:8.3f}     0.500  {m:8.3f}"), names))
+
+
 def test_the_lowest_line_chooses_whichever_name_comes_first(read):
     reading = read(STACKED, ["Broad", "fund"])
     assert np.array_equal(reading.table, PRICES[:, ::-1]) and all(reading.table.columns)
@@ -150,6 +161,22 @@ def test_notes_under_the_headings(read, heading, options):
     assert reading.skipped["notes under the headings"] >= 3
 
 
+def test_notes_with_a_gap_among_them(read):
+    notes = "Title,fund,market\nUnits,EUR,points\n,,\nSource,Bank,Bank\nSeries,F1,M1\n"
+    assert all(
+        is_clean(read(notes + lines("{d:%F},{f},{m}"), names)) for names in (["fund", "market"], ["F1", "M1"])
+    )
+
+
+def test_notes_above_numbered_rows(read):
+    assert is_clean(read("n;fund;market\n" + NOTES + lines("{d};{f};{m}", range(60))))
+
+
+def test_a_first_row_with_a_spoilt_date_is_no_note(read):
+    with pytest.raises(DataError, match="row 2"):
+        read("date,fund,market\nsoon,49.5,99.5\n" + lines("{d:%F},{f},{m}"))
+
+
 def test_a_small_table_does_not_lend_its_names_to_the_next(read):
     content = "item,low,high\nfirst,1,2\nsecond,3,4\n\ndate,fund,market\n" + lines("{d:%F},{f},{m}")
     assert is_clean(read(content)) and is_clean(read(content, None))
@@ -186,6 +213,10 @@ PREAMBLE = (
 def test_a_preamble_with_numbers(read, heading, names):
     reading = read(f"{PREAMBLE}{heading}\n" + lines("   {f}   {m}"), names)
     assert is_clean(reading) and list(reading.table) == ["fund", "market"]
+
+
+def test_a_preamble_above_one_column(read):
+    assert list(read(f"{PREAMBLE}Data: Y\n-------\n" + lines("  {f}"), "y").table["Y"]) == list(PRICES[:, 0])
 
 
 def test_names_with_spaces_above_columns_parted_by_spaces(read):

@@ -248,7 +248,12 @@ class Columns:
         if described or (passed and key(name) != key(heading.whole)):
             rest = f", and not for {listed(passed, 4)}" if passed else ""
             account.notes.append(f"{name!r} was taken for the column {heading.whole[:300]!r}{rest}.")
-        if described or not heading.name:
+        lines = set(map(key, heading.lines))
+        if (
+            described
+            or not heading.name
+            or (key(name) != key(heading.name) and {key(name), key(heading.name)} <= lines)
+        ):
             headings[place] = heading._replace(name=name)
         return place
 

@@ -64,11 +64,11 @@ def has_repeats(row: Sequence[str]) -> bool:
     return len(set(names)) < len(names)
 
 
-def _spread(row: list[str]) -> list[str]:
+def _spread(row: list[str], below: list[str]) -> list[str]:
     """A merged cell is stored in the first of its columns."""
     spread = list(row)
     for j in range(1, len(row)):
-        spread[j] = row[j] or spread[j - 1]
+        spread[j] = row[j] or (spread[j - 1] if below[j] else "")
     return spread
 
 
@@ -78,7 +78,7 @@ def join_rows(rows: list[list[str]], main: int) -> list[Heading]:
     rows = [[clean(cell) for cell in row[:width]] + [""] * (width - len(row)) for row in rows]
     for i in range(len(rows) - 1):
         if has_repeats(rows[i + 1]) and not has_repeats(rows[i]):
-            rows[i] = _spread(rows[i])
+            rows[i] = _spread(rows[i], rows[i + 1])
     counts = Counter(map(key, rows[main]))
     headings = [Heading(column[main], column) for column in zip(*rows, strict=True)]
     return [

@@ -34,6 +34,7 @@ _TOTALS = ("total", "totals", "sum", "mean", "average")
 _PLAIN_DATE = pa.timestamp("us"), r"^\d[^:]{2}.*(?:\dZ?|[AP]M)$"
 _PLAIN_NUMBER = pa.float64(), r"^ *(?:[-+]?\.?\d(?:\S*\d)?|NA|NaN|nan)$"
 _NOT_A_LABEL = rf"(?i)^(?:#|\W*(?:{'|'.join(_TOTALS)})\W*$)"
+_RULE = re.compile(r"```.*|[ :+]*[-=_]{3}[-=_ :+]*")
 _ROWS_ABOVE, _ROWS_BELOW = 8, 3  # of a heading, at most, on each side of its main row
 _LONGEST_PREVIEW = 100_000  # rows
 _FEWEST_ROWS = 5  # of numbers, in a sheet that is more than a read-me
@@ -60,7 +61,8 @@ def _is_comment(row: Sequence[str]) -> bool:
 
 
 def _is_blank(row: Sequence[str]) -> bool:
-    return not _filled(row) or _is_comment(row) or row[0].startswith("```")
+    """Also a comment, or a line that is drawn with dashes."""
+    return not _filled(row) or _is_comment(row) or bool(_RULE.fullmatch("".join(row)))
 
 
 def _is_data(row: Sequence[str]) -> bool:
@@ -165,6 +167,7 @@ def _heading_by_shape(rows: Rows, body: _Body) -> int | None:
     above = [
         i for i in range(first) if _filled(rows[i]) >= max(width - 1, 1) and not all(map(is_missing, rows[i]))
     ]
+    above = [i for i in above if not _RULE.fullmatch("".join(rows[i]))]
     above = [i for i in above if not (looks_like_date(rows[i][0]) and _filled(rows[i]) == 1)]
     above = [i for i in above if not _is_data(rows[i])] or above
     if len(above) > 1 and width > 1:
@@ -202,6 +205,7 @@ class SheetGrid(Grid):
         data = [i for i in data if i != years]
         bodies = _bodies(rows, data)
         top = _heading_by_name(rows, data, bodies, wanted[0]) if wanted else None
+        spaced = sheet.delimiter == " " or (not sheet.delimiter and bool(wanted) and top is None)
         if top is None:
             top = _heading_by_shape(rows, bodies[0]) if years is None else years
         if top is None:
@@ -211,64 +215,63 @@ class SheetGrid(Grid):
             self._heading_row: list[str] = []
         else:
             self.sample = [rows[i] for i in data if i > top]
-            self._read_heading(preview, top, years)
-            self._skip_notes(rows)
+            self._heading_row = [key(cell) for cell in rows[top]]
+            if isinstance(sheet, TextSheet) and spaced:
+                self._align(sheet, preview, rows, top, next(i for i in data if i > top))
+            self._read_heading(rows, top, years)
+            self._skip_notes(rows, top)
             self.sample = [rows[i] for i in data if i >= self._start] or self.sample
             self._name_unheaded_columns()
         self._first_number = preview[self._start].number
-        self.remarks = [(self.delimiter or " ").join(row) for row in rows[: self._start]]
+        self.remarks = [(self.delimiter or " ").join(row.cells) for row in preview[: self._start]]
         if len(preview) >= PREVIEW:
             self._sample_late_starts(len(preview), wanted)
 
-    def _read_heading(self, preview: list[Row], top: int, years: int | None) -> None:
-        rows, upper, lower = [row.cells for row in preview], top, top
-        self._heading_row = [key(cell) for cell in rows[top]]
+    def _align(self, sheet: TextSheet, preview: list[Row], rows: Rows, top: int, first: int) -> None:
+        """Where spaces part the columns, put each word of the heading in the column that it names."""
+        widest = max(
+            preview[first : first + _FEWEST_ROWS], key=lambda row: len(row.cells) * _is_data(row.cells)
+        )
+        for i in range(max(top - _ROWS_ABOVE, 0), min(first, top + 1 + _ROWS_BELOW)):
+            if _filled(rows[i]) and not _is_data(rows[i]):
+                rows[i] = sheet.names_over(preview[i], widest, lowest=i + 1 == first)
+        if len(rows[top]) > (width := max(map(len, self.sample))):
+            self._doubts.append(
+                f"The heading in row {preview[top].number} has {len(rows[top])} words for {width} columns, "
+                "which took the first of them as names. If a name has spaces, put it in quotation marks."
+            )
+
+    def _read_heading(self, rows: Rows, top: int, years: int | None) -> None:
+        upper = lower = top
         while top - upper < _ROWS_ABOVE and upper > 0 and self._continues_heading_above(rows, upper):
             upper -= 1
         while lower - top < _ROWS_BELOW and (
             lower + 1 == years or self._continues_heading_below(rows[lower + 1], rows[top])
         ):
             lower += 1
-        if self.delimiter == " ":
-            rows[top] = self._names_among_spaces(preview[top])
         self.headings = join_rows(rows[upper : lower + 1], top - upper)
         self._start, self._skipped["titles"] = lower + 1, upper
 
-    def _names_among_spaces(self, heading: Row) -> list[str]:
-        """Where spaces part the columns, a heading may have more words than there are columns: a label of the
-        line, which ends in a colon, or names that have spaces of their own."""
-        assert isinstance(self.sheet, TextSheet)
-        width = max(map(len, self.sample[:_FEWEST_ROWS]))
-        if len(heading.cells) <= width:
-            return heading.cells
-        for names in (heading.cells, self.sheet.phrases(heading.number)):
-            if len(names) - (labelled := len(names) > width and names[0].endswith(":")) == width:
-                return names[labelled:]
-        if len(heading.cells) > max(map(len, self.sample)):
-            self._doubts.append(
-                f"The heading in row {heading.number} has {len(heading.cells)} words for {width} columns, "
-                "which took the first of them as names. If a name has spaces, put it in quotation marks."
-            )
-        return heading.cells
+    def _skip_notes(self, rows: Rows, top: int) -> None:
+        """Where the rows begin with dates or numbers, those above them that begin with words are notes.
 
-    def _skip_notes(self, rows: Rows) -> None:
-        """Where the rows begin with dates, those before the first date are notes, such as "Decimals,3"."""
-        if (
-            2 * sum(looks_like_date(row[0], "date") for row in self.sample)
-            < len(self.sample) - 2 * _FEWEST_ROWS
-        ):
+        One of them must have words for values; or, above dates, whole numbers, as "Decimals,3" has.
+        """
+        below = range(top + 1, len(rows))
+        first = next((i for i in below if _is_data(rows[i]) and not _starts_with_words(rows[i])), top)
+        notes = [i for i in range(top + 1, first) if _filled(rows[i][1:]) and _starts_with_words(rows[i])]
+        valued, dated = [i for i in notes if _is_data(rows[i])], looks_like_date(rows[first][0], "date")
+        body = self.sample[len(valued) :]
+        if not notes or notes[-1] < self._start or 2 * sum(map(_starts_with_words, body)) > len(body):
             return
-        end, gap, valued = self._start, False, False
-        for i, row in enumerate(rows[self._start :], self._start):
-            if row and looks_like_date(row[0], "date"):
-                self._skipped["notes under the headings"], self._start = end - self._start, end
-                return
-            if _is_data(row) and not _starts_with_words(row):
-                return
-            if gap and _filled(row):  # numbers, a gap and words are a table of their own and the next one
-                return
-            gap, valued = valued and not _filled(row), valued or _is_data(row)
-            end = i + 1 if _filled(row[1:]) else end
+        if valued and not all(_filled(row) for row in rows[valued[0] : notes[-1]]):  # a table of their own
+            return
+        whole = all(cell.strip().isdecimal() for i in valued for cell in rows[i][1:] if cell.strip())
+        if (valued and notes != valued) or (whole and dated):
+            self._skipped["notes under the headings"], self._start = (
+                notes[-1] + 1 - self._start,
+                notes[-1] + 1,
+            )
 
     def _sample_late_starts(self, seen: int, wanted: Sequence[str]) -> None:
         """Add to the sample the first rows of the columns that have been empty so far."""

@@ -289,9 +289,31 @@ class TextSheet(Sheet):
         except csv.Error as error:
             raise DataError(f"row {number}: {error}") from None
 
-    def phrases(self, number: int) -> list[str]:
-        """A line in the parts that tabs or several spaces divide."""
-        return re.split(r"\s{2,}|\t", next(islice(self._lines(), number - 1, None)).strip("# \t\n"))
+    def names_over(self, heading: Row, data: Row, *, lowest: bool) -> list[str]:
+        """A line of a heading as a name for each column, where spaces part the columns.
+
+        The line may begin with a label, such as "Data:". Several spaces may part names that have spaces of
+        their own. And a line that leaves the first column bare has each name over its column.
+        """
+        width, lines = len(data.cells), list(islice(self._lines(), data.number))
+        line, below = (lines[row.number - 1].expandtabs() for row in (heading, data))
+        phrases, columns = list(re.finditer(r"\S+(?: \S+)*", line)), list(re.finditer(r"\S+", below))
+        choices = [[each[0] for each in phrases]] * ('"' not in line)
+        if lowest or phrases[0].start() < columns[0].end():
+            choices.insert(0, heading.cells if self.delimiter else line.split())
+        for names in choices:
+            if len(names) - (labelled := len(names) > width and names[0].endswith(":")) == width:
+                return names[labelled:]
+        if phrases[0].start() < columns[0].end() or len(columns) != width or not choices:
+            return heading.cells
+        if "  " not in below.strip():  # the numbers stand in no columns, so places tell nothing
+            return heading.cells if len(heading.cells) >= width - 1 else [""] * width
+        names = [""] * width
+        for phrase in re.finditer(r"\S+", line) if lowest else phrases:
+            overlaps = [min(phrase.end(), each.end()) - max(phrase.start(), each.start()) for each in columns]
+            j = overlaps.index(max(overlaps))
+            names[j] = f"{names[j]} {phrase[0]}".strip()
+        return names
 
     def columns(self, first: int, width: int, places: Sequence[int]) -> dict[int, pa.Array] | None:
         end = len(self._content)

@@ -306,7 +306,7 @@ class _Subject:
         if self.fit.estimate.law(self.fit.model) is None:
             paragraphs.append(
                 "This method assumes no law for the noise. The density and the Q-Q plot show a stable law "
-                "that was fitted to the residuals afterwards; if it fails there, the coefficients still stand."
+                "that was then fitted to the residuals; if it fails there, the coefficients still stand."
             )
         return Section(heading, paragraphs, plots=self._plots())
 
