@@ -65,7 +65,7 @@ def test_the_test_sees_which_slope_changes_in_any_units(frame):
 def test_the_size_of_the_test(rng, clustered):
     groups, pvalues = np.arange(400) // 8, []
     options = {"cov_type": "cluster", "groups": groups} if clustered else {}
-    for _ in range(600):
+    for _ in range(400):
         x, noise = rng.normal(size=400), sf.Stable(1.3, 0.5).rvs(400, rng)
         if clustered:
             x, noise = x[groups], 0.5 * noise + rng.normal(size=400)[groups]

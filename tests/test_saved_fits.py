@@ -208,6 +208,12 @@ def test_the_last_values_are_enough_for_a_forecast(rng, path, phi, method):
     assert "298 other observations" in short.summary()
 
 
+@pytest.mark.parametrize("index", [range(0, 2 * N, 2), list(pd.date_range("1990", periods=N, freq="MS"))])
+def test_one_later_value_takes_the_step_of_the_fits_labels(rng, index):
+    x = pd.Series(series([0.5], sf.Stable(1.5), N, rng), index)
+    assert sf.fit_ar(x[:100], 1, method="lad").apply(x[150:151]).forecast(1).index[0] == x.index[151]
+
+
 def test_tomorrows_forecast_by_hand(rng):
     w = pd.DataFrame({"w": rng.normal(size=N)})
     fit = sf.fit_ar(series([0.5], sf.Stable(1.5), N, rng), 1, exog=w, fixed={"noise.beta": 0}, noncausal=0)

@@ -198,7 +198,9 @@ class AutoregressionFit(Fit):
     def _future_exog(self, steps: int, exog: Any) -> Array:
         if exog is None:
             if names := ", ".join(self.model.columns):
-                raise ValueError(f"a forecast needs the future values of {names}; pass them as exog")
+                raise ValueError(
+                    Message(f"a forecast needs the future values of {names}; pass them as ", Keyword("exog"))
+                )
             return np.empty((steps, 0))
         rows, labels = self._exog(exog)
         if len(rows) < steps:

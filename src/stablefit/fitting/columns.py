@@ -1,7 +1,6 @@
 """From a table to a matrix of numbers: a column of categories becomes dummies."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,13 +93,12 @@ def checked_new(values: Array, names: Any, missing: str) -> Array:
     return values
 
 
-@dataclass(frozen=True)
-class ColumnCoding:
+class ColumnCoding(NamedTuple):
     """How a table became a matrix, so that new data can follow."""
 
     columns: tuple[str, ...]
     named: bool = False  # else the names are ours: x1, x2, ...
-    dummies: Mapping[int, Dummies] = field(default_factory=dict)  # by the column's place
+    dummies: Mapping[int, Dummies] = {}  # by the column's place
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -166,8 +164,11 @@ def _categories(column: pd.Series, name: str, error: ValueError) -> pd.Categoric
         raise error
     if 2 * words.sum() < counts.sum():
         raise ValueError(
-            f"{name} must hold real numbers only, but has {words.index[0]!r} among its numbers. Mend that "
-            "value; or if the column holds categories, convert it with astype('category')"
+            about(
+                name,
+                f" must hold real numbers only, but has {words.index[0]!r} among its numbers. Mend that "
+                "value; or if the column holds categories, convert it with astype('category')",
+            )
         )
     return pd.Categorical(column, sorted(counts.index, key=str))
 
@@ -206,7 +207,7 @@ class UserTable:
         return frame.set_axis(self.columns, axis=1) if self.named else frame
 
     def _title(self, j: int) -> str:
-        return f"column {self.columns[j]!r} of {self.name}"
+        return Message(f"column {self.columns[j]!r} of ", Keyword(self.name))
 
     def _read(self, j: int, column: pd.Series) -> Array:
         try:
@@ -257,6 +258,8 @@ def baseline_note(column: str, level: Any) -> str:
 
 def require_useful_categories(name: str, levels: Any, rows: int, constant: bool) -> None:
     if len(levels) == 1 and constant:
-        raise ValueError(f"{name} has the one category {levels[0]!r}, so it is constant; drop it")
+        raise ValueError(about(name, f" has the one category {levels[0]!r}, so it is constant; drop it"))
     if len(levels) == rows:
-        raise ValueError(f"{name} has another category in every row, so it cannot be a regressor; drop it")
+        raise ValueError(
+            about(name, " has another category in every row, so it cannot be a regressor; drop it")
+        )

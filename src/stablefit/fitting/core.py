@@ -6,7 +6,7 @@ The public functions, the command and a study's jobs all take it. It works on ar
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, repeat
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,7 @@ def fit_models(method: Method[Any], models: Sequence[Model], *, check: bool = Tr
     estimates = method.estimate_batch(models)
     if method.model == "autoregression":
         estimates = _with_unit_roots(models, estimates)
-    return [with_covariance(method, *pair) for pair in zip(models, estimates, strict=True)]
+    return list(map(with_covariance, repeat(method), models, estimates))
 
 
 def fit_model(method: Method[Any], model: Model) -> Estimate:

@@ -1,7 +1,6 @@
 """A fit's data: the response, the regressors and the options that hold data, all on the same rows."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from stablefit.fitting.inputs import (
     about,
     as_vector,
     from_polars,
+    is_finite,
     labels_of,
     require_finite,
     require_same_index,
@@ -181,7 +181,7 @@ class _Rows:
         codings, notes, cautions = {}, (*self.notes, *regressors.notes), regressors.warnings
         for name, table in self.tables.items():
             coded, domain = table.coded(self.kept, True, self.remedy), self.declared[name].domain
-            codings[name] = replace(coded.coding, named=name in self.by_name)
+            codings[name] = coded.coding._replace(named=name in self.by_name)
             cautions += coded.warnings
             if isinstance(domain, Labels):
                 codes = [np.unique(way, return_inverse=True)[1] for way in coded.values.T]
@@ -199,6 +199,11 @@ class _Rows:
         return Data(y, regressors.values, regressors.names, self.options, labels, source)
 
 
+def _named(y: Any) -> ColumnCoding | None:
+    name = getattr(y, "name", None) if getattr(y, "ndim", 1) == 1 else None
+    return None if name is None else ColumnCoding((str(name),), named=True)
+
+
 def sample_data(method: type[Method[Any]], options: Mapping[str, Any], x: Any, missing: str) -> Data:
     """The data of a law. `y` is the sample."""
     values = as_vector(x, "x")
@@ -206,7 +211,7 @@ def sample_data(method: type[Method[Any]], options: Mapping[str, Any], x: Any, m
     rows.add_options(method, options, None)
     rows.keep(lambda: np.isnan(values))
     sample = rows.kept_values(values)
-    return rows.data(sample, Coded(np.empty((sample.size, 0)), (), None), {"x": values})
+    return rows.data(sample, Coded(np.empty((sample.size, 0)), (), None), {"x": values}, _named(x))
 
 
 def series_data(method: type[Method[Any]], options: Mapping[str, Any], x: Any, exog: Any) -> Data:
@@ -215,20 +220,26 @@ def series_data(method: type[Method[Any]], options: Mapping[str, Any], x: Any, e
     rows = _Rows(x, series.size, "x", "raise", NO_GAPS)
     table = rows.table(exog, "exog")
     rows.add_options(method, options, None)
-    return rows.data(series, table.coded(None, options["intercept"], NO_GAPS), {"x": series, "exog": table})
+    return rows.data(
+        series, table.coded(None, options["intercept"], NO_GAPS), {"x": series, "exog": table}, _named(x)
+    )
 
 
 def table_data(method: type[Method[Any]], options: Mapping[str, Any], y: Any, X: Any, missing: str) -> Data:
     """The data of a regression of y on the columns of X."""
     values = as_vector(y, "y")
+    if type(y) is type(X) is np.ndarray and len(options) == 1 and missing == "raise":
+        # Sound arrays and no options, as in a loop of small fits. The steps below would find nothing to do.
+        table = UserTable(X, "X")
+        if len(table.numbers) == values.size and is_finite(values) and is_finite(table.numbers):
+            source = Source(regressors=ColumnCoding(table.columns), tables={"y": values, "X": table})
+            return Data(values, table.numbers, table.columns, dict(options), None, source)
     rows = _Rows(y, values.size, "y", missing)
     table = rows.table(X, "X")
     rows.add_options(method, options, X)
     kept = rows.keep(lambda: np.isnan(values) | table.absent())
-    name = getattr(y, "name", None) if getattr(y, "ndim", 1) == 1 else None
-    response = None if name is None else ColumnCoding((str(name),), named=True)
     given = {"y": values, "X": table}
-    return rows.data(rows.kept_values(values), table.coded(kept, options["intercept"]), given, response)
+    return rows.data(rows.kept_values(values), table.coded(kept, options["intercept"]), given, _named(y))
 
 
 def formula_data(
@@ -247,5 +258,4 @@ def formula_data(
     rows.add_options(method, options, frame)
     formula = Formula(text if options["intercept"] else f"{text} - 1", frame, namespace)
     y, response, regressors, rows.options["intercept"] = formula.coded(rows.keep(formula.absent))
-    used = formula.frame.loc[:, formula.frame.columns.isin(formula.variables)]
-    return rows.data(y, regressors, {"data": used}, response, formula.text)
+    return rows.data(y, regressors, {"data": formula.frame}, response, formula.text)

@@ -124,7 +124,7 @@ class Fit:
         """The log-likelihood."""
         if not self._applied_from or math.isnan(self.estimate.llf):
             return float(self.estimate.llf)
-        if (law := self.estimate.law(self.model)) is None:
+        if not self.nobs or not hasattr(law := self.estimate.law(self.model), "logpdf"):
             return math.nan
         return float(np.sum(law.logpdf(self.noise_sample) + self._log_jacobian()))
 

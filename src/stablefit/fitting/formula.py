@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablefit.errors import FitWarning, Message
+from stablefit.errors import FitWarning, Keyword, Message
 from stablefit.fitting.columns import (
     DROP,
     Coded,
@@ -138,11 +138,14 @@ def _slopes(matrix: Any) -> tuple[Array, tuple[str, ...], bool]:
     spec = matrix.model_spec
     constants = [j for term, places in spec.term_indices.items() if term.degree == 0 for j in places]
     places = [j for j in range(matrix.shape[1]) if j not in constants]
-    names = tuple(map(str, matrix.columns[places]))
-    for name, dtype in matrix.dtypes.items():
-        if dtype.kind not in "biuf":
-            as_numbers(matrix[name], f"the term {name!r}")  # to name the one that it refuses
-    return as_numbers(matrix.to_numpy(), "the terms").take(places, axis=1), names, bool(constants)
+    columns, values = list(map(str, matrix.columns)), matrix.to_numpy()
+    if values.dtype.kind not in "biuf":
+        values = np.column_stack([as_numbers(matrix[name], f"the term {name!r}") for name in matrix.columns])
+    return (
+        values.take(places, axis=1).astype(float, copy=False),
+        tuple(columns[j] for j in places),
+        bool(constants),
+    )
 
 
 def _require_time_order(formula: str, labels: pd.Index | None) -> None:
@@ -159,22 +162,23 @@ class FormulaCoding:
 
     formula: str
     spec: Any
-    variables: tuple[str, ...]
-    numeric: tuple[str, ...]  # those of the variables that held numbers
+    columns: tuple[str, ...]  # that it reads
+    numeric: tuple[str, ...]  # those of them that held numbers
     borrowed: Mapping[str, Any]
-    first_rows: pd.DataFrame  # of the fit's own data
-    first_values: Array  # what the fit made of them, with NaN for a row that it left out
+    frame: pd.DataFrame  # the fit's own data
+    first: Integers  # the first rows that it kept
+    first_values: Array  # what it made of them
 
     def found_in(self, new: Any) -> bool:
-        return set(self.variables) <= set(as_frame(new, "the new data").columns)
+        return set(self.columns) <= set(as_frame(new, "the new data").columns)
 
     def read(self, new: Any, missing: str) -> NewRows:
         labels = labels_of(new)
-        if isinstance(new, pd.Series) and self.variables == (str(new.name),):
+        if isinstance(new, pd.Series) and self.columns == (str(new.name),):
             new = new.to_frame()
         elif isinstance(new, pd.Series):  # one row
             labels = pd.Index([0 if new.name is None else new.name])
-        frame = _plain(select(as_frame(new, "for a formula, the new data"), self.variables, "the new data"))
+        frame = _plain(select(as_frame(new, "for a formula, the new data"), self.columns, "the new data"))
         for name in self.numeric:
             if frame[name].dtype.kind not in "biuf":
                 frame[name] = as_numbers(frame[name], f"column {name!r} of the new data")
@@ -182,7 +186,7 @@ class FormulaCoding:
         _require_time_order(self.formula, labels)
         values, names = self._evaluate(frame, dropped := set[int]())
         if dropped and missing != "drop":
-            raise ValueError(_missing_message(frame, self.variables, dropped, "the new data"))
+            raise ValueError(_missing_message(frame, self.columns, dropped, "the new data"))
         for name in self._unrepeatable:
             message = (
                 f"the term {name!r} depends on the other rows, and is computed from the new ones, so the "
@@ -206,11 +210,15 @@ class FormulaCoding:
     @cached_property
     def _unrepeatable(self) -> list[str]:
         """Terms such as I(x - x.mean()), which give other values for the fit's first rows by themselves."""
-        left_out = set(np.flatnonzero(np.isnan(self.first_values).any(axis=1)).tolist())
+        rows, places = (
+            self.frame[self.first[0] : self.first[-1] + 1].reset_index(drop=True),
+            self.first - self.first[0],
+        )
         try:
-            values, names = self._evaluate(self.first_rows, left_out)
+            values, names = self._evaluate(rows, set(rows.index.difference(places)))
         except ValueError:  # as pd.cut(x, 3) does; new rows with other bins are refused in the same way
             return []
+        values = values[places]
         changed = ~np.isnan(values) & ~np.isclose(values, self.first_values, rtol=1e-8, atol=1e-12)
         return [name for name, column in zip(names, changed.T, strict=True) if column.any()]
 
@@ -246,8 +254,10 @@ class Formula:
         self.variables = [name for side in self.sides for name in _variables(side.model_spec, self.frame)]
         select(frame, set(repeated) & set(self.variables), "the data")
         self.specs: Any = formula
-        incomplete = self.frame[self.variables].isna().any(axis=1)
-        if len(self.dropped) == len(frame) > incomplete.sum() > 0:
+        self.frame = self.frame.loc[:, self.frame.columns.isin(self.variables)]
+        if len(self.dropped) == len(frame) and 0 < (incomplete := self.frame.isna().any(axis=1)).sum() < len(
+            frame
+        ):
             # One missing value spoils all of center(x). Such terms learn from the complete rows.
             learnt = self._evaluate(formula, self.frame[~incomplete].reset_index(drop=True), set())
             self.specs = learnt.model_spec
@@ -271,7 +281,12 @@ class Formula:
         if not isinstance(sides, formulaic.ModelMatrices) or not hasattr(sides, "lhs"):
             raise ValueError(f"the formula {self.text!r} needs a response before a ~, as in 'y ~ x'")
         if not all(isinstance(side, formulaic.ModelMatrix) for side in (sides.lhs, sides.rhs)):
-            raise ValueError(f"the formula {self.text!r} has several parts; give instruments as instruments=")
+            raise ValueError(
+                Message(
+                    f"the formula {self.text!r} has several parts; give instruments as ",
+                    Keyword("instruments", ...),
+                )
+            )
         return sides
 
     def absent(self) -> Array:
@@ -280,7 +295,7 @@ class Formula:
 
     def _sides_of(self, kept: Integers) -> Any:
         """The matrices of these rows, with no dummy for a category that none of them has."""
-        frame, changed = self.frame.copy(), len(kept) + len(self.dropped) < len(self.frame)
+        frame, changed = self.frame.copy(deep=False), len(kept) + len(self.dropped) < len(self.frame)
         for name in self.variables:
             if isinstance(frame[name].dtype, pd.CategoricalDtype):
                 used = frame[name].iloc[kept].cat.remove_unused_categories().cat.categories
@@ -322,8 +337,5 @@ class Formula:
         numeric = tuple(name for name in variables if self.frame[name].dtype.kind in "biuf")
         used = names_read(spec)
         borrowed = {name: value for name, value in self.borrowed.items() if name in used}
-        first = kept[:_FIRST_ROWS]
-        first_rows = self.frame.iloc[first[0] : first[-1] + 1][list(variables)].reset_index(drop=True)
-        first_values = np.full((len(first_rows), values.shape[1]), np.nan)
-        first_values[first - first[0]] = values[:_FIRST_ROWS]
-        return FormulaCoding(self.text, spec, variables, numeric, borrowed, first_rows, first_values)
+        first, first_values = kept[:_FIRST_ROWS], values[:_FIRST_ROWS]
+        return FormulaCoding(self.text, spec, variables, numeric, borrowed, self.frame, first, first_values)

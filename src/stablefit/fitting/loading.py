@@ -65,7 +65,7 @@ def _data(record: Mapping[str, Any], options: dict[str, Any], context: Mapping[s
     else:
         data = series_data(method, options, tables["x"], tables["exog"])
     codings = {
-        name: replace(each, named=name in record["by_name"]) for name, each in data.source.options.items()
+        name: each._replace(named=name in record["by_name"]) for name, each in data.source.options.items()
     }
     source = data.source._replace(options=codings, labels=labels, warnings=tuple(record["data_warnings"]))
     return data._replace(labels=None if labels is None else data.labels, source=source)

@@ -186,14 +186,14 @@ class QuantileFits:
                 f"Test of equal slopes: F({test.df}, {test.df_resid}) = {test.statistic:.3f}, "
                 f"p = {test.pvalue:.3g}."
             )
-        notes += [Message("Warning: ", message, ".") for message in self.warnings]
+        doubts = [Message("Warning: ", message, ".") for message in self.warnings]
         facts = [f"Observations: {first.nobs}", f"Covariance: {first.cov_type}"]
         table = comparison_table(self._headed, title, rows=list(first.estimate.names))
-        return Summary.of(replace(table, facts=facts, notes=notes))
+        return Summary.of(replace(table, facts=facts, notes=notes, warnings=doubts))
 
-    def plot(self, alpha: float = 0.05) -> Figure:
-        """Each coefficient against the quantile, with the band of its intervals at the error rate `alpha`."""
-        lower, upper = (self._table(lambda fit, j=j: fit.intervals.ends(alpha)[:, j]).T for j in (0, 1))
+    def plot(self) -> Figure:
+        """Each coefficient against the quantile, with the band of its 95% intervals."""
+        lower, upper = (self._table(lambda fit, j=j: fit.intervals.ends()[:, j]).T for j in (0, 1))
         self._warn(lambda fit: fit._interval_warnings(of_shape=False))
         return plots.quantile_figure(self.params.T, lower, upper)
 

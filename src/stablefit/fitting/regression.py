@@ -125,8 +125,10 @@ def regression_fit(method: type[Method[Any]], data: Data) -> RegressionFit:
     estimator: Any = method.with_options(data.options)
     model = estimator.model_of(data.y, data.X, columns=data.columns)
     estimate, result = fit_model(estimator, model), RegressionFit
-    if isinstance(estimate, RankEstimate | EmpiricalEstimate):
-        result = RankFit if isinstance(estimate, RankEstimate) else EmpiricalRegressionFit
+    if isinstance(estimate, RankEstimate):
+        result = RankFit
+    elif isinstance(estimate, EmpiricalEstimate):
+        result = EmpiricalRegressionFit
     return result(estimator, model, estimate, data.labels, data.source)
 
 

@@ -138,11 +138,11 @@ def stored_value(value: Any) -> dict[str, Any]:
     if (name := getattr(value, "__name__", "")) in SAFE_ATTRIBUTES and getattr(np, name, None) is value:
         return {"library": "numpy", "function": name}
     with suppress(TypeError, ValueError):
-        json.dumps(stored := plain(value, infinity=True))
-        kind = "array" if isinstance(value, np.ndarray) else "value"
+        kind, stored = "array" if isinstance(value, np.ndarray) else "value", plain(value, infinity=True)
         if stored != plain(value) or (stored is None and value is not None):  # JSON has no such number
-            return {"floats": stored}
-        return {kind: stored}
+            return {"floats": np.array(stored, float)}
+        if json.loads(json.dumps(stored)) == stored:
+            return {kind: stored}
     return {"supplied": True}
 
 

@@ -4,6 +4,7 @@ import ast
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from copy import deepcopy
+from functools import lru_cache
 from typing import Any
 
 import lazy_loader
@@ -51,20 +52,41 @@ SAFE_ATTRIBUTES = {
     *("log", "log1p", "log2", "log10", "exp", "expm1", "sqrt", "cbrt", "square", "power", "abs", "absolute"),
     *("sign", "floor", "ceil", "round", "sin", "cos", "tan", "arcsin", "arccos", "arctan", "sinh", "cosh"),
     *("tanh", "arcsinh", "arctanh", "minimum", "maximum", "clip", "where", "pi", "e", "inf", "nan"),
-    *("isin", "between", "astype", "rank", "cut", "qcut", "groupby", "dt", "year", "quarter", "month", "day"),
+    *(
+        "isin",
+        "between",
+        "astype",
+        "rank",
+        "cut",
+        "qcut",
+        "groupby",
+        "map",
+        "replace",
+        "str",
+        "contains",
+        "startswith",
+        "len",
+        "lower",
+        "dt",
+        "year",
+        "quarter",
+        "month",
+        "day",
+    ),
     *("dayofweek", "hour", "treatment", "sum", "helmert", "poly", "SAS", *_ORDERED, *_SUMMARIES, *_FILLING),
 }
 _SAFE_NODES = (
-    *(ast.Name, ast.Attribute, ast.Constant, ast.Call, ast.keyword, ast.List, ast.Tuple, ast.Load),
+    *(ast.Name, ast.Attribute, ast.Constant, ast.Call, ast.keyword, ast.List, ast.Tuple, ast.Dict, ast.Load),
     *(ast.BinOp, ast.UnaryOp, ast.Compare, ast.operator, ast.unaryop, ast.cmpop),
 )
 
 
-def python_terms(formula: str) -> list[str]:
+@lru_cache
+def python_terms(formula: str) -> tuple[str, ...]:
     """The pieces that formulaic evaluates as Python, as it spells them."""
     algos = formulaic.parser.algos
     tokens = algos.sanitize_tokens.sanitize_tokens(algos.tokenize(formula))
-    return [token.token for token in tokens if token.kind is token.Kind.PYTHON]
+    return tuple(token.token for token in tokens if token.kind is token.Kind.PYTHON)
 
 
 def _tree(term: str, variables: Any) -> ast.expr:
@@ -87,7 +109,9 @@ def uses_order(formula: str) -> bool:
 def refuse_carets(formula: str, frame: pd.DataFrame) -> None:
     """R's x^2 is Python's exclusive or, which whole numbers take in silence. It is fine for truth values."""
     for term in python_terms(formula):
-        truths = {name: True for name, dtype in frame.dtypes.items() if dtype.kind == "b"}
+        truths = {
+            name: True for name, dtype in zip(frame.columns, frame.dtypes, strict=True) if dtype.kind == "b"
+        }
         for node in ast.walk(_tree(term, truths)):
             match node:
                 case ast.BinOp(op=ast.BitXor(), right=right) if not (
@@ -129,7 +153,9 @@ def names_read(spec: Any) -> set[str]:
     return names
 
 
-def hidden_gaps(terms: list[str], frame: pd.DataFrame, context: Mapping[str, Any], state: Any) -> set[int]:
+def hidden_gaps(
+    terms: Collection[str], frame: pd.DataFrame, context: Mapping[str, Any], state: Any
+) -> set[int]:
     """The rows in which a term has a missing input, which a comparison such as x > 3 would count as false.
 
     A term may deal with a variable's gaps itself, as np.where(x.isna(), 0, x) does. `state` holds the centres
@@ -145,12 +171,16 @@ def hidden_gaps(terms: list[str], frame: pd.DataFrame, context: Mapping[str, Any
         filled = {name for node in ast.walk(tree) if _called(node) in _FILLING for name in _names(node)}
         filled = {name for name in filled if isinstance(variables.get(name), pd.Series)}
         for node in _inputs(tree):
-            if filled.isdisjoint(_names(node)):
-                with suppress(Exception):  # the term's own evaluation will name the cause
+            if isinstance(node, ast.Constant) or not filled.isdisjoint(_names(node)):
+                continue
+            with suppress(Exception):  # the term's own evaluation will name the cause
+                if isinstance(node, ast.Name):
+                    value = variables[node.id]
+                else:
                     evaluate = formulaic.utils.stateful_transforms.stateful_eval
                     value = evaluate(ast.unparse(node), variables, None, deepcopy(state), None)
-                    if getattr(value, "shape", None) == gaps.shape:
-                        gaps |= np.asarray(pd.isna(value))
+                if getattr(value, "shape", None) == gaps.shape:
+                    gaps |= pd.isna(np.asarray(value))
     return set(np.flatnonzero(gaps).tolist())
 
 
@@ -161,8 +191,8 @@ def _unsafe_part(node: ast.AST, names: Collection[str], supplied: Collection[str
         case ast.Attribute(attr=name, value=owner) if name not in SAFE_ATTRIBUTES:
             while isinstance(owner, ast.Attribute):
                 owner = owner.value
-            trusted = getattr(owner, "id", None) in supplied and not name.startswith("_")
-            return "" if trusted else ast.unparse(node)
+            trusted = name in supplied or getattr(owner, "id", None) in supplied
+            return "" if trusted and not name.startswith("_") else ast.unparse(node)
         case ast.keyword(arg=name) if name is None or name.startswith("_"):
             return ast.unparse(node)
         case ast.Constant() if {'"', "\\"} & set(ast.unparse(node)):

@@ -110,12 +110,15 @@ def _frequency(dates: pd.DatetimeIndex) -> pd.offsets.BaseOffset | None:
 
 
 def with_earlier(labels: pd.Index | None, earlier: pd.Index | None) -> pd.Index | None:
-    """One or two labels show no step, so they are put after those of an earlier series."""
-    if labels is None or earlier is None or labels.size > 2 or getattr(labels, "freq", None) is not None:
+    """One or two labels show no step, so they take that of an earlier series."""
+    if labels is None or earlier is None or labels.size > 2 or labels.dtype.kind != earlier.dtype.kind:
         return labels
-    if labels.dtype != earlier.dtype or labels.dtype.kind not in "iM":
-        return labels
-    return earlier[earlier < labels[0]].append(labels)
+    if isinstance(labels, pd.DatetimeIndex) and labels.freq is None:
+        with suppress(ValueError):  # they do not keep that step
+            return pd.DatetimeIndex(labels, freq=_frequency(earlier))
+    elif labels.dtype.kind == "i" and (steps := np.unique(np.diff(earlier))).size == 1:
+        return labels.insert(0, labels[0] - steps[0])
+    return labels
 
 
 def next_labels(index: pd.Index | None, length: int, steps: int) -> pd.Index:
