@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from numpy import sqrt  # noqa: F401  (a formula calls it)
 from numpy.testing import assert_allclose
-from pandas.testing import assert_frame_equal, assert_index_equal, assert_series_equal
+from pandas.testing import assert_frame_equal, assert_series_equal
 from scipy import stats
 from support import series
 
@@ -95,7 +95,7 @@ def test_tables_keep_their_names_and_dummies(frame, path):
 def test_labels_come_back_and_forecasts_go_on(rng, path, index):
     fit = sf.fit_ar(pd.Series(series([0.5], sf.Stable(1.5), N, rng), index), 1, method="lad")
     loaded = reloaded(fit, path)
-    assert_index_equal(loaded.resid.index, fit.resid.index)
+    assert loaded.resid.index.equals(fit.resid.index) and loaded.resid.index.dtype == index.dtype
     assert_frame_equal(loaded.forecast(2, paths=200), fit.forecast(2, paths=200))
 
 

@@ -3,7 +3,7 @@
 from enum import Enum, auto
 
 from stablefit.estimators.messages import FLAGS
-from stablefit.models.model import ALPHA_FLOOR
+from stablefit.models.names import ALPHA_FLOOR
 
 
 class Flag(Enum):

@@ -39,6 +39,7 @@ class Theory:
     inherits_tails: bool = False  # its estimates have the noise's tail index
     uses_order: bool = False  # it rests on ranks or quantiles, which ties disturb
     no_robust_covariance: str = ""  # why it refuses a `cov_type`, if it does
+    largest_cluster: float = 1.0  # the share of the rows in one cluster up to which its intervals hold
     spare_observations: int = 6  # with fewer, one of them makes the likelihood unbounded at alpha = 0.2
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from stablefit.errors import Keyword, Message
 from stablefit.fitting.inputs import about, as_numbers, from_polars, is_finite, labels_of, require_finite
-from stablefit.models.model import slope_names
+from stablefit.models.names import slope_names
 from stablefit.util.arrays import Array, Integers
 
 DROP = Message("Pass ", Keyword("missing", "drop"), " to leave such rows out")

@@ -128,7 +128,7 @@ class Intervals:
         return profile_interval(
             lambda value: self.method.likelihood_ratio(self.model, estimate, {name: value}),
             self._critical_ratio(name, alpha),
-            estimate.params[place],
+            estimate.corrected[place],
             math.sqrt(estimate.cov[place, place]),
             range_of(name, estimate, self.model),
             self.model.y.size,

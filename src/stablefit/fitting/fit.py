@@ -204,7 +204,7 @@ class Fit:
 
     @cached_property
     def _failed_checks(self) -> list[str]:
-        labels = self.source.kept if self.index is None else self.index
+        labels: Any = self.source.kept if self.index is None else self.index
         return run_checks(self.estimator, self.model, self.estimate, labels)
 
     def _interval_warnings(self, *, of_shape: bool) -> list[str]:

@@ -193,7 +193,8 @@ class QuantileFits:
 
     def plot(self) -> Figure:
         """Each coefficient against the quantile, with the band of its 95% intervals."""
-        lower, upper = (self._table(lambda fit, j=j: fit.intervals.ends()[:, j]).T for j in (0, 1))
+        lower = self._table(lambda fit: fit.intervals.ends()[:, 0]).T
+        upper = self._table(lambda fit: fit.intervals.ends()[:, 1]).T
         self._warn(lambda fit: fit._interval_warnings(of_shape=False))
         return plots.quantile_figure(self.params.T, lower, upper)
 

@@ -78,7 +78,8 @@ def stored_column(column: Any) -> dict[str, Any]:
             "zone": index.tz and str(index.tz),
             "freq": index.freqstr,
         }
-        record["values"] = np.datetime_as_string(index.values, "auto").tolist()  # in UTC, if there is a zone
+        in_utc = index if index.tz is None else index.tz_convert(None)
+        record["values"] = np.datetime_as_string(in_utc.to_numpy(), "auto").tolist()
     elif isinstance(index, pd.TimedeltaIndex):
         record = {"type": "timedelta", "unit": index.unit, "values": list(map(_label, index))}
     elif index.inferred_type == "date":
