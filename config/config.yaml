@@ -3,10 +3,13 @@ preset: paper
 seed: 1
 multiplier: 1 # of every study's replications
 chunk: null # samples in a job; null leaves it to each study
+keep_samples: false # if true, the samples stay on the disk
 
 presets:
   paper: {}
   quick: {max_replications: 40, max_simulations: 1000}
+  settle: # more replications in the studies where that can settle an inconclusive verdict
+    multiply: {andrews2009: {recovery: 4}, kawamo2025: {initial: 4}, wu2018: {heavy: 5}, kunitomo2005: {small_samples: 20}}
 
 # What readers see for a key or a value. A paper's own labels come first.
 labels:
@@ -22,6 +25,8 @@ labels:
   scale: Scale
   loc: Location
   const: Constant
+  noise: Noise
+  regressors: Regressors
   noise.law: Noise
   noise.alpha: $\alpha$
   noise.beta: $\beta$
@@ -42,6 +47,10 @@ labels:
   median_error: Median error
   coverage: Coverage
   bias_eliminated_coverage: Bias-eliminated coverage
+  length: Length
+  no_interval: Share without an interval
+  no_se: Share without an SE
+  are: ARE
   relative_bias: Relative bias
   model_se: Model SE
   model_se_error: Model SE's error (%)
@@ -71,8 +80,6 @@ labels:
   ltts: LTTS
   lttad: LTTAD
   lttadr: LTTADR
-  stable: Stable
-  pareto: Pareto
   objective: Objective
   jarque_bera: Jarque-Bera
   shapiro_wilk: Shapiro-Wilk

@@ -30,6 +30,7 @@ from .inference.hypotheses import FTest as FTest
 from .inference.hypotheses import TTest as TTest
 from .laws.levy import Family as Family
 from .laws.stable.law import Stable as Stable
+from .pipeline.results import read_results as read_results
 from .scipy_law import levy_stable as levy_stable
 
 __version__: str

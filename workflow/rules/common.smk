@@ -1,75 +1,101 @@
-# The plan, and the files and resources that follow from it.
+# The checked config, and the functions that give each rule its inputs, recipe and resources.
 # A Snakefile shares its global names with Snakemake itself, so avoid the names of Python's modules.
 
 import re
+from collections import namedtuple
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from stablefit.util.sources import source_hash
 from stablefit.errors import ConfigError
-from stablefit.pipeline.config.limits import sample_bytes
-from stablefit.pipeline.config.loading import load_module_plan, load_plan
-from stablefit.pipeline.config.plan import listed
+from stablefit.estimators.catalogue import METHODS
 from stablefit.pipeline.folders import project_folder
+from stablefit.pipeline.planning import CHANGED, Planner, shown_parameters
+from stablefit.pipeline.stamps import recipe
+from stablefit.pipeline.steps.estimate import Estimation
+from stablefit.pipeline.steps.market import has_changed
 
-ROOT = Path(str(workflow.current_basedir)).resolve().parent.parent
-if not (ROOT / "workflow").is_dir():  # deployed as a module from afar
-    ROOT = project_folder()
-SCHEMAS = ROOT / "workflow" / "schemas"
-TEMPLATES = ROOT / "reports" / "templates"
-CONDA = str(ROOT / "envs" / "environment.yaml")
-
-# As another workflow's module, we may have a prefix. Snakemake puts it before the paths of inputs, outputs
-# and logs. Any other path to a result needs it too.
-IS_MODULE = workflow.modifier.base_snakefile is not None
-PREFIX = workflow.modifier.path_modifier.prefix or ""
-
+GIVEN = dict(config)  # by --config, or by a workflow that includes ours
 try:
-    if IS_MODULE:
-        PLAN = load_module_plan(PREFIX, SCHEMAS, config)
-    elif Path("config/config.yaml").exists():
-        PLAN = load_plan(Path("config"), SCHEMAS, config)
-    else:
-        PLAN = load_plan(ROOT / "config", SCHEMAS, config)
+    PLANNER = Planner(workflow, GIVEN)
 except ConfigError as error:
     raise WorkflowError(str(error)) from None
 
-RESULTS = f"results/{PLAN.run}"
-REPORTS = f"reports/{PLAN.run}"
+PLAN, PREFIX, conclude = PLANNER.plan, PLANNER.prefix, PLANNER.conclude
+RESULTS, REPORTS = f"results/{PLAN.settings.run}", f"reports/{PLAN.settings.run}"
 LOGS = f"{RESULTS}/logs"
-TARGETS = {paper: workflow.modifier.modify_rulename(paper) for paper in PLAN.papers}
+TEMPLATES = project_folder() / "reports" / "templates"
+CONDA = str(project_folder() / "envs" / "environment.yaml")
+
+# Each rule takes these constraints for itself, so that they bind no rule of a workflow that includes ours.
+OURS = {
+    "preset": re.escape(PLAN.settings.run),  # with the seed and the multiplier, if they are not the defaults
+    "paper": "|".join(PLAN.papers),
+    "study": r"\w+",
+    "estimator": r"[\w.]+",
+    "chunk": r"\d+",
+}
 
 
-wildcard_constraints:
-    preset=re.escape(PLAN.run),  # with the seed and the multiplier, if they are not the defaults
-    paper="|".join(PLAN.papers),
-    source=r"\w+",  # a study, an application or a computation
-    exhibit=r"(?!summary\b)\w+",
-    estimator=r"[\w.]+",
-    chunk=r"\d+",
+def if_changed(output, recipe_of, when=None, first=None):
+    """An input that is newer than a job's output only if the stamp beside that output is out of date.
+
+    Snakemake itself sees a new recipe only while it has its records, and a new input only by its date.
+    `when` gives another reason to run. `first` is called before a job is found out of date, and may refuse it.
+    """
+
+    def changed(w):
+        if not PLANNER.is_stale(output.format(**w), recipe_of(w), bool(when and when(w))):
+            return ancient(CHANGED)
+        if first:
+            first(w)
+        return CHANGED
+
+    return changed
+
+
+PLANNER.invocation.name_rule("simulate")
+
+
+def target_name(paper):
+    PLANNER.invocation.name_rule(paper)
+    try:
+        getattr(rules, paper)
+    except WorkflowError:  # the name is free
+        return paper
+    raise WorkflowError(f"{PLAN.papers[paper].file}: its name is also its target, but a rule has that name")
 
 
 def reported():
-    """The papers that this run is for, and those built before. Targets are known only once rules are read."""
-    targets = set(workflow.dag_settings.targets if workflow.dag_settings else ())
-    only_papers = targets and targets <= set(TARGETS.values())
+    """The papers that this run is for, and those built before."""
+    targets = PLANNER.invocation.targets
+    only_papers = targets and targets <= set(PLAN.papers)
     return [
         name
         for name, paper in PLAN.papers.items()
-        if TARGETS[name] in targets
-        or not (only_papers or paper.get("optional"))
+        if name in targets
+        or not (only_papers or paper.optional)
         or Path(f"{PREFIX}{RESULTS}/{name}/verdicts.json").exists()
     ]
 
 
-def reported_files(wildcards):
-    return [file for paper in reported() for file in paper_files(paper)]
+def value_files(paper, sources):
+    return [f"{RESULTS}/{paper}/{source}/values.json" for source in sources]
 
 
-def code(*modules):
-    """A param that changes with the source of these modules, and of all that they import."""
-    return source_hash(*(f"stablefit.{module.removeprefix('stablefit.')}" for module in modules))
+def estimate_files(paper, sources, only=None):
+    """Those of the studies among these sources."""
+    studies = [study for name, study in PLAN.papers[paper].studies.items() if name in sources]
+    return [f"{RESULTS}/{paper}/{file}" for study in studies for file in study.estimate_files(only)]
+
+
+def paper_files(name):
+    paper = PLAN.papers[name]
+    files = [f"{RESULTS}/{name}/verdicts.json", f"{RESULTS}/{name}/summary.csv", *exhibit_files(name)]
+    if PLAN.settings.keep_samples or PLANNER.invocation.keeps_temporary:
+        for study in paper.studies.values():
+            files += expand(f"{RESULTS}/{name}/{study.name}/samples-{{chunk}}.parquet", chunk=study.chunks)
+    return files + value_files(name, paper.sources)
 
 
 def memory(megabytes):
@@ -81,80 +107,157 @@ def minutes(base):
     return lambda wildcards, attempt: base * attempt
 
 
+# Studies
+
+EstimateRule = namedtuple("EstimateRule", ["name", "folder", "constraints", "milliseconds"])
+
+
+def study_of(w):
+    return PLAN.papers[w.paper].studies[w.study]
+
+
+def chunk_of(w):
+    return study_of(w).chunk(int(w.chunk))
+
+
+def simulation(w):
+    return recipe(chunk_of(w), "pipeline.steps.simulate")
+
+
+def check_room(w):
+    PLANNER.check_room(f"{RESULTS}/{w.paper}/{w.study}", study_of(w))
+
+
+def estimation(w):
+    estimator = study_of(w).estimator(w.estimator)
+    return recipe(
+        Estimation(estimator, chunk_of(w)), "pipeline.steps.estimate", *filter(None, [estimator.module])
+    )
+
+
+def estimate_rules():
+    for method in METHODS:
+        folder = f"{method.model}_{method.name}"
+        yield EstimateRule(f"estimate_{folder}", folder, OURS, method.milliseconds)
+    for paper in PLAN.papers.values():
+        for name in dict.fromkeys(
+            e.name for study in paper.studies.values() for e in study.estimators if e.own
+        ):
+            constraints = OURS | {"paper": paper.name, "model": "[a-z]+"}
+            yield EstimateRule(
+                f"estimate_{paper.name}_{name.replace('.', '_')}", "{model}_own_" + name, constraints, 50
+            )
+
+
+def estimation_changed(name, output):
+    """Beside `if_changed`: R must be installed, and a forced job must not reuse its earlier fits."""
+    changed = if_changed(
+        output, estimation, first=lambda w: PLANNER.check_programs(estimation(w).spec.estimator)
+    )
+    PLANNER.invocation.name_rule(name)
+
+    def with_forcing(w):
+        PLANNER.forget_if_forced(output.format(**w), {name, "simulate"}, estimation(w).spec)
+        return changed(w)
+
+    return with_forcing
+
+
 def chunk_memory(wildcards, attempt):
-    samples, n = PLAN.chunk_load(wildcards.paper, wildcards.source)
-    return (600 + samples // 1000 + n // 2000) * attempt
+    return (600 + chunk_of(wildcards).size // 1000 + chunk_of(wildcards).largest_n // 2000) * attempt
 
 
 def chunk_minutes(milliseconds):
     """Five times the expected time, given that of one sample at n = 1000, and ten minutes to start."""
 
     def runtime(wildcards, attempt):
-        samples, n = PLAN.chunk_load(wildcards.paper, wildcards.source)
-        return int(10 + 5 * samples * milliseconds * max(n / 1000, 1) / 60_000) * attempt
+        chunk = chunk_of(wildcards)
+        each = milliseconds + (20 if chunk.sampler.generator else 0.4)  # a generator may be a plain loop
+        return int(10 + 5 * chunk.size * each * max(chunk.largest_n / 1000, 1) / 60_000) * attempt
 
     return runtime
 
 
+# Studies, applications, computations and evidence each make a values.json, by a rule of their own.
+# Its wildcard {source} is <paper>/<name>.
+
+
 def sources_among(section):
-    """Studies, applications, computations and evidence each make a values.json, by a rule of their own.
-
-    This pattern matches a source of one section. It looks behind for the paper, as papers may share names.
-    """
-    papers = {name: paper[section] for name, paper in PLAN.papers.items() if paper[section]}
-    return "|".join(f"(?<=/{name}/)(?:{'|'.join(sources)})" for name, sources in papers.items()) or "(?!)"
+    names = [f"{name}/{source}" for name, paper in PLAN.papers.items() for source in section(paper)]
+    return {"preset": OURS["preset"], "source": "|".join(names) or "-"}
 
 
-def estimation(paper, study, estimator):
-    return PLAN.estimation(paper, PLAN.papers[paper]["studies"][study], estimator)
+def source_of(w):
+    paper, name = w.source.split("/")
+    return PLAN.papers[paper], name
 
 
-def estimate_files(paper, study, only=None):
-    if not (spec := PLAN.papers[paper]["studies"].get(study)):
-        return []
-    return [
-        f"{RESULTS}/{paper}/{study}/estimates/{spec['model']}_{estimation(paper, study, name)['method']}/"
-        f"{name}-{chunk}.parquet"
-        for name in spec["estimators"]
-        if only is None or name in listed(only)
-        for chunk in PLAN.chunks(paper, study)
+def estimates_of_source(w):
+    paper, name = source_of(w)
+    return estimate_files(paper.name, [name])
+
+
+def aggregation(w):
+    paper, name = source_of(w)
+    study = paper.studies[name]
+    shown = shown_parameters(paper, name) if any(each.own for each in study.estimators) else []
+    return recipe((study, shown), "pipeline.steps.aggregate")
+
+
+def computation(w):
+    paper, name = source_of(w)
+    return recipe(paper.computations[name], "pipeline.steps.computations")
+
+
+def fetching(w):
+    paper, name = source_of(w)
+    return recipe(paper.applications[name].file)
+
+
+def data_changed(w):
+    return has_changed(fetching(w).spec, f"{PREFIX}{RESULTS}/{w.source}/data.json")
+
+
+def application(w):
+    paper, name = source_of(w)
+    panels = [
+        panel for each in paper.exhibits.items.values() if name in each.sources for panel in each.panels
     ]
+    drawn, given = sorted({(panel.fit, panel.estimator) for panel in panels}), paper.applications[name]
+    return recipe(
+        (given, drawn), "pipeline.steps.application", *(e.module for e in given.estimators if e.module)
+    )
 
 
-def simulation(wildcards):
-    return PLAN.simulation(wildcards.paper, wildcards.source, int(wildcards.chunk))
+def check_programs(w):
+    PLANNER.check_programs(*application(w).spec[0].estimators)
 
 
-def simulation_minutes(wildcards, attempt):
-    """A user's generator may be a loop in plain Python."""
-    own = "generator" in PLAN.papers[wildcards.paper]["studies"][wildcards.source]
-    return chunk_minutes(20 if own else 0.4)(wildcards, attempt)
+def gathering(w):
+    return recipe(PLANNER.gathering(*source_of(w)), "pipeline.steps.evidence")
 
 
-def reference_files(wildcards):
-    """The estimates that the gain in precision is measured against: by default, the first estimator's."""
-    study = PLAN.papers[wildcards.paper]["studies"].get(wildcards.source, {"estimators": [""]})
-    return estimate_files(wildcards.paper, wildcards.source, study.get("reference", study["estimators"][0]))
+def evidence_inputs(w):
+    paper, job = source_of(w)[0].name, gathering(w).spec
+    data = [f"{RESULTS}/{paper}/{name}/data" for name in job.applications]
+    return [*value_files(paper, job.uses), *estimate_files(paper, job.uses), *data]
 
 
-def value_files(paper, sources):
-    return [f"{RESULTS}/{paper}/{source}/values.json" for source in listed(sources)]
+# Papers
 
 
-def paper_files(paper):
-    return [
-        f"{RESULTS}/{paper}/verdicts.json",
-        f"{RESULTS}/{paper}/summary.csv",
-        *value_files(paper, PLAN.sources(paper)),
-        *(
-            f"{RESULTS}/{paper}/{name}.{suffix}"
-            for name, spec in PLAN.papers[paper]["exhibits"].items()
-            for suffix in (("csv", "tex") if spec["kind"] == "table" else ("pdf", "png"))
-        ),
-    ]
+def summary(w):
+    return recipe(PLAN.papers[w.paper].sources, "pipeline.steps.values")
 
 
-def application_code(wildcards):
-    fits = PLAN.application(wildcards.paper, wildcards.source)["fits"].values()
-    modules = [each["module"] for fit in fits for each in fit["estimators"] if "module" in each]
-    return code("pipeline.steps.application", *modules)
+def comparison(w):
+    paper = PLAN.papers[w.paper]
+    compared = [name for name in paper.studies if name in paper.findings.compared_sources]
+    estimates = {name: paper.studies[name].estimate_files() for name in compared}
+    tails = {name: paper.inherits_tails[name] for name in compared}
+    spec = paper.findings.comparison_spec(paper.sources, paper.printed_files, estimates, tails)
+    return recipe(spec, "pipeline.verdicts.reproduction")
+
+
+def collection(w):
+    return recipe([w.paper] if "paper" in w.keys() else reported(), "pipeline.verdicts.reproduction")

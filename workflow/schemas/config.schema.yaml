@@ -8,6 +8,7 @@ properties:
   seed: {type: integer, minimum: 0}
   chunk: {type: [integer, "null"], minimum: 1}
   multiplier: {type: integer, minimum: 1}
+  keep_samples: {type: boolean}
   limits:
     type: object
     propertyNames: {enum: [cells, samples, sample_size, chunks, simulations, gigabytes]}
@@ -21,4 +22,7 @@ properties:
       properties:
         max_replications: {type: integer, minimum: 2}
         max_simulations: {type: integer, minimum: 40}
+        multiply:
+          type: object
+          additionalProperties: {type: object, additionalProperties: {type: integer, minimum: 1}}
   labels: {type: object, additionalProperties: {type: string}}

@@ -130,6 +130,7 @@ properties:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
     additionalProperties: {$ref: "exhibit.schema.yaml"}
+  style: {$ref: "exhibit.schema.yaml#/$defs/style"}
   evidence: {$ref: "findings.schema.yaml#/$defs/evidence"}
   tails: {$ref: "findings.schema.yaml#/$defs/tails"}
   printed: {$ref: "findings.schema.yaml#/$defs/printed"}

@@ -1,7 +1,11 @@
-from stablefit.pipeline.job import start
-from stablefit.pipeline.steps.aggregate import aggregate
-from stablefit.pipeline.steps.values import write_results
+from pathlib import Path
 
-start(snakemake)
-results = aggregate(snakemake.params.spec, snakemake.input.estimates, snakemake.input.reference)
-write_results(snakemake.wildcards.source, results, snakemake.output.numbers)
+from stablefit.pipeline.stamps import start
+from stablefit.pipeline.steps.aggregate import aggregate
+from stablefit.pipeline.steps.store import remove_others
+from stablefit.pipeline.steps.values import write_values
+
+study, shown = start(snakemake)
+folder = Path(snakemake.output[0]).parent
+remove_others(folder, snakemake.input.estimates, len(study.chunks))
+write_values(aggregate(study, folder.parent, shown), snakemake.output[0])

@@ -1,5 +1,6 @@
-from stablefit.pipeline.job import start
+from stablefit.pipeline.stamps import start
 from stablefit.pipeline.verdicts.reproduction import write_collection
 
 start(snakemake)
-write_collection(snakemake.input.verdicts, snakemake.input.findings, *snakemake.output)
+files, output = snakemake.input, snakemake.output
+write_collection(files.verdicts, files.findings, output.comparison, output.tables, output.claims)

@@ -1,8 +1,7 @@
 from pathlib import Path
 
-from stablefit.pipeline.job import start
+from stablefit.pipeline.stamps import start
 from stablefit.pipeline.verdicts.reproduction import compare_paper
 
-start(snakemake)
-folder = Path(snakemake.output.verdicts).parent
-compare_paper(snakemake.wildcards.paper, snakemake.params.spec, folder, *snakemake.output)
+spec, output = start(snakemake), snakemake.output
+compare_paper(snakemake.wildcards.paper, spec, Path(output.verdicts).parent, output.verdicts, output.findings)

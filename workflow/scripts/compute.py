@@ -1,7 +1,5 @@
-from stablefit.pipeline.job import start
+from stablefit.pipeline.stamps import start
 from stablefit.pipeline.steps.computations import compute
-from stablefit.pipeline.steps.values import write_results
+from stablefit.pipeline.steps.values import write_values
 
-start(snakemake)
-results = compute(snakemake.params.spec)
-write_results(snakemake.wildcards.source, results, snakemake.output.numbers)
+write_values(compute(start(snakemake)), snakemake.output[0])

@@ -1,5 +1,4 @@
-from stablefit.pipeline.job import start
+from stablefit.pipeline.stamps import start
 from stablefit.pipeline.steps.estimate import estimate
 
-start(snakemake)
-estimate(snakemake.params.spec, snakemake.input.samples, snakemake.output[0])
+estimate(start(snakemake), snakemake.output[0])

@@ -1,5 +1,4 @@
-from stablefit.pipeline.job import start
+from stablefit.pipeline.stamps import start
 from stablefit.pipeline.steps.market import fetch
 
-start(snakemake)
-fetch(snakemake.params.spec, snakemake.output.data, snakemake.output.status)
+fetch(start(snakemake), snakemake.output.data, snakemake.output.status)

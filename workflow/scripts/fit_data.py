@@ -1,7 +1,7 @@
-from stablefit.pipeline.job import start
+from stablefit.pipeline.stamps import start
 from stablefit.pipeline.steps.application import apply
-from stablefit.pipeline.steps.values import write_results
+from stablefit.pipeline.steps.values import write_values
 
-start(snakemake)
-results = apply(snakemake.params.spec, snakemake.input.data, snakemake.input.status, snakemake.output.arrays)
-write_results(snakemake.wildcards.source, results, snakemake.output.numbers)
+application, drawn = start(snakemake)
+found = apply(application, drawn, snakemake.input.data, snakemake.input.status, snakemake.output.arrays)
+write_values(found, snakemake.output.numbers)

@@ -1,9 +1,8 @@
 from pathlib import Path
 
-from stablefit.pipeline.job import start
+from stablefit.pipeline.stamps import start
 from stablefit.pipeline.steps.evidence import gather_evidence
-from stablefit.pipeline.steps.values import write_results
+from stablefit.pipeline.steps.values import write_values
 
-start(snakemake)
-results = gather_evidence(snakemake.params.spec, Path(snakemake.output.numbers).parent.parent)
-write_results(snakemake.wildcards.source, results, snakemake.output.numbers)
+found = gather_evidence(start(snakemake), Path(snakemake.output[0]).parents[1])
+write_values(found, snakemake.output[0])

@@ -1,5 +1,4 @@
-from stablefit.pipeline.job import start
+from stablefit.pipeline.stamps import start
 from stablefit.pipeline.steps.simulate import simulate
 
-start(snakemake)
-simulate(snakemake.params.spec, snakemake.output[0])
+simulate(start(snakemake), snakemake.output[0])

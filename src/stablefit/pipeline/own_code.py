@@ -1,22 +1,33 @@
-"""Loading a function from a user's own Python file.
+"""A user's own files: loading a function from one, and a hash of all that it uses.
 
-A file can import the modules and packages beside it. They come after Python's own library, so that a file
-called `statistics.py` or `random.py` breaks nothing, and before installed packages.
+A Python file can import the modules and packages beside it. They come after Python's own library, so that a
+file called `statistics.py` or `random.py` breaks nothing, and before installed packages.
 """
 
+import ast
 import hashlib
+import os
+import re
 import sys
-from collections.abc import Callable, Sequence
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, wraps
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_file_location
 from inspect import signature
 from pathlib import Path
+from symtable import symtable
 from types import CodeType, ModuleType
 from typing import Any
 
 from stablefit.errors import ConfigError
+from stablefit.pipeline.files import content_hash
 from stablefit.util.atomic import PathLike
+from stablefit.util.sources import library_hash
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_R_STRING = re.compile(r""""([^"\n]*)"|'([^'\n]*)'""")
 
 
 class _Uncached(SourceFileLoader):
@@ -47,13 +58,16 @@ class _Folder:
         self.modules[name] = None
         return spec
 
+    def leave(self) -> None:
+        self.modules = {name: sys.modules.pop(name, None) for name in self.modules}
+        sys.meta_path.remove(self)
+
     def use(self) -> None:
         first = sys.meta_path[0]
         if first is self:
             return
         for other in [finder for finder in sys.meta_path if isinstance(finder, _Folder)]:
-            other.modules = {name: sys.modules.pop(name, None) for name in other.modules}
-            sys.meta_path.remove(other)
+            other.leave()
         sys.modules.update({name: module for name, module in self.modules.items() if module})
         sys.meta_path.insert(0, self)
 
@@ -88,6 +102,96 @@ def load_function(file: PathLike, name: str) -> Callable[..., Any]:
     return call
 
 
+def forget_own_code() -> None:
+    """Put Python's imports back as they were. The next `load_function` reads the files again."""
+    for folder in [finder for finder in sys.meta_path if isinstance(finder, _Folder)]:
+        folder.leave()
+    _folder.cache_clear()
+    _module.cache_clear()
+
+
 def accepts(function: Callable[..., Any], keyword: str) -> bool:
     parameters = signature(function).parameters
     return keyword in parameters or any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+
+
+def own_traceback(error: BaseException) -> str:
+    """The error with the frames of the user's own code. Where there are none, it keeps all."""
+    shown = traceback.TracebackException.from_exception(error)
+    foreign = (str(_PACKAGE), str(Path(os.__file__).parent), "<")
+    own = [f for f in shown.stack if not f.filename.startswith(foreign) and "-packages" not in f.filename]
+    shown.stack[:] = own or shown.stack
+    return "".join(shown.format())
+
+
+def defined_names(file: Path) -> list[str] | None:
+    """The names that a file defines, found without running it. None if only running it can tell."""
+    if file.suffix.lower() == ".r":
+        text = file.read_text(encoding="utf-8", errors="replace")
+        names = re.findall(r"([\w.]+)[`\"']?\s*(?:<<?-|=(?=\s*(?:function|\\)))|^([\w.]+)\s*=", text, re.M)
+        return None if re.search(r"\b(source|assign|library|require)\(", text) else list(map("".join, names))
+    source = file.read_bytes()
+    symbols = symtable(ast.unparse(ast.parse(source, str(file))), str(file), "exec").get_symbols()
+    if re.search(rb"import +\*|globals\(\)|__getattr__|\bexec\(", source):
+        return None
+    return [each.get_name() for each in symbols if each.is_local() or each.is_declared_global()]
+
+
+def _mentions(file: Path) -> tuple[list[str], list[str]]:
+    """The modules that a file imports, and its strings. A relative import keeps its leading dots."""
+    modules, strings = [], []
+    if file.suffix.lower() == ".r":
+        strings = list(map("".join, _R_STRING.findall(file.read_text(encoding="utf-8", errors="replace"))))
+    elif file.suffix == ".py":
+        with suppress(SyntaxError, ValueError):  # the job that loads the file will show the line
+            for node in ast.walk(ast.parse(file.read_bytes())):
+                if isinstance(node, ast.Import):
+                    modules += [alias.name for alias in node.names]
+                elif isinstance(node, ast.ImportFrom):
+                    origin = "." * node.level + (f"{node.module}." if node.module else "")
+                    modules += [origin + alias.name for alias in node.names]
+                elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+                    strings.append(node.value)
+    return modules, [text for text in strings if 0 < len(text) < 200 and text.isprintable()]
+
+
+def _module_files(module: str, importer: Path, folders: Sequence[Path]) -> Iterator[Path]:
+    """The files that importing `a.b` could run: a.py, a/__init__.py, a/b.py and a/b/__init__.py."""
+    if level := len(module) - len(module.lstrip(".")):
+        folders = importer.parents[level - 1 : level]
+    elif module.partition(".")[0] in {*sys.stdlib_module_names, "stablefit"}:
+        return
+    for path in folders:
+        for part in filter(None, module.split(".")):
+            path = path / part
+            yield from (Path(f"{path}.py"), path / "__init__.py")
+
+
+def _users_search_path() -> list[Path]:
+    """The folders on Python's path that are no part of its installation, such as those of PYTHONPATH."""
+    installed = [Path(prefix).resolve() / "lib" for prefix in (sys.prefix, sys.base_prefix)]
+    folders = [Path(entry).resolve() for entry in sys.path]
+    return [f for f in folders if not (f.name.endswith("-packages") or any(map(f.is_relative_to, installed)))]
+
+
+def own_hash(file: PathLike) -> str:
+    """A hash of every byte of a user's file, and of the user's modules that it imports, directly or not.
+
+    A file of the config's folder also counts if a string names it, as in `np.loadtxt` or R's `source`. So
+    does our library, if it is imported.
+    """
+    start = Path(file).resolve()
+    config = next((folder for folder in start.parents if (folder / "papers").is_dir()), start.parent)
+    search = [start.parent, start.parent.parent, Path.cwd(), *_users_search_path()]
+    found, uses_library = [start], False
+    for path in found:  # which grows
+        modules, strings = _mentions(path)
+        uses_library |= any(module.partition(".")[0] == "stablefit" for module in modules)
+        named = [base / text for text in strings for base in (path.parent, config, Path.cwd())]
+        search += filter(os.path.isdir, named)  # the code may put a folder on Python's path
+        named += [start.parent / f"{text.replace('.', '/')}.py" for text in strings]  # for `import_module`
+        used = [each for each in filter(os.path.isfile, named) if each.resolve().is_relative_to(config)]
+        used += filter(os.path.isfile, (f for module in modules for f in _module_files(module, path, search)))
+        found += [each for each in dict.fromkeys(map(Path.resolve, used)) if each not in found]
+    hashes = [*map(content_hash, found), library_hash() if uses_library else ""]
+    return hashlib.sha256(" ".join(hashes).encode()).hexdigest()[:16]

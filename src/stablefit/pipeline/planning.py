@@ -1,51 +1,154 @@
-"""A place for our checks in Snakemake's planning. This is the only file that uses its inner names."""
+"""What the rules ask while Snakemake plans a run, such as whether a job is out of date; and how it ends."""
 
-from collections.abc import Callable, Iterable
+import atexit
+import os
+import shutil
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
 from typing import Any
 
+from stablefit.errors import ConfigError
+from stablefit.pipeline.config.cells import listed
+from stablefit.pipeline.config.loading import find_plan
+from stablefit.pipeline.config.plan import Paper
+from stablefit.pipeline.config.sources import Estimator, OwnFunction, Study
+from stablefit.pipeline.files import write_json
+from stablefit.pipeline.invocation import Invocation, allow_any_python_path
+from stablefit.pipeline.locks import clear_dead_locks
+from stablefit.pipeline.outcome import RECORD, outcome_of
+from stablefit.pipeline.own_code import own_hash
+from stablefit.pipeline.stamps import is_current, remove_stamp, write_stamp
+from stablefit.pipeline.steps.evidence import Gathering
+from stablefit.pipeline.steps.own_estimator import require_r
+from stablefit.pipeline.steps.store import Pieces, remove_samples
 
-def watch_planning(
-    workflow: Any,
-    rules: Iterable[Any],
-    must_run: Callable[[Any], bool],
-    planned: Callable[[list[Any]], None],
-) -> None:
-    """Call two functions once Snakemake knows the jobs of these rules that the targets need.
-
-    `must_run` is asked about each job, beside Snakemake's own reasons. Then `planned` gets the jobs that will
-    run, before any of them starts. Snakemake has no such hook, and its graph of jobs does not exist while the
-    Snakefile is read. So each rule gets an input function that adds no file, and wraps the step that decides.
-    """
-    names, wrapped, asked = {rule.name for rule in rules}, set(), set()
-
-    def wrap(wildcards: Any) -> list[str]:
-        dag = workflow.dag
-        if not workflow.is_main_process or dag in wrapped:
-            return []
-        wrapped.add(dag)
-        decide = dag.update_needrun
-
-        async def update_needrun(*arguments: Any, **keywords: Any) -> None:
-            jobs = [job for job in dag.jobs if job.rule.name in names and job not in asked]
-            asked.update(jobs)
-            for job in filter(must_run, jobs):
-                dag.forcefiles.update(job.output)
-            await decide(*arguments, **keywords)
-            if jobs:
-                planned([job for job in jobs if dag.needrun(job)])
-
-        dag.update_needrun = update_needrun
-        return []
-
-    for name in names:
-        workflow.get_rule(name).set_input(wrap)
+_SCRATCH = Path(".snakemake", "stablefit")
+CHANGED = str(_SCRATCH / "config-or-code")  # an input of each job: see `if_changed` in rules/common.smk
 
 
-def is_real_run(workflow: Any) -> bool:
-    """Whether jobs are to be run, and not only listed, touched, drawn or reported on."""
-    return workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
+class Planner:
+    """One run of the workflow. Paths are given as the rules write them, without a module's prefix."""
+
+    def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
+        self.invocation = Invocation(workflow)
+        self.prefix = self.invocation.prefix or ""
+        self.stale: dict[str, bool] = {}  # each job that the targets need, by its first output
+        self._sample_bytes: dict[str, int] = {}
+        self._hash_of = cache(own_hash)
+        # `stablefit reproduce` and `stablefit plan` name a file in which to leave a record of the run.
+        self._record: dict[str, Any] = {"overrides": dict(config), "stale": self.stale}
+        self._record_file = os.environ.pop(RECORD, "")
+        atexit.register(self._end)
+        with self.noting_mistakes():
+            self.plan = find_plan(config, self.invocation.prefix)
+        Path(self.prefix + CHANGED).mkdir(parents=True, exist_ok=True)
+        allow_any_python_path(_SCRATCH)
+        self.invocation.limit_memory()
+
+    @contextmanager
+    def noting_mistakes(self) -> Iterator[None]:
+        try:
+            yield
+        except ConfigError as error:
+            self._record.setdefault("mistake", str(error))
+            raise
+
+    def _begin(self) -> None:
+        """Once Snakemake has read the rules, and before it takes its locks."""
+        self._record |= {"runs_jobs": self.invocation.runs_jobs, "warnings": self.plan.warnings}
+        if self.invocation.runs_jobs or self.invocation.touches:
+            clear_dead_locks(_SCRATCH.parent, CHANGED)
+        if not self._record_file and self.invocation.prefix is None:
+            print(*(f"Warning: {each}\n" for each in self.plan.warnings), sep="", end="", file=sys.stderr)
+
+    def _end(self) -> None:
+        if self._record_file:
+            write_json(self._record_file, self._record)
+
+    def is_stale(self, output: str, recipe: Any, suspect: bool = False) -> bool:
+        """Whether this output was not made from this recipe and today's inputs. --touch says it was."""
+        if not self.invocation.is_main:
+            return False
+        if "runs_jobs" not in self._record:
+            self._begin()
+        if (path := self.prefix + output) not in self.stale:
+            self.stale[path] = suspect or (self.invocation.by_content and not is_current(path, recipe))
+            if self.stale[path] and self.invocation.touches and Path(path).parent.is_dir():
+                write_stamp(path, recipe)
+            if self.stale[path]:
+                os.utime(self.prefix + CHANGED)
+        return self.stale[path]
+
+    def check_room(self, folder: str, study: Study) -> None:
+        """Refuse a run whose samples cannot fit the disk, where they stay while they are fitted."""
+        if folder in self._sample_bytes:
+            return
+        self._sample_bytes[folder] = sum(study.chunk(number).bytes for number in study.chunks)
+        room, source = shutil.disk_usage(self.prefix + CHANGED).free, "the disk has room for"
+        if gigabytes := self.plan.settings.limits.gigabytes:
+            room, source = gigabytes * 10**9, "limits.gigabytes allows"
+        if (needed := sum(self._sample_bytes.values())) > room:
+            largest = max(self._sample_bytes, key=self._sample_bytes.__getitem__)
+            with self.noting_mistakes():
+                raise ConfigError(
+                    f"This run would write {needed / 1e9:,.1f} GB of samples, and {source} "
+                    f"{room / 1e9:,.1f} GB. The most are in {largest}. Lower n or the replications, or use a larger disk."
+                )
+
+    def check_programs(self, *estimators: Estimator) -> None:
+        with self.noting_mistakes():
+            for each in estimators:
+                if each.own and each.own.in_r:
+                    require_r(each.own)
+
+    def forget_if_forced(self, output: str, rules: set[str], estimation: Any) -> None:
+        """A job that is forced to run must fit again, and not take the pieces of an earlier run."""
+        if self.invocation.runs_jobs and self.invocation.forces(rules, self.prefix + output):
+            for segment in estimation.chunk.segments:
+                study = Path(self.prefix + output).parents[2]
+                Pieces.of_fits(study, segment.cell).drop(estimation.estimator.name)
+
+    def tidy(self) -> None:
+        """Remove the samples of the studies whose values this run did not reach."""
+        for folder in self._sample_bytes:
+            remove_samples(Path(self.prefix + folder))
+
+    def conclude(self) -> None:
+        """Print the closing lines. If every fit of an estimator failed, end with exit status 1."""
+        self.tidy()
+        if self._record_file or self.invocation.touches:  # the command prints them
+            return
+        outcome = outcome_of(self.stale)
+        print(*outcome.lines, sep="\n", file=sys.stderr)
+        for file in outcome.unsound:
+            remove_stamp(file)  # or the next run would have nothing to do, and succeed
+        if outcome.unsound:
+            sys.exit(1)
+
+    def gathering(self, paper: Paper, name: str) -> Gathering:
+        given, settings = paper.findings.evidence[name], self.plan.settings
+        file = self.plan.folder / given.file
+        keywords = given.keywords(settings.max_replications, settings.max_simulations)
+        return Gathering(
+            name,
+            OwnFunction(str(file), given.function, self._hash_of(file), keywords),
+            settings.seed,
+            given.uses,
+            {source: each for source, each in paper.studies.items() if source in given.uses},
+            {source: each for source, each in paper.applications.items() if source in given.uses},
+        )
 
 
-def files_of_run(workflow: Any) -> list[str]:
-    """All that the targets need, made now or before."""
-    return sorted(str(file) for job in workflow.dag.jobs for file in job.output)
+def shown_parameters(paper: Paper, study: str) -> list[str]:
+    """Those that the paper selects by name, which a user's estimator may report without a true value."""
+    readings = [each for table in paper.findings.printed.values() for each in table if each.source == study]
+    selections = [each.where for each in paper.exhibits.items.values() if study in each.sources]
+    selections += [
+        where for each in paper.findings.queries if study in each.sources for where in each.selections
+    ]
+    selections += [each.where for each in readings]
+    selections += [{"parameter": [*each.names["parameter"].values()]} for each in readings]
+    return sorted({str(name) for where in selections for name in listed(where.get("parameter", []))})

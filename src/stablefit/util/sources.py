@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 
 # No result depends on these: the list of methods, the words of messages, and the hashing itself.
-UNHASHED = frozenset({"stablefit.estimators.catalogue", __name__})
+UNHASHED = frozenset({"stablefit.estimators.catalogue", "stablefit.estimators.messages", __name__})
 
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORTED_AT = time.time()  # the package imports this module before any other of its own
@@ -28,6 +28,7 @@ _COMMENT_OR_STRING = re.compile(
     )
 )
 _FOR_TYPE_CHECKERS = re.compile(r"^if TYPE_CHECKING:\n(?: .*\n)+", re.MULTILINE)
+_LAZY_IMPORT = re.compile(r'lazy_loader\.load\(\s*"(stablefit[\w.]*)"')
 _IMPORT = re.compile(r"from (stablefit[\w.]*) import (\([^)]*|.*)")
 
 
@@ -73,7 +74,7 @@ def module_code(module: str) -> str:
 @cache
 def _imports(module: str) -> frozenset[str]:
     """Our own modules that `module` imports, in functions too. We use `from ... import ...` throughout."""
-    names: set[str] = set()
+    names = set(_LAZY_IMPORT.findall(module_code(module)))
     for origin, imported in _IMPORT.findall(module_code(module)):
         names.add(origin)
         if source_path(origin).name == "__init__.py" or origin == "stablefit":
@@ -99,6 +100,18 @@ def source_hash(*modules: str) -> str:
     for module in dependencies(*modules):
         digest.update(f"{module}\0{module_code(module)}\0".encode())
     return digest.hexdigest()[:16]
+
+
+@cache
+def library_hash() -> str:
+    """Of all that a user's code can call to fit: the public names, and every method."""
+    package = _ROOT / "stablefit"
+    public = re.findall(r"from \.(?!pipeline)([\w.]+) import", (package / "__init__.pyi").read_text("utf-8"))
+    methods = [
+        ".".join(file.relative_to(package).with_suffix("").parts)
+        for file in package.glob("estimators/*/*.py")
+    ]
+    return source_hash(*(f"stablefit.{module}" for module in sorted({*public, *methods})))
 
 
 @cache

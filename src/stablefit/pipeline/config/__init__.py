@@ -1,1 +1,1 @@
-"""The config of the workflow: reading it, checking it, and expanding it into jobs. Imports no NumPy."""
+"""The config of the workflow: reading it, checking it, and the typed objects that it becomes."""

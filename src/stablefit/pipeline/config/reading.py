@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from difflib import get_close_matches
 from functools import cache, reduce
 from operator import getitem
 from pathlib import Path
@@ -16,6 +15,8 @@ from referencing import Registry
 from referencing.jsonschema import DRAFT202012
 
 from stablefit.errors import ConfigError
+from stablefit.pipeline.config.mistakes import mistake, not_among
+from stablefit.pipeline.folders import project_folder
 
 _MAX_BYTES, _MAX_NODES, _MAX_DEPTH = 200_000, 30_000, 30
 _MISPLACED_SPACE = re.compile("^ *(- )?([\\w.]+:)?\N{NO-BREAK SPACE}", re.MULTILINE)  # copied from a web page
@@ -29,7 +30,10 @@ _KINDS = {
 }
 
 
-class _Loader(yaml.SafeLoader):
+_SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class _Loader(_SafeLoader):
     """Refuses a repeated key, reads 1e-3 as a number, and leaves dates as text."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
@@ -61,32 +65,36 @@ _Loader.add_constructor("tag:yaml.org,2002:float", _Loader.construct_finite)
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda loader, node: node.value)
 
 
-def mistake(file: Path | str, key: str, problem: str) -> ConfigError:
-    return ConfigError(f"{file}: {key or 'top level'}: {problem}")
-
-
-def not_among(name: Any, known: Iterable[str], what: str) -> str:
-    """A message for an unknown name, with the likeliest of the known ones."""
-    names = [str(each) for each in known]
-    guess = "".join(f" Did you mean {close!r}?" for close in get_close_matches(str(name), names, n=1))
-    return f"unknown {what} {name!r}.{guess} Known: {', '.join(names) or 'none'}."
-
-
-def _size(node: yaml.Node, known: dict[int, int], depth: int = 0) -> int:
-    """The number of nodes, with aliases written out."""
-    if depth > _MAX_DEPTH:
-        raise RecursionError
-    if id(node) not in known:
-        items = [] if isinstance(node, yaml.ScalarNode) else node.value
-        children = [child for item in items for child in (item if isinstance(item, tuple) else [item])]
-        known[id(node)] = 1 + sum(_size(child, known, depth + 1) for child in children)
-    return known[id(node)]
+def _check_size(content: bytes, file: Path) -> None:
+    """Refuse a file that is too deep or too large once its aliases are written out, before it is built."""
+    anchors: dict[str, tuple[int, int]] = {}  # the size and the depth of each
+    opened: list[list[Any]] = [[None, 0, 0]]  # the anchor, size and depth of each collection that is open
+    for event in yaml.parse(content, _SafeLoader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append([event.anchor, 1, 0])
+            anchor, size, depth = None, 0, 0
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, size, depth = opened.pop()
+        elif isinstance(event, yaml.AliasEvent):
+            endless = any(event.anchor == each[0] for each in opened)
+            anchor, (size, depth) = None, anchors.get(event.anchor or "", (1, endless * _MAX_DEPTH))
+        else:
+            anchor, size, depth = getattr(event, "anchor", None), 1, 0
+        if anchor:
+            anchors[anchor] = size, depth
+        opened[-1][1:] = opened[-1][1] + size, max(opened[-1][2], depth + 1)
+        if len(opened) + depth > _MAX_DEPTH:
+            raise mistake(file, "", f"it is nested or aliased more than {_MAX_DEPTH} deep; flatten it")
+        if opened[-1][1] > _MAX_NODES:
+            raise mistake(
+                file, "", f"its aliases make more than {_MAX_NODES:,} values; split it into several files"
+            )
 
 
 def _syntax_mistake(file: Path, error: yaml.MarkedYAMLError) -> ConfigError:
     line = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
     problem = error.problem or ""
-    if problem.startswith("expected <block end>"):
+    if problem.startswith(("expected <block end>", "did not find expected key")):
         problem = "its indentation does not match that of the lines above"
     text = file.read_text(encoding="utf-8", errors="replace")
     if found := _MISPLACED_SPACE.search(text):
@@ -99,21 +107,14 @@ def read_yaml(file: Path) -> Any:
     try:
         if file.stat().st_size > _MAX_BYTES:
             raise mistake(file, "", f"it is larger than {_MAX_BYTES:,} bytes; split it into several files")
-        loader = _Loader(file.read_bytes())
-        node = loader.get_single_node()
-        if node and _size(node, {}) > _MAX_NODES:
-            raise mistake(
-                file, "", f"its aliases make more than {_MAX_NODES:,} values; split it into several files"
-            )
-        return node and loader.construct_document(node)
+        _check_size(content := file.read_bytes(), file)
+        return yaml.load(content, _Loader)
     except yaml.reader.ReaderError as error:
         raise mistake(
             file, f"byte {error.position}", "this is not UTF-8 text; save the file as UTF-8"
         ) from None
     except ConfigError:
         raise
-    except RecursionError:
-        raise mistake(file, "", f"it is nested or aliased more than {_MAX_DEPTH} deep; flatten it") from None
     except OSError as error:
         raise ConfigError(f"{file}: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
@@ -128,16 +129,26 @@ def _without_dialect(schema: dict[str, Any]) -> dict[str, Any]:
 
 
 @cache
-def _validator(schema: Path) -> Draft202012Validator:
-    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-    files = {
-        file.name: DRAFT202012.create_resource(_without_dialect(yaml.load(file.read_bytes(), loader)))
-        for file in schema.parent.glob("*.schema.yaml")
+def _schemas() -> dict[str, Any]:
+    return {
+        file.name: DRAFT202012.create_resource(_without_dialect(yaml.load(file.read_bytes(), _SafeLoader)))
+        for file in (project_folder() / "workflow" / "schemas").glob("*.schema.yaml")
     }
+
+
+def keys_of(schema: str) -> list[str]:
+    return list(_schemas()[f"{schema}.schema.yaml"].contents["properties"])
+
+
+@cache
+def _validator(schema: str) -> Draft202012Validator:
     # To the standard, 1000.0 is an integer. To `range` it is not.
     types = Draft202012Validator.TYPE_CHECKER.redefine("integer", lambda _, value: type(value) is int)
     strict = extend(Draft202012Validator, type_checker=types)
-    return strict(files[schema.name].contents, registry=Registry().with_resources(files.items()))
+    return strict(
+        _schemas()[f"{schema}.schema.yaml"].contents,
+        registry=Registry().with_resources(_schemas().items()).crawl(),
+    )
 
 
 def _make_integers(content: Any, errors: Iterable[ValidationError]) -> None:
@@ -150,7 +161,7 @@ def _make_integers(content: Any, errors: Iterable[ValidationError]) -> None:
             reduce(getitem, path[:-1], content)[path[-1]] = int(number)
 
 
-def validate(content: Any, schema: Path, file: Path | str, key: str = "") -> None:
+def validate(content: Any, schema: str, file: Path | str, key: str = "") -> None:
     """Raise an error that names the key at fault. Whole numbers become integers where those are wanted."""
     if errors := list(_validator(schema).iter_errors(content)):
         _make_integers(content, errors)

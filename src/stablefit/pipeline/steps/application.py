@@ -2,30 +2,31 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stablefit.data.series import read_series
+from stablefit.data.reader import read_series
 from stablefit.errors import ConfigError, DataError, FitWarning
 from stablefit.estimators.autoregression.correlations import gaussian_aic
 from stablefit.estimators.autoregression.mle_estimate import NoncausalEstimate
 from stablefit.estimators.catalogue import find_method
 from stablefit.fitting.autoregression import fit_ar
+from stablefit.fitting.fit import Fit
 from stablefit.fitting.law import fit_law
 from stablefit.fitting.regression import fit_regression
-from stablefit.fitting.results.fit import Fit
 from stablefit.inference.diagnostics import diagnose, limit_constant
-from stablefit.inference.intervals import interval_table, normal_intervals
-from stablefit.models.model import LAW_NAMES, slope_names
-from stablefit.pipeline.config.cells import ARRAYS, options_for
+from stablefit.inference.intervals import normal_intervals
+from stablefit.models.names import LAW_NAMES, slope_names
+from stablefit.pipeline.config.sources import ARRAYS, Application, DataFit, Estimator
 from stablefit.pipeline.files import read_json
+from stablefit.pipeline.own_code import own_traceback
 from stablefit.pipeline.steps.own_estimator import STATISTICAL_FAILURES, OwnEstimator
 from stablefit.pipeline.steps.seeds import generator, stream_key
-from stablefit.pipeline.steps.values import Results, Value
+from stablefit.pipeline.steps.values import Value, Values
 from stablefit.util.arrays import Array
 from stablefit.util.atomic import PathLike, atomic
 
@@ -61,12 +62,12 @@ def _fit_values(cell: dict[str, str], estimator: str, fit: Fit, size: int) -> It
     bootstrapped = isinstance(fit.estimate, NoncausalEstimate) and fit.estimate.bootstrap is not None
     # The textbook intervals take a constant's coefficients as known. They serve exhibits only.
     errors = [statistics.get(f"plug_in_se.{name}", error) for name, error in fit.bse.items()]
-    normal = interval_table(
-        normal_intervals(fit.estimate.params, np.array(errors), 0.05), fit.estimate, fit.model
-    )
-    for name, estimate in fit.params.items():
+    normal = normal_intervals(fit.estimate.params, np.array(errors), 0.05)
+    for (name, estimate), ends in zip(fit.params.items(), normal, strict=True):
         yield value(name, "estimate", estimate)
-        numbers = [fit.bse[name], *intervals.loc[name], *normal.loc[name]]
+        of_noise = name not in fit.model.coefficient_names
+        limits = fit.estimate.ranges().get(name.removeprefix(fit.model.noise_prefix)) if of_noise else None
+        numbers = [fit.bse[name], *intervals.loc[name], *(np.clip(ends, *limits) if limits else ends)]
         for statistic, number in zip(
             ("se", "ci_lower", "ci_upper", "normal_lower", "normal_upper"), numbers, strict=True
         ):
@@ -85,30 +86,34 @@ def _fit_values(cell: dict[str, str], estimator: str, fit: Fit, size: int) -> It
 
 
 def _own_values(
-    cell: dict[str, str], spec: Mapping[str, Any], job: Mapping[str, Any], table: pd.DataFrame, rng: Any
-) -> Iterator[Value]:
+    cell: dict[str, str], estimator: Estimator, fit: DataFit, table: pd.DataFrame, key: int
+) -> Values:
     """A user's estimator gets arrays, as in a study. Its x1, x2... take the names of the regressors."""
-    estimator, numbers = OwnEstimator(spec), table.to_numpy(float)
-    data = [numbers[:, 0], numbers[:, 1:]][: ARRAYS[job["model"]]]
-    order = {key: value for key, value in job.get("options", {}).items() if key == "order"}
-    options = estimator.accepted(order) | options_for(spec, cell)
-    if estimator.needs_rng:
-        options.setdefault("rng", rng)
+    assert estimator.own
+    data = table.to_numpy(float)
+    sample = {"x": data[:, 0]} if ARRAYS[fit.model] == 1 else {"y": data[:, 0], "X": data[:, 1:]}
     try:
-        estimate = estimator(*data, **options)
-        if not np.isfinite(estimate.params).all():
+        found = OwnEstimator(estimator.own).fit(sample, estimator.options_for(cell), fit.order, key, 0)
+        if not all(math.isfinite(found.numbers[name]) for name in found.parameters):
             raise ValueError("its estimates are not finite")
     except ConfigError:
         raise
     except STATISTICAL_FAILURES as error:
-        raise DataError(f"the fit {cell['fit']} by {spec['name']} failed: {error}") from None
-    columns = dict(zip(slope_names(table.shape[1] - 1), map(str, table.columns[1:]), strict=True))
-    errors = np.sqrt(estimate.cov.diagonal())
-    intervals = normal_intervals(estimate.params, errors, 0.05)
-    for name, *found in zip(estimate.names, estimate.params, errors, *intervals.T, strict=True):
-        for statistic, number in zip(("estimate", "se", "ci_lower", "ci_upper"), found, strict=True):
-            if not math.isnan(number):
-                yield Value(cell, spec["name"], columns.get(name, name), statistic, float(number))
+        raise DataError(
+            f"the fit {cell['fit']} by {estimator.name} failed: {error}\n{own_traceback(error)}"
+        ) from None
+    columns, values = dict(zip(slope_names(table.shape[1] - 1), map(str, table.columns[1:]), strict=True)), []
+    for name in found.parameters:
+        estimate, se = found.numbers[name], found.numbers[f"se.{name}"]
+        ((lower, upper),) = normal_intervals(np.array([estimate]), np.array([se]), 0.05).tolist()
+        numbers = {"estimate": estimate, "se": se, "pvalue": found.numbers.get(f"pvalue.{name}", math.nan)}
+        numbers["ci_lower"] = found.numbers.get(f"lower.{name}", lower)
+        numbers["ci_upper"] = found.numbers.get(f"upper.{name}", upper)
+        shown = columns.get(name, name)
+        values += [
+            Value(cell, estimator.name, shown, *each) for each in numbers.items() if not math.isnan(each[1])
+        ]
+    return Values(values, [f"{cell['fit']} by {estimator.name}: {found.warning}."] * bool(found.warning))
 
 
 def _bounds(alpha: float, arrays: Mapping[str, Array]) -> dict[str, float]:
@@ -122,62 +127,76 @@ def _bounds(alpha: float, arrays: Mapping[str, Array]) -> dict[str, float]:
     }
 
 
-def _run(spec: Mapping[str, Any], table: pd.DataFrame) -> tuple[Results, dict[str, Array]]:
+def _run(
+    application: Application, drawn: Collection[tuple[str, str]], table: pd.DataFrame
+) -> tuple[Values, dict[str, Array]]:
     series = table.iloc[:, 0]
     values: list[Value] = []
     notes: list[str] = []
     stored: dict[str, Array] = {}
-    for name, job in spec["fits"].items():
+    for name, job in application.fits.items():
         cell: dict[str, Any] = {"fit": name}
         values += _describe(cell, series)
-        if job["model"] in _TIME_SERIES:
+        if job.model in _TIME_SERIES:
             values += _orders(cell, series)
-        for estimator in job["estimators"]:
-            label = estimator["name"]
-            rng = generator(stream_key(spec["seed"], spec["name"], name, label))
-            if "file" in estimator:
-                values += _own_values(cell, estimator, job, table, rng)
+        for estimator in job.estimators:
+            label = estimator.name
+            stream = stream_key(application.seed, application.name, name, label)
+            if estimator.own:
+                own = _own_values(cell, estimator, job, table, stream)
+                values, notes = values + own.values, notes + own.notes
                 continue
-            options = options_for(estimator, cell)
-            if "random_state" in find_method(job["model"], estimator["method"]).options():
-                options.setdefault("random_state", spec["seed"])
+            options = estimator.options_for(cell)
+            if "random_state" in find_method(job.model, estimator.method).options():
+                options.setdefault("random_state", application.seed)
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", FitWarning)
                 fit = _fit(
-                    job["model"],
+                    job.model,
                     table,
-                    estimator["method"],
+                    estimator.method,
                     options,
-                    f"applications.{spec['name']}.fits.{name}",
+                    f"applications.{application.name}.fits.{name}",
                 )
                 values += _fit_values(cell, label, fit, series.size)
             notes += [f"{name} by {label}: {warning.message}." for warning in caught]
-            if label not in job["drawn"] and "limit_alpha" not in job:
+            if (name, label) not in drawn and not job.limit_alpha:
                 continue
-            arrays = diagnose(fit.noise_sample, fit.law, simulations=job.get("simulations"), random_state=rng)
-            if "limit_alpha" in job:
-                bounds = _bounds(job["limit_alpha"], arrays)
+            arrays = diagnose(
+                fit.noise_sample, fit.law, simulations=job.simulations, random_state=generator(stream)
+            )
+            if job.limit_alpha:
+                bounds = _bounds(job.limit_alpha, arrays)
                 values += [Value(cell, label, bound, "estimate", number) for bound, number in bounds.items()]
                 arrays["acf_limit"] = arrays["pacf_limit"] = np.array(bounds["pacf_bound_stable"])
             if isinstance(series.index, pd.DatetimeIndex):
                 arrays["dates"] = series.index.to_numpy()[-fit.nobs :]
             stored |= {f"{name}/{label}/{key}": array for key, array in arrays.items()}
-    return Results(values, notes), stored
+    return Values(values, notes), stored
 
 
-def apply(spec: Mapping[str, Any], data: PathLike, status: PathLike, arrays_path: PathLike) -> Results:
-    """Also stores the arrays behind the diagnostic plots, named <fit>/<estimator>/<array>."""
+def apply(
+    application: Application,
+    drawn: Collection[tuple[str, str]],
+    data: PathLike,
+    status: PathLike,
+    arrays_path: PathLike,
+) -> Values:
+    """Also stores the arrays behind the diagnostic plots of the fits and estimators that are `drawn`.
+
+    They are named <fit>/<estimator>/<array>.
+    """
     record = read_json(status)
     arrays: dict[str, Any] = {}
     if record["missing"]:
-        results = Results([], missing=record["missing"])
+        results = Values([], missing=record["missing"])
     else:
-        ordered = any(fit["model"] in _TIME_SERIES for fit in spec["fits"].values())
-        reading = read_series(data, spec["data"] | {"ordered": ordered})
-        results, arrays = _run(spec, reading.table)
+        ordered = any(fit.model in _TIME_SERIES for fit in application.fits.values())
+        reading = read_series(data, {**application.data, "ordered": ordered})
+        results, arrays = _run(application, drawn, reading.table)
         results.notes.extend(reading.warnings)
-        if record["sha256"] != spec["data"].get("sha256", record["sha256"]):
-            results.notes.append(f"{spec['data']['file']} is not the expected file: its SHA-256 differs.")
+        if application.data.get("sha256", record["sha256"]) != record["sha256"]:
+            results.notes.append(f"{application.data['file']} is not the expected file: its SHA-256 differs.")
     with atomic(arrays_path) as scratch, scratch.open("wb") as stream:
         np.savez(stream, **arrays)
     return results

@@ -1,7 +1,6 @@
 """The compute step: exact quantities on a grid, with no simulation."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,27 +8,27 @@ from stablefit.estimators.empirical.restrictions import cf_slopes, moment_covari
 from stablefit.estimators.empirical.setup import stable_family
 from stablefit.estimators.regression.scores import rank_efficiency
 from stablefit.laws.stable.law import Stable
-from stablefit.pipeline.config.cells import Cell, expand, part
-from stablefit.pipeline.steps.bounds import cramer_rao
-from stablefit.pipeline.steps.noise import stable_law
-from stablefit.pipeline.steps.values import Results, Value
+from stablefit.pipeline.config.cells import Cell, part
+from stablefit.pipeline.config.sources import Computation
+from stablefit.pipeline.steps.theory import cramer_rao, noise_of
+from stablefit.pipeline.steps.values import Value, Values
 
 
 def _location(cell: Cell) -> Iterator[Value]:
     """The S0 location of the cell's noise. With `centre: median`, the shift that makes the median zero."""
-    yield Value(cell, "", "loc", "estimate", stable_law(part(cell, "noise")).loc)
+    yield Value(cell, "", "loc", "estimate", noise_of(cell).law.loc)
 
 
 def _rank_efficiency(cell: Cell) -> Iterator[Value]:
     """The efficiency of the cell's `scores` relative to LAD, under its noise."""
     scores = cell.get("scores") or Stable(**part(cell, "scores"))
     name = f"stable_{scores.alpha:g}_{scores.beta:g}" if isinstance(scores, Stable) else scores
-    yield Value(cell, name, "slope", "are", rank_efficiency(scores, stable_law(part(cell, "noise"))))
+    yield Value(cell, name, "slope", "are", rank_efficiency(scores, noise_of(cell).law))
 
 
 def _mel_efficiency(cell: Cell) -> Iterator[Value]:
     """The asymptotic SD of the MEL estimator of a stable law (Theorem 2.1), and its efficiency."""
-    law, family = stable_law(part(cell, "noise")), stable_family()
+    law, family = noise_of(cell).law, stable_family()
     params, t = (
         np.array([law.alpha, law.beta, law.scale, law.loc]),
         np.array([*part(cell, "frequencies").values()]) / law.scale,
@@ -52,5 +51,5 @@ _KINDS: dict[str, Callable[[Cell], Iterator[Value]]] = {
 }
 
 
-def compute(spec: Mapping[str, Any]) -> Results:
-    return Results([value for cell in expand(spec) for value in _KINDS[spec["kind"]](cell)])
+def compute(computation: Computation) -> Values:
+    return Values([value for cell in computation.cells for value in _KINDS[computation.kind](cell)])

@@ -9,12 +9,12 @@ import http.client
 import os
 import time
 import urllib.request
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 from urllib.error import HTTPError
 
 from stablefit.errors import DataError
+from stablefit.pipeline.config.sources import DataFile
 from stablefit.pipeline.files import read_json, write_json
 from stablefit.util.atomic import PathLike, atomic
 
@@ -53,36 +53,36 @@ def download(url: str, sha256: str, pauses: Sequence[float]) -> bytes:
     return download(url, sha256, pauses[1:])
 
 
-def obtain(spec: Mapping[str, Any], *, network: bool = True, retry: bool = True) -> bytes:
+def obtain(file: DataFile, *, network: bool = True) -> bytes:
     """The file's content, or a `DataError` that says why not."""
-    if "url" not in spec:  # the user's own file
-        return Path(spec["path"]).read_bytes()
+    if not file.url:  # the user's own file
+        return Path(file.name).read_bytes()
     if folder := os.environ.get("STABLEFIT_DATA"):
         try:
-            return (Path(folder) / spec["file"]).read_bytes()
+            return (Path(folder) / file.name).read_bytes()
         except OSError:
             raise DataError(
                 "the folder that STABLEFIT_DATA names has no readable file of that name"
             ) from None
-    kept = DOWNLOADS / spec["file"]
-    if kept.is_file() and _sha256(content := kept.read_bytes()) == spec["sha256"]:
+    kept = DOWNLOADS / file.name
+    if kept.is_file() and _sha256(content := kept.read_bytes()) == file.sha256:
         return content
     if not network:
         raise DataError("it has not been downloaded")
-    content = download(spec["url"], spec["sha256"], _PAUSES if retry else ())
+    content = download(file.url, file.sha256, _PAUSES)
     with atomic(kept) as scratch:
         scratch.write_bytes(content)
     return content
 
 
-def fetch(spec: Mapping[str, Any], copy: PathLike, status: PathLike) -> None:
+def fetch(file: DataFile, copy: PathLike, status: PathLike) -> None:
     """Copy the file into the run, empty if it cannot be had, with a record of how that went."""
     try:
-        content, missing = obtain(spec), ""
+        content, missing = obtain(file), ""
     except DataError as error:
         content = b""
         missing = (
-            f"The market file {spec['file']} is missing: {error}. Save {spec['url']} under that name, "
+            f"The market file {file.name} is missing: {error}. Save {file.url} under that name, "
             "set the environment variable STABLEFIT_DATA to its folder, and run again."
         )
     with atomic(copy) as scratch:
@@ -90,18 +90,13 @@ def fetch(spec: Mapping[str, Any], copy: PathLike, status: PathLike) -> None:
     write_json(status, {"missing": missing, "sha256": "" if missing else _sha256(content)})
 
 
-def has_changed(spec: Mapping[str, Any], status: PathLike, *, network: bool) -> bool:
-    """Whether the file can be had now, and is not what the run used.
-
-    With `network`, a download that failed before gets one more try, so that a run without a connection
-    does not make its report again and again.
-    """
+def has_changed(file: DataFile, status: PathLike) -> bool:
+    """Whether the file is at hand and is not what the run used, or its download is worth another try."""
     try:
         record = read_json(status)
     except (OSError, ValueError):
         return False
     try:
-        content = obtain(spec, network=network and bool(record["missing"]), retry=False)
+        return _sha256(obtain(file, network=False)) != record["sha256"]
     except DataError:
-        return False
-    return _sha256(content) != record["sha256"]
+        return bool(record["missing"]) and not os.environ.get("STABLEFIT_DATA")

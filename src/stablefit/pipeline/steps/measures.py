@@ -20,6 +20,7 @@ _REACH = NormalDist().inv_cdf(0.975)  # of a 95% interval, in standard errors
 class Measure(NamedTuple):
     value: float
     se: float = math.nan
+    left_out: int = 0  # the fits that lack what it needs, such as an interval
 
 
 Measures = dict[str, Measure]
@@ -31,10 +32,25 @@ def mean_of(values: Array) -> Measure:
     return Measure(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(values.size))
 
 
+def share_of(count: int, total: int) -> Measure:
+    """`mean_of` so many ones among zeros."""
+    share = count / total
+    return Measure(share, math.sqrt(share * (1 - share) / (total - 1)) if total > 1 else math.nan)
+
+
+def _share(events: Array, known: Array) -> Measure:
+    """Among the fits for which it is known."""
+    total = int(np.count_nonzero(known))
+    return share_of(int(np.count_nonzero(events & known)), total)._replace(left_out=known.size - total)
+
+
 def median_of(values: Array) -> Measure:
     """The standard error is from the order statistics that bound a 95% interval."""
     reach = min(0.98 / math.sqrt(values.size), 0.5)
-    lower, middle, upper = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach])
+    places = (values.size - 1) * np.array([0.5 - reach, 0.5, 0.5 + reach])
+    lower, middle, upper = np.interp(
+        places, np.arange(values.size), np.sort(values)
+    )  # as np.quantile, but quick
     return Measure(float(middle), float(upper - lower) / 3.92)
 
 
@@ -53,32 +69,51 @@ def _of_errors(estimates: Array, true: float) -> Measures:
     return found
 
 
-def _of_intervals(estimates: Array, errors: Array, true: float) -> Measures:
-    """A fit without a standard error has no interval: it neither covers nor rejects."""
-    found = {"coverage": mean_of(np.abs(estimates - true) <= _REACH * errors)}
-    for level in _TEST_LEVELS:
-        found[f"rejection_{level}"] = mean_of(
-            np.abs(estimates) > NormalDist().inv_cdf(1 - level / 2) * errors
-        )
-    found["power" if true else "size"] = found["rejection_0.05"]
-    return found
+def _of_intervals(estimates: Array, lower: Array, upper: Array, true: float | None) -> Measures:
+    """A fit without an interval is counted in `no_interval`, and left out of the others."""
+    known, mean = ~(np.isnan(lower) | np.isnan(upper)), estimates.mean()
+    missing = known.size - int(np.count_nonzero(known))
+    found = {"no_interval": share_of(missing, known.size)}
+    if not known.any():
+        return found
+    if true is not None:
+        found["coverage"] = _share((lower <= true) & (true <= upper), known)
+        found["power" if true else "size"] = _share((lower > 0) | (upper < 0), known)
+    found["bias_eliminated_coverage"] = _share((lower <= mean) & (mean <= upper), known)
+    return found | {"length": mean_of((upper - lower)[known])._replace(left_out=missing)}
 
 
 def _of_standard_errors(estimates: Array, errors: Array) -> Measures:
     """The model's SE is the root mean square of the fits' own. Its error is in % of the estimates' SD."""
-    found = {"bias_eliminated_coverage": mean_of(np.abs(estimates - estimates.mean()) <= _REACH * errors)}
     finite, sd = errors[np.isfinite(errors)], float(estimates.std(ddof=1))
+    found = {"no_se": share_of(errors.size - finite.size, errors.size)}
     if finite.size:
-        model = found["model_se"] = _root(mean_of(finite**2))
+        model = found["model_se"] = _root(mean_of(finite**2))._replace(left_out=errors.size - finite.size)
         if sd > 0 and model.value > 0:
             ratio = model.value / sd
             spread = math.sqrt((model.se / model.value) ** 2 + 1 / (2 * (estimates.size - 1)))
-            found["model_se_error"] = Measure(100 * (ratio - 1), 100 * ratio * spread)
+            found["model_se_error"] = Measure(100 * (ratio - 1), 100 * ratio * spread, model.left_out)
     return found
 
 
-def measures_of(estimates: Array, errors: Array | None, true: float | None) -> Measures:
-    """`errors` are the fits' own standard errors, where they have them."""
+def _of_tests(estimates: Array, errors: Array | None, pvalues: Array | None) -> Measures:
+    """How often zero is rejected: by the fits' own p-values, or else by the normal test."""
+    if pvalues is not None:
+        return {f"rejection_{level}": _share(pvalues < level, ~np.isnan(pvalues)) for level in _TEST_LEVELS}
+    if errors is None or np.isnan(errors).all():
+        return {}
+    reaches = {f"rejection_{level}": NormalDist().inv_cdf(1 - level / 2) for level in _TEST_LEVELS}
+    return {name: _share(np.abs(estimates) > z * errors, ~np.isnan(errors)) for name, z in reaches.items()}
+
+
+def measures_of(
+    estimates: Array,
+    errors: Array | None,
+    true: float | None,
+    ends: tuple[Array, Array] | None = None,
+    pvalues: Array | None = None,
+) -> Measures:
+    """`errors`, the `ends` of 95% intervals and `pvalues` are the fits' own, where they have them."""
     if estimates.size == 1:
         return {"estimate": Measure(float(estimates[0]))}
     mean = mean_of(estimates)
@@ -91,21 +126,17 @@ def measures_of(estimates: Array, errors: Array | None, true: float | None) -> M
     }
     if true is not None:
         found |= _of_errors(estimates, true)
-    if errors is not None and true is not None:
-        found |= _of_intervals(estimates, errors, true)
+    if errors is not None:
+        ends = ends or (estimates - _REACH * errors, estimates + _REACH * errors)
+    if ends is not None:
+        found |= _of_intervals(estimates, *ends, true)
+    if true is not None or pvalues is not None:
+        found |= _of_tests(estimates, errors, pvalues)
+    if true is not None and pvalues is not None:
+        found["power" if true else "size"] = found["rejection_0.05"]
     if errors is not None:
         found |= _of_standard_errors(estimates, errors)
     return found
-
-
-def of_own_intervals(estimates: Array, lower: Array, upper: Array, true: float) -> Measures:
-    """For a method whose 95% intervals are not the normal ones."""
-    mean = estimates.mean()
-    return {
-        "coverage": mean_of((lower <= true) & (true <= upper)),
-        "bias_eliminated_coverage": mean_of((lower <= mean) & (mean <= upper)),
-        "power" if true else "size": mean_of((lower > 0) | (upper < 0)),
-    }
 
 
 def precision_gain(estimates: Array, reference: Array) -> Measures:
@@ -129,7 +160,7 @@ def efficiencies(bound: float, found: Measures) -> Measures:
     }
     ratios = {}
     for name, (least, statistic) in bounds.items():
-        size, se = found.get(statistic, Measure(0))
+        size, se, _ = found.get(statistic, Measure(0))
         if size > 0:
             ratios[name] = Measure((least / size) ** 2, 2 * (least / size) ** 2 * se / size)
     return ratios

@@ -41,3 +41,6 @@ def sampler(spec: Mapping[str, Any]) -> Draw:
         "lognormal": lambda size, rng: rng.lognormal(0, spec["sigma"], size),
     }
     return simple[spec["law"]]
+
+
+# SHIM

@@ -3,14 +3,14 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import dataclass, field
+from itertools import compress, groupby
 
 import numpy as np
 
 from stablefit.estimators.flags import Flag
 from stablefit.pipeline.config.cells import Cell
-from stablefit.pipeline.steps.parquet import read_groups
+from stablefit.pipeline.steps.store import PARTS, joined, read_groups
 from stablefit.util.arrays import Array
 from stablefit.util.atomic import PathLike
 
@@ -22,37 +22,35 @@ class Replications:
     cell: Cell
     estimator: str
     columns: dict[str, Array]  # of the fits that succeeded
-    flags: Counter[str]  # likewise; "warned" counts the fits with any flag that warns
+    flags: Counter[str]  # likewise; "warned" counts the fits with a warning, or with a flag that warns
     succeeded: int
     failures: Counter[str]
     numbers: Array  # of the replications that succeeded
+    examples: dict[str, tuple[int, str]] = field(
+        default_factory=dict
+    )  # a replication and traceback of each failure
 
     @property
     def parameters(self) -> list[str]:
-        return [
-            name
-            for name in self.columns
-            if name != "seconds" and not name.startswith(("se.", "lower.", "upper."))
-        ]
+        prefixes = tuple(f"{part}." for part in PARTS)
+        return [name for name in self.columns if name != "seconds" and not name.startswith(prefixes)]
 
 
 def read_replications(paths: Sequence[PathLike]) -> Iterator[Replications]:
     """`paths` lists each estimator's chunks in order."""
     for (cell, estimator), run in groupby(read_groups(paths), lambda g: (g["cell"][0], g["estimator"][0])):
-        pieces: dict[str, list[Array]] = {}
-        flags: Counter[str] = Counter()
-        failures: Counter[str] = Counter()
-        for group in run:
-            good = np.array([not failure for failure in group["failure"]])
-            failures.update(group["failure"])
-            raised = [text.split() for text, ok in zip(group["flags"], good, strict=True) if ok and text]
-            flags.update(flag for each in raised for flag in each)
-            flags["warned"] += sum(not _WARNINGS.isdisjoint(each) for each in raised)
-            for name, values in group.items():
-                if isinstance(values, np.ndarray):
-                    pieces.setdefault(name, []).append(values[good])
-        joined = {name: np.concatenate(parts) for name, parts in pieces.items()}
-        numbers = joined.pop("replication")
-        columns = {name: values for name, values in joined.items() if not np.isnan(values).all()}
-        succeeded = failures.pop("", 0)
-        yield Replications(json.loads(cell), estimator, columns, flags, succeeded, failures, numbers)
+        fits = joined(list(run))
+        good, failures = [not failure for failure in fits["failure"]], Counter(fits["failure"])
+        flags = Counter(warned=sum(map(bool, compress(fits.get("warning", ()), good))))
+        for text, count in Counter(compress(fits["flags"], good)).items():
+            flags.update(dict.fromkeys(text.split(), count), warned=count * bool(_WARNINGS & {*text.split()}))
+        succeeded, mask = failures.pop("", 0), np.array(good)
+        rows = {cause: fits["failure"].index(cause) for cause, _ in failures.most_common(10)}
+        traces = fits.get("traceback") or [""] * len(good)
+        examples = {cause: (int(fits["replication"][row]), traces[row]) for cause, row in rows.items()}
+        arrays = {name: values[mask] for name, values in fits.items() if isinstance(values, np.ndarray)}
+        numbers = arrays.pop("replication")
+        columns = {name: values for name, values in arrays.items() if not np.isnan(values).all()}
+        yield Replications(
+            json.loads(cell), estimator, columns, flags, succeeded, failures, numbers, examples
+        )

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import random
 from typing import Any
 
 import numpy as np
@@ -13,3 +14,11 @@ def stream_key(*names: Any) -> int:
 
 def generator(key: int, replication: int = 0) -> np.random.Generator:
     return np.random.Generator(np.random.PCG64([key, replication]))
+
+
+def seed_globals(key: int, replication: int) -> int:
+    """Seed the global generators, which a user's code may call. The seed is returned, for R."""
+    seed = stream_key(key, replication) % 2**31
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    return seed
