@@ -1,4 +1,4 @@
-# make: the five papers, at their own sizes.  make quick: few replications.
+# make: the five papers, at their own sizes.  make quick: few replications.  VERBOSE=1 shows the full log.
 # make test: linters, types and the quick tests.  make docs: the manual.
 PYTHON ?= python3
 CORES ?= all
@@ -8,10 +8,10 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 .PHONY: all quick env test slow-test lint docs benchmark lock
 
 all: env
-	$(BIN)/snakemake --cores $(CORES)
+	@$(BIN)/stablefit reproduce . --cores $(CORES) $(if $(VERBOSE),--verbose)
 
 quick: env
-	$(BIN)/snakemake --cores $(CORES) --config preset=quick
+	@$(BIN)/stablefit reproduce . --cores $(CORES) $(if $(VERBOSE),--verbose) --preset quick
 
 env: .venv/.installed
 

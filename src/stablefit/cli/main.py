@@ -1,4 +1,4 @@
-"""The command. Nothing heavy is imported until its arguments are parsed, so --help is quick."""
+"""The command."""
 
 import argparse
 import gc
@@ -10,9 +10,15 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import NoReturn
 
+import lazy_loader
+
 from stablefit import __version__
 from stablefit.cli.fit_flags import add_fit_flags
+from stablefit.cli.new import new
+from stablefit.cli.reproduce import plan, reproduce
 from stablefit.cli.terminal import INTERRUPTED, forgive_unprintable, prompt_interrupt
+
+fit = lazy_loader.load("stablefit.cli.fit", suppress_warning=True)  # it loads pandas
 
 MISTAKE = 2  # the exit status
 
@@ -38,13 +44,25 @@ def build_parser() -> argparse.ArgumentParser:
     commands.add_parser("new", help="write a small simulation study to start from").add_argument(
         "folder", type=Path, help="the folder that gets the study, in config/"
     )
-    add = commands.add_parser(
-        "reproduce", help="reproduce the papers", epilog="What follows -- goes to Snakemake."
-    ).add_argument
-    add("folder", type=Path, help="the folder that gets results/, reports/ and an editable config/")
-    add("--preset", help="how much to simulate: paper (the default) or quick")
-    add("--paper", action="append", default=[], help="run only this paper, such as wu2018; may be repeated")
-    add("--cores", default="all", help="the number of cores to use; by default, all")
+    for name, purpose in {
+        "reproduce": "run a study of your own, or reproduce the papers",
+        "plan": "say what `reproduce` would do, and how much time and disk it would take",
+    }.items():
+        add = commands.add_parser(
+            name, help=purpose, epilog="What follows -- goes to Snakemake."
+        ).add_argument
+        add(
+            "folder",
+            type=Path,
+            nargs="?" if name == "plan" else None,
+            default=".",
+            help="the folder that gets results/, reports/ and an editable config/",
+        )
+        add("--preset", help="how much to simulate: paper (the default), quick or settle")
+        add("--paper", action="append", default=[], help="only this paper, such as wu2018; may be repeated")
+        add("--cores", default="all", help="the number of cores to use; by default, all")
+        if name == "reproduce":
+            add("--verbose", action="store_true", help="show Snakemake's full log")
     return parser
 
 
@@ -69,20 +87,14 @@ def _as_own_process() -> Iterator[None]:
 
 
 def _run(words: list[str], own_process: bool) -> int:
-    split = words.index("--") if "--" in words and words[0] == "reproduce" else len(words)
+    split = words.index("--") if "--" in words and words[0] in ("reproduce", "plan") else len(words)
     arguments = build_parser().parse_args(_with_negative_values(words[:split]))
-    if arguments.command == "reproduce":
-        from stablefit.cli.reproduce import reproduce
-
-        return reproduce(arguments, words[split + 1 :])
+    if arguments.command in ("reproduce", "plan"):
+        return (reproduce if arguments.command == "reproduce" else plan)(arguments, words[split + 1 :])
     if arguments.command == "new":
-        from stablefit.cli.new import new
-
         return new(arguments.folder)
     with _as_own_process() if own_process else nullcontext():
-        from stablefit.cli.fit import fit_file
-
-        return fit_file(arguments)
+        return fit.fit_file(arguments)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -39,7 +39,11 @@ class Planner:
         self._sample_bytes: dict[str, int] = {}
         self._hash_of = cache(own_hash)
         # `stablefit reproduce` and `stablefit plan` name a file in which to leave a record of the run.
-        self._record: dict[str, Any] = {"overrides": dict(config), "stale": self.stale}
+        self._record: dict[str, Any] = {
+            "overrides": dict(config),
+            "folder": str(Path.cwd()),
+            "stale": self.stale,
+        }
         self._record_file = os.environ.pop(RECORD, "")
         atexit.register(self._end)
         with self.noting_mistakes():
@@ -58,7 +62,8 @@ class Planner:
 
     def _begin(self) -> None:
         """Once Snakemake has read the rules, and before it takes its locks."""
-        self._record |= {"runs_jobs": self.invocation.runs_jobs, "warnings": self.plan.warnings}
+        self._record |= {"runs_jobs": self.invocation.runs_jobs, "run": self.plan.settings.run}
+        self._record["warnings"] = self.plan.warnings
         if self.invocation.runs_jobs or self.invocation.touches:
             clear_dead_locks(_SCRATCH.parent, CHANGED)
         if not self._record_file and self.invocation.prefix is None:
@@ -95,7 +100,8 @@ class Planner:
             with self.noting_mistakes():
                 raise ConfigError(
                     f"This run would write {needed / 1e9:,.1f} GB of samples, and {source} "
-                    f"{room / 1e9:,.1f} GB. The most are in {largest}. Lower n or the replications, or use a larger disk."
+                    f"{room / 1e9:,.1f} GB. The most are in {largest}. Lower n or the replications, or use "
+                    "a larger disk."
                 )
 
     def check_programs(self, *estimators: Estimator) -> None:

@@ -42,7 +42,9 @@ def _settings(file: Path, overrides: Mapping[str, Any]) -> tuple[Settings, list[
     laws = {name: law.label for name, law in NOISES.items()}
     labels = laws | read_yaml(SHIPPED / "config.yaml")["labels"] | given.pop("labels", {})
     limits = Limits(**given.pop("limits", {}))
-    return Settings(**given, **presets[given["preset"]], labels=labels, limits=limits), warnings + more
+    return Settings(
+        **given, **presets[given["preset"]], presets=tuple(presets), labels=labels, limits=limits
+    ), warnings + more
 
 
 def load_plan(

@@ -47,6 +47,7 @@ class Settings:
     """config.yaml, with what the command line changes, and with the keys of the chosen preset."""
 
     preset: str
+    presets: tuple[str, ...]  # the names of all
     seed: int
     multiplier: int = 1
     chunk: int | None = None

@@ -6,6 +6,7 @@ estimator also has `warning` and `traceback`. The fits of a batch share its seco
 """
 
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -227,7 +228,7 @@ def samples_in(group: Columns) -> list[Sample]:
 
 def _fits(job: Estimation, study: Path) -> Iterator[Columns]:
     """Each segment's. New ones are kept at once, so that even a job that is killed loses little."""
-    warm = job.estimator.own is not None
+    warm, new = job.estimator.own is not None, 0
     for segment in job.chunk.segments:
         cell, groups = segment.cell, []
         for piece in job.pieces(segment, study):
@@ -238,10 +239,12 @@ def _fits(job: Estimation, study: Path) -> Iterator[Columns]:
                 if not warm:  # so that `seconds` leaves out compiling and loading
                     warm = bool(job.fit(cell, {name: each[:1] for name, each in samples.items()}, study))
                 groups.append(job.fit(cell, samples, study))
+                new += len(samples["replication"])
                 Pieces.of_fits(study, cell).add(job.estimator.name, job.key(cell), groups[-1])
         fits, count = joined(groups), segment.stop - segment.first
         labels = {"cell": [identity(cell)] * count, "replication": fits["replication"]}
         yield labels | {"estimator": [job.estimator.name] * count} | fits
+    print(f"New fits: {new} of {job.chunk.size}", file=sys.stderr)
 
 
 def estimate(job: Estimation, path: PathLike) -> None:

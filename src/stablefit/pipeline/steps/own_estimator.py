@@ -208,7 +208,8 @@ class OwnEstimator:
         except (AttributeError, TypeError, ValueError):
             raise ConfigError(
                 f"{self.own} must return a mapping from names to numbers, a pair of such mappings, a "
-                f"mapping of them with the key 'estimate', or a result with named `params`; not {given!r:.200}"
+                f"mapping of them with the key 'estimate', or a result with named `params`; "
+                f"not {given!r:.200}"
             ) from None
 
 
