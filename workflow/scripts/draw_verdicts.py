@@ -1,11 +1,11 @@
 from pathlib import Path
 
-from stablefit.display.style import house_style
-from stablefit.pipeline.exhibits.figures import save
-from stablefit.pipeline.job import start
+from stablefit.display.style import house_style, save_figure
+from stablefit.pipeline.report.chapters import Chapter
 from stablefit.pipeline.report.overview import draw_overview
+from stablefit.pipeline.stamps import start
 
-start(snakemake)
+papers, results = start(snakemake)
 with house_style():
-    figure = draw_overview(snakemake.params.papers, Path(snakemake.params.results))
-    save(figure, snakemake.output.pdf, snakemake.output.png)
+    figure = draw_overview([Chapter(paper, Path(results, paper.name)) for paper in papers])
+    save_figure(figure, Path(snakemake.output.png))

@@ -1,12 +1,10 @@
-from stablefit.display.style import house_style
-from stablefit.pipeline.exhibits.figures import draw, save
-from stablefit.pipeline.exhibits.labels import Labels
-from stablefit.pipeline.job import start
+from pathlib import Path
+
+from stablefit.pipeline.exhibits.figures import make_figure
+from stablefit.pipeline.exhibits.jobs import make_exhibits
+from stablefit.pipeline.stamps import start
 
 start(snakemake)
-params, files = snakemake.params, snakemake.input
-with house_style():
-    figure = draw(
-        snakemake.wildcards.exhibit, params.spec, files.numbers, files.details, Labels(params.labels)
-    )
-    save(figure, snakemake.output.pdf, snakemake.output.png)
+make_exhibits(
+    make_figure, Path(snakemake.output[0]).parent, snakemake.params.labels, [snakemake.params.recipe]
+)

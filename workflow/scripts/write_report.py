@@ -1,8 +1,4 @@
-from pathlib import Path
+from stablefit.pipeline.report.documents import Report, write_report
+from stablefit.pipeline.stamps import start
 
-from stablefit.pipeline.job import start
-from stablefit.pipeline.report.documents import write_report
-
-start(snakemake)
-templates, output = Path(snakemake.input.page).parent, snakemake.output
-write_report(snakemake.params.spec, templates, output.html, output.tex)
+write_report(Report(*start(snakemake)), snakemake.output.html, snakemake.output.tex)

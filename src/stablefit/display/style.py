@@ -1,17 +1,18 @@
 """The one style of every figure."""
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.mathtext import MathTextParser
 
 from stablefit.display.markup import FORMULAS, pieces
+from stablefit.util.atomic import atomic
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, _, _, SKY, _ = COLOURS = (
@@ -65,21 +66,14 @@ def house_style() -> AbstractContextManager[None]:
     return mpl.rc_context(_SETTINGS | {"font.family": ["DejaVu Sans", *fallbacks[:1]]})
 
 
-@contextmanager
-def fixed_layout(figure: Any) -> Iterator[None]:
-    """Lay a figure out once, for all saves within the block. Else each save measures all its text again."""
-    FigureCanvasAgg(figure)  # one renderer then measures each text once, for the layout and for a PNG
-    figure.set_dpi(_SETTINGS["savefig.dpi"])
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    for axes in figure.axes:
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.get_tightbbox()  # moves its label to its last place
-            place = axis.label.get_transform().transform(axis.label.get_position())
-            axis.set_label_coords(*axes.transAxes.inverted().transform(place))
-    with mpl.rc_context({"figure.constrained_layout.use": False}):  # a save would restore it from there
-        figure.set_layout_engine(None)
-        yield
+def save_figure(figure: Figure, path: Path) -> None:
+    """As PNG and as PDF, whatever the path's suffix. The same figure gives the same bytes."""
+    # A figure that has no layout engine would get one from these settings.
+    with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        with atomic(path.with_suffix(".png")) as scratch:
+            figure.savefig(scratch, format="png")
+        with atomic(path.with_suffix(".pdf")) as scratch:
+            figure.savefig(scratch, format="pdf", dpi=300, metadata={"CreationDate": None})
 
 
 def _drawable(formula: str) -> bool:

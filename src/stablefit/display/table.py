@@ -35,7 +35,7 @@ _SAME_WIDTHS = str.maketrans("123456789¹²³⁴⁵⁶⁷⁸⁹", "0" * 9 + "⁰
 _DIGIT = {"small": 4.63, "footnotesize": 4.25}  # a digit's width in points, in a document of 10 points
 _GAP = 1.9  # digits between two columns
 _LONG_LABEL = 12  # digits, beyond which a label may be folded into two lines
-_PAGE = 45  # rows that a page surely holds
+_UNBROKEN = 30  # the most rows that are kept together on a page
 
 _FOLDED = r"\def\fold#1#2#3#4{\parbox[#1]{#3}{#2\strut#4\strut}}"
 _UNFOLDED = r"\def\fold#1#2#3#4{#4}"
@@ -297,15 +297,27 @@ class Table:
         yield " & ".join([*labels, *map(heading, self.header[self.stubs :])]) + r" \\"
         yield r"\midrule"
 
+    def _held(self, block: Sequence[Row]) -> list[bool]:
+        """Whether each row stays on one page with the next. A page starts only with a row's outer labels."""
+        for outer in range(1, self.stubs + 1):
+            held = [_is_faint(row) or not any(map(_plain, row[:outer])) for row in block[1:]]
+            if all(len(list(run)) < _UNBROKEN for is_held, run in groupby(held) if is_held):
+                break
+        return [*held, False]
+
+    @property
+    def first_rows(self) -> int:
+        """How many rows `as_longtable` needs on the page where it starts."""
+        return (
+            len(self._rows) if len(self._rows) <= _UNBROKEN else self._held(self.blocks[0]).index(False) + 1
+        )
+
     def _booktabs_body(self, *, paged: bool = False) -> Iterator[str]:
-        """If it is `paged`, a page may end only before a row that has its outer labels."""
         for place, block in enumerate(self.blocks):
             if place:
                 yield r"\addlinespace"
-            outer = 1 if len(block) <= _PAGE else max(self.stubs - 1, 1)
-            for row, below in zip(block, [*block[1:], None], strict=True):
-                held = paged and below and (_is_faint(below) or not any(map(_plain, below[:outer])))
-                yield self._latex_row(row) + ("*" if held else "")
+            for row, held in zip(block, self._held(block), strict=True):
+                yield self._latex_row(row) + ("*" if paged and held else "")
 
     def _widths(self, *, folded: bool) -> list[float]:
         """An estimate of each column's, in digits and with its gap."""
@@ -372,7 +384,7 @@ class Table:
 
     def as_longtable(self, width: float) -> str:
         """Booktabs LaTeX that runs over pages of this width in points, without the notes."""
-        if len(self._rows) * len(parts := list(self._parts(width))) <= _PAGE * 2 // 3:
+        if len(self._rows) * len(parts := list(self._parts(width))) <= _UNBROKEN:
             return rf"{{\centering\small {replace(self, notes=()).as_tabular(width)}\par}}"
         lines = []
         for part in parts:

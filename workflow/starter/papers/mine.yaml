@@ -38,6 +38,8 @@ exhibits:
     where: {parameter: x1, statistic: [bias, rmse]} # which values to show
     rows: [wild, statistic]
     columns: estimator
+    mc_error: parentheses # the Monte Carlo error of each value; or column, or note
+    bold: best
   figure1:
     kind: boxplots
     caption: The estimates of the slope.
@@ -45,3 +47,23 @@ exhibits:
     where: {parameter: x1}
     columns: estimator # a panel for each
     x: wild
+    style: {width: 170mm, height: 50mm} # across both columns of article.tex
+  figure2:
+    kind: lollipop
+    caption: The same measures as in the table.
+    source: slopes
+    where: {parameter: x1, statistic: [bias, rmse]}
+    rows: wild
+    columns: statistic
+
+# The size and type of the figures: one column of article.tex.
+style: {width: 82mm, font_family: serif, font_size: 8}
+
+# Numbers for your own text. results/paper/mine/macros.tex defines \valRmseOfLs and so on.
+numbers:
+  rmse_of_ls: {source: slopes, where: {wild: 0.2, estimator: ls, parameter: x1, statistic: rmse}, digits: 3}
+  rmse_of_lad: {source: slopes, where: {wild: 0.2, estimator: lad, parameter: x1, statistic: rmse}, digits: 3}
+  cost_of_lad:
+    source: slopes
+    where: {wild: 0, estimator: lad, parameter: x1, statistic: rmse}
+    relative_to: {estimator: ls}

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stablefit.pipeline.config.reading import mistake, not_among
+from stablefit.pipeline.config.cells import listed
+from stablefit.pipeline.config.mistakes import mistake, not_among
 
 # Raises unless the sources exist, have the keys that each place names, and have values that `where` selects.
 Check = Callable[[Any, Mapping[str, Any], Mapping[str, Any], str], None]
@@ -139,10 +140,6 @@ class Exhibits:
         return [each for each in self.items.values() if each.kind != "table"]
 
 
-def listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [value]
-
-
 def _own_file(name: str, file: Path, key: str) -> Path:
     if not (path := file.parent.parent / name).is_file():
         raise mistake(file, key, f"there is no file {path}")
@@ -211,8 +208,9 @@ def _check(exhibit: Exhibit, content: Mapping[str, Any], file: Path, check: Chec
             raise mistake(file, f"{key}.panels.{i}", "only our estimators give residuals to draw")
     if exhibit.panels or exhibit.file:
         return
-    layout = {"rows": exhibit.rows, "columns": exhibit.columns, "lines": exhibit.lines, "x": exhibit.x}
-    check(sources, exhibit.where, {place: listed(keys) for place, keys in layout.items() if keys}, key)
+    layout = {"rows": exhibit.rows, "columns": exhibit.columns, "lines": exhibit.lines}
+    layout |= {"x": (exhibit.x,)} if exhibit.x else {}
+    check(sources, exhibit.where, {place: list(keys) for place, keys in layout.items() if keys}, key)
     if "statistic" in (other := exhibit.relative_to or {}):
         check(other.get("source", sources), {"statistic": other["statistic"]}, {}, f"{key}.relative_to")
     if exhibit.bold and BEST.keys().isdisjoint(listed(exhibit.where.get("statistic", "sd"))):

@@ -1,19 +1,45 @@
-"""A figure's grid of panels."""
+"""A figure's style, and its grid of panels."""
 
+import logging
 import math
-from collections.abc import Mapping, Sequence
-from itertools import product
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import pairwise, product
+from logging.handlers import BufferingHandler
+from pathlib import Path
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import Collection
+from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.text import Text
 
-from stablefit.display.style import GREY, WIDTH
-from stablefit.pipeline.config.plan import listed
-from stablefit.pipeline.exhibits.labels import Labels
-from stablefit.pipeline.exhibits.layout import Level, level, ordered_levels
-from stablefit.pipeline.exhibits.markup import to_matplotlib
+from stablefit.display.style import DASHES, GREY, WIDTH, house_style, to_matplotlib
+from stablefit.errors import ConfigError
+from stablefit.pipeline.config.exhibits import Exhibit
+from stablefit.pipeline.exhibits.labels import Fields, Labels, Level, level, ordered_levels
+
+MARKERS = "os^Dv<>P"
+_GREYS = ("#000000", "#505050", "#787878", "#000000", "#505050", "#787878", "#000000")
+_TEXTS = ("axes.titlesize", "axes.labelsize", "xtick.labelsize", "ytick.labelsize", "legend.fontsize")
+_GENERIC = {"serif": "dejavuserif", "sans-serif": "dejavusans", "monospace": "dejavusans"}
+_COLOURED = {
+    Line2D: ("markerfacecolor", "markeredgecolor", "color"),
+    Patch: ("facecolor", "edgecolor"),
+    Collection: ("facecolor", "edgecolor"),
+    Text: ("color",),
+}
 
 
 class Panel(NamedTuple):
@@ -23,30 +49,117 @@ class Panel(NamedTuple):
     zoom: Axes | None  # where a part of it is magnified
 
 
-def _figure(down: int, across: int) -> Figure:
-    height = min(0.72 * WIDTH / across + 0.2, 2.7, 8.4 / down)
-    return Figure(figsize=(WIDTH if across > 1 else 0.7 * WIDTH, down * height + 0.3))
+def _style_file(path: Path) -> dict[Any, Any]:
+    """Matplotlib only logs a line that it cannot read. Here that is a mistake."""
+    complaints, logger = BufferingHandler(1000), logging.getLogger("matplotlib")
+    logger.addHandler(complaints)
+    try:
+        settings = dict(mpl.rc_params_from_file(path, use_default_template=False))
+    except UnicodeDecodeError:
+        raise ConfigError(f"{path}: this is not UTF-8 text") from None
+    finally:
+        logger.removeHandler(complaints)
+    if complaints.buffer:
+        raise ConfigError(complaints.buffer[0].getMessage().strip().splitlines()[0])
+    return {key: value for key, value in settings.items() if key not in ("backend", "interactive")}
 
 
-def grid_of(count: int, across: int) -> tuple[Figure, list[Axes]]:
+def _font_settings(family: str, key: str) -> dict[Any, Any]:
+    """Formulas follow the text's font. Signs that it lacks come from others."""
+    settings: dict[Any, Any] = {"font.family": [family, *mpl.rcParams["font.family"]]}
+    if family in _GENERIC:
+        return settings | {"mathtext.fontset": _GENERIC[family]}
+    installed = {font.name.lower(): font.name for font in font_manager.fontManager.ttflist}
+    if family.lower() not in installed:
+        names = ", ".join(sorted(installed.values())[:60])
+        raise ConfigError(f"{key}: Matplotlib knows no font {family!r}. It has serif, sans-serif and {names}")
+    pattern = re.sub(r"[-:,\\]", r"\\\g<0>", family)
+    shapes = {"rm": "", "sf": "", "cal": ":italic", "it": ":italic", "bf": ":bold", "bfit": ":italic:bold"}
+    settings |= {f"mathtext.{name}": pattern + shape for name, shape in shapes.items()}
+    return settings | {"mathtext.fontset": "custom", "mathtext.fallback": "stix"}
+
+
+@contextmanager
+def styled(exhibit: Exhibit) -> Iterator[tuple[float | None, float | None]]:
+    """Our style, then the style file, then the style's keys. Gives the size that these ask for, in inches."""
+    style, settings = exhibit.style, mpl.rcParams
+    given = _style_file(style.mplstyle) if style.mplstyle else {}
+    with mpl.rc_context():
+        mpl.rcdefaults()  # or a file in the user's home would change the figure unnoticed
+        with house_style():
+            if "font.size" in given:
+                settings.update(dict.fromkeys(_TEXTS, "medium"))
+            if style.width or style.height:
+                settings["savefig.dpi"] = 300
+            settings.update(given)
+            if style.font_size:
+                settings.update(dict.fromkeys(("font.size", *_TEXTS), style.font_size))
+            if style.font_family:
+                settings.update(
+                    _font_settings(style.font_family, f"exhibits.{exhibit.name}: style.font_family")
+                )
+            if style.greyscale:
+                cycle = cycler(color=_GREYS) + cycler(linestyle=DASHES)
+                settings["axes.prop_cycle"] = cycle + cycler(marker=MARKERS[:7]) if exhibit.file else cycle
+                settings.update({"image.cmap": "gray", "lines.markersize": 3.5})
+            settings.update({"pdf.fonttype": 42, "pdf.use14corefonts": False})  # which embeds each font
+            width, height = given.get("figure.figsize", (None, None))
+            if width or style.width or style.height:
+                settings["savefig.bbox"] = "standard"  # cropping would change the size
+            yield style.width or width, style.height or height
+
+
+def to_greys(figure: Figure) -> None:
+    """Replace each colour by its brightness."""
+    for artist in figure.findobj():
+        if isinstance(artist, ScalarMappable) and artist.get_array() is not None:
+            artist.set_cmap("gray")
+            continue
+        for name in next((names for kind, names in _COLOURED.items() if isinstance(artist, kind)), ()):
+            colours = to_rgba_array(getattr(artist, f"get_{name}")())
+            if np.ptp(colours[:, :3], axis=1).any():
+                colours[:, :3] = colours[:, :3] @ [[0.299], [0.587], [0.114]]
+                artist.set(**{name: colours if isinstance(artist, Collection) else tuple(colours[0])})
+
+
+def tint(strength: float) -> tuple[float, float, float]:
+    """The style's first colour, mixed with white."""
+    red, green, blue = (1 - strength * (1 - part) for part in to_rgba("C0")[:3])
+    return red, green, blue
+
+
+def line_style(place: int) -> dict[str, Any]:
+    """Lines differ in colour, dashes and marker, so that any one of these tells them apart."""
+    cycle = list(mpl.rcParams["axes.prop_cycle"])
+    own = {
+        "color": "black",
+        "linestyle": DASHES[place % len(DASHES)],
+        "marker": MARKERS[place % len(MARKERS)],
+    }
+    return own | cycle[place % len(cycle)]
+
+
+def _figure(exhibit: Exhibit, down: int, across: int) -> Figure:
+    width = exhibit.style.width or (WIDTH if across > 1 else 0.7 * WIDTH)
+    least = 0.13 * mpl.rcParams["font.size"]  # a panel's words need room, however narrow it is
+    height = max(min(0.72 * (exhibit.style.width or WIDTH) / across + 0.2, 2.7, 8.4 / down), least)
+    return Figure(figsize=(width, exhibit.style.height or down * height + 0.3), layout="constrained")
+
+
+def grid_of(exhibit: Exhibit, count: int, across: int) -> tuple[Figure, list[Axes], Sequence[Axes | None]]:
+    """The panels and their zooms. A zoom stands below its panel, or beside it in a single column."""
     across = min(across, count)
-    down = math.ceil(count / across)
-    figure = _figure(down, across)
-    return figure, [figure.add_subplot(down, across, place + 1) for place in range(count)]
-
-
-def _zoomed_grid(count: int, across: int) -> tuple[Figure, list[Axes], list[Axes]]:
-    """Each panel has its zoom below it, or beside it in a single column."""
-    across = min(across, count)
-    if across == 1:
-        figure, grid = grid_of(2 * count, 2)
-        return figure, grid[::2], grid[1::2]
-    down = 2 * math.ceil(count / across)
-    figure = _figure(down, across)
-    slots = figure.add_gridspec(down, across)
     places = [divmod(place, across) for place in range(count)]
-    whole = [figure.add_subplot(slots[2 * row, column]) for row, column in places]
-    return figure, whole, [figure.add_subplot(slots[2 * row + 1, column]) for row, column in places]
+    zooms = []
+    if exhibit.zoom and across == 1:
+        zooms = [(row, 1) for row, _ in places]
+    elif exhibit.zoom:
+        places, zooms = ([(2 * row + below, column) for row, column in places] for below in (0, 1))
+    down, across = (1 + max(each) for each in zip(*places, *zooms, strict=True))
+    figure = _figure(exhibit, down, across)
+    slots = figure.add_gridspec(down, across)
+    panels = [figure.add_subplot(slots[place]) for place in (*places, *zooms)]
+    return figure, panels[:count], panels[count:] or [None] * count
 
 
 def set_title(axes: Axes, title: str, place: int | None = None) -> None:
@@ -56,50 +169,90 @@ def set_title(axes: Axes, title: str, place: int | None = None) -> None:
     axes.set_title(to_matplotlib(title), loc="left")
 
 
-def facets(
-    spec: Mapping[str, Any], items: Sequence[Mapping[str, Any]], labels: Labels
-) -> tuple[Figure, list[Panel]]:
+def facets(exhibit: Exhibit, items: Sequence[Fields], labels: Labels) -> tuple[Figure, list[Panel]]:
     """A panel for each level of `rows` and `columns`. With `wrap`, the panels flow in rows of that length."""
-    row_keys, column_keys = listed(spec.get("rows", [])), listed(spec.get("columns", []))
-    rows, columns = (ordered_levels(items, keys, spec["where"]) for keys in (row_keys, column_keys))
-    count, across = len(rows) * len(columns), spec.get("wrap", len(columns))
-    zooms: Sequence[Axes | None] = [None] * count
-    if "zoom" in spec:
-        figure, grid, zooms = _zoomed_grid(count, across)
-    else:
-        figure, grid = grid_of(count, across)
-
+    rows, columns = (ordered_levels(items, keys, exhibit.where) for keys in (exhibit.rows, exhibit.columns))
+    figure, grid, zooms = grid_of(exhibit, len(rows) * len(columns), exhibit.wrap or len(columns))
     on_axis = {"parameter"}  # keys that an axis names, so that the title need not
-    if spec["kind"] == "curves" and "quantity" not in spec:
+    if exhibit.kind in ("curves", "lollipop") and exhibit.quantity is None:
         on_axis.add("statistic")
-    titles_differ_by_row = "wrap" in spec or not on_axis.issuperset(row_keys)
-    places = [(level(fields, row_keys), level(fields, column_keys)) for fields in items]
+    titles_differ_by_row = exhibit.wrap or not on_axis.issuperset(exhibit.rows)
+    places = [(level(fields, exhibit.rows), level(fields, exhibit.columns)) for fields in items]
     panels: list[Panel] = []
     for axes, zoom, (row, column) in zip(grid, zooms, product(rows, columns), strict=True):
-        title = ""
-        if titles_differ_by_row or row == rows[0]:
-            levels = zip(row_keys + column_keys, row + column, strict=True)
-            shown = {key: value for key, value in levels if key not in on_axis}
-            title = labels.levels(list(shown), list(shown.values()))
         members = [i for i, place in enumerate(places) if place == (row, column)]
-        set_title(axes, title, len(panels) if members and spec.get("letters") else None)
+        pairs = zip(exhibit.rows + exhibit.columns, row + column, strict=True)
+        shown = {key: value for key, value in pairs if key not in on_axis}
+        title = labels.levels(shown, shown.values()) if titles_differ_by_row or row == rows[0] else ""
+        set_title(axes, title, len(panels) if members and exhibit.letters else None)
         if members:
             panels.append(Panel(axes, row, members, zoom))
         else:
-            axes.set_axis_off()
-            if zoom:
-                zoom.set_axis_off()
+            for each in filter(None, (axes, zoom)):
+                each.set_axis_off()
     return figure, panels
 
 
-def footnote(figure: Figure, text: str) -> None:
-    figure.supxlabel(text, fontsize=7, color=GREY, wrap=True)
+def starts_row(axes: Axes) -> bool:
+    slot = axes.get_subplotspec()
+    return slot is None or slot.is_first_col()
+
+
+def _wrapped(text: Text, room: float) -> None:
+    """Break it at spaces outside formulas, into lines of at most so many pixels."""
+    if (width := text.get_window_extent().width) > room and "\n" not in (whole := text.get_text()):
+        words = re.findall(r"(?:(?<!\\)\$.*?\$| = |\S)+", whole)
+        sizes = [len(re.sub(r"\\[A-Za-z]+", "x", re.sub("[${}_^]", "", word))) + 1 for word in words]
+        lines, used, most = [""], 0, sum(sizes) * room / width
+        for word, size in zip(words, sizes, strict=True):
+            if used and used + size > most:
+                lines, used = [*lines, ""], 0
+            lines[-1], used = f"{lines[-1]} {word}".strip(), used + size
+        text.set_text("\n".join(lines))
+
+
+def footnote(figure: Figure, markup: str) -> None:
+    FigureCanvasAgg(figure)
+    note = figure.supxlabel(to_matplotlib(markup), fontsize=mpl.rcParams["xtick.labelsize"], color=GREY)
+    _wrapped(note, 0.93 * figure.bbox.width)
+
+
+def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
+    """On top, in as few lines as the figure's width allows."""
+    FigureCanvasAgg(figure)
+    for lines in range(1, len(names) + 1):
+        across = math.ceil(len(names) / lines)
+        box = figure.legend(handles, names, loc="outside upper center", ncols=across, columnspacing=1.3)
+        if across == 1 or box.get_window_extent().width < 0.98 * figure.bbox.width:
+            return
+        box.remove()
+
+
+def fit_words(figure: Figure) -> bool:
+    """After a layout, mend the words that run into their neighbours. Says whether any did."""
+    before = [(text, text.get_text()) for text in figure.findobj(Text)]
+    turned = False
+    for axes in figure.axes:
+        for text in axes.get_children():
+            if isinstance(text, Text) and text.get_text() and text.get_text() == axes.get_title("left"):
+                _wrapped(text, 1.08 * axes.bbox.width)
+        _wrapped(axes.xaxis.label, 1.2 * axes.bbox.width)
+        if (label := axes.yaxis.label).get_text():
+            label.set_rotation(0)
+            _wrapped(label, 1.2 * axes.bbox.height)
+            label.set_rotation(90)
+        boxes = [text.get_window_extent() for text in axes.get_xticklabels() if text.get_text()]
+        if any(left.x1 + 2 > right.x0 for left, right in pairwise(boxes)):
+            mpl.artist.setp(axes.get_xticklabels(), rotation=40, ha="right", rotation_mode="anchor")
+            turned = True
+    return turned or any(text.get_text() != words for text, words in before if "\n" in text.get_text())
 
 
 def remark(axes: Axes, text: str) -> None:
     """Small words beside a panel's right edge, where they cover neither the data nor the title."""
     if text:
-        axes.text(1.02, 1, text, transform=axes.transAxes, rotation=270, va="top", fontsize=6, color=GREY)
+        size = mpl.rcParams["ytick.labelsize"]
+        axes.text(1.02, 1, text, transform=axes.transAxes, rotation=270, va="top", fontsize=size, color=GREY)
 
 
 def beyond_axis(count: int) -> str:

@@ -1,213 +1,254 @@
 """Tables: a selection of values, pivoted into rows and columns."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from itertools import groupby, product
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from stablefit.display.latex import escape_latex
+from stablefit.display.markup import literal
+from stablefit.display.table import Cell, Row, Table
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import identity
-from stablefit.pipeline.config.plan import listed
-from stablefit.pipeline.exhibits.labels import Labels, format_number
-from stablefit.pipeline.exhibits.layout import Level, all_failed, level, ordered_levels
-from stablefit.pipeline.files import read_csv, write_csv
-from stablefit.pipeline.steps.values import Results, Value
-from stablefit.util.atomic import PathLike
+from stablefit.pipeline.config.exhibits import Exhibit
+from stablefit.pipeline.exhibits.comparisons import best_values, ratios
+from stablefit.pipeline.exhibits.labels import (
+    Labels,
+    Level,
+    enumeration,
+    format_number,
+    level,
+    ordered_levels,
+    telling_pairs,
+)
+from stablefit.pipeline.exhibits.selection import Sources, one_for_each_fit, select
+from stablefit.pipeline.files import write_csv
+from stablefit.pipeline.steps.values import Value
+from stablefit.util.atomic import write_text
+
+_PREAMBLE = "% Needs \\usepackage{booktabs}, and graphicx if even the smallest type is too wide.\n"
+_SCRIPTS = r"""% Under XeTeX or LuaTeX the document's font must have the scripts below. pdfTeX shows stand-ins.
+\providecommand{\scripttext}[3]{\ifdefined\Umathchar#2\else#3\fi}%
+"""
 
 
-class Row(NamedTuple):
-    heads: list[str]  # a label that repeats the one above is left empty
-    values: list[Value | None]
-    opens_block: bool
+class Entry(NamedTuple):
+    """One place of a table, with what the report needs to set a printed number beneath it."""
+
+    text: str = ""
+    bold: bool = False
+    error: str = ""  # its Monte Carlo error
+    value: str = ""  # the identity of its fields
+    divisor: str = ""  # and of its divisor's
+    factor: float = 1
+    digits: int = 3
 
 
-@dataclass(frozen=True)
-class Table:
-    spec: Mapping[str, Any]
-    labels: Labels
-    rows: list[Level]
-    columns: list[Level]
-    cells: dict[tuple[Level, Level], Value]
-    missing: str
-    divisors: dict[str, Value]  # with `relative_to`, what each value was divided by
+class Layout(NamedTuple):
+    """A finished table, in markup. It can be stored as JSON."""
 
-    def factor(self, value: Value) -> float:
-        return self.spec.get("multiply", {}).get(value.statistic, 1)
+    stub: list[str]  # the headings of the rows' labels
+    headings: list[list[str]]  # lines of one for each column
+    blocks: list[list[tuple[list[str], list[Entry]]]]  # of rows, each with its labels and its entries
+    note: str
 
-    def with_errors(self, errors: Mapping[str, float]) -> "Table":
-        """`errors` gives the ratios' Monte Carlo errors, by the identity of their fields."""
-        cells = {}
-        for place, value in self.cells.items():
-            key = identity(value.fields)
-            is_own_divisor = self.divisors[key].fields == value.fields
-            cells[place] = replace(value, se=0.0 if is_own_divisor else errors.get(key, math.nan))
-        return replace(self, cells=cells)
+    def table(self, rows_for: Callable[[list[Cell], list[Entry]], list[Row]] | None = None) -> Table:
+        """`rows_for` can make something else of each row's labels and entries."""
+        blocks: list[list[Row]] = [[] for _ in self.blocks]
+        for rows, block in zip(blocks, self.blocks, strict=True):
+            for labels, stored in block:
+                stub, entries = list(map(Cell, labels)), [Entry(*each) for each in stored]
+                rows += (
+                    rows_for(stub, entries) if rows_for else [stub + [Cell(e.text, e.bold) for e in entries]]
+                )
+        *groups, header = (list(map(Cell, self.stub + line)) for line in self.headings)
+        notes = [Cell(self.note)] if self.note else []
+        return Table("", (), header, blocks, notes, stubs=len(self.stub), groups=groups)
 
-    def _digits(self, value: Value) -> int:
-        if value.statistic == "failed":
-            return 0
-        digits = self.spec.get("digits", 3)
-        if isinstance(digits, Mapping):
-            return digits.get(value.parameter, digits.get(value.statistic, digits.get("default", 3)))
-        return digits
 
-    def text(self, value: Value) -> str:
-        digits, factor = self._digits(value), self.factor(value)
-        text = format_number(value.value * factor, digits)
-        if self.divisors and value.se > 0:
-            text += f" \N{PLUS-MINUS SIGN} {format_number(value.se * factor, digits)}"
-        return f"({text})" if value.statistic in self.spec.get("parentheses", []) else text
+def _error_text(error: float, digits: int) -> str:
+    """With the value's decimals, or with up to three more where those show only zeros."""
+    return format_number(
+        error, next((each for each in range(digits, digits + 4) if round(error, each)), digits)
+    )
 
-    def error(self, value: Value) -> str:
-        """The value's Monte Carlo standard error in the table's units, if it has one."""
-        return f"{value.se * self.factor(value):.2g}" if value.se > 0 else ""
+
+class Pivot:
+    """A table's values in their places."""
+
+    def __init__(self, exhibit: Exhibit, sources: Sources, labels: Labels) -> None:
+        self.exhibit, self.labels = exhibit, labels
+        values, self.without_interval, self.notes = select(exhibit, sources.values(*exhibit.sources), labels)
+        pairs = [] if exhibit.relative_to is None else ratios(exhibit, values, sources)
+        self.divisors = {identity(ratio.fields): identity(divisor.fields) for ratio, divisor in pairs}
+        shown = [ratio for ratio, _ in pairs] or values
+        self.cells: dict[tuple[Level, Level], Value] = {}
+        for value in shown:
+            fields = value.fields
+            other = self.cells.setdefault(
+                (level(fields, exhibit.rows), level(fields, exhibit.columns)), value
+            ).fields
+            if clash := [key for key in fields | other if fields.get(key) != other.get(key)]:
+                raise ConfigError(
+                    f"exhibits.{exhibit.name}: values that differ in {', '.join(clash)} fall on one place; "
+                    "add such a key to rows or columns, or fix it in where"
+                )
+        self.rows, self.columns = (
+            ordered_levels((value.fields for value in shown), keys, exhibit.where)
+            for keys in (exhibit.rows, exhibit.columns)
+        )
+        # A study has no statistic `se`, so there `parentheses: [se]` asks for the Monte Carlo errors.
+        asked = "se" in exhibit.parentheses and not any(value.statistic == "se" for value in shown)
+        self.form = exhibit.mc_error or ("parentheses" if asked else "ratio" if pairs else "")
+        self.best = best_values(exhibit, self._rivals(values, shown), sources) if exhibit.bold else set()
+
+    def _rivals(self, values: Sequence[Value], shown: Sequence[Value]) -> list[list[Value]]:
+        """The values that differ only in their estimator. With one estimator, those of a row."""
+        exhibit, several = self.exhibit, len({value.estimator for value in shown} - {"truth"}) > 1
+        keys = [key for key in exhibit.rows + exhibit.columns if key not in ("estimator", "source")]
+        groups: dict[Level, list[tuple[Value, Value]]] = {}
+        for value, ratio in zip(values, shown, strict=True):
+            place = level(value.fields, [*(keys if several else exhibit.rows), "parameter", "statistic"])
+            groups.setdefault(place, []).append((value, ratio))
+        rivals = []
+        for (
+            group
+        ) in groups.values():  # a divisor that all share changes no comparison, and nor does its error
+            shared = len({self.divisors.get(identity(value.fields)) for value, _ in group}) == 1
+            rivals.append([value if shared else ratio for value, ratio in group])
+        return rivals
+
+    def _entry(self, value: Value | None) -> Entry:
+        if value is None:
+            return Entry()
+        exhibit, name = self.exhibit, identity(value.fields)
+        given = [
+            exhibit.digits[key]
+            for key in (value.parameter, value.statistic, "default")
+            if key in exhibit.digits
+        ]
+        digits = 0 if value.statistic == "failed" else [*given, 3][0]
+        factor = exhibit.multiply.get(value.statistic, 1)
+        text, error = format_number(value.value * factor, digits), ""
+        if text and value.se >= 0 and (value.se or not self.divisors):
+            error = _error_text(value.se * factor, digits)
+        if error and self.form == "ratio":
+            text += f" \N{PLUS-MINUS SIGN} {error}"
+        if text and value.statistic in exhibit.parentheses:
+            text = f"({text})"
+        if error and self.form == "parentheses":
+            text += f" ({error})"
+        if name in self.without_interval:
+            text += f" [{self.without_interval[name]:,}]"
+        return Entry(
+            text or "\N{EN DASH}", name in self.best, error, name, self.divisors.get(name, ""), factor, digits
+        )
 
     def _label(self, key: str, name: Any, *, keyed: bool) -> str:
         text = self.labels.level(key, name) if keyed else self.labels(name)
-        factor = self.spec.get("multiply", {}).get(name) if key == "statistic" else None
+        factor = self.exhibit.multiply.get(name) if key == "statistic" else None
         return rf"{text} $\times {factor:g}$" if factor else text
 
-    @property
-    def stub(self) -> list[str]:
-        """The headings of the row labels."""
-        return [self.labels(key) for key in listed(self.spec["rows"])]
-
-    @property
-    def header(self) -> list[list[tuple[str, int]]]:
-        """For each line of column headings, the labels and how many columns each spans."""
-        return [
-            [
-                (self._label(key, prefix[-1], keyed=True), len(list(group)))
-                for prefix, group in groupby(column[: depth + 1] for column in self.columns)
+    def _note(self, entries: Mapping[tuple[Level, Level], Entry]) -> Iterator[str]:
+        if fits := [
+            value for value in one_for_each_fit(list(self.cells.values())) if "fit" not in value.cell
+        ]:
+            sizes = {
+                v.replications + v.failed + self.without_interval.get(identity(v.fields), 0) for v in fits
+            }
+            yield f"Replications: {' or '.join(f'{size:,}' for size in sorted(sizes))}."
+            if not any(value.failed for value in fits):
+                yield "Failed fits: 0."
+        yield from self.notes
+        errors = [(value, entries[place]) for place, value in self.cells.items() if entries[place].error]
+        if not errors and self.form not in ("", "ratio"):
+            yield "None of these values has a Monte Carlo error."
+        elif self.form == "note":
+            ranked = sorted(errors, key=lambda pair: pair[0].se)
+            largest = dict.fromkeys(value.statistic for value, _ in errors) | {
+                v.statistic: e.error for v, e in ranked
+            }
+            parts = [
+                f"{error} for {self._label('statistic', name, keyed=False)}"
+                for name, error in largest.items()
             ]
-            for depth, key in enumerate(listed(self.spec["columns"]))
-        ]
+            yield f"The largest Monte Carlo standard error is {enumeration(parts) if parts[1:] else ranked[-1][1].error}."
+        elif errors and self.form:
+            where = {"ratio": "After \N{PLUS-MINUS SIGN}", "parentheses": "In parentheses", "column": "MCSE"}
+            yield f"{where[self.form]}: the Monte Carlo standard error."
+        if self.best:
+            yield "Bold: the best value, and any that a paired test at 5% cannot tell from it."
+        elif self.exhibit.bold:
+            yield "No value is bold, as none has a rival."
 
-    @property
-    def body(self) -> list[Row]:
-        keys, lines = listed(self.spec["rows"]), []
-        for above, row in zip([(), *self.rows], self.rows, strict=False):
-            heads = [
-                "" if row[: i + 1] == above[: i + 1] else self._label(key, row[i], keyed=False)
-                for i, key in enumerate(keys)
-            ]
-            opens = bool(above) and len(keys) > 1 and row[0] != above[0]
-            lines.append(Row(heads, [self.cells.get((row, column)) for column in self.columns], opens))
-        return lines
-
-    @property
-    def note(self) -> str:
-        fits = [v for v in _fits(list(self.cells.values())) if "fit" not in v.cell]
-        if not fits:
-            return ""
-        sizes = " or ".join(f"{size:,}" for size in sorted({v.replications + v.failed for v in fits}))
-        failures = "; ".join(
-            f"{self.labels(name)} {count:,}"
-            for name in dict.fromkeys(v.estimator for v in fits)
-            if (count := sum(v.failed for v in fits if v.estimator == name))
-        )
-        note = f"Replications: {sizes}. "
-        note += f"Failed fits, left out: {failures}." if failures else "Failed fits: 0."
-        if self.divisors and any(value.se > 0 for value in self.cells.values()):
-            note += " After \N{PLUS-MINUS SIGN}: the Monte Carlo error."
-        return note
-
-
-def _fits(values: list[Value]) -> list[Value]:
-    """One value for each simulated cell and estimator."""
-    return list(
-        {(v.source, identity(v.cell), v.estimator): v for v in values if v.replications + v.failed}.values()
-    )
-
-
-def _selected(name: str, where: Mapping[str, Any], results: Results) -> list[Value]:
-    values = results.select(where)
-    # An estimator that always failed has no summaries, but must still show.
-    wanted = list(product(listed(where.get("parameter", "")), listed(where.get("statistic", ""))))
-    shown = {identity(value.fields) for value in values}
-    for count in all_failed(results, where):
-        blanks = [replace(count, parameter=p, statistic=s, value=math.nan) for p, s in wanted]
-        values += [blank for blank in blanks if identity(blank.fields) not in shown]
-    if not values and not results.missing:
-        parameters, statistics = (
-            ", ".join(dict.fromkeys(getattr(value, key) or '""' for value in results.values))
-            for key in ("parameter", "statistic")
-        )
-        raise ConfigError(
-            f"exhibits.{name}.where: nothing is selected. Parameters: {parameters}. Statistics: {statistics}."
-        )
-    return values
-
-
-def _divisor(name: str, value: Value, changes: Mapping[str, Any], results: Results) -> Value:
-    where = value.fields | dict(changes)
-    found = results.select(where)
-    if not found and (math.isnan(value.value) or all_failed(results, where)):
-        return replace(value, **{key: where[key] for key in ("source", "estimator")}, value=math.nan)
-    if len(found) != 1:
-        raise ConfigError(f"exhibits.{name}.relative_to: it selects {len(found)} values, not one")
-    return found[0]
-
-
-def build_table(name: str, spec: Mapping[str, Any], results: Results, labels: Labels) -> Table:
-    """Ratios come without their errors; see `Table.with_errors`."""
-    row_keys, column_keys = listed(spec["rows"]), listed(spec["columns"])
-    values = _selected(name, spec["where"], results)
-    cells: dict[tuple[Level, Level], Value] = {}
-    divisors = {}
-    for value in values:
-        fields, shown = value.fields, value
-        if "relative_to" in spec:
-            divisor = divisors[identity(fields)] = _divisor(name, value, spec["relative_to"], results)
-            shown = replace(value, value=value.value / (divisor.value or math.nan), se=math.nan)
-        other = cells.setdefault((level(fields, row_keys), level(fields, column_keys)), shown)
-        if clash := [key for key in fields | other.fields if fields.get(key) != other.fields.get(key)]:
-            raise ConfigError(
-                f"exhibits.{name}: values that differ in {', '.join(clash)} fall on one place; "
-                "add such a key to rows or columns, or fix it in where"
+    def layout(self) -> Layout:
+        exhibit = self.exhibit
+        entries = {(r, c): self._entry(self.cells.get((r, c))) for r in self.rows for c in self.columns}
+        headings, places = [], []
+        for column in self.columns:
+            headings.append(
+                [self._label(*pair, keyed=True) for pair in zip(exhibit.columns, column, strict=True)]
             )
-    rows, columns = (
-        ordered_levels((value.fields for value in values), keys, spec["where"])
-        for keys in (row_keys, column_keys)
-    )
-    return Table(spec, labels, rows, columns, cells, results.missing, divisors)
+            places.append((column, False))
+            if self.form == "column" and any(entries[row, column].error for row in self.rows):
+                headings.append([*headings[-1][:-1], "MCSE"])
+                places.append((column, True))
+        blocks: list[list[tuple[list[str], list[Entry]]]] = []
+        for above, row in zip([(), *self.rows], self.rows, strict=False):
+            if not blocks or (len(row) > 1 and row[0] != above[0]):
+                blocks.append([])
+            labels = [  # one that repeats the label above is left empty
+                "" if row[: i + 1] == above[: i + 1] else self._label(key, row[i], keyed=False)
+                for i, key in enumerate(exhibit.rows)
+            ]
+            line = [Entry(entries[row, c].error) if is_error else entries[row, c] for c, is_error in places]
+            blocks[-1].append((labels, line))
+        lines = list(map(list, zip(*headings, strict=True)))
+        return Layout(list(map(self.labels, exhibit.rows)), lines, blocks, " ".join(self._note(entries)))
+
+    def write_csv(self, path: Path) -> None:
+        """The same rows and columns with plain numbers (never multiplied), the failed fits, and the errors."""
+
+        def plain(name: Any) -> Any:
+            if not isinstance(name, tuple):
+                return name
+            law, others = telling_pairs(name)
+            return " ".join(filter(None, [law, *(f"{key}={each}" for key, each in others.items())]))
+
+        names = []
+        for column in self.columns:
+            pairs = [
+                pair for pair in zip(self.exhibit.columns, column, strict=True) if pair[1] not in (None, "")
+            ]
+            names.append(
+                " ".join(f"{key}={v}" if isinstance(v, int | float) else plain(v) for key, v in pairs)
+            )
+        header, lines = [*self.exhibit.rows, *names, "failed"], []
+        header += [f"{name} se" for name in names if self.form]
+        header += [f"{name} no_interval" for name in names if self.without_interval]
+        for row in self.rows:
+            values = [self.cells.get((row, column)) for column in self.columns]
+            failed = sum(value.failed for value in one_for_each_fit(list(filter(None, values))))
+            line = [*map(plain, row), *(value and float(value.value) for value in values), failed]
+            line += [value and float(value.se) for value in values if self.form]
+            line += [
+                v and self.without_interval.get(identity(v.fields), 0)
+                for v in values
+                if self.without_interval
+            ]
+            lines.append(line)
+        write_csv(path, header, lines)
 
 
-def _column_names(table: Table) -> list[str]:
-    names = []
-    for column in table.columns:
-        levels = zip(listed(table.spec["columns"]), column, strict=True)
-        words = [
-            f"{key}={v}" if isinstance(v, int | float) else v for key, v in levels if v not in (None, "")
-        ]
-        names.append(" ".join(words))
-    return names
-
-
-def write_table_csv(table: Table, path: PathLike) -> None:
-    """The same layout with plain numbers (never multiplied), each row's failed fits, and ratios' errors."""
-    if not table.cells:
-        write_csv(path, ["missing"], [[table.missing]])
-        return
-    names = _column_names(table)
-    header, lines = [*listed(table.spec["rows"]), *names, "failed"], []
-    if table.divisors:
-        header += [f"{name} se" for name in names]
-    for row, (_, values, _) in zip(table.rows, table.body, strict=True):
-        failed = sum(value.failed for value in _fits([value for value in values if value]))
-        line = [*row, *(float(value.value) if value else None for value in values), failed]
-        if table.divisors:
-            line += [float(value.se) if value else None for value in values]
-        lines.append(line)
-    write_csv(path, header, lines)
-
-
-def read_errors(table: Table, path: PathLike) -> dict[str, float]:
-    """The errors that `write_table_csv` stored for this table, as `Table.with_errors` takes them."""
-    errors = {}
-    for row, line in zip(table.body, read_csv(path), strict=False):
-        for value, name in zip(row.values, _column_names(table), strict=True):
-            if value and line.get(f"{name} se"):
-                errors[identity(value.fields)] = float(line[f"{name} se"])
-    return errors
+def make_table(exhibit: Exhibit, sources: Sources, labels: Labels) -> dict[str, Any]:
+    """Write it as CSV and as LaTeX, and return what the report needs to show it."""
+    csv, tex = (sources.folder / f"{exhibit.name}.{suffix}" for suffix in exhibit.suffixes)
+    pivot, missing = Pivot(exhibit, sources, labels), sources.values(*exhibit.sources).missing
+    if not pivot.cells:
+        write_csv(csv, ["missing"], [[missing]])
+        write_text(tex, f"{escape_latex(missing)}\n")
+        return {"missing": literal(missing)}
+    pivot.write_csv(csv)
+    layout, width = pivot.layout(), exhibit.style.width
+    box = layout.table().as_tabular(width and 72.27 * width)
+    write_text(tex, _PREAMBLE + (_SCRIPTS if r"\scripttext" in box else "") + box)
+    return {"layout": layout, "missing": literal(missing)}

@@ -1,24 +1,32 @@
-"""The report step: one HTML page that needs no other file, and its LaTeX twin."""
+"""The report step: one HTML page that needs no other file, and its LaTeX twin.
+
+The templates escape all text by default. Their filter `prose` is for markup.
+"""
 
 import base64
 import codecs
+import math
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from stablefit.display.latex import escape_latex
+from stablefit.display.markup import to_html, to_latex, to_markdown, to_plain
+from stablefit.pipeline.config.plan import Paper, Settings
 from stablefit.pipeline.exhibits.labels import enumeration, sentence
-from stablefit.pipeline.exhibits.templates import render
+from stablefit.pipeline.folders import project_folder
 from stablefit.pipeline.report import provenance
-from stablefit.pipeline.report.chapters import Chapter, build_chapter
-from stablefit.pipeline.report.fonts import scripts_in
-from stablefit.pipeline.report.widths import fitted_parts
+from stablefit.pipeline.report.chapters import Chapter
+from stablefit.pipeline.report.pdf import scripts_in
 from stablefit.pipeline.verdicts.claims import CLAIM_VERDICTS
-from stablefit.pipeline.verdicts.rules import VERDICTS
+from stablefit.pipeline.verdicts.rules import OBSTACLES, VERDICTS
 from stablefit.util.atomic import PathLike, write_text
 
-_LINES_OF_FINDINGS = 55  # up to so many claims and errors are scaled to one page of the PDF
 _TABLE_TEST = (
     "The cells of a table can each pass while all lean the same way. So we add up their squared standardised "
     "gaps $z$, each capped so that one misprint does not fail a table, and compare the sum with those from "
@@ -35,6 +43,51 @@ _PREDICATES = {
     "not_comparable": ("cannot be compared", "cannot be compared"),
     "no_data": ("lacks its data", "lack their data"),
 }
+_KINDS = {"error": "Errors that we found in print", "finding": "Our own findings"}
+
+
+class Report(NamedTuple):
+    papers: Sequence[Paper]
+    settings: Settings
+    results: PathLike  # with a folder for each paper
+    config_files: Sequence[Path]  # the settings, then the papers
+
+
+class Latex(str):
+    """Text that is LaTeX already."""
+
+
+def _bookmark(markup: str) -> Latex:
+    """For the PDF's title and outline, which take any character but no formula."""
+    return Latex(
+        "".join(each if each > "\xa0" or each == '"' else escape_latex(each) for each in to_plain(markup))
+    )
+
+
+def render(template: str, **context: Any) -> str:
+    """LaTeX's tags are <% ... %> and << ... >>. In Markdown only `prose` escapes."""
+    settings: dict[str, Any] = {
+        "loader": FileSystemLoader(project_folder() / "reports" / "templates"),
+        "undefined": StrictUndefined,
+    }
+    settings |= {"trim_blocks": True, "lstrip_blocks": True, "keep_trailing_newline": True}
+    if template.endswith(".tex.j2"):
+        settings["finalize"] = lambda text: (
+            text if isinstance(text, Latex) else escape_latex(str(text), scripts=True)
+        )
+        environment = Environment("<%", "%>", "<<", ">>", "<#", "#>", **settings)
+        environment.filters |= {
+            "prose": lambda text: Latex(to_latex(text)),
+            "bookmark": _bookmark,
+            "raw": Latex,
+        }
+    elif template.endswith(".html.j2"):
+        environment = Environment(autoescape=True, **settings)
+        environment.filters |= {"prose": lambda text: Markup(to_html(text)), "plain": to_plain}
+    else:
+        environment = Environment(**settings)
+        environment.filters["prose"] = to_markdown
+    return environment.get_template(template).render(**context)
 
 
 def tally(counts: Counter[str], noun: str) -> str:
@@ -50,32 +103,60 @@ def tally(counts: Counter[str], noun: str) -> str:
     return f"Of {counts.total():,} {noun}s, {enumeration(parts)}."
 
 
+def findings_of(chapters: Sequence[Chapter]) -> dict[str, Any]:
+    """What the templates need for the account of all verdicts."""
+    records = [record for chapter in chapters for record in chapter.records]
+    claims = [claim for chapter in chapters for claim in chapter.claims]
+    totals, claim_totals = (
+        Counter(each["verdict"] for each in records),
+        Counter(each.verdict for each in claims),
+    )
+    counts = Counter(each.get("obstacle") for each in records), Counter(each.obstacle for each in claims)
+    return {
+        "chapters": chapters,
+        "totals": totals,
+        "claim_totals": claim_totals,
+        "claims_tally": tally(claim_totals, "claim"),
+        "numbers_tally": tally(totals, "printed number"),
+        "verdicts": {name: meaning for name, meaning in VERDICTS.items() if totals[name]},
+        "claim_verdicts": CLAIM_VERDICTS,
+        "obstacles": [
+            (obstacle, *(each[name] for each in counts))
+            for name, obstacle in OBSTACLES.items()
+            if any(each[name] for each in counts)
+        ],
+        "kinds": {
+            kind: words for kind, words in _KINDS.items() if any(c.deviations_of(kind) for c in chapters)
+        },
+    }
+
+
 def _title(chapters: list[Chapter]) -> str:
     if len(chapters) == 1:
         return chapters[0].title
-    if any(chapter.findings.records for chapter in chapters):
-        return "Stable laws: do the papers hold?"
-    return "Results"
+    return "Stable laws: do the papers hold?" if any(chapter.records for chapter in chapters) else "Results"
 
 
-def _caution(settings: Mapping[str, Any]) -> str:
-    most = settings["presets"][settings["preset"]].get("max_replications")
-    if not most:
+def _caution(settings: Settings) -> str:
+    if not math.isfinite(settings.max_replications):
         return ""
-    most *= settings.get("multiplier", 1)
-    return f"These results are rough: the preset {settings['preset']} runs at most {most:,} replications."
+    most = settings.max_replications * settings.multiplier
+    return f"These results are rough: the preset {settings.preset} runs at most {most:,} replications."
 
 
-def _facts(spec: Mapping[str, Any], code: str) -> dict[str, str]:
+def _facts(report: Report, code: str) -> dict[str, str]:
     """What a reader needs to repeat the run."""
-    config = provenance.commit_of(Path(list(spec["config_files"].values())[-1]).resolve())
+    config = provenance.commit_of(report.config_files[-1].resolve())
+    timings = [
+        file for paper in report.papers for file in Path(report.results, "logs", paper.name).rglob("*.tsv")
+    ]
     facts = {
         "Code": code,
         "Config": config if config not in code else "",
-        "Seed": str(spec["settings"]["seed"]),
-        "Preset": spec["settings"]["preset"],
+        "Seed": str(report.settings.seed),
+        "Preset": report.settings.preset,
         "Versions": ", ".join(f"{name} {number}" for name, number in provenance.versions().items()),
-        "Run time": provenance.run_time(spec["timings"]),
+        "Run time": provenance.run_time(timings),
     }
     return {name: fact for name, fact in facts.items() if fact}
 
@@ -87,44 +168,33 @@ def _config_text(file: Path) -> str:
     return content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
 
 
-def _context(spec: Mapping[str, Any], chapters: list[Chapter]) -> dict[str, Any]:
-    totals = sum((chapter.findings.counts for chapter in chapters), Counter[str]())
-    claims = Counter(claim.verdict for chapter in chapters for claim in chapter.claims)
-    errors, code = sum(len(chapter.errors) for chapter in chapters), provenance.code_name()
-    return {
-        "title": _title(chapters),
-        "chapters": chapters,
-        "alone": len(chapters) == 1,
-        "code": code,
-        "caution": _caution(spec["settings"]),
-        "summary": f"{tally(claims, 'claim')} {tally(totals, 'printed number')}".strip(),
-        "totals": totals,
-        "claim_totals": claims,
-        "has_errors": errors > 0,
-        "findings_fit_a_page": claims.total() + errors <= _LINES_OF_FINDINGS,
-        "overview": Path(spec["overview"]),
-        "verdicts": VERDICTS,
-        "claim_verdicts": CLAIM_VERDICTS,
-        "table_test": _TABLE_TEST,
-        "facts": _facts(spec, code),
-        "config_files": {name: _config_text(Path(path)) for name, path in spec["config_files"].items()},
-        "sentence": sentence,
-    }
-
-
 def _embedded(image: Path) -> str:
     return "data:image/png;base64," + base64.b64encode(image.with_suffix(".png").read_bytes()).decode()
 
 
-def write_report(spec: Mapping[str, Any], templates: Path, html: PathLike, tex: PathLike) -> None:
-    results = Path(spec["results"])
-    context = _context(
-        spec, [build_chapter(name, each, results / name) for name, each in spec["papers"].items()]
-    )
-    write_text(html, render(templates / "report.html.j2", **context, embedded=_embedded))
+def write_report(report: Report, html: PathLike, tex: PathLike) -> None:
+    """The picture of all verdicts must lie beside them, if there are any."""
+    chapters = [Chapter(paper, Path(report.results, paper.name)) for paper in report.papers]
+    context, code = findings_of(chapters), provenance.code_name()
+    context |= {
+        "title": _title(chapters),
+        "alone": len(chapters) == 1,
+        "code": code,
+        "caution": _caution(report.settings),
+        "summary": f"{context['claims_tally']} {context['numbers_tally']}".strip(),
+        "can_settle": "settle" in set(getattr(report.settings, "presets", ())) - {report.settings.preset},
+        "overview": Path(html).with_name("verdicts"),
+        "table_test": _TABLE_TEST,
+        "facts": _facts(report, code),
+        "config_files": {
+            "papers/" * bool(i) + path.name: _config_text(path) for i, path in enumerate(report.config_files)
+        },
+        "sentence": sentence,
+    }
+    write_text(html, render("report.html.j2", **context, embedded=_embedded))
 
     def relative(image: Path) -> str:
         return Path(os.path.relpath(image, Path(tex).parent)).as_posix()
 
-    body = render(templates / "report.tex.j2", **context, relative=relative, fitted_parts=fitted_parts)
-    write_text(tex, render(templates / "preamble.tex.j2", **context, scripts=scripts_in(body)) + body)
+    body = render("report.tex.j2", **context, relative=relative)
+    write_text(tex, render("preamble.tex.j2", **context, scripts=scripts_in(body)) + body)

@@ -1,33 +1,35 @@
 """A printed number as the report shows it: under our value in a table, or on a line of its own."""
 
+import json
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
+from stablefit.display.table import Cell, Row
 from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.exhibits.labels import Labels, format_number, sentence
-from stablefit.pipeline.exhibits.tables import Table
-from stablefit.pipeline.report.findings import Record
-from stablefit.pipeline.steps.values import Value
+from stablefit.pipeline.exhibits.tables import Entry
 
-
-class Entry(NamedTuple):
-    """The printed counterpart of a table's value, in the table's units. All is markup."""
-
-    text: str
-    verdict: str
-    details: list[str]
+Record = Mapping[str, Any]  # a verdict, as the compare step stored it
 
 
 class Line(NamedTuple):
-    place: str
+    """All is markup."""
+
+    row: int
     what: str
     printed: str
     ours: str
     band: str
+
+
+class Listing(NamedTuple):
+    """Numbers of one printed table that have the same verdict, for the same reason."""
+
+    table: str
     verdict: str
     reason: str
+    lines: list[Line]
 
 
 def _decimals(unit: float) -> int:
@@ -41,7 +43,7 @@ def _our_decimals(record: Record, factor: float = 1) -> int:
     return max(decimals, 1 - math.floor(math.log10(width))) if 0 < width < math.inf else decimals
 
 
-def band(record: Record, factor: float = 1) -> str:
+def _band(record: Record, factor: float = 1) -> str:
     """The printed values that the test accepts."""
     ends = [record.get(end, math.nan) * factor for end in ("lower", "upper")]
     if any(map(math.isnan, ends)):
@@ -49,55 +51,63 @@ def band(record: Record, factor: float = 1) -> str:
     return " to ".join(format_number(end, _our_decimals(record, factor)) for end in ends)
 
 
-def _place(record: Record, labels: Labels) -> str:
-    return f"{labels.table(record['table'])}, row {record['row']}"
-
-
 class PrintedNumbers:
     def __init__(self, records: Sequence[Record], labels: Labels) -> None:
         self._records, self._labels = records, labels
         self._by_value = {identity(record["fields"]): record for record in records if record["fields"]}
 
-    def entry(self, table: Table, value: Value | None) -> Entry | None:
-        if value is None or not (record := self._by_value.get(identity(value.fields))):
-            return None
-        if divisor := table.divisors.get(identity(value.fields)):
-            below = self._by_value.get(identity(divisor.fields), {}).get("printed")
-            if not below:
-                return None
-            ratio = replace(value, value=record["printed"] / below, se=math.nan)
-            return Entry(table.text(ratio), "", ["Below ours stands the ratio of the two printed numbers."])
-        factor = table.factor(value)
-        decimals = _decimals(record["unit"] * factor)
-        text = format_number(record["printed"] * factor, decimals)
-        details = [f"Printed: {text} ({_place(record, self._labels)})."]
-        if accepted := band(record, factor):
-            details.append(f"The test accepts {accepted}.")
-        details.append(sentence(f"{record['verdict'].replace('_', ' ').capitalize()}: {record['reason']}"))
+    def _beneath(self, entry: Entry) -> Cell:
+        """The printed counterpart of a table's entry, in the table's units."""
+        if not (record := self._by_value.get(entry.value)):
+            return Cell("")
+        if entry.divisor:
+            below = self._by_value.get(entry.divisor, {}).get("printed")
+            text = format_number(record["printed"] / below * entry.factor, entry.digits) if below else ""
+            return Cell(text, faint=True, tips=["The ratio of the two printed numbers."] if text else ())
+        decimals = _decimals(record["unit"] * entry.factor)
+        tips = [f"Printed: {self._labels.table(record['table'])}, row {record['row']} of our transcription."]
+        if accepted := _band(record, entry.factor):
+            tips.append(f"The test accepts {accepted}.")
+        tips.append(sentence(f"{record['verdict'].replace('_', ' ').capitalize()}: {record['reason']}"))
         if record["verdict"] == "explained" and math.isfinite(record.get("reproduced", math.nan)):
-            details.append(f"That cause gives {format_number(record['reproduced'] * factor, decimals + 1)}.")
-        return Entry(text, record["verdict"], details)
+            tips.append(
+                f"That cause gives {format_number(record['reproduced'] * entry.factor, decimals + 1)}."
+            )
+        text = format_number(record["printed"] * entry.factor, decimals)
+        return Cell(text, faint=True, mark=record["verdict"], tips=tips)
 
-    def lines(self, tables: Sequence[Table]) -> Iterator[Line]:
-        """The numbers that lie outside their band, or that none of these tables shows."""
-        shown = {identity(value.fields) for table in tables for value in table.cells.values()}
-        for record in self._records:
-            if record["verdict"] in ("differs", "explained") or identity(record["fields"]) not in shown:
-                yield self._line(record)
-
-    def _line(self, record: Record) -> Line:
-        siblings = [other["selector"] for other in self._records if other["table"] == record["table"]]
-        selector, decimals = record["selector"], _decimals(record["unit"])
-        keys = [
-            key for key in selector if key != "source" and any(s.get(key) != selector[key] for s in siblings)
+    def rows(self, stub: list[Cell], entries: list[Entry]) -> list[Row]:
+        """A row of ours, and under it the printed one, if there is any."""
+        tips = [[f"Our Monte Carlo standard error is {e.error}."] if e.error else () for e in entries]
+        ours = stub + [
+            Cell(entry.text, entry.bold, tips=each) for entry, each in zip(entries, tips, strict=True)
         ]
-        keys = keys or [key for key in ("estimator", "parameter", "statistic") if key in selector]
-        return Line(
-            _place(record, self._labels),
-            self._labels.levels(keys, [selector[key] for key in keys]),
-            format_number(record["printed"], decimals),
-            format_number(record["ours"], _our_decimals(record)),
-            band(record),
-            record["verdict"],
-            "the data file is missing" if record["verdict"] == "no_data" else record["reason"],
-        )
+        printed = list(map(self._beneath, entries))
+        if not any(cell.text for cell in printed):
+            return [ours]
+        return [ours, [Cell("")] * (len(stub) - 1) + [Cell("printed", faint=True), *printed]]
+
+    def listings(self, shown: set[str]) -> list[Listing]:
+        """The numbers that lie outside their band, or whose values are not among those `shown` in a table."""
+        varied: dict[str, dict[str, set[str]]] = {}  # in each table, the values that each key takes
+        for record in self._records:
+            for key, value in record["selector"].items():
+                varied.setdefault(record["table"], {}).setdefault(key, set()).add(json.dumps(value))
+        groups: dict[tuple[str, str, str], list[Line]] = {}
+        for record in self._records:
+            if record["verdict"] not in ("differs", "explained") and identity(record["fields"]) in shown:
+                continue
+            selector, table = record["selector"], record["table"]
+            keys = [key for key in selector if key != "source" and len(varied[table][key]) > 1]
+            keys = keys or [key for key in ("estimator", "parameter", "statistic") if key in selector]
+            reason = "the data file is missing" if record["verdict"] == "no_data" else record["reason"]
+            groups.setdefault((self._labels.table(table), record["verdict"], sentence(reason)), []).append(
+                Line(
+                    record["row"],
+                    self._labels.levels(keys, map(selector.get, keys)),
+                    format_number(record["printed"], _decimals(record["unit"])),
+                    format_number(record["ours"], _our_decimals(record)),
+                    _band(record),
+                )
+            )
+        return [Listing(*key, lines) for key, lines in groups.items()]

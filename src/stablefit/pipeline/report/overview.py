@@ -2,18 +2,16 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from stablefit.display.style import GREY, WIDTH
-from stablefit.pipeline.exhibits.labels import Labels
-from stablefit.pipeline.exhibits.markup import to_matplotlib, to_plain
-from stablefit.pipeline.report.findings import read_findings, short_title
+from stablefit.display.markup import to_plain
+from stablefit.display.style import GREY, WIDTH, to_matplotlib
+from stablefit.pipeline.report.chapters import Chapter
 
 # They differ in lightness too, for print and for colour-blind readers.
 _COLOURS = {
@@ -51,19 +49,16 @@ def _draw_row(axes: Axes, row: float, counts: Counter[str], longest: int) -> Non
 
 
 def _paper_name(title: str, rows: int) -> str:
-    lines = textwrap.wrap(to_plain(short_title(title)), 21, max_lines=rows, placeholder="...")
+    lines = textwrap.wrap(to_plain(title), 21, max_lines=rows, placeholder="...")
     return "\n".join(lines).replace("$", r"\$")
 
 
-def draw_overview(papers: Mapping[str, Mapping[str, Any]], results: Path) -> Figure:
-    """Each of `papers` has a title and labels. `results` holds a folder for each."""
-    findings = {name: read_findings(results / name) for name in papers}
-    tables = {name: each.counts_by_table() for name, each in findings.items() if each.records}
-    longest = max((counts.total() for each in tables.values() for counts in each.values()), default=1)
-    rows = sum(max(len(each), 2) + _PAPER_GAP for each in tables.values()) or 1
+def draw_overview(chapters: Sequence[Chapter]) -> Figure:
+    papers = [(chapter.short_title, chapter.verdicts_by_table()) for chapter in chapters if chapter.records]
+    longest = max((counts.total() for _, tables in papers for _, counts, _ in tables), default=1)
+    rows = sum(max(len(tables), 2) + _PAPER_GAP for _, tables in papers) or 1
     height = rows * _ROW + _MARGINS["top"] + _MARGINS["bottom"]
-    figure = Figure(figsize=(WIDTH, height))
-    figure.set_layout_engine("none")
+    figure = Figure(figsize=(WIDTH, height), layout="none")
     width = WIDTH - _MARGINS["left"] - _MARGINS["right"]
     axes = figure.add_axes(
         (_MARGINS["left"] / WIDTH, _MARGINS["bottom"] / height, width / WIDTH, rows * _ROW / height)
@@ -72,23 +67,21 @@ def draw_overview(papers: Mapping[str, Mapping[str, Any]], results: Path) -> Fig
     axes.set_axis_off()
 
     top, tests_at = 0.0, WIDTH - _MARGINS["right"] + 0.05
-    for name, counts_of in tables.items():
-        labels, own_rows = Labels(papers[name]["labels"]), max(len(counts_of), 2)
-        _text(axes, 0.03, top - 0.4, _paper_name(papers[name]["title"], own_rows), va="top")
+    for title, tables in papers:
+        own_rows = max(len(tables), 2)
+        _text(axes, 0.03, top - 0.4, _paper_name(title, own_rows), va="top")
         rule = top - 0.5 - _PAPER_GAP / 2
         ends = {"xmin": -_MARGINS["left"] / width, "xmax": 1 + _MARGINS["right"] / width}
         axes.axhline(rule, **ends, color="#BBBBBB", linewidth=0.5, clip_on=False)
-        for row, (table, counts) in enumerate(counts_of.items()):
-            _text(axes, _MARGINS["left"] - 0.05, top + row, to_matplotlib(labels.table(table)), ha="right")
+        for row, (table, counts, whole) in enumerate(tables):
+            _text(axes, _MARGINS["left"] - 0.05, top + row, to_matplotlib(table), ha="right")
             _draw_row(axes, top + row, counts, longest)
-            if test := findings[name].whole_table(table):
-                weight = "bold" if test["verdict"] == "differs" else "normal"
-                _text(axes, tests_at, top + row, test["verdict"], fontweight=weight)
+            _text(axes, tests_at, top + row, whole, fontweight="bold" if whole == "differs" else "normal")
         top += own_rows + _PAPER_GAP
-    if any(each.tables for each in findings.values()):
+    if any(chapter.table_tests for chapter in chapters):
         _text(axes, tests_at, -1.6, "Table as a whole", color=GREY)
 
-    totals = sum((each.counts for each in findings.values()), Counter[str]())
+    totals = sum((chapter.counts for chapter in chapters), Counter[str]())
     handles = [
         Patch(color=colour, label=f"{verdict.replace('_', ' ')}: {totals[verdict]:,}")
         for verdict, colour in _COLOURS.items()
