@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, shape_flags
 from stablefit.estimators.interval_flags import near_boundary
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.laws.stable.cells import S1_BELOW
-from stablefit.laws.stable.standard import shift
+from stablefit.laws.stable.forms import shift
 from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.solvers.newton import Maximum, make_box, maximise
 from stablefit.util.arrays import Array
@@ -19,7 +20,8 @@ _NOISE_PER_POINT = 2e-8  # the fast tier's error in log f
 _LAST_STEP = 2e-7  # a gain, for each thousand observations, whose step leaves the Hessian as it is
 _COLLAPSED = math.log(1e-8)  # a scale this far below its start has collapsed
 _NOISE_BOX = np.array([[ALPHA_FLOOR, -1, _COLLAPSED], [2, 1, math.inf], [0.3, 0.5, 1.5]])
-_S1_UP_TO = 0.85
+S1_UP_TO = 0.85  # in alpha, for a search that holds the density's spike still
+_OFF_ONE = 1e-4  # a search in the S1 form keeps this far from alpha = 1
 SPIKY_BELOW = 0.5  # below this alpha the likelihood can peak at single observations
 _SPIKE_CANDIDATES = 24
 
@@ -36,6 +38,24 @@ def search_box(start: Array, fixed: Array | None = None) -> Array:
     box[0, LOG_SCALE] += start[LOG_SCALE]
     if fixed is not None:
         box[:2, fixed] = start[fixed]
+    return box
+
+
+def on_one_side(box: Array, start: Array) -> Array:
+    """For the S1 form, whose likelihood jumps at alpha = 1: the box, with alpha kept on its start's side."""
+    box = box.copy()
+    if box[0, BETA] == box[1, BETA] == 0:
+        return box
+    if box[0, ALPHA] == box[1, ALPHA] == 1:
+        raise ValueError(
+            Message(
+                "the S1 form jumps at alpha = 1, so this fit cannot hold alpha there; hold noise.beta at 0 "
+                "too, or pass ",
+                Keyword("parameterization", "S0"),
+            )
+        )
+    if box[0, ALPHA] < box[1, ALPHA]:
+        box[:2, ALPHA] = (1 + _OFF_ONE, 2) if start[ALPHA] > 1 else (ALPHA_FLOOR, 1 - _OFF_ONE)
     return box
 
 
@@ -82,7 +102,7 @@ def _leave_normal(likelihood: Likelihood, best: Maximum, box: Array) -> Maximum:
     return best
 
 
-def _relocated(theta: Array, sign: int) -> Array:
+def relocated(theta: Array, sign: int) -> Array:
     """theta with its constant moved from S1 to S0 (sign 1), or back (sign -1)."""
     moved = theta.copy()
     moved[0] += sign * math.exp(theta[LOG_SCALE]) * shift(theta[ALPHA], theta[BETA])
@@ -92,8 +112,8 @@ def _relocated(theta: Array, sign: int) -> Array:
 def _maximise_at_spike(likelihood: Likelihood, start: Array, box: Array) -> Maximum:
     """For small alpha: hold the density's spike still by using the S1 form, and try it on nearby points."""
     s1, box = replace(likelihood, s1=True), box.copy()
-    box[1, ALPHA] = min(box[1, ALPHA], _S1_UP_TO)
-    best = local_maximum(s1, _relocated(start, -1), box)
+    box[1, ALPHA] = min(box[1, ALPHA], S1_UP_TO)
+    best = local_maximum(s1, relocated(start, -1), box)
     for _ in range(5):
         if best.point[ALPHA] >= SPIKY_BELOW:
             break
@@ -105,7 +125,7 @@ def _maximise_at_spike(likelihood: Likelihood, start: Array, box: Array) -> Maxi
         if not rival.value > best.value + 1e-6:
             break
         best = rival
-    point = _relocated(best.point, 1)
+    point = relocated(best.point, 1)
     return best._replace(point=point, hessian=likelihood.derivatives(point)[2])
 
 
@@ -113,7 +133,7 @@ def search(likelihood: Likelihood, start: Array, box: Array, *, constant: bool) 
     """The maximum that `start` leads to. `constant` says that the first regressor is 1, and is free."""
     if constant and start[ALPHA] < S1_BELOW:
         best = _maximise_at_spike(likelihood, start, box)
-        if best.point[ALPHA] < _S1_UP_TO:
+        if best.point[ALPHA] < S1_UP_TO:
             return best
         start = best.point
     best = local_maximum(likelihood, start, box)

@@ -39,8 +39,9 @@ class Autoregression(Model):
         lags: Sequence[int] | None = None,
         exog: Array | None = None,
         columns: tuple[str, ...] = (),
+        parameterization: str = "S0",
     ) -> None:
-        self.x, self.order, self.intercept = x, order, intercept
+        self.x, self.order, self.intercept, self.parameterization = x, order, intercept, parameterization
         self.lags = tuple(range(1, order + 1)) if lags is None else tuple(sorted(lags))
         if self.lags and self.lags[-1] > order:
             raise ValueError(
@@ -144,7 +145,9 @@ class Autoregression(Model):
             shocks = drift + law.rvs(drift.size, rng)
             shocks[: self.order] = np.convolve(self.x, np.append(1, -phi))[: self.order]
             x = Factors(phi, np.empty(0), math.nan).invert(shocks)
-        return type(self)(x, self.order, self.intercept, self.lags, self.exog, self.columns)
+        return type(self)(
+            x, self.order, self.intercept, self.lags, self.exog, self.columns, self.parameterization
+        )
 
     @staticmethod
     def simulate(draw: Callable[[int], Array], factors: Factors, const: float, n: int) -> Array:

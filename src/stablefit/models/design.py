@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stablefit.errors import Keyword, Message
-from stablefit.jit.decorators import lean_kernel
+from stablefit.jit.decorators import lean_helper, lean_kernel
 from stablefit.solvers.least_squares import safe_gram
 from stablefit.util.arrays import Array
 
@@ -22,18 +22,44 @@ class Design(NamedTuple):
     to_data_units: Array  # the k x k map from coefficients of `rows` to those of the original columns
 
 
+@lean_helper
+def _middle(values: Array, count: int) -> float:
+    """The upper median of the first `count` values, which it reorders (Hoare's selection)."""
+    low, high, middle = 0, count - 1, count // 2
+    while low < high:
+        pivot, i, j = values[middle], low, high
+        while i <= j:
+            while values[i] < pivot:
+                i += 1
+            while values[j] > pivot:
+                j -= 1
+            if i <= j:
+                values[i], values[j] = values[j], values[i]
+                i, j = i + 1, j - 1
+        low, high = i if j < middle else low, j if middle < i else high
+    return values[middle]
+
+
 @lean_kernel
-def _standardise(rows: Array, centres: Array, back: Array) -> None:
-    """Centre and scale the last rows, one for each centre, and fill the map back."""
-    back[0, 0], first = 1.0, len(rows) - centres.size
-    for j in range(first, len(rows)):
-        centre, largest = centres[j - first], 0.0
-        for i in range(rows.shape[1]):
+def _standardise(rows: Array, intercept: bool, back: Array) -> None:
+    """Centre and scale the rows after the constant's, which is room to work in, and fill the map back."""
+    n, back[0, 0] = rows.shape[1], 1.0
+    stride = 1 + n // 2000  # any typical value will do as a centre
+    for j in range(1 if intercept else 0, len(rows)):
+        centre = largest = 0.0
+        if intercept:
+            count = (n + stride - 1) // stride
+            for i in range(count):
+                rows[0, i] = rows[j, i * stride]
+            centre = _middle(rows[0], count)
+        for i in range(n):
             largest = max(largest, abs(rows[j, i] - centre))
         size = back[j, j] = math.ldexp(1.0, -math.frexp(largest)[1])
         back[0, j] -= centre * size
-        for i in range(rows.shape[1]):
+        for i in range(n):
             rows[j, i] = (rows[j, i] - centre) * size
+    for i in range(n if intercept else 0):
+        rows[0, i] = 1.0
 
 
 def standard_design(X: Array, intercept: bool) -> Design:
@@ -41,16 +67,12 @@ def standard_design(X: Array, intercept: bool) -> Design:
     if not k + intercept:
         raise ValueError("there is nothing to fit: no column and no intercept")
     rows, back = np.empty((k + intercept, n)), np.zeros((k + intercept, k + intercept))
-    rows[intercept:], centres = X.T, np.zeros(k)
-    if intercept:
-        rows[0], some = 1.0, rows[1:, :: 1 + n // 2000].copy()  # any typical value will do as a centre
-        some.partition(some.shape[1] // 2)
-        centres[:] = some[:, some.shape[1] // 2]
-    _standardise(rows, centres, back)
+    rows[intercept:] = X.T
+    _standardise(rows, intercept, back)
     return Design(rows, back)
 
 
-def require_full_rank(design: Design, names: Sequence[str], what: str) -> None:
+def require_full_rank(design: Design, names: Sequence[str], *what: str | Keyword) -> None:
     """`names` are the columns' names, without the constant's. `what` names the matrix."""
     rows = design.rows
     if safe_gram(rows) is not None:
@@ -67,7 +89,7 @@ def require_full_rank(design: Design, names: Sequence[str], what: str) -> None:
                 "constant, and so collinear with the intercept; drop it, or pass ",
                 Keyword("intercept", False),
             )
-        raise ValueError(Message(f"column {names[j - intercept]!r} of ", what, " is ", cause))
+        raise ValueError(Message(f"column {names[j - intercept]!r} of ", *what, " is ", cause))
 
 
 def rounding_of(y: Array, rows: Array, coefficients: Array) -> Array:
@@ -81,4 +103,5 @@ def typical_size(residuals: Array, rounding: Array | float = 0.0) -> float:
     sizes = sizes[sizes > rounding]
     if not sizes.size:
         raise ValueError("the model fits the data exactly, so there is no noise to estimate")
-    return float(np.partition(sizes, sizes.size // 2)[sizes.size // 2])
+    sizes.partition(sizes.size // 2)
+    return sizes.item(sizes.size // 2)

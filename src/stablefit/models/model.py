@@ -19,17 +19,15 @@ Params = Mapping[str, float]
 
 def law_scores(law: Any, x: Array) -> Array:
     """`law.score(x)`; for a stable law inside its ranges, a hundred times sooner and to five digits."""
-    if not isinstance(law, Stable) or law.parameterization != "S0":
+    if not isinstance(law, Stable):
         return law.score(x)
-    alpha, beta = law.alpha, law.beta
-    if not (ALPHA_FLOOR <= alpha < 2 and abs(beta) < 1):
+    alpha, beta, s1 = law.alpha, law.beta, law.parameterization == "S1"
+    if not (ALPHA_FLOOR <= alpha < 2 and abs(beta) < 1) or (s1 and alpha == 1):
         return law.score(x)
     z = (x - law.loc) / law.scale
-    # The fast tier takes u = z + c, where c = beta tan(pi alpha / 2) for small alpha, and else 0.
-    tan = rate = 0.0
-    if alpha < S1_BELOW:
-        tan = math.tan(math.pi * alpha / 2)
-        rate = math.pi / 2 * (1 + tan * tan)
+    # The fast tier takes u = z + c, where c is beta tan(pi alpha / 2) times 1, 0 or -1.
+    sign, tan = (alpha < S1_BELOW) - s1, math.tan(math.pi * alpha / 2)
+    tan, rate = sign * tan, sign * math.pi / 2 * (1 + tan * tan)
     terms = fast.log_density(z + beta * tan, alpha, beta, derivatives=True)
     slope = terms[fast.U]
     by_alpha, by_beta = terms[fast.A] + slope * beta * rate, terms[fast.B] + slope * tan
@@ -45,7 +43,7 @@ def require_variation(values: Array, name: str, least: int) -> None:
                 f" has {values.size}",
             )
         )
-    if values.min() == values.max():
+    if values[0] == values[-1] and values.min() == values.max():
         raise ValueError(Message(Keyword(name), f" is constant: every value is {values[0]:g}"))
 
 
@@ -113,7 +111,7 @@ class Model(ABC):
         if NOISE_NAMES[0] not in params:
             return None
         alpha, beta, scale = (params[name] for name in NOISE_NAMES)
-        return Stable(alpha, beta, scale=scale)
+        return Stable(alpha, beta, scale=scale, parameterization=self.parameterization)
 
     def scores(self, params: Params, law: Stable) -> Array:
         """Each observation's derivatives of the log-likelihood: n rows, with a column for each of `names`.

@@ -1,7 +1,6 @@
 """The linear regression y_i = const + x_i'b + s_i e_i. The factors s_i are 1, or known, or estimated."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,16 +8,27 @@ import numpy as np
 from stablefit.errors import Keyword, Message
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import Design, require_full_rank, standard_design
-from stablefit.models.model import Model, Params, require_variation
+from stablefit.models.model import Model, Params, law_scores, require_variation
 from stablefit.models.names import NOISE_NAMES, slope_names, with_constant
 from stablefit.util.arrays import Array, Integers
+
+_X = Keyword("X")
 
 
 class Regression(Model):
     """X has a column for each regressor, and none for the constant. `columns` are their names."""
 
-    def __init__(self, y: Array, X: Array, intercept: bool = True, columns: tuple[str, ...] = ()) -> None:
-        self.y, self.X, self.intercept = y, X, intercept
+    _design: Design | None = None
+
+    def __init__(
+        self,
+        y: Array,
+        X: Array,
+        intercept: bool = True,
+        columns: tuple[str, ...] = (),
+        parameterization: str = "S0",
+    ) -> None:
+        self.y, self.X, self.intercept, self.parameterization = y, X, intercept, parameterization
         self.columns = columns or slope_names(X.shape[1])
         self.coefficient_names = with_constant(self.columns, intercept)
 
@@ -26,19 +36,21 @@ class Regression(Model):
     def rows(self) -> Array:
         return np.vstack([np.ones((int(self.intercept), self.y.size)), self.X.T])
 
-    @cached_property
+    @property
     def design(self) -> Design:
         """`rows` in standard units."""
-        return standard_design(self.X, self.intercept)
+        if self._design is None:
+            self._design = standard_design(self.X, self.intercept)
+        return self._design
 
     def check(self, spare: int) -> None:
         require_variation(self.y, "y", len(self.coefficient_names) + spare)
-        require_full_rank(self.design, self.columns, Message(Keyword("X")))
+        require_full_rank(self.design, self.columns, _X)
         taken = set(NOISE_NAMES)
         for name in self.coefficient_names:
             if name in taken:
                 raise ValueError(
-                    Message(f"two parameters would be named {name!r}; rename that column of ", Keyword("X"))
+                    Message(f"two parameters would be named {name!r}; rename that column of ", _X)
                 )
             taken.add(name)
 
@@ -49,11 +61,14 @@ class Regression(Model):
         require_full_rank(
             standard_design(np.diff(self.X, axis=0), False),
             self.columns,
-            Message("the differences of ", Keyword("X")),
+            "the differences of ",
+            _X,
         )
 
     def take(self, observations: Integers) -> Self:
-        return type(self)(self.y[observations], self.X[observations], self.intercept, self.columns)
+        return type(self)(
+            self.y[observations], self.X[observations], self.intercept, self.columns, self.parameterization
+        )
 
     def residuals(self, coefficients: Array) -> Array:
         if self.intercept:
@@ -95,7 +110,7 @@ class ScaleRegression(Regression):
     """log s_i = z_i'g. Z has a column for each of `scale_columns`; the noise's scale is its constant."""
 
     def __init__(self, plain: Regression, Z: Array, scale_columns: tuple[str, ...]) -> None:
-        super().__init__(plain.y, plain.X, plain.intercept, plain.columns)
+        super().__init__(plain.y, plain.X, plain.intercept, plain.columns, plain.parameterization)
         self.Z, self.scale_columns = Z, scale_columns
         self.scale_names = tuple(f"noise.log_scale.{column}" for column in scale_columns)
 
@@ -121,7 +136,7 @@ class ScaleRegression(Regression):
                         " is constant, as noise.scale is; drop it",
                     )
                 )
-        require_full_rank(standard_design(self.Z, True), self.scale_columns, Message(Keyword("scale_on")))
+        require_full_rank(standard_design(self.Z, True), self.scale_columns, Keyword("scale_on"))
 
     def check_values(self, values: Params) -> None:
         super().check_values({name: value for name, value in values.items() if name not in self.scale_names})
@@ -130,7 +145,9 @@ class ScaleRegression(Regression):
                 raise ValueError(f"{name} must be finite, not {values[name]}")
 
     def take(self, observations: Integers) -> Self:
-        plain = Regression(self.y[observations], self.X[observations], self.intercept, self.columns)
+        plain = Regression(
+            self.y[observations], self.X[observations], self.intercept, self.columns, self.parameterization
+        )
         return type(self)(plain, self.Z[observations], self.scale_columns)
 
     def spread(self, params: Params) -> Array:
@@ -142,6 +159,6 @@ class ScaleRegression(Regression):
     def scores(self, params: Params, law: Stable) -> Array:
         """Those in g are z times the derivative in the logarithm of the scale."""
         spread = self.spread(params)
-        noise = law.score(self.residuals(self.coefficients(params)) / spread)
+        noise = law_scores(law, self.residuals(self.coefficients(params)) / spread)
         in_location, in_log_scale = noise[:, 3:] / spread[:, None], noise[:, 2:3] * law.scale
         return np.hstack([self.rows.T * in_location, noise[:, :3], self.Z * in_log_scale])

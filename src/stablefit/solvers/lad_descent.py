@@ -279,7 +279,7 @@ def descend(
 ) -> Vertex:
     """Descend from the vertex on the independent rows `basis`, or else from `start`, or else from zero."""
     coefficients = np.zeros(len(design)) if start is None else start.copy()
-    basis = np.full(len(design), -1) if basis is None else basis.copy()
+    basis = np.array([-1] * len(design)) if basis is None else basis.copy()
     k, n = design.shape
     room = np.empty((7, n)), np.zeros((8, k)), np.zeros((4, k, k)), np.empty(n, np.uint64)
     tilt = 2.0 * quantile - 1.0

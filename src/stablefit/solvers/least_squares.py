@@ -66,9 +66,14 @@ def least_squares(design: Array, y: Array) -> tuple[Array, Array]:
 
 
 @lean_kernel
-def _is_well_conditioned(gram: Array, factor: Array) -> bool:
-    """Whether the correlation matrix, less `_LEAST_EIGENVALUE` on its diagonal, has a Cholesky factor."""
+def _is_well_conditioned(design: Array, gram: Array, factor: Array) -> bool:
+    """Whether the correlation matrix, less `_LEAST_EIGENVALUE` on its diagonal, has a Cholesky factor.
+
+    It fills `gram` from a design that is not `LARGE`.
+    """
     for j in range(len(gram)):
+        for m in range(j + 1 if design.size <= LARGE else 0):
+            gram[j, m] = gram[m, j] = dot(design[j], design[m])
         if not 1e-200 < gram[j, j] < 1e200:
             return False
         rest = gram[j, j] * (1 - _LEAST_EIGENVALUE)
@@ -86,9 +91,11 @@ def _is_well_conditioned(gram: Array, factor: Array) -> bool:
 
 def safe_gram(design: Array) -> Array | None:
     """X'X, if it is so well conditioned that its inverse keeps ten digits."""
-    with np.errstate(all="ignore"):
-        gram = design @ design.T
-    return gram if _is_well_conditioned(gram, np.empty(gram.shape)) else None
+    design, gram = np.ascontiguousarray(design), np.empty((len(design), len(design)))
+    if design.size > LARGE:
+        with np.errstate(all="ignore"):
+            gram = design @ design.T
+    return gram if _is_well_conditioned(design, gram, np.empty(gram.shape)) else None
 
 
 def inverse_gram(design: Array) -> Array:

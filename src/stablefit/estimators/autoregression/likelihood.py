@@ -19,10 +19,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
-from stablefit.estimators.maximum_likelihood import search_box
+from stablefit.estimators.maximum_likelihood import on_one_side, search_box
 from stablefit.estimators.sparsity import median
 from stablefit.jit.decorators import lean_helper, lean_kernel
 from stablefit.laws.autoregression import Factors, inverse_roots
+from stablefit.laws.stable.forms import location_gap
+from stablefit.models.autoregression import Autoregression
 from stablefit.models.design import typical_size
 from stablefit.util.arrays import Array
 
@@ -133,13 +135,15 @@ class Units(NamedTuple):
     unit: float
     exog_centres: Array
     exog_units: Array
+    s1: bool = False  # whether the data's constant is in the S1 form
 
     @classmethod
-    def of(cls, x: Array, exog: Array, *, centred: bool) -> Self:
+    def of(cls, model: Autoregression, *, centred: bool) -> Self:
         """Without centring, the location and phi of a series far from zero would lie along a ridge."""
+        x, exog, s1 = model.x, model.exog, model.parameterization == "S1"
         centre = median(x) if centred else 0.0
         centres = np.array([median(column) if centred else 0.0 for column in exog.T])
-        return cls(centre, typical_size(x - centre), centres, np.abs(exog - centres).max(axis=0))
+        return cls(centre, typical_size(x - centre), centres, np.abs(exog - centres).max(axis=0), s1)
 
     def standardise(self, x: Array, exog: Array) -> tuple[Array, Array]:
         return (x - self.centre) / self.unit, (exog - self.exog_centres) / self.exog_units
@@ -215,6 +219,10 @@ class Factored(Likelihood):
     def phi(self, theta: Array) -> Array:
         return self.linear(theta)[2 : self.order + 2] / self.lead(theta)
 
+    def _gap(self, noise: list[float], units: Units) -> float:
+        """The constant in this likelihood's form, less that in the data's."""
+        return float(location_gap(*noise)) if units.s1 and not self.s1 else 0.0
+
     def params(self, theta: Array, units: Units) -> Array:
         """const, phi, b, alpha, beta and the scale, in the paper's form and the data's units."""
         weights = -self.linear(theta)[1 : self.order + 2]
@@ -226,7 +234,9 @@ class Factored(Likelihood):
             math.copysign(1, lead) * theta[BETA],
             units.unit * math.exp(theta[LOG_SCALE]) / abs(lead),
         ]
-        return np.concatenate([[const / lead], -weights[1:] / lead, slopes / lead, noise])
+        return np.concatenate(
+            [[const / lead - self._gap(noise, units)], -weights[1:] / lead, slopes / lead, noise]
+        )
 
     def coordinates(self, phi: Array) -> Array:
         """The inverse of `phi`."""
@@ -237,7 +247,8 @@ class Factored(Likelihood):
         theta = params.copy()
         theta[self.lags] = self.coordinates(params[self.lags])
         lead, slopes = self.lead(theta), params[self.slopes]
-        const = params[0] - units.centre * (1 - params[self.lags].sum()) + slopes @ units.exog_centres
+        const = params[0] + self._gap(params[ALPHA:].tolist(), units)
+        const += slopes @ units.exog_centres - units.centre * (1 - params[self.lags].sum())
         theta[0], theta[self.slopes] = (
             lead * const / units.unit,
             lead * slopes * units.exog_units / units.unit,
@@ -315,4 +326,4 @@ class Unfactored(Factored):
         box[:2, list(self.held)] = start[list(self.held)]
         if not intercept:
             box[:2, 0] = start[0]
-        return box
+        return on_one_side(box, start) if self.s1 else box

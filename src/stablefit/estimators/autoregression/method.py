@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -16,7 +17,10 @@ from stablefit.estimators.method import Method
 from stablefit.estimators.options import Columns, Lags, Switch, Whole, option
 from stablefit.models.autoregression import Autoregression
 from stablefit.models.model import require_variation
+from stablefit.solvers.lad import solve_lad
 from stablefit.util.arrays import Array
+
+_MARGIN = 2  # orders that are tried beyond the best
 
 # The `dependence_remedy` of a method that has a sandwich.
 WITH_SANDWICH = Message("try a higher order, or pass ", Keyword("cov_type", "HAC"))
@@ -32,7 +36,9 @@ class AutoregressionMethod(Method["Autoregression"]):
         "phi's intervals may be too short too; ", Keyword("method", "lttad"), " needs no family of laws"
     )
 
-    order: int | str = option("auto", Whole(0, or_word="auto"), "p; auto takes the least Gaussian AIC")
+    order_criterion: ClassVar[str] = "BIC under Laplace noise, which is that of least absolute deviations"
+
+    order: int | str = option("auto", Whole(0, or_word="auto"), "p; auto takes the one with the least BIC")
     intercept: bool = option(True, Switch(), "whether the model has a constant")
     lags: Sequence[int] | None = option(None, Lags(), "keep only these lags")
     exog: Any = option(None, Columns(), "further regressors, with a row for each value of the series")
@@ -41,33 +47,69 @@ class AutoregressionMethod(Method["Autoregression"]):
     )
 
     def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Autoregression:
-
         (x,) = data
-        order = self._best_order(x) if isinstance(self.order, str) else self.order
-        if self.hold_back is None:
-            return Autoregression(x, order, self.intercept, self.lags, self.exog, columns)
-        if not order <= self.hold_back < x.size:
+        if not isinstance(self.order, str):
+            return self._of_order(x, self.order, self.hold_back, columns)
+        bics = self._bic_by_order(x, columns)
+        model = self._of_order(x, min(bics, key=bics.__getitem__), self.hold_back, columns)
+        model.bic_by_order, model.order_criterion = bics, self.order_criterion
+        return model
+
+    def _of_order(
+        self, x: Array, order: int, hold_back: int | None, columns: tuple[str, ...]
+    ) -> Autoregression:
+        if hold_back is not None and not order <= hold_back < x.size:
             raise ValueError(
                 Message(
                     Keyword("hold_back"),
                     f" must be at least the order, {order}, and below the length of ",
                     Keyword("x"),
-                    f", {x.size}, not {self.hold_back}",
+                    f", {x.size}, not {hold_back}",
                 )
             )
-        first = self.hold_back - order
-        exog = None if self.exog is None else self.exog[first:]
-        return Autoregression(x[first:], order, self.intercept, self.lags, exog, columns)
+        exog, form = self.exog, getattr(self, "parameterization", "S0")
+        if hold_back is not None:
+            x, exog = x[hold_back - order :], None if exog is None else exog[hold_back - order :]
+        return Autoregression(x, order, self.intercept, self.lags, exog, columns, form)
 
     def exogenous(self, model: Autoregression) -> dict[str, Array]:
         return dict(zip(model.columns, model.exog[model.order :].T, strict=True))
 
-    def _best_order(self, x: Array) -> int:
+    def bic(self, model: Autoregression) -> float:
+        """The value of `order_criterion`."""
+        n, b = model.y.size, solve_lad(model.rows, model.y).coefficients
+        size = float(np.abs(model.residuals(b)).mean())
+        return 2 * n * (math.log(2 * size) + 1) + (b.size + 1) * math.log(n)
 
+    def lowest_order(self) -> int:
+        """The lowest that the other options allow."""
+        return max(self.lags or [1])
+
+    def _bic_by_order(self, x: Array, columns: tuple[str, ...]) -> dict[int, float]:
+        """On the same observations, for each order up to a margin beyond the best.
+
+        The BIC under normal noise costs little at any order, and so it sets the first range.
+        """
         require_variation(x, "x", 10)
+        lowest, spare = self.lowest_order(), self.theory.spare_observations
         aic = gaussian_aic(x) if self.exog is None else gaussian_aic_with(x, self.exog)
-        highest = self.hold_back or aic.size
-        return 1 + int(aic[1 : highest + 1].argmin())
+        best = max(int(np.argmin(aic + (math.log(x.size) - 2) * np.arange(aic.size))), _MARGIN)
+        others = self.intercept + spare + (0 if self.exog is None else self.exog.shape[1])
+        highest = max(min(self.hold_back or aic.size - 1, (x.size - others) // 3), lowest)
+        bics: dict[int, float] = {}
+        while (top := min(max(best, lowest) + _MARGIN, highest)) > max(bics, default=0):
+            bics = {}
+            for order in range(lowest, top + 1):
+                model = self._of_order(x, order, self.hold_back or top, columns)
+                try:
+                    self.check(model)
+                except ValueError:  # such as lags that are collinear, which higher orders have too
+                    if order == lowest:
+                        raise
+                    return bics
+                bics[order] = self.bic(model)
+            best = min(bics, key=bics.__getitem__)
+        return bics
 
 
 class Stack(NamedTuple):

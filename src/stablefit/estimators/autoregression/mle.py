@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,6 +20,7 @@ from stablefit.estimators.autoregression.mle_estimate import (
 )
 from stablefit.estimators.autoregression.mle_search import Maxima, RestrictedSearch, search_orders, vector_of
 from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.forms import InEitherForm
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Choice, NamedValues, Seed, Switch, Whole, option
 from stablefit.laws.stable.law import Stable
@@ -52,7 +54,7 @@ def _highest(model: Autoregression, truth: Params, held: Sequence[str], noncausa
 
 
 @dataclass(frozen=True, kw_only=True)
-class MaximumLikelihood(AutoregressionMethod):
+class MaximumLikelihood(InEitherForm[Autoregression], AutoregressionMethod):
     """The coefficients, the stable law and the order of noncausality s that maximise `log_likelihood`.
 
     A noncausal series depends on future shocks, so it builds up slowly to a peak, and then falls at once. The
@@ -81,6 +83,7 @@ class MaximumLikelihood(AutoregressionMethod):
         ),
     )
     milliseconds = 50
+    order_criterion = "BIC under stable noise, with each noncausal root counted as a further parameter"
 
     noncausal: int | None = option(None, Whole(0), "s, the order of noncausality; by default it is estimated")
     fixed: Mapping[str, float] | None = option(None, NamedValues(), "parameters to hold at given values")
@@ -105,12 +108,25 @@ class MaximumLikelihood(AutoregressionMethod):
         super().check(model)
         model.check_values(self.fixed or {})
 
+    def bic(self, model: Autoregression) -> float:
+        """Without that count, an extra root inside the unit circle too often wins by chance."""
+        fixed = {name: value for name, value in (self.fixed or {}).items() if name in model.names}
+        free = replace(self, fixed=fixed, search="roots", standard_errors=False).estimate(model)
+        assert isinstance(free, NoncausalEstimate)
+        count, cost = len(free.free), math.log(model.y.size)
+        by_order = free.llf_by_noncausal_order.items()
+        return min(cost * (count + s * (self.noncausal is None)) - 2 * llf for s, llf in by_order)
+
+    def lowest_order(self) -> int:
+        held = [int(name[3:]) for name in self.fixed or {} if re.fullmatch(r"phi\d+", name)]
+        return max(super().lowest_order(), self.noncausal or 0, *held)
+
     def estimate(self, model: Autoregression) -> Estimate:
 
         orders, fixed = self._orders(model), self.fixed or {}
         rng = np.random.default_rng(self.random_state) if self.search == "random" else None
         has_every_lag = len(model.lags) == model.order > 0
-        if has_every_lag and not fixed:
+        if has_every_lag and not fixed and (model.intercept or self.parameterization == "S0"):
             return self._estimate_from(model, search_orders(model, orders, rng))
         starts = []
         if has_every_lag and not fixed.keys() >= set(model.lag_names):
@@ -173,14 +189,15 @@ class MaximumLikelihood(AutoregressionMethod):
 
     def notes(self) -> list[str]:
         if self.hold_back is not None:
-            return []
+            return super().notes()
         return [
+            *super().notes(),
             Message(
                 "AIC and BIC compare fits of the same observations only. To compare orders, give every fit "
                 "the same ",
                 Keyword("hold_back"),
                 ", such as the highest order.",
-            )
+            ),
         ]
 
     def _orders(self, model: Autoregression) -> range:
@@ -201,6 +218,3 @@ class MaximumLikelihood(AutoregressionMethod):
 
         resampling = Resampling(self.m, self.resamples, self.random_state, self.workers)
         return estimate_from(model, maxima, self.fixed or {}, resampling, self.standard_errors)
-
-
-simulated_ratios = MaximumLikelihood.simulated_ratios

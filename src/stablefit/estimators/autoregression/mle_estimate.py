@@ -16,6 +16,7 @@ from stablefit.estimators.autoregression.likelihood import Factored, Unfactored,
 from stablefit.estimators.autoregression.mle_search import Maxima, places_of, vector_of
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, Flags, shape_flags
+from stablefit.estimators.forms import near_one, s1_covariance
 from stablefit.estimators.interval_flags import near_boundary
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood, expected_products
 from stablefit.estimators.maximum_likelihood import inverse_information
@@ -87,6 +88,11 @@ def covariances(maxima: Maxima, params: Array, held: Array) -> Covariances:
         return Covariances(cov, cov)
     if not likelihood.exog.size:
         plug_in, reported = from_fisher_information(params, held, likelihood.y.size)
+        if maxima.units.s1:
+            plug_in = s1_covariance(plug_in, params[ALPHA:])
+        if likelihood.s1:  # with the S1 constant held, the data's centre tells of the noise's shape
+            plug_in = _from_observed_information(maxima, estimated & ~lags)[0]
+            reported[ALPHA:, ALPHA:] = plug_in[ALPHA:, ALPHA:]
         if likelihood.noncausal:  # the scale is proportional to |theta_p|, and so inherits its error
             free, known = _from_observed_information(maxima, estimated, estimated & ~lags)
             reported[-1, -1] += np.fmax(free[-1, -1] - known[-1, -1], 0)
@@ -206,7 +212,7 @@ def estimate_from(
     if not held[likelihood.lags].all():
         resampled, point = _resampled_model(maxima, params, held)
         bootstrap = Bootstrap(resampled, point, maxima.units, not held[0], errors, held, places, resampling)
-    return NoncausalEstimate(
+    estimate = NoncausalEstimate(
         model.names,
         params[places],
         cov[np.ix_(places, places)],
@@ -221,3 +227,4 @@ def estimate_from(
         plug_in_scale_se=float(errors[-1]),
         bootstrap=bootstrap,
     )
+    return estimate.flagged(near_one(estimate)) if maxima.units.s1 else estimate

@@ -54,13 +54,15 @@ class Maxima(NamedTuple):
 
 def search_orders(model: Autoregression, orders: range, rng: np.random.Generator | None) -> Maxima:
     """The maxima with every parameter free. With an `rng`, the search is the paper's random one."""
-    units = Units.of(model.x, model.exog, centred=model.intercept)
+    # Without a constant, S1 noise has an S0 location of its own. Then these maxima serve as starts.
+    intercept = model.intercept or (model.parameterization == "S1" and not model.columns)
+    units = Units.of(model, centred=intercept)
     x, exog = units.standardise(model.x, model.exog)
     base = Factored.of(x, model.order, exog=exog)
     if rng is None:
-        found = RootSearch(base, model.intercept, orders).maxima()
+        found = RootSearch(base, intercept, orders).maxima()
     else:
-        found = {s: random_maximum(replace(base, noncausal=s), model.intercept, rng) for s in orders}
+        found = {s: random_maximum(replace(base, noncausal=s), intercept, rng) for s in orders}
     return Maxima.of(found, base, units)
 
 
@@ -85,9 +87,10 @@ class RestrictedSearch:
         self.values = vector_of(model, fixed)
         self.held = ~np.isnan(self.values)
         self.constant = not self.held[0]
-        self.units = Units.of(model.x, model.exog, centred=self.constant)
+        self.units = Units.of(model, centred=self.constant)
         x, exog = self.units.standardise(model.x, model.exog)
-        self.base = replace(Unfactored.of(x, model.order, exog=exog), held=tuple(np.flatnonzero(self.held)))
+        held, s1 = tuple(np.flatnonzero(self.held)), self.units.s1 and not self.constant
+        self.base = replace(Unfactored.of(x, model.order, exog=exog), held=held, s1=s1)
         self.rows = np.delete(self.base.design, 1, axis=0)  # those that the coefficients multiply
         self.free = np.flatnonzero(~self.held[:ALPHA])
         self.found: dict[int, Maximum] = {}

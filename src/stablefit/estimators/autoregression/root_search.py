@@ -23,18 +23,24 @@ from stablefit.estimators.autoregression.likelihood import (
     reflections_of,
 )
 from stablefit.estimators.autoregression.starts import completed, heavy_tailed_phis
-from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE
-from stablefit.estimators.maximum_likelihood import highest, local_maximum, search, smoothed_start
+from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
+from stablefit.estimators.maximum_likelihood import (
+    S1_UP_TO,
+    highest,
+    local_maximum,
+    relocated,
+    search,
+    smoothed_start,
+)
 from stablefit.estimators.sparsity import median
 from stablefit.laws.autoregression import inverse_roots, noncausal_order
-from stablefit.laws.stable.standard import shift
 from stablefit.solvers.lad import solve_lad
 from stablefit.solvers.least_squares import least_squares
 from stablefit.solvers.newton import Maximum
 from stablefit.util.arrays import Array
 
 _HOPS, _CLIMBS = 12, 3
-CROWDED_BELOW, _S1_UP_TO = 0.65, 0.85  # in alpha
+CROWDED_BELOW = 0.65  # in alpha
 _ROUNDS = 6
 _SILENCED = 0.6  # the chance that a fit leaves out a row which alone decides one direction of phi
 # The rows that a peak fits exactly may hold large shocks. So each fit first takes every row's error to be so
@@ -94,13 +100,6 @@ def _vertices(model: Factored, point: Array, box: Array, rng: np.random.Generato
             yield np.clip(trial, box[0], box[1])
 
 
-def _moved_constant(point: Array, sign: int) -> Array:
-    """From the S1 form to S0 (sign 1), or back (sign -1)."""
-    return np.append(
-        point[0] + sign * math.exp(point[LOG_SCALE]) * shift(point[ALPHA], point[BETA]), point[1:]
-    )
-
-
 def highest_nearby_peak(model: Factored, best: Maximum, box: Array) -> Maximum:
     """Climb from the most promising vertices, until none leads higher.
 
@@ -110,15 +109,15 @@ def highest_nearby_peak(model: Factored, best: Maximum, box: Array) -> Maximum:
         return best
     constant, rng = bool(box[0, 0] < box[1, 0]), np.random.default_rng(0)
     # The S1 form holds the spike still as the law changes. It needs a free constant.
-    likelihood, sign, s1_box = replace(model, s1=constant), int(constant), box.copy()
-    s1_box[1, ALPHA] = min(box[1, ALPHA], _S1_UP_TO)
+    likelihood, sign, s1_box = replace(model, s1=model.s1 or constant), int(constant), box.copy()
+    s1_box[1, ALPHA] = min(box[1, ALPHA], S1_UP_TO)
     for _ in range(_ROUNDS):
-        vertices = _vertices(likelihood, _moved_constant(best.point, -sign), box, rng)
+        vertices = _vertices(likelihood, relocated(best.point, -sign), box, rng)
         promising = sorted(vertices, key=lambda trial: -likelihood.value(trial))[:_CLIMBS]
         rival = highest(best, *(local_maximum(likelihood, trial, s1_box, 30, 1e-3) for trial in promising))
         if not rival.value > best.value + 1e-2:
             break
-        best = highest(best, search(model, _moved_constant(rival.point, sign), box, constant=constant))
+        best = highest(best, search(model, relocated(rival.point, sign), box, constant=constant))
     return best
 
 

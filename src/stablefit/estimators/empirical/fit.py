@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
+from stablefit.errors import Keyword, Message
 from stablefit.estimators.empirical.restrictions import Restrictions
 from stablefit.estimators.empirical.search import Problem, Profile
-from stablefit.estimators.empirical.setup import is_stable
+from stablefit.estimators.empirical.setup import is_stable, s1_cf
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, flag_if, shape_flags
+from stablefit.estimators.forms import near_one
 from stablefit.estimators.interval_flags import high_leverage, many_restrictions, near_boundary
 from stablefit.laws.levy import Family, FamilyLaw
+from stablefit.laws.stable.forms import location_gap
 from stablefit.laws.stable.law import Stable
 from stablefit.models.model import Model
 from stablefit.models.regression import Regression
@@ -48,7 +51,8 @@ class EmpiricalEstimate(Estimate):
         values = [self.by_name.get(model.noise_prefix + name, 0.0) for name in self.family.domain]
         if is_stable(self.family):
             alpha, beta, scale, loc = values
-            return Stable(min(alpha, 2), beta, scale=scale, loc=loc)
+            form = "S1" if self.family.cf is s1_cf else "S0"
+            return Stable(min(alpha, 2), beta, scale=scale, loc=loc, parameterization=form)
         return FamilyLaw(self.family, tuple(values))
 
     def residuals(self, model: Model) -> Array:
@@ -78,13 +82,17 @@ class EmpiricalEstimate(Estimate):
 
     def statistics(self) -> dict[str, float]:
         test = self.overidentification
-        return {"w2": test.statistic, "w2_df": test.df, "w2_pvalue": test.pvalue} if test else {}
+        found = {"w2": test.statistic, "w2_df": test.df, "w2_pvalue": test.pvalue} if test else {}
+        return found if math.isnan(self.first_stage_f) else found | {"first_stage_f": self.first_stage_f}
 
     def notes(self) -> list[str]:
-        if not (test := self.overidentification):
-            return []
-        result = f"W2 = {test.statistic:.3f} on {test.df} degrees of freedom, p = {test.pvalue:.3f}"
-        return [f"Test of the restrictions: {result}."]
+        notes = []
+        if test := self.overidentification:
+            result = f"W2 = {test.statistic:.3f} on {test.df} degrees of freedom, p = {test.pvalue:.3f}"
+            notes.append(f"Test of the restrictions: {result}.")
+        if not math.isnan(self.first_stage_f):
+            notes.append(f"Strength of the instruments: first-stage F = {self.first_stage_f:.4g}.")
+        return notes
 
 
 def fit_restrictions(
@@ -124,7 +132,8 @@ def fit_restrictions(
     cov, order, n = problem.covariance(theta, known), list(places.values()), restrictions.instruments.shape[1]
     flags += flag_if(known.any() and np.isnan(cov).all(), Flag.NO_CURVATURE)
     flags += many_restrictions(len(problem.basis), n)
-    flags += high_leverage(restrictions.instruments / math.sqrt(n), orthonormal=True)
+    if not restrictions.plain:
+        flags += high_leverage(restrictions.instruments / math.sqrt(n), orthonormal=True)
     if stable:
         flags += near_boundary(theta[alpha], theta[beta], cov.diagonal()[[alpha, beta]])
     return EmpiricalEstimate(
@@ -137,6 +146,32 @@ def fit_restrictions(
         profile=Profile(problem, best, held, places, offsets),
         overidentification=Overidentification(-2 * best.value, surplus) if surplus else None,
     )
+
+
+def fit_in_s1_form(
+    restrictions: Restrictions,
+    start: Array,
+    coefficient_units: Array,
+    places: dict[str, int],
+    fixed: Mapping[str, float],
+    offsets: Array,
+) -> EmpiricalEstimate:
+    """`fit_restrictions` with an S1 location. It starts from the S0 fit, in which the location is free."""
+    if not is_stable(restrictions.family):
+        raise ValueError(
+            Message("only the stable family has an S1 form; leave out ", Keyword("parameterization"))
+        )
+    location = "const" if "const" in places else "loc"
+    others = {name: value for name, value in fixed.items() if name != location}
+    freed = {location: restrictions.place("loc")} | places
+    first = fit_restrictions(restrictions, start, coefficient_units, freed, others, offsets).profile
+    theta, alpha = first.problem.theta(first.best.point), restrictions.place("alpha")
+    theta[freed[location]] -= location_gap(*theta[alpha : alpha + 3])
+    if location not in places:
+        theta[freed[location]] = 0.0
+    restrictions = replace(restrictions, family=replace(restrictions.family, cf=s1_cf))
+    found = fit_restrictions(restrictions, theta, coefficient_units, places, fixed, offsets)
+    return found.flagged(near_one(found, "" if "alpha" in places else "noise."))
 
 
 def family_start(restrictions: Restrictions, sample: Array) -> Array:

@@ -9,7 +9,7 @@ theta holds the regression's coefficients, if any, then the family's parameters.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -43,10 +43,15 @@ def _waves(t: Array, u: Array) -> Array:
 
 def moment_covariance(family: Family, params: Array, t: Array) -> Array:
     """Theorem 2.1's A: the covariance of cos(t X) and sin(t X)."""
-    plus, minus = family.cf(t[:, None] + t, *params), family.cf(t[:, None] - t, *params)
-    m, mean, second = t.size, parts(family.cf(t, *params)), np.empty((2 * t.size, 2 * t.size))
-    second[:m, :m], second[:m, m:] = (plus + minus).real, (plus - minus).imag
-    second[m:, :m], second[m:, m:] = second[:m, m:].T, (minus - plus).real
+    m, second = t.size, np.empty((2 * t.size, 2 * t.size))
+    values = family.cf(np.concatenate([t[:, None] + t, t[:, None] - t, t[None]]), *params.tolist())
+    total, gap, mean = values[m:-1] + values[:m], values[m:-1] - values[:m], parts(values[-1])
+    second[:m, :m], second[:m, m:], second[m:, :m], second[m:, m:] = (
+        total.real,
+        -gap.imag,
+        -gap.imag.T,
+        gap.real,
+    )
     return second / 2 - mean[:, None] * mean
 
 
@@ -84,9 +89,14 @@ def _fill_differences(points: Array, values: Array, out: Array) -> None:
             out[i, j + 1], out[m + i, j + 1] = rise.real / width, rise.imag / width
 
 
+@cache
+def bounds_of(*ranges: tuple[float, float]) -> Array:
+    return np.array(ranges, dtype=float)
+
+
 def cf_with_slopes(family: Family, params: Array, t: Array, units: Array) -> Array:
     """A column for the parts of the characteristic function, and then `cf_slopes`."""
-    size, bounds = params.size, np.array(list(family.domain.values()), dtype=float)
+    size, bounds = params.size, bounds_of(*map(tuple, family.domain.values()))
     points, values = np.empty((2 * size + 1, size)), np.empty((2 * size + 1, t.size), dtype=complex)
     _fill_neighbours(params, units, bounds, points)
     if family.cf is stable_cf:
@@ -151,6 +161,10 @@ class Restrictions:
         """Whether the one instrument is 1."""
         return len(self.instruments) == 1 and bool((self.instruments == 1).all())
 
+    @cached_property
+    def is_sample(self) -> bool:
+        return self.plain and not self.count
+
     def at(self, theta: Array, units: Array) -> tuple[Array, Callable[[Array], Array]]:
         """g, with a column for each observation, and a function that sums dg / dtheta with given weights."""
         h, m, params = self.instruments, self.t.size, theta[self.count :]
@@ -159,14 +173,14 @@ class Restrictions:
         centred = waves - parts(self.family.cf(self.t, *params))[:, None]
 
         def derivative(weights: Array) -> Array:
-            weighted = h * weights
             by_params = cf_slopes(self.family, params, self.t, units[self.count :])
-            by_params = np.concatenate([-total * by_params for total in weighted.sum(axis=1)])
+            by_params = np.concatenate([-total * by_params for total in h @ weights])
             if self.count:
                 # The derivative of (cos, sin) is t (-sin, cos).
-                sums = (weighted[:, None] * slopes) @ waves.T
-                turned = np.concatenate([-sums[..., m:] * self.t, sums[..., :m] * self.t], axis=-1)
-                by_params = np.hstack([turned.transpose(0, 2, 1).reshape(-1, self.count), by_params])
+                products = waves if self.plain else (h[:, None] * waves).reshape(-1, u.size)
+                sums = (products @ (slopes * weights).T).reshape(len(h), 2, m, -1) * self.t[:, None]
+                turned = np.concatenate([-sums[:, 1], sums[:, 0]], axis=1)
+                by_params = np.hstack([turned.reshape(-1, self.count), by_params])
             return by_params
 
         return centred if self.plain else (h[:, None] * centred).reshape(-1, u.size), derivative
@@ -181,16 +195,16 @@ class Restrictions:
             (sum of h e') kron E[w]  +  (mean of h) kron (sum of w r'),   where E[w] = i t cf(t).
         """
         h, m = self.instruments, self.t.size
-        if self.plain and not self.count:
+        if self.is_sample:
             return -h.size * cf_slopes(self.family, theta, self.t, units)
         total = self.at(theta, units)[1](np.ones(h.shape[1]))
         if self.count:
             u, slopes = self.residuals(theta[: self.count])
-            span = np.r_[h, [np.ones(u.size)]].T
+            span = np.vstack([h, np.ones(u.size)]).T
             explained = (span @ np.linalg.lstsq(span, slopes.T, rcond=1e-10)[0]).T
             mean = parts(1j * self.t * self.family.cf(self.t, *theta[self.count :]))
-            waves = _waves(self.t, u)
-            rest = np.r_[-waves[m:], waves[:m]] * np.tile(self.t, 2)[:, None] @ (slopes - explained).T
+            sums = _waves(self.t, u) @ (slopes - explained).T
+            rest = np.vstack([-sums[m:], sums[:m]]) * np.tile(self.t, 2)[:, None]
             total[:, : self.count] = np.kron(h @ explained.T, mean[:, None]) + np.kron(
                 h.mean(axis=1)[:, None], rest
             )

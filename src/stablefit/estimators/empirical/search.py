@@ -29,6 +29,7 @@ from stablefit.util.arrays import Array
 _REDUNDANT = 1e-10  # a restriction's variance, relative to the largest
 _LOG_RANGE = 12.0  # a positive parameter stays within this of its start's logarithm
 _NOISE = 1e-7  # in an objective's value
+_STEP = 1e-3  # standard errors
 
 
 @lean_kernel
@@ -88,20 +89,25 @@ class Problem:
     def _waves(self) -> Array:
         return self.basis @ self.restrictions.fixed_waves
 
+    def _moving(self, z: Array) -> tuple[Array, Array]:
+        """In a plain sample only the characteristic function moves: its parts, and the sum of dg / dz."""
+        model, (theta, rates) = self.restrictions, self._theta_with_rates(z)
+        moving = self.basis @ cf_with_slopes(model.family, theta, model.t, self.units)
+        return moving[:, :1], moving[:, 1:] * (-model.instruments.size * rates)
+
     def _at(self, z: Array) -> tuple[Array, Callable[[Array], Array]]:
         """`Restrictions.at` in z, for the combinations of the restrictions that `basis` keeps."""
-        model, (theta, rates) = self.restrictions, self._theta_with_rates(z)
-        if model.count or not model.plain:
-            g, derivative = model.at(theta, self.units)
-            return self.basis @ g, lambda weights: self.basis @ derivative(weights) * rates
-        # In a plain sample only the characteristic function moves; and the weights add up to n.
-        moving = self.basis @ cf_with_slopes(model.family, theta, model.t, self.units)
-        return self._waves - moving[:, :1], lambda weights: moving[:, 1:] * (-weights.size * rates)
+        if self.restrictions.is_sample:
+            centre, slopes = self._moving(z)
+            return self._waves - centre, lambda weights: slopes  # as the weights add up to n
+        theta, rates = self._theta_with_rates(z)
+        g, derivative = self.restrictions.at(theta, self.units)
+        return self.basis @ g, lambda weights: self.basis @ derivative(weights) * rates
 
     def _gmm(self, z: Array) -> tuple[float, Array, Array]:
         """-n / 2 times the squared length of the mean of g, with its derivatives."""
+        ones = np.ones(n := self.restrictions.instruments.shape[1])
         g, derivative = self._at(z)
-        n, ones = g.shape[1], np.ones(g.shape[1])
         mean = g @ ones / n
         if not math.isfinite(value := -n / 2 * (mean @ mean)):
             return -math.inf, z, np.eye(z.size)
@@ -162,3 +168,33 @@ class Profile:
         if not np.isfinite(z).all() or not self.problem.contains(theta):
             return math.inf
         return max(2 * (self.best.value - self.problem.solve(z, held).value), 0.0)
+
+    def influence(self, cov: Array) -> Array:
+        """Each observation's share of the error of the estimates, whose plain covariance is `cov`.
+
+        theta and the multipliers together are a saddle point of the sum of log(1 + lambda'g_i). So the shares
+        are that sum's scores times its inverse Hessian, which holds even if the restrictions do not.
+        """
+        problem, known = self.problem, ~np.isnan(cov.diagonal())
+        theta, errors = problem.theta(self.best.point), np.sqrt(cov.diagonal()[known])
+        values, vectors = np.linalg.eigh(cov[np.ix_(known, known)] / np.outer(errors, errors))
+        places = np.array(list(self.places.values()))
+        axes = np.zeros((errors.size, theta.size))  # moves of one standard error, with uncorrelated effects
+        axes[:, places[known]] = (vectors * np.sqrt(np.abs(values))).T * errors
+        g = problem.basis @ problem.restrictions.at(theta, problem.units)[0]
+        dual = solve_dual(g)
+        combination = dual.multipliers @ problem.basis
+
+        def terms(at: Array) -> Array:
+            """Each observation's term; then the sum's derivatives along the axes and in lambda."""
+            g, derivative = problem.restrictions.at(at, problem.units)
+            weights = 1 / (1 + combination @ g)
+            return np.r_[
+                -np.log(weights), axes @ (combination @ derivative(weights)), problem.basis @ (g @ weights)
+            ]
+
+        slopes = (np.array([terms(theta + _STEP * axis) for axis in axes]) - terms(theta)) / _STEP
+        scores, own, mixed = np.hsplit(slopes, [g.shape[1], g.shape[1] + len(axes)])
+        response = mixed @ dual.whitening.T @ dual.whitening  # of lambda to theta
+        moves = np.linalg.solve(own + response @ mixed.T, -scores - response @ (g * dual.weights))
+        return moves.T @ axes[:, places]

@@ -10,8 +10,10 @@ from stablefit.estimators.law import mcculloch
 from stablefit.estimators.law.mle_search import starting_law
 from stablefit.estimators.maximum_likelihood import interior
 from stablefit.estimators.options import Choice, Number, Numbers, OptionError, option
-from stablefit.laws.levy import FAMILIES, Family
+from stablefit.laws.catalogue import FAMILIES
+from stablefit.laws.levy import Family
 from stablefit.laws.stable.characteristic import stable_cf
+from stablefit.laws.stable.forms import location_gap
 from stablefit.models.names import ALPHA_FLOOR
 from stablefit.util.arrays import Array
 
@@ -40,7 +42,7 @@ class Families(Choice):
 
 
 def family_option() -> Any:
-    return option("stable", Families("stable", "nig", "cgmy", "variance_gamma"), "the family of laws to fit")
+    return option("stable", Families("stable", *FAMILIES), "the family of laws to fit")
 
 
 def frequencies_option() -> Any:
@@ -69,8 +71,13 @@ def stable_family(alpha_max: float = 2.0) -> Family:
     return Family(stable_cf, domain, partial(starting_law, fixed={}), location="loc")
 
 
+def s1_cf(t: Array, alpha: float, beta: float, scale: float, loc: float) -> Array:
+    """The stable characteristic function, with an S1 location."""
+    return stable_cf(t, alpha, beta, scale, loc + float(location_gap(alpha, beta, scale)))
+
+
 def is_stable(family: Family) -> bool:
-    return family.cf is stable_cf
+    return family.cf in (stable_cf, s1_cf)
 
 
 def find_family(family: str | Family, alpha_max: float = 2.0) -> Family:

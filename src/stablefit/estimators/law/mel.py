@@ -7,7 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablefit.estimators.empirical.fit import EmpiricalEstimate, family_start, fit_restrictions
+from stablefit.estimators.empirical.fit import (
+    EmpiricalEstimate,
+    family_start,
+    fit_in_s1_form,
+    fit_restrictions,
+)
 from stablefit.estimators.empirical.restrictions import Restrictions, Sample
 from stablefit.estimators.empirical.setup import (
     alpha_max_option,
@@ -19,9 +24,10 @@ from stablefit.estimators.empirical.setup import (
     stable_start,
 )
 from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.law.method import LawMethod
+from stablefit.estimators.flags import Flag
+from stablefit.estimators.law.method import LawMethod, parameterization_option
 from stablefit.estimators.method import Theory
-from stablefit.estimators.sparsity import sorted_quantile
+from stablefit.estimators.sparsity import median
 from stablefit.laws.levy import Family
 from stablefit.models.law import Law
 from stablefit.solvers.empirical_likelihood import solve_dual
@@ -66,6 +72,7 @@ class EmpiricalLikelihood(LawMethod):
 
     family: str | Family = family_option()
     frequencies: Sequence[float] | str | None = frequencies_option()
+    parameterization: str = parameterization_option()
     alpha_max: float = alpha_max_option()
 
     def check_fixed(self, model: Law) -> None:
@@ -78,16 +85,20 @@ class EmpiricalLikelihood(LawMethod):
     def has_likelihood_ratio(self, estimate: EmpiricalEstimate) -> bool:
         return True
 
+    def influence(self, model: Law, estimate: EmpiricalEstimate) -> Array | None:
+        return None if Flag.OUTSIDE_HULL in estimate.flags else estimate.profile.influence(estimate.cov)
+
     def estimate(self, model: Law) -> Estimate:
 
         family = find_family(self.family, self.alpha_max)
         places = {name: j for j, name in enumerate(family.domain)}
         offsets = np.zeros(len(places))  # far from zero, exp(i t x) would lose its digits
         if family.location and callable(family.start):
-            offsets[places[family.location]] = sorted_quantile(np.sort(model.y), 0.5)
+            offsets[places[family.location]] = median(model.y)
         x = model.y - offsets.sum()
         rough = rough_law(x)
         t, _ = choose_frequencies(self.frequencies, x, family, rough)
         restrictions = Restrictions(family, t, np.ones((1, x.size)), Sample(x), 0)
         start = stable_start(rough) if self.family == "stable" else family_start(restrictions, x)
-        return fit_restrictions(restrictions, start, np.empty(0), places, self.fixed or {}, offsets)
+        fit = fit_in_s1_form if self.parameterization == "S1" else fit_restrictions
+        return fit(restrictions, start, np.empty(0), places, self.fixed or {}, offsets)

@@ -30,8 +30,9 @@ from stablefit.estimators.flags import shape_flags
 from stablefit.estimators.likelihood import Likelihood
 from stablefit.estimators.maximum_likelihood import search, search_box
 from stablefit.estimators.options import Number, option
-from stablefit.estimators.sparsity import sorted_quantile
-from stablefit.laws.stable.shift import tangent
+from stablefit.estimators.sparsity import median
+from stablefit.jit import vectors
+from stablefit.jit.decorators import lean_kernel
 from stablefit.models.design import rounding_of, typical_size
 from stablefit.models.names import ALPHA_FLOOR
 from stablefit.models.regression import Regression
@@ -67,32 +68,48 @@ def _log_ratios(r: float) -> Array:
     )
 
 
-def _skewness(combined: Array, alpha: float, r: float) -> float:
-    if alpha == 2 or not combined.size:
+@lean_kernel
+def _moments(
+    values: Array, rounding: Array, unit: float, r: float, work: Array
+) -> tuple[float, float, float]:
+    """Of |value / unit|^r over the values that are not zero: the mean, the variance, and the signed mean."""
+    counts, signs, excess = work[0], work[1], work[2]  # the powers less 1, which keeps the variance's digits
+    for i in range(values.size):
+        counts[i] = 1.0 if abs(values[i]) > rounding[i] else 0.0
+        signs[i] = math.copysign(counts[i], values[i])
+        excess[i] = counts[i] * (vectors.exp(r * vectors.log(abs(values[i] / unit))) - 1)
+    count = vectors.dot(counts, counts)
+    mean, signed = (
+        vectors.dot(excess, counts) / count,
+        vectors.dot(excess, signs) + vectors.dot(counts, signs),
+    )
+    return 1 + mean, vectors.dot(excess, excess) / count - mean * mean, signed / count
+
+
+def _skewness(ratio: float, alpha: float, r: float) -> float:
+    if alpha == 2 or math.isnan(ratio):
         return 0.0
-    powers = np.abs(combined) ** r
-    eta = alpha / r * math.atan(math.tan(r * math.pi / 2) * (np.sign(combined) @ powers) / powers.sum())
+    eta = alpha / r * math.atan(math.tan(r * math.pi / 2) * ratio)
     if alpha == 1:
         factor = 4 * math.log(2) / math.pi
     else:
-        factor = -2 * math.expm1((alpha - 1) * math.log(2)) * float(tangent(alpha))
+        factor = 2 * math.expm1((alpha - 1) * math.log(2)) / math.tan(math.pi / 2 * (alpha - 1))
     return min(max((2 + 2**alpha) * math.tan(min(max(eta, -1.57), 1.57)) / factor, -1.0), 1.0)
 
 
 def noise_from_moments(differences: Array, rounding: Array, r: float) -> Array:
     """alpha, beta and scale. A difference no larger than its `rounding` counts as zero."""
-    unit = typical_size(differences, rounding)
-    powers = np.abs(differences[np.abs(differences) > rounding] / unit) ** r
-    log_ratio = math.log1p(powers.var() / powers.mean() ** 2)
-    alpha = 1 / math.sqrt(np.interp(log_ratio, _log_ratios(r), _INVERSE_SQUARES))
-    scale = unit * math.exp((math.log(powers.mean()) - _log_moment(r, alpha)) / r)
-    combined = differences[1:] + 2 * differences[:-1]
-    combined = combined[np.abs(combined) > rounding[1:] + 2 * rounding[:-1]]
-    return np.array([alpha, _skewness(combined / unit, alpha, r), scale])
+    unit, n = typical_size(differences, rounding), differences.size
+    mean, variance, _ = _moments(differences, rounding, unit, r, np.empty((3, n)))
+    alpha = 1 / math.sqrt(np.interp(math.log1p(variance / mean**2), _log_ratios(r), _INVERSE_SQUARES))
+    scale = unit * math.exp((math.log(mean) - _log_moment(r, alpha)) / r)
+    combined = differences[1:] + 2 * differences[:-1], rounding[1:] + 2 * rounding[:-1]
+    mean, _, signed = _moments(*combined, unit, r, np.empty((3, n - 1)))
+    return np.array([alpha, _skewness(signed / mean, alpha, r), scale])
 
 
 def _location(residuals: Array, alpha: float, beta: float, scale: float) -> tuple[float, bool]:
-    centre = sorted_quantile(np.sort(residuals), 0.5)
+    centre = median(residuals)
     # On the boundary a light tail would let one residual decide.
     start = np.array([0.0, min(alpha, 1.99), min(max(beta, -0.99), 0.99), 0.0])
     likelihood = Likelihood((residuals - centre) / scale, np.ones((1, residuals.size)))
@@ -105,7 +122,7 @@ class Differences:
 
     def __init__(self, model: Regression) -> None:
         self._model, self._levels, self._columns = model, model.y, np.ascontiguousarray(model.X.T)
-        self.y, rows = np.diff(model.y), np.diff(self._columns)
+        self.y, rows = model.y[1:] - model.y[:-1], self._columns[:, 1:] - self._columns[:, :-1]
         self._sizes = np.ldexp(1.0, -np.frexp(np.abs(rows).max(axis=1))[1])
         self.rows = rows * self._sizes[:, None]
 
@@ -116,11 +133,10 @@ class Differences:
 
     def are_sorted(self) -> bool:
         """Whether the response or a regressor moves one way nearly every time that it moves."""
-        steps = np.vstack([self.y, self.rows])
-        up, down = np.count_nonzero(steps > 0, axis=1), np.count_nonzero(steps < 0, axis=1)
-        one_way = np.minimum(up, down) <= _AGAINST * (up + down)
+        moves = [(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)) for steps in (self.y, *self.rows)]
+        one_way = any(min(up, down) <= _AGAINST * (up + down) for up, down in moves)
         # A response sorted within groups rises too often: by chance, up - down has the variance n / 3.
-        return bool(one_way.any() or (up[0] - down[0]) ** 2 > _CHANCE**2 * (self.y.size + 2) / 3)
+        return one_way or bool((moves[0][0] - moves[0][1]) ** 2 > _CHANCE**2 * (self.y.size + 2) / 3)
 
     def complete(
         self, slopes: Array, *, r: float, cov: Array | None = None, converged: bool = True

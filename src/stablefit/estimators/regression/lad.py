@@ -148,7 +148,7 @@ class LeastAbsoluteDeviations(RegressionMethod):
         few = y.size * min(tau, 1 - tau) < max(_ROWS_BEYOND, _ROWS_A_COEFFICIENT * len(rows)) - 1e-9
         return LazyEstimate(
             model.coefficient_names,
-            model.design.to_data_units @ vertex.coefficients,
+            model.design.to_data_units.dot(vertex.coefficients),
             partial(self._covariance, model, vertex),
             converged=vertex.optimal,
             flags=flag_if(few and tau != 0.5, Flag.EXTREME_QUANTILE),

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from stablefit.estimators.empirical.fit import EmpiricalEstimate, family_start, fit_restrictions
+from stablefit.errors import Keyword, Message
+from stablefit.estimators.empirical.fit import (
+    EmpiricalEstimate,
+    family_start,
+    fit_in_s1_form,
+    fit_restrictions,
+)
 from stablefit.estimators.empirical.restrictions import Restrictions
 from stablefit.estimators.empirical.setup import (
     alpha_max_option,
@@ -19,6 +26,8 @@ from stablefit.estimators.empirical.setup import (
     is_stable,
 )
 from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.flags import INTERVAL_FLAGS, Flag
+from stablefit.estimators.forms import InEitherForm
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Columns, Function, NamedValues, Numbers, option
 from stablefit.estimators.regression.method import RegressionMethod
@@ -30,6 +39,8 @@ from stablefit.util.arrays import Array
 # Each instrument repeats every restriction, and those at high frequencies add only noise to the slopes.
 _FEW_FREQUENCIES = (0.3, 1.1)
 _FAR = 5.0  # spreads from zero. Beside such a regressor the constant is a coefficient, and not the location.
+_MOST_RESTRICTIONS = 500
+_WEAK_BELOW = 23.0  # in the first stage's F (Montiel Olea and Pflueger 2013); the older rule of 10 is too lax
 _FUNCTION_STEP = 1e-6  # relative, for a nonlinear function's derivatives
 _NONLINEAR_STEPS, _HALVINGS = 12, 30
 
@@ -90,6 +101,23 @@ def instrument_rows(columns: Array, constant: bool) -> Array:
     return vectors[:, sizes > 1e-10 * sizes.max(initial=0)].T * np.sqrt(len(columns))
 
 
+def first_stage_f(regressors: Array, h: Array, constant: bool) -> float:
+    """How well the instruments h predict the regressors: the statistic of Cragg and Donald (1993).
+
+    With one regressor that is no instrument itself, it is the F statistic of the other instruments in that
+    regressor's regression on them all. With several, it is that of their worst predicted combination. It is
+    NaN if there are none.
+    """
+    n, own = h.shape[1], instrument_rows(regressors.T, constant)
+    if len(own) > len(h):
+        return 0.0
+    squares = np.linalg.svd(own @ h.T / n, compute_uv=False) ** 2  # of the canonical correlations
+    included = int(np.count_nonzero(squares > 1 - 1e-10))
+    if included == len(own):
+        return math.nan
+    return float(squares[-1] / (1 - squares[-1]) * (n - len(h)) / (len(h) - included))
+
+
 def _spread(u: Array) -> float:
     return float(np.median(np.abs(u - np.median(u))))
 
@@ -122,19 +150,24 @@ def _starting_coefficients(equation: Equation, b: Array, h: Array | None, free: 
 
 
 @dataclass(frozen=True, kw_only=True)
-class EmpiricalLikelihood(RegressionMethod):
+class EmpiricalLikelihood(InEitherForm[Regression], RegressionMethod):
     """The parameters whose `estimating_functions` have the highest empirical likelihood, as for a law.
 
     The model is y = f(X, b) + u, and the constant is the location of the noise u. The noise must be
     independent of the instruments, which by default are the regressors. If a regressor is correlated with the
-    noise, pass other `instruments`. For a nonlinear f, pass `function`.
+    noise, pass other `instruments`. The fit then reports their `first_stage_f`, and warns if they are weak.
+    For a nonlinear f, pass `function`.
+
+    Each instrument makes two restrictions for each frequency, and the method takes at most 500.
     """
 
     name = "mel"
     title = "maximum empirical likelihood"
     reference = "Kunitomo and Owada (2005)"
     theory = Theory(
-        standard_errors="the formula of Theorem 2.1, which the paper proves for a law only", centre=LOCATION
+        standard_errors="the formula of Theorem 2.1, which the paper proves for a law only",
+        centre=LOCATION,
+        largest_cluster=0.25,
     )
     milliseconds = 10
 
@@ -155,6 +188,9 @@ class EmpiricalLikelihood(RegressionMethod):
             return super().predict(model, params, X)
         b = np.array([params[f"theta{j + 1}"] for j in range(len(self.start))])
         return self.function(X, b) + (params["const"] if model.intercept else 0.0)
+
+    def notes(self) -> list[str]:
+        return super().notes() if self.family == "stable" else []
 
     def exogenous(self, model: Regression) -> dict[str, Array]:
         if isinstance(self.instruments, str):
@@ -180,6 +216,9 @@ class EmpiricalLikelihood(RegressionMethod):
     def has_likelihood_ratio(self, estimate: EmpiricalEstimate) -> bool:
         return True
 
+    def influence(self, model: Regression, estimate: EmpiricalEstimate) -> Array | None:
+        return None if Flag.OUTSIDE_HULL in estimate.flags else estimate.profile.influence(estimate.cov)
+
     def estimate(self, model: Regression) -> Estimate:
 
         family, fixed = find_family(self.family, self.alpha_max), self.fixed or {}
@@ -193,15 +232,25 @@ class EmpiricalLikelihood(RegressionMethod):
         equation = Equation(model.y, model.X, start, self.function)
         b = np.array([fixed.get(name, value) for name, value in zip(names, start, strict=True)])
         given = None if isinstance(self.instruments, str) else instrument_rows(self.instruments, True)
-        b = _starting_coefficients(
-            equation, b, given, np.array([name not in fixed for name in names], dtype=bool)
-        )
+        free = np.array([name not in fixed for name in names], dtype=bool)
+        b = _starting_coefficients(equation, b, given, free)
 
         u, slopes = equation(b)
         h, frequencies = self._instruments(model, slopes), self.frequencies
         if frequencies is None and is_stable(family) and len(h) > 1:
             frequencies = _FEW_FREQUENCIES
         t, scale = choose_frequencies(frequencies, u, family)
+        if (count := 2 * t.size * len(h)) > _MOST_RESTRICTIONS:
+            raise ValueError(
+                Message(
+                    f"{len(h)} instruments, counting each category's dummy, at {t.size} frequencies make "
+                    f"{count} restrictions. Empirical likelihood takes at most {_MOST_RESTRICTIONS}, as its "
+                    "time grows with their square; pass ",
+                    Keyword("method", "mle"),
+                    " or ",
+                    Keyword("method", "lad"),
+                )
+            )
         restrictions = Restrictions(family, t, h, equation, b.size)
         noise, places = family_start(restrictions, u), {name: j for j, name in enumerate(names)}
         units = scale / (np.abs(slopes).mean(axis=1) + 1e-300)
@@ -222,5 +271,10 @@ class EmpiricalLikelihood(RegressionMethod):
         shape = [name for name in family.domain if name != family.location]
         places |= {f"noise.{name}": restrictions.place(name) for name in shape}
         theta = np.append(b, noise)
-        found = fit_restrictions(restrictions, theta, units, places, fixed, np.zeros(theta.size))
-        return replace(found, function=self.function)
+        fit = fit_in_s1_form if self.parameterization == "S1" else fit_restrictions
+        found = fit(restrictions, theta, units, places, fixed, np.zeros(theta.size))
+        strength = math.nan if given is None else first_stage_f(slopes[free], h, "const" in found.free)
+        flags = found.flags
+        if strength < _WEAK_BELOW:  # the other doubts about the intervals follow from this one
+            flags = (Flag.WEAK_INSTRUMENTS, *(flag for flag in flags if flag not in INTERVAL_FLAGS))
+        return replace(found, flags=flags, function=self.function, first_stage_f=strength)

@@ -25,7 +25,7 @@ class RegressionMethod(Method["Regression"]):
     def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Regression:
 
         y, X = data
-        return Regression(y, X, self.intercept, columns)
+        return Regression(y, X, self.intercept, columns, getattr(self, "parameterization", "S0"))
 
     def predict(self, model: Regression, params: Mapping[str, float], X: Array) -> Array:
         """const + X b, at any regressors."""

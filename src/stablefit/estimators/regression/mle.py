@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,13 +11,16 @@ import numpy as np
 from stablefit.errors import Keyword, Message
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag
+from stablefit.estimators.forms import InEitherForm, near_one
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import NamedValues, Numbers, OptionError, Switch, option
 from stablefit.estimators.regression.method import RegressionMethod
 from stablefit.estimators.regression.mle_scale import maximise_with_scale
 from stablefit.estimators.regression.mle_search import maximise_holding
 from stablefit.estimators.regression.options import NamedColumns, Variables
+from stablefit.estimators.regression.small_samples import with_noise_bias
 from stablefit.laws.stable.law import Stable
+from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.models.regression import Regression, ScaleRegression
 from stablefit.util.arrays import Array
 
@@ -32,7 +36,7 @@ def log_likelihood(
 
 
 @dataclass(frozen=True, kw_only=True)
-class MaximumLikelihood(RegressionMethod):
+class MaximumLikelihood(InEitherForm[Regression], RegressionMethod):
     """The parameters that maximise `log_likelihood`.
 
     It assumes independent noise from one stable law, and is then the most precise of the methods.
@@ -40,7 +44,8 @@ class MaximumLikelihood(RegressionMethod):
     With k coefficients the likelihood is unbounded for alpha below k / (n - k), because the fit can pass
     through k rows while the scale shrinks to zero. So in a small sample we take the highest local maximum
     with alpha well above that bound. With fewer than 50 rows for each coefficient, we widen the coefficients'
-    standard errors.
+    standard errors. Many coefficients also bias the noise's parameters, and then we centre those intervals on
+    corrected values.
 
     With `scale_on`, row j has its own sigma_j = scale exp(z_j'g), where z_j is row j of `scale_on`. The
     coefficients g are estimated too.
@@ -66,13 +71,14 @@ class MaximumLikelihood(RegressionMethod):
 
     def notes(self) -> list[str]:
         if self.scale_on is None:
-            return []
+            return super().notes()
         return [
+            *super().notes(),
             Message(
                 "A row's scale is noise.scale times exp(z'g), for z in ",
                 Keyword("scale_on"),
                 " and g in noise.log_scale.",
-            )
+            ),
         ]
 
     def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Regression:
@@ -106,8 +112,25 @@ class MaximumLikelihood(RegressionMethod):
             return near
         return max(near, replace(held, start=None).estimate(model), key=lambda each: each.llf)
 
-    def estimate(self, model: Regression) -> Estimate:
+    def likelihood_ratio(self, model: Regression, estimate: Estimate, values: Mapping[str, float]) -> float:
+        """A biased parameter is held where its estimate would be expected."""
+        bias, expected = estimate.bias + np.zeros(len(model.names)), dict(values)
+        for name, (lower, upper) in zip(NOISE_NAMES, ((ALPHA_FLOOR, 2), (-1, 1), (0, math.inf)), strict=True):
+            if name in values and (own := bias[model.names.index(name)]):
+                moved = values[name] + own
+                if name == "noise.scale":
+                    moved = values[name] * estimate.by_name[name] / (estimate.by_name[name] - own)
+                expected[name] = min(max(moved, lower), upper)
+        return super().likelihood_ratio(model, estimate, expected)
 
+    def estimate(self, model: Regression) -> Estimate:
+        if self.start is not None and len(self.start) != len(model.names):
+            raise ValueError(
+                Message(Keyword("start"), f" needs one finite number for each of {', '.join(model.names)}")
+            )
         if isinstance(model, ScaleRegression):
-            return maximise_with_scale(model, self.fixed or {}, self.start)
-        return maximise_holding(model, self.fixed or {}, self.start, self.one_step)
+            found: Estimate = maximise_with_scale(model, self.fixed or {}, self.start)
+        else:
+            found = maximise_holding(model, self.fixed or {}, self.start, self.one_step)
+        found = with_noise_bias(found, found.free_coefficients(model), model.y.size)
+        return found.flagged(near_one(found)) if self.parameterization == "S1" else found

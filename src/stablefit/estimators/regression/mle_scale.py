@@ -18,7 +18,7 @@ from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.interval_flags import few_rows, high_leverage, sharp_peak
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE, Likelihood
-from stablefit.estimators.maximum_likelihood import SPIKY_BELOW, search, search_box, to_estimate
+from stablefit.estimators.maximum_likelihood import SPIKY_BELOW, on_one_side, search, search_box, to_estimate
 from stablefit.estimators.regression.mle_search import maximise_holding
 from stablefit.estimators.regression.small_samples import overfitting
 from stablefit.laws.stable import fast
@@ -30,6 +30,7 @@ from stablefit.util.arrays import Array
 
 _LONGEST_STEP, _WIDEST = 1.5, 40.0  # of g, for regressors that span about 1
 _COLLAPSED = 1e-6  # a row's scale, as a share of the scale that it started with
+_LEAST_ROWS = 12  # for each coefficient, as the effective number is counted
 _FARTHEST = 300.0  # z'g at the typical z; beyond it the variance of the scale at z = 0 is no float
 
 
@@ -76,9 +77,9 @@ class ScaleEstimate(Estimate):
         steps = np.outer(
             np.sqrt(self.cov.diagonal()), scipy.special.stdtrit(self.df, [error_rate / 2, 1 - error_rate / 2])
         )
-        ends, scale = self.params[:, None] + steps, self.names.index("noise.scale")
+        ends, scale = self.corrected[:, None] + steps, self.names.index("noise.scale")
         with np.errstate(over="ignore"):
-            ends[scale] = self.params[scale] * np.exp(steps[scale] / self.params[scale])
+            ends[scale] = self.corrected[scale] * np.exp(steps[scale] / self.params[scale])
         return ends
 
 
@@ -135,7 +136,9 @@ class _Search:
         _require_near(self.g @ self.typical)
         self.spread = np.exp((model.Z - self.centre) @ self.g)
         rows = (model.rows / self.spread).T
-        divided = Regression(model.y / self.spread, rows, False, model.coefficient_names)
+        divided = Regression(
+            model.y / self.spread, rows, False, model.coefficient_names, model.parameterization
+        )
         held = {name: value for name, value in fixed.items() if name not in model.scale_names}
         self.first = maximise_holding(divided, held, start, False)
         self.scales = self.first.params[-1] * self.spread
@@ -146,12 +149,15 @@ class _Search:
         likelihood = ScaleLikelihood(
             model.residuals(first.params[:ALPHA]) / self.scales,
             self.design.rows * np.median(self.scales) / self.scales,
+            s1=model.parameterization == "S1",
             scale_design=((model.Z - self.centre) / self.sizes).T,
         )
         held = np.array([name in self.fixed for name in self.names + NOISE_NAMES])
         held[ALPHA] |= Flag.NO_MAXIMUM in first.flags
         theta = np.array([*np.zeros(len(self.names)), *first.params[ALPHA:LOG_SCALE], 0.0])
         box = search_box(theta, held)
+        if likelihood.s1:
+            box = on_one_side(box, theta)
         box[:2, k:ALPHA] = np.where(held[k:ALPHA], 0.0, [[-_WIDEST], [_WIDEST]])
         box[2, k:ALPHA] = _LONGEST_STEP
         with np.errstate(over="ignore", invalid="ignore"):
@@ -172,7 +178,12 @@ class _Search:
         jacobian[-1, -1] = self.first.params[-1] * math.exp(-values[k:ALPHA] @ self.centre)
         values[-1] *= jacobian[-1, -1]
         jacobian[-1, k:ALPHA] = -values[-1] * self.centre / self.sizes
-        jacobian[:ALPHA] *= overfitting(len(self.names), self.scales.size, values[ALPHA])
+        inflation = overfitting(len(self.names), self.scales.size, values[ALPHA])
+        jacobian[k:ALPHA] *= inflation
+        # The rows of least scale decide the coefficients, and may be few.
+        weights = (self.scales.min() / self.scales) ** 2
+        effective = max(weights.sum() ** 2 / (weights @ weights), _LEAST_ROWS * k, 1)
+        jacobian[:k] *= max(inflation, overfitting(k, effective, max(values[ALPHA], 1.5)))
 
         places, cov = [names.index(name) for name in found.names], no_covariance(len(names))
         known = jacobian @ np.nan_to_num(found.cov) @ jacobian.T
@@ -185,10 +196,6 @@ class _Search:
 def maximise_with_scale(
     model: ScaleRegression, fixed: Mapping[str, float], start: Sequence[float] | None
 ) -> ScaleEstimate:
-    if start is not None and len(start) != len(model.names):
-        raise ValueError(
-            Message(Keyword("start"), f" needs one finite number for each of {', '.join(model.names)}")
-        )
     problem = _Search(model, fixed, start)
     fit = problem.in_data_units(problem.run())
     alpha, n = fit.by_name["noise.alpha"], model.y.size

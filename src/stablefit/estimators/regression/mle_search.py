@@ -16,15 +16,17 @@ import numpy as np
 from stablefit.errors import Keyword, Message, OutsideSupportError
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, flag_if
-from stablefit.estimators.interval_flags import few_rows, leverage_limit, leverages, sharp_peak
+from stablefit.estimators.forms import with_s1_constant
+from stablefit.estimators.interval_flags import few_rows, high_leverage, leverage_limit, leverages, sharp_peak
 from stablefit.estimators.law import mle_search as law_search
-from stablefit.estimators.law.mle_search import starting_law
+from stablefit.estimators.law.mle_search import maximise_at_s1_location, starting_law
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import (
     SPIKY_BELOW,
     highest,
     interior,
     local_maximum,
+    on_one_side,
     search,
     search_box,
     smoothed_start,
@@ -38,10 +40,12 @@ from stablefit.estimators.regression.small_samples import (
     overfitting,
     regular_maximum,
 )
+from stablefit.laws.stable.forms import location_gap, tangent
 from stablefit.models.design import Design, rounding_of, typical_size
 from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.models.regression import Regression
 from stablefit.solvers.lad import solve_lad
+from stablefit.solvers.least_squares import least_squares
 from stablefit.solvers.newton import Maximum
 from stablefit.util.arrays import Array
 
@@ -125,6 +129,8 @@ def maximise_likelihood(
     model: Regression, start: Sequence[float] | None, one_step: bool, noise: Mapping[str, float]
 ) -> Estimate:
     """`noise` holds some of the noise's parameters at given values."""
+    if model.parameterization == "S1":
+        return _maximise_in_s1(model, start, one_step, noise)
     (k, n), leverage = model.design.rows.shape, leverages(model.design.rows).max()
     flags = flag_if(bool(model.columns) and leverage > leverage_limit(k, n), Flag.HIGH_LEVERAGE)
     if start is not None:
@@ -137,6 +143,39 @@ def maximise_likelihood(
         if fit.converged and fit.params[ALPHA] >= _ROUGH_BELOW:
             return fit.flagged(flags)
     return _fit_from(model, _better_start(model, lad), noise, one_step=one_step).flagged(flags)
+
+
+def _maximise_in_s1(
+    model: Regression, start: Sequence[float] | None, one_step: bool, noise: Mapping[str, float]
+) -> Estimate:
+    if model.intercept:
+        if start is not None:
+            _given_start(start, model)  # refuses one outside the ranges
+            start = [start[0] + float(location_gap(*start[ALPHA:])), *start[1:]]
+        in_s0 = Regression(model.y, model.X, True, model.columns)
+        return with_s1_constant(maximise_likelihood(in_s0, start, one_step, noise))
+    starts = _s1_starts(model, noise) if start is None else [_given_start(start, model)]
+    fits = [_fit_from(model, theta, noise, one_step=one_step) for theta in starts]
+    return max(fits, key=lambda fit: fit.llf).flagged(high_leverage(model.design.rows))
+
+
+def _s1_starts(model: Regression, noise: Mapping[str, float]) -> list[Array]:
+    """For a model without a constant, from the S0 fit with one.
+
+    Either the columns make up the S1 constant as well as they can, or beta makes it vanish.
+    """
+    rows = model.design.rows
+    has_ones = np.allclose(least_squares(rows, np.ones(model.y.size))[0] @ rows, 1, rtol=0, atol=1e-6)
+    in_s0 = Regression(model.y, model.X, not has_ones, tuple(f"_{name}" for name in model.columns))
+    params = maximise_likelihood(in_s0, None, False, noise).params
+    location, (alpha, beta, scale) = params[:ALPHA] @ in_s0.rows, params[ALPHA:]
+    alpha = noise.get("noise.alpha", alpha + 0.01 * (alpha == 1))
+    b = least_squares(rows, location - location_gap(alpha, beta, scale))[0]
+    starts = [np.array([*b, alpha, beta, math.log(scale)])]
+    if not has_ones:
+        beta = np.clip(params[0] / (scale * tangent(min(alpha, 1.9))), -0.9, 0.9)
+        starts.append(_theta(np.array([*params[1:ALPHA], min(alpha, 1.9), beta, scale]), model.design))
+    return starts
 
 
 def _fit_from(
@@ -152,14 +191,18 @@ def _fit_from(
     for name, value in noise.items():
         first[model.names.index(name)] = math.log(value) if name == "noise.scale" else value
     offset, unit = first[:ALPHA], math.exp(first[LOG_SCALE])
-    likelihood = Likelihood((y - offset @ design.rows) / unit, design.rows)
+    likelihood = Likelihood((y - offset @ design.rows) / unit, design.rows, model.parameterization == "S1")
     theta = _plausible(
         likelihood, np.array([*np.zeros(offset.size), *first[ALPHA:LOG_SCALE], 0.0]), held, intercept
     )
     box, flags = search_box(theta, held), few_rows(offset.size, y.size)
+    if likelihood.s1:
+        box = on_one_side(box, theta)
     if one_step:
         best = local_maximum(likelihood, theta, box, steps=1)
         best = best._replace(converged=math.isfinite(best.value))
+    elif likelihood.s1:
+        best = search(likelihood, theta, box, constant=False)
     else:
         clear = clear_of_hole(likelihood, box)
         theta[ALPHA] = max(theta[ALPHA], clear[0, ALPHA])
@@ -179,10 +222,6 @@ def maximise_holding(
     model: Regression, fixed: Mapping[str, float], start: Sequence[float] | None, one_step: bool
 ) -> Estimate:
     """The maximum with some parameters held. Held coefficients move to the left side."""
-    if start is not None and len(start) != len(model.names):
-        raise ValueError(
-            Message(Keyword("start"), f" needs one finite number for each of {', '.join(model.names)}")
-        )
     if not fixed:
         return maximise_likelihood(model, start, one_step, {})
     noise = {name: value for name, value in fixed.items() if name in NOISE_NAMES}
@@ -191,13 +230,16 @@ def maximise_holding(
     intercept = model.intercept and "const" not in fixed
     if intercept or free.any():
         columns = tuple(name for name in model.columns if name not in fixed)
-        reduced = Regression(y, model.X[:, free], intercept, columns)
+        reduced = Regression(y, model.X[:, free], intercept, columns, model.parameterization)
         if start is not None:
             start = [start[model.names.index(name)] for name in reduced.names]
         found = maximise_likelihood(reduced, start, one_step, noise)
     else:  # what is left is a law with the location 0
         own = {name.removeprefix(model.noise_prefix): value for name, value in noise.items()}
-        law = law_search.maximise_likelihood(y, own | {"loc": 0.0})
+        maximise = (
+            maximise_at_s1_location if model.parameterization == "S1" else law_search.maximise_likelihood
+        )
+        law = maximise(y, own | {"loc": 0.0})
         found = replace(law, names=NOISE_NAMES, params=law.params[:3], cov=law.cov[:3, :3])
     places, cov = [model.names.index(name) for name in found.names], no_covariance(len(model.names))
     cov[np.ix_(places, places)] = found.cov

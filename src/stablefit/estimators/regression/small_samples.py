@@ -5,14 +5,18 @@ behaves like scale^(alpha (n - k) - k), so it is unbounded for alpha below k / (
 regular maximum, which lies clear of that hole.
 """
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
-from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
+from stablefit.estimators.forms import AnEstimate
+from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood, expected_products
 from stablefit.estimators.maximum_likelihood import (
     highest,
     local_maximum,
 )
-from stablefit.models.names import ALPHA_FLOOR
+from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.solvers.least_squares import least_squares
 from stablefit.solvers.newton import Maximum
 from stablefit.util.arrays import Array
@@ -22,6 +26,7 @@ _FEW = 0.05  # k / (n - k), below which a collapse is the work of ties
 _DESCENT = np.array([1.95, 1.8, 1.65, 1.5, 1.35, 1.2, 1.1, 1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3])
 _COLLAPSED = -10.0  # the logarithm of the scale over its start
 _NEGLIGIBLE = 0.02  # k / n
+_MANY_COEFFICIENTS = 5
 _INFLATION, _PEAKED_BELOW = 3.0, 1.5
 
 
@@ -84,7 +89,7 @@ def regular_maximum(likelihood: Likelihood, start: Array, box: Array) -> tuple[M
     return local_maximum(likelihood, profile[1.0].point, held), held
 
 
-def overfitting(k: int, n: int, alpha: float) -> float:
+def overfitting(k: int, n: float, alpha: float) -> float:
     """The factor by which the coefficients' standard errors from the observed information are too small.
 
     The fit draws some rows into the density's peak, the more so the sharper that is. The form is fitted to
@@ -92,3 +97,31 @@ def overfitting(k: int, n: int, alpha: float) -> float:
     """
     crowding = min(max(k / n - _NEGLIGIBLE, 0), 0.2)
     return 1 + _INFLATION * crowding * max(_PEAKED_BELOW / alpha, 1) ** 3
+
+
+def with_noise_bias(estimate: AnEstimate, k: int, n: int) -> AnEstimate:
+    """With the bias of the noise's parameters, if k coefficients make that a good part of their error.
+
+    The residuals are like the noise less a normal error of variance k / (n I), where I is the information on
+    the location. That moves the expected score by -k E[score f'' / f] / (2 n I), as in Cox and Snell (1968).
+    For normal noise it is the bias that least squares mends by dividing by n - k.
+    """
+    places = np.array([estimate.names.index(name) for name in NOISE_NAMES])
+    known = np.append(~np.isnan(estimate.cov.diagonal()[places]), True)
+    if k < _MANY_COEFFICIENTS or 2 * k * k < n or not known[:3].any():
+        return estimate
+    alpha, beta, scale = estimate.params[places].tolist()
+    products = expected_products(min(max(alpha, 0.7), 1.95), min(max(beta, -0.9), 0.9))
+    moves, lost = np.zeros(4), -math.log1p(-min(k / n, 0.5))
+    moves[known] = np.linalg.solve(products[:4, :4][np.ix_(known, known)], products[:4, 4][known])
+    inflation = overfitting(k, n, alpha)  # for what a first order leaves out
+    moves *= inflation * lost / (2 * products[3, 3])
+    corrected = [min(alpha + moves[0], 2), min(max(beta + moves[1], -1), 1), scale * math.exp(moves[2])]
+    bias, factors = np.zeros(estimate.params.size), np.ones(estimate.params.size)
+    bias[places] = estimate.params[places] - corrected
+    factors[places] = math.sqrt(inflation) * np.array([1, 1, corrected[2] / scale])
+    note = (
+        "So many coefficients bias the noise's estimates, so their intervals and tests are centred on "
+        "corrected values: alpha {:.4g}, beta {:.3g} and scale {:.4g}.".format(*corrected)
+    )
+    return replace(estimate, cov=estimate.cov * factors * factors[:, None], bias=bias, cov_notes=(note,))
