@@ -104,6 +104,8 @@ TIMES = {
     "years as floats": 1980 + np.arange(40) / 4,
     "quarters as text": pd.period_range("1999Q2", periods=40, freq="Q").astype(str),
     "months as numbers": MONTHS.strftime("%Y%m").astype(int),
+    "halves": [f"H{1 + j % 2} {1990 + j // 2}" for j in range(40)],
+    "short years": pd.date_range("1950", periods=40, freq="YS").strftime("%b-%y"),
     "year and month": pd.MultiIndex.from_arrays([MONTHS.year, MONTHS.month]),
     **{form: DAYS.strftime(form) for form in ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d %b %Y", "%Y%m%d")},
     **{f"{form} monthly": MONTHS.strftime(form) for form in ("%B %Y", "%YM%m", "%b-%y", "%d.%m.%Y", "%Y-%m")},
@@ -125,7 +127,10 @@ def test_newest_first_is_refused_wherever_order_matters(index):
     assert sf.fit_regression("y ~ 1", x[::-1].to_frame("y"), method="ls").nobs == 40
 
 
-@pytest.mark.parametrize("index", [range(39, -1, -1), [f"id{j}" for j in range(2040, 2000, -1)], [1999] * 40])
+@pytest.mark.parametrize(
+    "index",
+    [range(39, -1, -1), range(2500, 2460, -1), [f"id{j}" for j in range(2040, 2000, -1)], [1999] * 40],
+)
 def test_other_labels_say_nothing_of_time(index):
     assert sf.fit_ar(pd.Series(Y, index), 1, method="lad").nobs == 39
 

@@ -161,6 +161,7 @@ def test_a_family_must_be_supplied(rng, path):
         (lambda text: text.replace('"estimate"', '"other"'), "damaged"),
         (lambda text: text.replace('"formula"', '"other"'), "damaged"),
         (lambda text: text.replace("37", "38"), "checksum"),
+        (lambda text: text.replace("-0.0", "0.0"), "checksum"),
     ],
 )
 def test_a_damaged_or_newer_file(frame, path, change, cause):

@@ -186,11 +186,15 @@ def stored_source(source: Source) -> dict[str, Any]:
     }
 
 
+def _number(text: str) -> float:
+    return float(text) + 0.0  # without the sign of a zero
+
+
 def _checksum(record: Mapping[str, Any]) -> str:
     """Of the content: a program that rewrites the JSON may change spaces, the keys' order, and 1.0 to 1."""
     content = {key: value for key, value in record.items() if key != "checksum"}
-    canonical = json.dumps(json.loads(json.dumps(content), parse_int=float), sort_keys=True)
-    return f"{zlib.crc32(canonical.replace('-0.0', '0.0').encode()):08x}"
+    alike = json.loads(json.dumps(content), parse_int=_number, parse_float=_number)
+    return f"{zlib.crc32(json.dumps(alike, sort_keys=True).encode()):08x}"
 
 
 def _laid_out(value: Any, indent: str = "") -> str:

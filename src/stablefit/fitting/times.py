@@ -14,16 +14,23 @@ from stablefit.errors import Message
 from stablefit.fitting.inputs import about, as_vector, labels_of, require_finite
 from stablefit.util.arrays import Array
 
-_DATE = re.compile(r"(?<!\d)[12]\d{3}(?!\d)|\d+[-/. ]\w+[-/. ]\d+|^[A-Za-z]{3}[- ]\d\d$")
+_YEAR = re.compile(r"(?:\b|FY)([12]\d{3})(?!\d)")
+_SHORT_DATE = re.compile(r"\d+[-/. ]\w+[-/. ]\d+|^[A-Za-z]{3}[- ]\d\d$")
 
 
 def _are_calendar_numbers(index: pd.Index) -> bool:
-    """Years, or numbers such as 199601 and 19960131. Other numbers are mere labels: those of a frame that
-    its owner has just reversed fall too."""
-    named = str(index.name).lower() in ("year", "date", "time")
-    return named or any(
-        1000 * unit <= index.min() and index.max() < 3000 * unit for unit in (1, 10, 100, 10_000)
-    )
+    """Years, or quarters, months and days as in 19961, 199601 and 19960131.
+
+    Other numbers are mere labels, and those of a frame that its owner has just put in order fall too.
+    """
+    if str(index.name).lower() in ("year", "date", "time"):
+        return True
+    if isinstance(index, pd.RangeIndex):
+        return index.min() >= 1000 and index.max() <= 2100
+    for unit, part, most in ((1, 1, 0), (10, 1, 4), (100, 1, 12), (10_000, 100, 12)):
+        if 1000 * unit <= index.min() and index.max() < 3000 * unit:
+            return unit == 1 or bool((index % unit // part).isin(range(1, most + 1)).all())
+    return False
 
 
 def _times(index: pd.Index) -> Iterator[pd.Index]:
@@ -47,14 +54,13 @@ def _times(index: pd.Index) -> Iterator[pd.Index]:
     elif isinstance(first := index[0], str):
         if not (numbers := pd.to_numeric(index, errors="coerce")).hasnans:
             yield from _times(numbers)
-        elif _DATE.search(first):
+        elif _YEAR.search(first) or _SHORT_DATE.search(first):
             yield from _dates(index.str.replace(r"^(\d{4})[Mm:](\d\d?)$", r"\1-\2", regex=True))
 
 
 def _dates(text: pd.Index) -> list[pd.Index]:
     readings = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # pandas warns of each guess
+    with warnings.catch_warnings(action="ignore"):  # pandas warns of each guess
         forms = [guess_datetime_format(text[0], dayfirst=dayfirst) for dayfirst in (False, True)]
         for form in dict.fromkeys([*filter(None, forms), "%b-%y", "%b %y"]):
             with suppress(ValueError):
@@ -62,6 +68,11 @@ def _dates(text: pd.Index) -> list[pd.Index]:
         for dayfirst in () if readings else (False, True):  # label by label, which is slow
             with suppress(ValueError):
                 readings.append(pd.to_datetime(text, format="mixed", dayfirst=dayfirst, utc=True))
+    if not _YEAR.search(text[0]):  # 65 may be 1965, where pandas reads 2065
+        now = pd.Timestamp.now("UTC")
+        return readings + [dates.where(dates < now, dates - pd.DateOffset(years=100)) for dates in readings]
+    if not readings and not (years := text.str.extract(_YEAR, expand=False)).hasnans:
+        return [years.astype(int)]  # of 2020-W05, Q1 2020 or Januar 2020
     return readings
 
 
