@@ -135,6 +135,8 @@ def reference_page() -> Iterator[str]:
             yield f"## `{name}`\n\nSee [Coming from SciPy](switching.md)."
             continue
         yield f"## `{name}`\n\n```{{eval-rst}}\n.. {directive}\n```"
+    yield "## What `read_results` returns"
+    yield "```{eval-rst}\n.. autoclass:: stablefit.pipeline.results.Results()\n   :members:\n```"
     yield "## `arch.fit`"
     yield "```{eval-rst}\n.. autofunction:: stablefit.arch.fit\n```"
     yield "## `arch.StableDistribution`"

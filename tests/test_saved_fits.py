@@ -74,7 +74,7 @@ def test_options_and_their_columns_come_back(frame, path, options):
 
 
 def test_tables_keep_their_names_and_dummies(frame, path):
-    for X in (frame[["x", "region", "bin"]], frame[["x", "z"]].to_numpy(), None):
+    for X in (frame[["x", "region", "bin"]], frame[["x", "z"]].to_numpy(), frame.x.to_numpy(), None):
         fit = sf.fit_regression(frame.y, X, method="lad")
         assert_allclose(reloaded(fit, path).predict(X), fit.fittedvalues)
 

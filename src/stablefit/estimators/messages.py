@@ -84,6 +84,6 @@ FLAGS = {
         "infinity, so that location and its standard error mean little; use ",
         Keyword("parameterization", "S0"),
     ),
-    "weak_instruments": "the instruments are weak (first-stage F below 10): they say little about a "
+    "weak_instruments": "the instruments are weak (first-stage F below 23): they say little about a "
     "regressor, so the estimates are biased and the intervals too short; find stronger ones, or more rows",
 }

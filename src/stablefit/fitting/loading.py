@@ -45,7 +45,7 @@ def _table(record: Any, labels: pd.Index | None) -> Any:
         return None
     frame = pd.DataFrame(dict(enumerate(column.array for column in columns)), labels)
     names = [column.name for column in columns]
-    return frame if names[0] is None else frame.set_axis(names, axis=1)
+    return frame.set_axis(pd.RangeIndex(len(names)) if names[0] is None else names, axis=1)
 
 
 def _data(record: Mapping[str, Any], options: dict[str, Any], context: Mapping[str, Any]) -> Data:

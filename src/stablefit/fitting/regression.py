@@ -398,5 +398,5 @@ class EmpiricalRegressionFit(EmpiricalFit, RegressionFit):
 
     @property
     def first_stage_f(self) -> float:
-        """The instruments' strength: the least F statistic of a regressor on them. Below 10 they are weak."""
+        """The instruments' strength: the least F statistic of a regressor on them. Below 23 they are weak."""
         return self.estimate.first_stage_f

@@ -171,7 +171,7 @@ def stored_source(source: Source) -> dict[str, Any]:
             data[name] = stored_column(table) | {"name": own}
         else:
             frame = table.frame() if isinstance(table, UserTable) else table
-            unnamed = {"name": None} if isinstance(frame.columns, pd.RangeIndex) else {}
+            unnamed = {"name": None} if isinstance(table, UserTable) and not table.named else {}
             data[name] = [stored_column(column) | unnamed for _, column in frame.items()]
     sides = [side for side in (source.response, source.regressors) if isinstance(side, FormulaCoding)]
     names = {name: stored_value(value) for side in sides for name, value in context_of(side.borrowed).items()}
