@@ -107,7 +107,7 @@ def test_bootstrap_intervals_stay_though_their_generator_is_gone(rng, path):
 @pytest.mark.parametrize(
     "term",
     [
-        "I(open('RAN', 'w').write('') + x)",
+        "I(open('RAN', 'w'))",
         "I(__import__('pathlib').Path('RAN').touch())",
         "np.save('RAN', x)",
         "x.to_csv('RAN')",
@@ -122,7 +122,8 @@ def test_bootstrap_intervals_stay_though_their_generator_is_gone(rng, path):
 def test_loading_runs_nothing_from_the_file(frame, path, monkeypatch, term):
     monkeypatch.chdir(path.parent)
     sf.fit_regression("y ~ x", frame, method="ls").save(path)
-    write_record(path, json.loads(path.read_text()) | {"formula": f"y ~ {term}"})  # with a right checksum
+    names = {"open": {"value": [0] * N}}  # too long for a constant, so it hides nothing
+    write_record(path, json.loads(path.read_text()) | {"formula": f"y ~ {term}", "names": names})
     with pytest.raises(ValueError, match="not among the safe functions"):
         sf.load(path)
     assert list(path.parent.iterdir()) == [path]

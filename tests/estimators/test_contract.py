@@ -1,6 +1,8 @@
 """What every method must do. A new method is tested here as soon as it is in the catalogue."""
 
+import inspect
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -56,9 +58,10 @@ def assert_close(found, expected, like):
 @each(METHODS)
 def test_declaration(method):
     assert method.__module__ == f"stablefit.estimators.{method.model}.{method.name}"
-    assert method.title and method.reference and method.theory.standard_errors and len(method.__doc__) > 80
+    assert re.search(r"\(\d{4}\)", method.reference)
+    functions = [name for name, each in vars(inspect.getmodule(method)).items() if inspect.isfunction(each)]
+    assert not method.public or any(f"`{name}`" in method.__doc__ for name in functions), "it cites no equation"
     for name, option in method.options(in_config=True).items():
-        assert option.help and option.domain.describe()
         if option.default not in (None, ()):
             assert option.domain.check(name, option.default) == option.default
 

@@ -1,6 +1,6 @@
 """A fit's data: the response, the regressors and the options that hold data, all on the same rows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -249,6 +249,7 @@ def formula_data(
     data: Any,
     missing: str,
     namespace: Mapping[str, Any],
+    trusted: Collection[str] | None = None,
 ) -> Data:
     """The data of a formula, which may name the functions in `namespace`."""
     frame = as_frame(data, "the data of a formula")
@@ -256,6 +257,6 @@ def formula_data(
         raise ValueError("the data have no rows, or no columns")
     rows = _Rows(data, len(frame), "the data", missing)
     rows.add_options(method, options, frame)
-    formula = Formula(text if options["intercept"] else f"{text} - 1", frame, namespace)
+    formula = Formula(text if options["intercept"] else f"{text} - 1", frame, namespace, trusted)
     y, response, regressors, rows.options["intercept"] = formula.coded(rows.keep(formula.absent))
     return rows.data(y, regressors, {"data": formula.frame}, response, formula.text)

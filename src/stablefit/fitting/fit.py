@@ -94,19 +94,13 @@ class Fit:
         source: Source = _NO_SOURCE,
     ) -> None:
         # These five are for the package's own use. `index` labels the observations.
-        self.estimator, self.model, self.estimate, self.index, self.source = (
-            estimator,
-            model,
-            estimate,
-            index,
-            source,
-        )
+        self.estimator, self.model, self.estimate = estimator, model, estimate
+        self.index, self.source = index, source
         self.method, self.cov_type = estimator.name, estimator.cov_type
         self.nobs, self.converged = model.y.size, bool(estimate.converged)
-
-    # `apply` sets these two: the fit that found the estimates, and the data that they now describe.
-    _applied_from: Self | None = None
-    _new: NewData | None = None
+        # `apply` sets these two: the fit that found the estimates, and the data that they now describe.
+        self._applied_from: Any = None
+        self._new: NewData | None = None
 
     @property
     def _origin(self) -> Self:

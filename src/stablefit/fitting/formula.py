@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,7 +31,7 @@ from stablefit.fitting.terms import (
     hidden_gaps,
     names_read,
     python_terms,
-    refuse_carets,
+    refuse_carets, require_safe,
     terms_of,
     uses_order,
 )
@@ -241,13 +241,16 @@ def _missing_message(frame: pd.DataFrame, variables: Any, dropped: set[int], wha
 class Formula:
     """A formula with its data. Each term is computed from all rows, before any is dropped, as in R."""
 
-    def __init__(self, formula: str, frame: pd.DataFrame, namespace: Mapping[str, Any]) -> None:
+    def __init__(self, formula: str, frame: pd.DataFrame, namespace: Mapping[str, Any], trusted: Collection[str] | None) -> None:
+        """With `trusted`, the formula is a stranger's, and may call only those names and the safe ones."""
         self.text = formula
         self.borrowed = _borrowed(formula, frame, namespace)
         repeated = frame.columns[frame.columns.duplicated()]
         self.frame = _plain(frame.loc[:, ~frame.columns.duplicated()])
         self.dropped: set[int] = set()
         with _explained(formula, self.frame):
+            if trusted is not None:
+                require_safe(formula, [*self.frame.columns, *self.borrowed], trusted)
             refuse_carets(formula, self.frame)
         _require_time_order(formula, frame.index)
         self.sides = self._evaluate(formula, self.frame, self.dropped)

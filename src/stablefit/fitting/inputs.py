@@ -86,10 +86,6 @@ def labels_of(data: Any) -> pd.Index | None:
     return data.index if isinstance(data, _PANDAS) else None
 
 
-def last_labels(data: Any, count: int) -> pd.Index | None:  # OLD
-    return labels_of(data)
-
-
 def require_same_index(ours: pd.Index | None, theirs: pd.Index | None, first: str, second: str) -> None:
     if ours is not None and theirs is not None and not ours.equals(theirs):
         raise ValueError(f"{first} and {second} have different indexes; align them, or pass plain arrays")

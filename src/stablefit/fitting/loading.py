@@ -17,8 +17,7 @@ from stablefit.fitting.data import Data, formula_data, sample_data, series_data,
 from stablefit.fitting.fit import Fit, NewData
 from stablefit.fitting.law import law_fit
 from stablefit.fitting.regression import regression_fit
-from stablefit.fitting.storage import read_column, read_record, read_value, require_intact
-from stablefit.fitting.terms import require_safe
+from stablefit.fitting.storage import read_column, read_record, read_value, is_intact
 from stablefit.util.atomic import PathLike
 
 _FITTERS = {"law": law_fit, "regression": regression_fit, "autoregression": autoregression_fit}
@@ -57,7 +56,7 @@ def _data(record: Mapping[str, Any], options: dict[str, Any], context: Mapping[s
     }
     if record["formula"]:
         names, options = {**context, **_values(record["names"], context)}, options | {"intercept": True}
-        data = formula_data(method, options, record["formula"], tables["data"], missing, names)
+        data = formula_data(method, options, record["formula"], tables["data"], missing, names, context)
     elif record["model"] == "regression":
         data = table_data(method, options, tables["y"], tables["X"], missing)
     elif record["model"] == "law":
@@ -77,22 +76,16 @@ def _with_stored_numbers(fit: Fit, stored: Mapping[str, Any]) -> Fit:
         raise ValueError(f"its parameters should be {', '.join(found.names)}")
     params, cov = (np.array([stored[key][name] for name in found.names], float) for key in ("params", "cov"))
     llf, df = np.array([stored["llf"], stored["df"]], float).tolist()
-    if (
-        np.abs(params - found.params) > np.fmax(_MOVED * np.sqrt(cov.diagonal()), 1e-3 * np.abs(params))
-    ).any():
+    allowed = np.fmax(_MOVED * np.sqrt(cov.diagonal()), 1e-3 * np.abs(params))
+    if (np.abs(params - found.params) > allowed).any():
         moved = (
             "a new fit of the saved data gives other estimates than the stored ones. Those stand, with their "
             "95% intervals; for tests and other intervals, fit again"
         )
         warnings.warn(moved, FitWarning, stacklevel=3)
         fit.source = fit.source._replace(warnings=(*fit.source.warnings, moved))
-    fit = type(fit)(
-        fit.estimator,
-        fit.model,
-        replace(found, params=params, cov=cov, llf=llf, df=df),
-        fit.index,
-        fit.source,
-    )
+    estimate = replace(found, params=params, cov=cov, llf=llf, df=df)
+    fit = type(fit)(fit.estimator, fit.model, estimate, fit.index, fit.source)
     fit.covariance = cov
     if stored["conf_int"]:
         fit.intervals.known[0.05, None] = np.array([stored["conf_int"][name] for name in found.names], float)
@@ -101,10 +94,19 @@ def _with_stored_numbers(fit: Fit, stored: Mapping[str, Any]) -> Fit:
 
 def _fit(record: Mapping[str, Any], context: Mapping[str, Any]) -> Fit:
     options, method = _values(record["options"], context), find_method(record["model"], record["method"])
-    fit = _FITTERS[record["model"]](method, _data(record, options, context))
+    data = _data(record, options, context)  # first, to name an unsafe term that was written into the file
+    if not is_intact(record):
+        raise ValueError("its content does not match its checksum")
+    fit = _FITTERS[record["model"]](method, data)
     if getattr(fit, "order", None) != record["order"]:  # another release may choose another
-        fit = autoregression_fit(method, _data(record, options | {"order": record["order"]}, context))
+        fit = autoregression_fit(method, data._replace(options=data.options | {"order": record["order"]}))
     return fit
+
+
+def _new_data(record: Mapping[str, Any]) -> NewData:
+    y, labels = np.array(record["y"], float), record["labels"] and read_column(record["labels"])
+    options = {name: np.array(columns, float).T for name, columns in record["options"].items()}
+    return NewData(y, np.array(record["X"], float).reshape(-1, y.size).T, labels, options)
 
 
 def load(path: PathLike, *, context: Mapping[str, Any] | None = None) -> Any:
@@ -139,29 +141,11 @@ def load(path: PathLike, *, context: Mapping[str, Any] | None = None) -> Any:
     ...     sf.load(f"{folder}/fit.json").params.equals(fit.params)
     True
     """
-    record, context = read_record(path), context or {}
+    record = read_record(path)
     try:
-        if record["formula"]:
-            names = _values(record["names"], context)
-            columns = [column["name"] for column in record["data"]["data"]]
-            require_safe(record["formula"], [*columns, *names], context)
-        require_intact(path, record)
-        fit = _with_stored_numbers(_fit(record, context), record["estimate"])
-        if new := record["applied"]:
-            y, labels = np.array(new["y"], float), new["labels"] and read_column(new["labels"])
-            X = np.array(new["X"], float).reshape(-1, y.size).T
-            fit = fit.on(
-                NewData(
-                    y, X, labels, {name: np.array(rows, float).T for name, rows in new["options"].items()}
-                )
-            )
-    except DataError:
-        raise
-    except ValueError as error:
-        raise DataError(f"cannot load {path}: {error}") from error
-    except Exception as error:
-        if isinstance(error, Warning):
-            raise
-        require_intact(path, record)
-        raise DataError(f"{path} is damaged: {type(error).__name__}: {error}") from error
-    return fit
+        fit = _with_stored_numbers(_fit(record, context or {}), record["estimate"])
+        return fit.on(_new_data(record["applied"])) if record["applied"] else fit
+    except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
+        state = "cannot be loaded" if is_intact(record) else "is damaged, or was edited"
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise DataError(f"{path} {state}: {cause}") from error

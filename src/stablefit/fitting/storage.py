@@ -217,7 +217,7 @@ def write_record(path: PathLike, content: Mapping[str, Any]) -> None:
 
 
 def read_record(path: PathLike) -> dict[str, Any]:
-    """The content of a saved fit whose format we know. `require_intact` checks the rest."""
+    """The content of a saved fit whose format we know. `is_intact` checks the rest."""
     try:
         record = json.loads(Path(path).read_bytes())
     except (ValueError, RecursionError) as error:
@@ -235,6 +235,5 @@ def read_record(path: PathLike) -> dict[str, Any]:
     return record
 
 
-def require_intact(path: PathLike, record: Mapping[str, Any]) -> None:
-    if record.get("checksum") != _checksum(record):
-        raise DataError(f"{path} is damaged, or was edited: its content does not match its checksum")
+def is_intact(record: Mapping[str, Any]) -> bool:
+    return record.get("checksum") == _checksum(record)

@@ -16,65 +16,27 @@ formulaic = lazy_loader.load("formulaic")  # it loads slowly, and most fits have
 # Functions that look at earlier or later rows; those that look at all rows; and those that deal with gaps.
 _ORDERED = {"lag", "shift", "diff", "pct_change", "rolling", "expanding", "ewm", "cumsum", "cumprod"}
 _SUMMARIES = {
-    "mean",
-    "median",
-    "std",
-    "var",
-    "min",
-    "max",
-    "sum",
-    "quantile",
-    "nanmean",
-    "nanmedian",
-    "nanstd",
-}
+    "mean", "median", "std", "var", "min", "max", "sum", "quantile", "nanmean", "nanmedian", "nanstd"
+}  # fmt: skip
 _FILLING = {
-    "isna",
-    "notna",
-    "isnull",
-    "notnull",
-    "isnan",
-    "isfinite",
-    "fillna",
-    "nan_to_num",
-    "ffill",
-    "bfill",
-}
-_FILLING |= {"interpolate", "combine_first"}
+    "isna", "notna", "isnull", "notnull", "isnan", "isfinite", "fillna", "nan_to_num", "ffill", "bfill",
+    "interpolate", "combine_first",
+}  # fmt: skip
 
 # What a saved formula may use. None of these reads a file, or finds a function by its name.
-SAFE_NAMES = {
-    *("I", "C", "Q", "center", "scale", "standardize", "poly", "bs", "cr", "cs", "cc", "lag"),
-    *("contr", "Treatment", "Sum", "Helmert", "Diff", "Poly", "np", "log", "log2", "log10", "exp", "exp2"),
-    *("abs", "bool", "float", "int", "round", "str"),
-}
-SAFE_ATTRIBUTES = {
-    *("log", "log1p", "log2", "log10", "exp", "expm1", "sqrt", "cbrt", "square", "power", "abs", "absolute"),
-    *("sign", "floor", "ceil", "round", "sin", "cos", "tan", "arcsin", "arccos", "arctan", "sinh", "cosh"),
-    *("tanh", "arcsinh", "arctanh", "minimum", "maximum", "clip", "where", "pi", "e", "inf", "nan"),
-    *(
-        "isin",
-        "between",
-        "astype",
-        "rank",
-        "cut",
-        "qcut",
-        "groupby",
-        "map",
-        "replace",
-        "str",
-        "contains",
-        "startswith",
-        "len",
-        "lower",
-        "dt",
-        "year",
-        "quarter",
-        "month",
-        "day",
-    ),
-    *("dayofweek", "hour", "treatment", "sum", "helmert", "poly", "SAS", *_ORDERED, *_SUMMARIES, *_FILLING),
-}
+_SAFE_NAMES = {
+    "I", "C", "Q", "center", "scale", "standardize", "poly", "bs", "cr", "cs", "cc", "lag", "contr",
+    "Treatment", "Sum", "Helmert", "Diff", "Poly", "np", "log", "log2", "log10", "exp", "exp2", "abs", "bool",
+    "float", "int", "round", "str",
+}  # fmt: skip
+SAFE_ATTRIBUTES = _ORDERED | _SUMMARIES | _FILLING | {
+    "log", "log1p", "log2", "log10", "exp", "expm1", "sqrt", "cbrt", "square", "power", "abs", "absolute",
+    "sign", "floor", "ceil", "round", "sin", "cos", "tan", "arcsin", "arccos", "arctan", "sinh", "cosh",
+    "tanh", "arcsinh", "arctanh", "minimum", "maximum", "clip", "where", "pi", "e", "inf", "nan", "isin",
+    "between", "astype", "rank", "cut", "qcut", "groupby", "map", "replace", "str", "contains", "startswith",
+    "len", "lower", "dt", "year", "quarter", "month", "day", "dayofweek", "hour", "treatment", "helmert",
+    "poly", "SAS",
+}  # fmt: skip
 _SAFE_NODES = (
     *(ast.Name, ast.Attribute, ast.Constant, ast.Call, ast.keyword, ast.List, ast.Tuple, ast.Dict, ast.Load),
     *(ast.BinOp, ast.UnaryOp, ast.Compare, ast.operator, ast.unaryop, ast.cmpop),
@@ -109,17 +71,12 @@ def uses_order(formula: str) -> bool:
 def refuse_carets(formula: str, frame: pd.DataFrame) -> None:
     """R's x^2 is Python's exclusive or, which whole numbers take in silence. It is fine for truth values."""
     for term in python_terms(formula):
-        truths = {
-            name: True for name, dtype in zip(frame.columns, frame.dtypes, strict=True) if dtype.kind == "b"
-        }
+        truths = dict.fromkeys(frame.select_dtypes(["bool", "boolean"])) if "^" in term else {}
         for node in ast.walk(_tree(term, truths)):
-            match node:
-                case ast.BinOp(op=ast.BitXor(), right=right) if not (
-                    isinstance(right, ast.Compare) or getattr(right, "id", "") in truths
-                ):
-                    raise ValueError(
-                        f"in {term!r}, ^ is Python's exclusive or; for a power write **, as in I(x**2)"
-                    )
+            is_caret = isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitXor)
+            right = getattr(node, "right", None)
+            if is_caret and not isinstance(right, ast.Compare) and getattr(right, "id", "") not in truths:
+                raise ValueError(f"in {term!r}, ^ is Python's exclusive or; for a power write **")
 
 
 def _inputs(node: ast.AST) -> Iterator[ast.AST]:
@@ -203,7 +160,7 @@ def _unsafe_part(node: ast.AST, names: Collection[str], supplied: Collection[str
 def require_safe(formula: str, names: Collection[str], supplied: Collection[str]) -> None:
     """Refuse all but arithmetic on these `names` and the safe functions. The caller trusts the `supplied`."""
     for term in python_terms(formula):
-        variables = dict.fromkeys([*names, *supplied, *SAFE_NAMES])
+        variables = dict.fromkeys([*names, *supplied, *_SAFE_NAMES])
         for node in ast.walk(_tree(term, variables)):
             if part := _unsafe_part(node, variables, supplied):
                 raise ValueError(
