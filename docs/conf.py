@@ -9,7 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.writers.html5 import HTML5Translator
 
 import stablefit
-from stablefit.pipeline.exhibits.markup import to_html
+from stablefit.display.markup import to_html
 
 project = "stablefit"
 release = stablefit.__version__

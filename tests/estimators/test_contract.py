@@ -60,7 +60,9 @@ def test_declaration(method):
     assert method.__module__ == f"stablefit.estimators.{method.model}.{method.name}"
     assert re.search(r"\(\d{4}\)", method.reference)
     functions = [name for name, each in vars(inspect.getmodule(method)).items() if inspect.isfunction(each)]
-    assert not method.public or any(f"`{name}`" in method.__doc__ for name in functions), "it cites no equation"
+    assert not method.public or any(f"`{name}`" in method.__doc__ for name in functions), (
+        "it cites no equation"
+    )
     for name, option in method.options(in_config=True).items():
         if option.default not in (None, ()):
             assert option.domain.check(name, option.default) == option.default

@@ -22,7 +22,7 @@ from stablefit.data.reader import Reader, Selection, naming
 from stablefit.display.analysis import Analysis, Entry, SeriesFits
 from stablefit.errors import DataError, FitWarning, Message
 from stablefit.fitting.comparison import fit_families
-from stablefit.fitting.export import plain
+from stablefit.fitting.storage import plain
 from stablefit.inference.goodness import tail_quantiles
 from stablefit.inference.tails import law_risk, sample_risk
 from stablefit.laws.base import Law

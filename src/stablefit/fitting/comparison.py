@@ -16,8 +16,8 @@ from stablefit.errors import FitWarning, Keyword, Message
 from stablefit.estimators.law.mle import FAMILIES, MaximumLikelihood
 from stablefit.estimators.options import Number, Whole
 from stablefit.fitting.core import fit_model
-from stablefit.fitting.inputs import as_sample, last_labels
-from stablefit.fitting.results.fit import Fit
+from stablefit.fitting.fit import Fit
+from stablefit.fitting.inputs import as_sample, labels_of
 from stablefit.inference.goodness import GoodnessOfFit, anderson_darling, bootstrap_test
 from stablefit.inference.tails import law_risk, risk_columns, sample_risk
 from stablefit.laws.from_scipy import ScipyLaw
@@ -82,7 +82,7 @@ def fit_families(x: ArrayLike, families: Any = FAMILIES) -> dict[str, Any]:
     for name, family in named:
         if isinstance(family, str):
             method = MaximumLikelihood(family=family)
-            fits[name] = Fit(method, model, fit_model(method, model), last_labels(x, model.y.size))
+            fits[name] = Fit(method, model, fit_model(method, model), labels_of(x))
         else:
             fits[name] = _ScipyFit(family, model.y)
     return fits

@@ -31,7 +31,8 @@ from stablefit.fitting.terms import (
     hidden_gaps,
     names_read,
     python_terms,
-    refuse_carets, require_safe,
+    refuse_carets,
+    require_safe,
     terms_of,
     uses_order,
 )
@@ -241,7 +242,9 @@ def _missing_message(frame: pd.DataFrame, variables: Any, dropped: set[int], wha
 class Formula:
     """A formula with its data. Each term is computed from all rows, before any is dropped, as in R."""
 
-    def __init__(self, formula: str, frame: pd.DataFrame, namespace: Mapping[str, Any], trusted: Collection[str] | None) -> None:
+    def __init__(
+        self, formula: str, frame: pd.DataFrame, namespace: Mapping[str, Any], trusted: Collection[str] | None
+    ) -> None:
         """With `trusted`, the formula is a stranger's, and may call only those names and the safe ones."""
         self.text = formula
         self.borrowed = _borrowed(formula, frame, namespace)

@@ -17,7 +17,7 @@ from stablefit.fitting.data import Data, formula_data, sample_data, series_data,
 from stablefit.fitting.fit import Fit, NewData
 from stablefit.fitting.law import law_fit
 from stablefit.fitting.regression import regression_fit
-from stablefit.fitting.storage import read_column, read_record, read_value, is_intact
+from stablefit.fitting.storage import is_intact, read_column, read_record, read_value
 from stablefit.util.atomic import PathLike
 
 _FITTERS = {"law": law_fit, "regression": regression_fit, "autoregression": autoregression_fit}

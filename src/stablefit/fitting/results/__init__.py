@@ -1,1 +1,0 @@
-"""The result classes, which the fitting functions build."""

@@ -1,1 +1,0 @@
-from stablefit.fitting.autoregression import AutoregressionFit as AutoregressionFit

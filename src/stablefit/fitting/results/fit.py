@@ -1,1 +1,0 @@
-from stablefit.fitting.fit import Fit as Fit

@@ -1,1 +1,0 @@
-from stablefit.fitting.regression import RegressionFit as RegressionFit
