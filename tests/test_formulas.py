@@ -320,6 +320,7 @@ def test_a_missing_input_stays_missing(frame, term):
     [
         ("I(x > 3) ~ y", [4]),
         ("y ~ I(lag(x) > 3)", [0, 5]),
+        ("y ~ lag(x > 3)", [0, 5]),
         ("y ~ I(x.diff() > 0)", [0, 4, 5]),
         ("y ~ I(grade > x.mean() - 1)", []),
         ("y ~ x.fillna(0) + x.isna()", []),

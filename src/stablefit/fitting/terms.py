@@ -79,10 +79,15 @@ def refuse_carets(formula: str, frame: pd.DataFrame) -> None:
                 raise ValueError(f"in {term!r}, ^ is Python's exclusive or; for a power write **")
 
 
+class _WithoutComparisons(ast.NodeTransformer):
+    def visit_Compare(self, node: ast.Compare) -> ast.AST:
+        return node.left if _names(node.left) else node.comparators[0]
+
+
 def _inputs(node: ast.AST) -> Iterator[ast.AST]:
     """The parts that must not be missing in a row: each variable, and each side of a comparison."""
     if isinstance(node, ast.Name) or _called(node) in {*_ORDERED, *_SUMMARIES, "Q"}:
-        yield node  # what lag(x) needs is x in another row
+        yield _WithoutComparisons().visit(deepcopy(node))  # lag(x > 3) needs lag(x), and not this row's x
         return
     if isinstance(node, ast.Compare):
         yield from (node.left, *node.comparators)
