@@ -19,12 +19,12 @@ from .fitting.regression import EmpiricalRegressionFit as EmpiricalRegressionFit
 from .fitting.regression import RankFit as RankFit
 from .fitting.regression import RegressionFit as RegressionFit
 from .fitting.regression import fit_regression as fit_regression
+from .fitting.risk import Backtest as Backtest
+from .fitting.risk import TailIndex as TailIndex
 from .fitting.risk import backtest as backtest
 from .fitting.risk import tail_index as tail_index
 from .fitting.rolling import fit_rolling as fit_rolling
-from .inference.backtest import Backtest as Backtest
 from .inference.goodness import GoodnessOfFit as GoodnessOfFit
-from .inference.hill import TailIndex as TailIndex
 from .inference.hypotheses import ChiSquaredTest as ChiSquaredTest
 from .inference.hypotheses import FTest as FTest
 from .inference.hypotheses import TTest as TTest

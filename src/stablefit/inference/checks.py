@@ -40,6 +40,10 @@ _ROWS_NAMED = 5
 _COARSE = 0.3  # the share of the commonest value, from which rounding biases even a likelihood
 # Limits of A^2. A stable MLE's 99% point is about 0.55, and more near alpha = 2, where fewer parameters act.
 _STABLE_LIMIT, _OTHER_LIMIT = 0.95, 2.0
+WANDER = (
+    "wander like price levels or a random walk, so no interval or test holds, and a slope may be spurious; "
+    "fit the changes instead, such as log-returns"
+)
 
 
 def _level(n: int) -> float:
@@ -191,10 +195,7 @@ def _dependence(fit: _Fitted) -> str | None:
     if (steps >= 0).all() or (steps <= 0).all():  # a sorted list has lost its order
         return None
     if _wanders(fit):
-        return (
-            f"the {what} wander like price levels or a random walk, so no interval or test holds, and a "
-            "slope may be spurious; fit the changes instead, such as log-returns"
-        )
+        return f"the {what} {WANDER}"
     cov_type, sample = fit.method.cov_type, fit.centred
     if cov_type == "cluster":
         return None
