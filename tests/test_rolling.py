@@ -56,3 +56,62 @@ def test_windows_that_fail_are_counted(rng):
 def test_bad_windows_are_named(window, step, cause, rng):
     with pytest.raises(ValueError, match=cause):
         fit_rolling(rng.normal(size=50), window, step)
+
+
+@pytest.mark.parametrize("options", [{}, {"parameterization": "S1"}, {"family": "student"}], ids=str)
+def test_each_days_risk_is_that_of_the_last_earlier_window(options, rng):
+    x = pd.Series(sf.Stable(1.6, 0.3).rvs(310, rng), pd.date_range("2020", periods=310))
+    table = fit_rolling(x, 300, 4, levels=[0.01, 0.95], **options)
+    assert table["observed"].equals(x[300:])
+    for day in (0, 3, 4, 9):
+        law = sf.fit_law(x[day // 4 * 4 :][:300], **options).law
+        expected = [law.ppf(0.01), law.expected_shortfall(0.05, "upper"), law.cdf(x.iloc[300 + day])]
+        assert_allclose(
+            table[["quantile_0.01", "shortfall_0.95", "probability"]].iloc[day], expected, rtol=1e-3
+        )
+
+
+def test_no_day_sees_itself_or_what_follows(rng):
+    x = sf.Stable(1.6).rvs(230, rng)
+    before, after = (fit_rolling(each, 200, levels=0.025) for each in (x, np.r_[x[:215], 50 * x[215:]]))
+    forecasts = ["quantile_0.025", "shortfall_0.025"]
+    assert_allclose(before.loc[:215, forecasts], after.loc[:215, forecasts], rtol=1e-9)
+    assert before.loc[216, "scale"] != after.loc[216, "scale"]
+
+
+def test_a_failed_window_forecasts_nothing(rng):
+    x = np.r_[rng.standard_t(2, 100), np.ones(100), rng.standard_t(2, 150)]
+    with pytest.warns(sf.FitWarning) as caught:
+        table = fit_rolling(x, 100, 100, levels=0.05)
+    assert any("all equal" in str(each.message) for each in caught)
+    assert table["probability"].isna().equals(table["quantile_0.05"].isna())
+    assert list(table.index[table["probability"].isna()]) == list(range(200, 300))
+
+
+@pytest.mark.parametrize(
+    ("window", "levels", "cause"), [(50, 0.01, "leave a value"), (20, [0.01, 5], "levels")]
+)
+def test_bad_forecasts_are_named(window, levels, cause, rng):
+    with pytest.raises(ValueError, match=cause):
+        fit_rolling(rng.normal(size=50), window, levels=levels)
+
+
+def test_price_levels_warn(rng):
+    with pytest.warns(sf.FitWarning, match="price levels"):
+        fit_rolling(100 * np.exp(0.01 * rng.normal(size=600).cumsum()), 250, 50, family="normal")
+
+
+def test_newest_first_is_refused_whatever_the_labels(rng):
+    dates = pd.date_range("2020", periods=60)
+    for index in (dates, dates.date, dates.strftime("%Y-%m-%d"), np.arange(1950, 2010)):
+        with pytest.raises(ValueError, match="must increase"):
+            fit_rolling(pd.Series(rng.normal(size=60), index[::-1]), 50)
+
+
+@pytest.mark.slow
+def test_the_sp500_goes_from_prices_to_both_backtests():
+    returns = 100 * np.log(pytest.importorskip("arch.data.sp500").load()["Adj Close"]).diff().dropna()
+    days = fit_rolling(returns, 1000, 20, levels=0.025)
+    result = sf.backtest(days["observed"], days["quantile_0.025"], 0.025, probabilities=days["probability"])
+    assert result.nobs == returns.size - 1000 and result.breaks == (days["probability"] < 0.025).sum()
+    assert result.independence.pvalue < 0.01 and result.shortfall_independence.pvalue < 0.01

@@ -9,8 +9,6 @@ from support import series
 
 import stablefit as sf
 
-pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
-
 
 def garch(n, seed, weights=(0.09, 0.9)):
     shocks = np.random.default_rng(seed).standard_t(6, n + 500) * np.sqrt(4 / 6)

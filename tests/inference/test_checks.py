@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
 
 import stablefit as sf
-from stablefit.fitting.results import fit as fit_module
+from stablefit.fitting import fit as fit_module
 from stablefit.inference.checks import dependence_pvalue, standard_ranks
 
 
@@ -74,9 +75,83 @@ def test_clean_samples_seldom_warn(rng):
     assert sum(bool(fit.warnings) for fit in fits) <= 6
 
 
+def plain(n=500, alpha=1.7, trend=False, **options):
+    def design(rng):
+        x = np.linspace(0, 1, n) if trend else rng.normal(size=n)
+        return sf.fit_regression(x + sf.Stable(alpha).rvs(n, rng), x, **options)
+
+    return design
+
+
+def fixed_effects(size, **options):
+    X = np.eye(30).repeat(size, axis=0)[:, 1:]
+    return lambda rng: sf.fit_regression(sf.Stable(1.7).rvs(len(X), rng), X, **options)
+
+
+def persistent(n, phi, **options):
+    def design(rng):
+        y, x = lfilter([1], [1, -phi], [sf.Stable(1.7).rvs(n, rng), rng.normal(size=n)])
+        return sf.fit_regression(y, x, method="lad", **options)
+
+    return design
+
+
+def known_spread(option, **options):
+    def design(rng):
+        x = rng.normal(size=500)
+        given = {option: x if option == "scale_on" else np.exp(-x)}
+        return sf.fit_regression(x + np.exp(x) * sf.Stable(1.5).rvs(500, rng), x, **given, **options)
+
+    return design
+
+
+def strong_clusters(rng):
+    groups = np.arange(80) // 10
+    y = 5 * rng.normal(size=8)[groups] + rng.normal(size=80)
+    return sf.fit_regression(y, rng.normal(size=80), method="lad", cov_type="cluster", groups=groups)
+
+
+CLEAN = {
+    "far quantile": plain(1500, method="lad", quantile=0.01),
+    "far quantile of a trend": plain(1500, trend=True, method="lad", quantile=0.99),
+    "far quantile without a constant": plain(method="lad", quantile=0.05, intercept=False),
+    "least squares without a mean": plain(alpha=0.8, trend=True, method="ls"),
+    "differences": plain(method="cqmle"),
+    "empirical likelihood": plain(alpha=1.3, method="mel"),
+    "ranks": plain(200, 1.1, method="rank", scores="wilcoxon"),
+    "a fixed parameter": plain(alpha=1.3, fixed={"noise.beta": 0}),
+    "HC": plain(alpha=1.3, cov_type="HC"),
+    "fixed effects by lad": fixed_effects(5, method="lad"),
+    "fixed effects by ls": fixed_effects(4, method="ls"),
+    "HAC": persistent(100, 0.7, cov_type="HAC"),
+    "HAC in a long series": persistent(300, 0.8, cov_type="HAC"),
+    "clusters": strong_clusters,
+    "scale_on": known_spread("scale_on"),
+    "weights": known_spread("weights", method="lad"),
+}
+
+
+@pytest.mark.parametrize("design", CLEAN)
+def test_no_option_makes_the_checks_cry_wolf(design, rng):
+    """The checks' levels add up to 1% at n = 500, and to 4% at n = 100."""
+    heard = [[w for w in CLEAN[design](rng).warnings if "near its boundary" not in w] for _ in range(100)]
+    assert sum(map(bool, heard)) <= 7
+
+
+@pytest.mark.parametrize("n", [100, 500])
+def test_the_allowances_leave_the_checks_their_power(n, rng):
+    assert sum("random walk" in said(persistent(n, 1, cov_type="HAC")(rng)) for _ in range(100)) >= 90
+    assert "random walk" in said(persistent(n, 1, cov_type="cluster", groups=np.arange(n) // 10)(rng))
+    x = rng.normal(size=3 * n)
+    y = (0.2 + abs(x)) * sf.Stable(1.7).rvs(3 * n, rng)
+    assert "varies with 'x1'" in said(sf.fit_regression(y, x, method="lad", quantile=0.05))
+    weights = np.where(np.arange(3 * n) == 7, 1e5, 1)
+    assert "row 7 has very high leverage" in said(sf.fit_regression(y, x, method="lad", weights=weights))
+
+
 def test_the_checks_run_once_and_only_when_asked(rng, monkeypatch):
     calls = []
-    monkeypatch.setattr(fit_module, "run_checks", lambda fit: calls.append(fit) or [])
+    monkeypatch.setattr(fit_module, "run_checks", lambda *given: calls.append(given) or [])
     fit = sf.fit_regression(*designs.clean(rng)[:2])
     assert fit.params.size == fit.bse.size == len(fit.cov_params()) and not calls
     assert fit.conf_int().size and fit.pvalues.size and fit.summary() and not fit.warnings

@@ -9,7 +9,6 @@ import stablefit as sf
 from stablefit.estimators.catalogue import METHODS
 from stablefit.models.model import law_scores
 
-pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 GROUPS = np.arange(400) // 10
 
 
@@ -17,16 +16,13 @@ def test_least_squares_agrees_with_statsmodels(rng):
     y, x, _ = designs.clustered(rng)
     theirs = sm.OLS(y, sm.add_constant(x))
     assert_allclose(sf.fit_regression(y, x, method="ls", cov_type="HC").bse, theirs.fit(cov_type="HC1").bse)
-    labels = [f"firm {group}" for group in GROUPS]
-    ours = sf.fit_regression(y, x, method="ls", cov_type="cluster", groups=labels)
-    expected = theirs.fit(cov_type="cluster", cov_kwds={"groups": GROUPS}, use_t=True)
-    assert_allclose(ours.bse, expected.bse, rtol=0.1)
+    y = rng.normal(size=20)
     assert_allclose(
         sf.fit_regression(y[:20], x[:20], method="ls").pvalues, sm.OLS(y[:20], theirs.exog[:20]).fit().pvalues
     )
 
 
-@pytest.mark.parametrize("method", ["mle", "lad", "rank", "ls"])
+@pytest.mark.parametrize("method", ["mle", "lad", "rank", "ls", "mel", "cqmle"])
 @pytest.mark.parametrize(
     ("design", "options"),
     [

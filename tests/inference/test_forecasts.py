@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -201,6 +203,41 @@ def test_regressors_of_other_dates_are_refused(rng):
 def test_order_zero_forecasts_the_law(rng):
     fit = sf.fit_ar(sf.Stable(1.5, 0.5).rvs(100, rng), 0)
     assert_allclose(fit.forecast(2), [fit.params["const"] + fit.law.ppf([0.5, 0.025, 0.975])] * 2)
+
+
+@pytest.mark.parametrize("phi", [None, [0.6], [-1.2, 1.6]])
+def test_a_long_forecast_settles_and_needs_little_memory(phi, rng):
+    law = sf.Stable(1.5)
+    x = series(phi or [0.6], law, 300, rng)
+    fit = known(phi, law, x) if phi else sf.fit_ar(x, 1, method="lad")
+    short = fit.forecast(60, paths=5000)
+    tracemalloc.start()
+    long = fit.forecast(20_000, paths=5000)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 20e6 and len(long) == 20_000
+    assert_allclose(long[:60], short)
+    assert_allclose(long.iloc[-1], short[40:].mean(), rtol=0.2, atol=0.15)
+
+
+@pytest.mark.parametrize("phi", [[1.25], [-1.2, 1.6], [0.3, 2.0]])
+def test_far_ahead_the_paths_have_the_stationary_law(phi, rng):
+    law, impulse = sf.Stable(1.3, 0.5), np.eye(1, 600, 300)[0]
+    stationary = weighted_sum(law, Factors.of(np.array(phi)).invert(impulse))
+    last = known(phi, law, series(phi, law, 50, rng)).simulate(60, 5000, rng)[:, -1]
+    assert stats.kstest(last, stationary.cdf).pvalue > 0.005
+
+
+def test_too_large_a_job_is_refused(rng):
+    fit = sf.fit_ar(series([0.99], sf.Stable(1.5), 3000, rng), 1, method="lad")
+    for job, cause in [
+        (lambda: fit.forecast(10**12), "at most 1,000,000"),
+        (lambda: fit.simulate(10**5, 10**4), "too much memory"),
+        (lambda: fit.forecast(1, paths=10**9), "too much memory"),
+        (lambda: fit.forecast(1000, paths=10**7), "too much time"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            job()
 
 
 def test_bad_arguments(rng):

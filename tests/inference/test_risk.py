@@ -1,49 +1,60 @@
-"""Backtests, Hill's estimate and the comparison of laws."""
+"""The intervals of risk, Hill's estimate and the comparison of laws."""
+
+import warnings
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
 import stablefit as sf
-from stablefit.fitting.comparison import compare_laws
-from stablefit.fitting.risk import backtest, tail_index
+from stablefit import compare_laws, tail_index
 
 
-def test_the_backtests_are_g_tests(rng):
-    x = np.repeat(rng.normal(size=500), 2)
-    result, broken = backtest(x, -1.5, 0.05), x < -1.5
-    coverage = stats.power_divergence([broken.sum(), (~broken).sum()], [50, 950], lambda_="log-likelihood")
-    moves = pd.crosstab(broken[:-1], broken[1:])
-    dependence = stats.chi2_contingency(moves, correction=False, lambda_="log-likelihood")
-    assert (result.breaks, result.expected, result.nobs) == (broken.sum(), 50, 1000)
-    assert_allclose(result.kupiec[:2], coverage)
-    assert_allclose(result.independence[:2], dependence[:2])
-    assert result.christoffersen.pvalue == pytest.approx(
-        stats.chi2.sf(coverage[0] + dependence[0], 2), abs=0, rel=1e-9
-    )
-    assert backtest(-x, np.full(1000, 1.5), 0.05, tail="upper") == result
-    assert f"Breaks: {broken.sum()} in 1000" in repr(result)
+def bounds(table):
+    return table[["quantile_lower", "shortfall_lower"]], table[["quantile_upper", "shortfall_upper"]]
 
 
-def test_a_backtest_without_breaks():
-    result = backtest(np.zeros(250), -1, 0.01)
-    assert result.kupiec.statistic == pytest.approx(-500 * np.log(0.99)) and result.independence.pvalue == 1
+def test_the_risk_of_a_normal_law_has_the_textbook_interval(rng):
+    fit = sf.fit_law(rng.normal(3, 2, 20_000), family="normal")
+    table, (scale, loc), z = fit.risk([0.01, 0.9], alpha=0.1), fit.params, stats.norm.ppf([0.01, 0.9])
+    standard = np.column_stack([z, stats.norm.pdf(z) / [-0.01, 0.1]])
+    assert_allclose(table[["quantile", "shortfall"]], loc + scale * standard)
+    lower, upper = map(np.asarray, bounds(table))
+    errors = scale * np.sqrt((1 + standard**2 / 2) / 20_000)
+    assert_allclose(upper - lower, 2 * stats.norm.ppf(0.95) * errors, rtol=0.005)
 
 
-def test_a_backtest_names_bad_input(rng):
-    x = pd.Series(rng.normal(size=100))
-    for quantiles, p, cause in [
-        (x[1:], 0.01, "unequal"),
-        (x[::-1], 0.01, "indexes"),
-        (x.shift(), 0.01, "NaN"),
-        (0, 5, "p must"),
-    ]:
-        with pytest.raises(ValueError, match=cause):
-            backtest(x, quantiles, p)
-    with pytest.warns(sf.FitWarning, match="own sign"):
-        backtest(x, 2.33, 0.01)
+def test_a_bound_is_infinite_where_the_law_may_have_no_mean():
+    for alpha, infinite in [(0.7, 3), (0.97, 2), (1.04, 1), (1.5, 0)]:
+        fit = sf.fit_law(sf.Stable(alpha).ppf((np.arange(600) + 0.5) / 600))
+        table = fit.risk([0.01, 0.99])
+        assert np.isinf(table).sum(axis=1).tolist() == [infinite] * 2 and table.notna().all(axis=None)
+        assert_allclose(table.loc[0.01, "shortfall_lower"], -table.loc[0.99, "shortfall_upper"], rtol=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("law", [sf.Stable(1.2, -0.3), sf.Stable(1.7), sf.Stable(1.93)], ids=repr)
+def test_the_intervals_of_risk_cover(law, rng):
+    truth, covered = np.array([law.ppf(0.01), law.expected_shortfall(0.01)]), np.zeros(2)
+    for _ in range(80):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "the (fitted law|data are auto|sizes of)")  # rare false alarms
+            lower, upper = map(np.ravel, bounds(sf.fit_law(law.rvs(600, rng)).risk(0.01)))
+        covered += (lower <= truth) & (truth <= upper)
+    assert covered.min() / 80 >= 0.9
+
+
+def test_risk_without_intervals_says_so(rng):
+    x = rng.normal(size=300)
+    with pytest.warns(sf.FitWarning, match="no interval for noise.alpha"):
+        table = sf.fit_regression(x + sf.Stable(1.5).rvs(300, rng), x, method="cqmle").risk(0.05)
+    assert table.notna().sum(axis=None) == 2
+    known = sf.fit_law(x, fixed={"alpha": 2, "beta": 0, "scale": 0.7, "loc": 0}).risk(0.05)
+    assert known["quantile_lower"].equals(known["quantile"])
+    for levels in (0, [0.01, 1], "low"):
+        with pytest.raises(ValueError, match="levels"):
+            sf.fit_law(x).risk(levels)
 
 
 def test_hills_estimate_is_the_pareto_mle_and_its_interval_is_exact(rng):

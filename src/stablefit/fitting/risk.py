@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from stablefit.display.summary import backtest_text
 from stablefit.errors import FitWarning, Keyword, Message
 from stablefit.estimators.options import Choice, Number, Whole
-from stablefit.fitting.inputs import as_sample, require_same_index
+from stablefit.fitting.inputs import as_sample, labels_of, require_same_index
 from stablefit.fitting.times import require_time_order
 from stablefit.inference.backtest import break_tests, shortfall_tests
 from stablefit.inference.hypotheses import ChiSquaredTest
@@ -90,7 +90,7 @@ def _beside(x: Any, forecasts: Any, name: str) -> Array:
     values = as_sample(np.full(len(x), forecasts) if np.ndim(forecasts) == 0 else forecasts, name)
     if values.size != len(x):
         raise ValueError(f"x and {name} have unequal lengths: {len(x)} and {values.size}")
-    require_same_index(forecasts, x, name, "x")
+    require_same_index(labels_of(x), labels_of(forecasts), "x", name)
     return values
 
 

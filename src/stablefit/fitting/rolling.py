@@ -138,7 +138,7 @@ def fit_rolling(
     fit = partial(fit_windows, window=window, step=step, estimator=estimator)
     estimates = list(chain(*in_threads(fit, blocks, workers)))
     table = _table(estimates)
-    if looks_like_random_walk(series) or looks_like_random_walk(series[: 4 * window]):
+    if looks_like_random_walk(series):
         warnings.warn(f"the data {WANDER}", FitWarning, stacklevel=2)
     counts = Counter(chain(*(each.warnings if each else [_FAILED] for each in estimates)))
     for message, count in counts.items():

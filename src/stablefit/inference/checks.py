@@ -4,7 +4,6 @@ Each check that fails says what it saw, and what to do.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -36,7 +35,7 @@ _MOST_LAGS = 20
 _UNIT_ROOT, _A_REGRESSOR = 18, 6  # n (1 - rho) stays below the first in 98% of normal random walks
 _FARTHEST = 0.4  # in a short series, a root farther from 1 than this is no sign of one
 _PERSISTENT = 7  # the factor by which dependence multiplies the variance of a mean
-_ROWS_NAMED = 5
+_ROWS_NAMED, _ALL_BUT_ONE = 5, 0.999  # the second is a leverage
 _COARSE = 0.3  # the share of the commonest value, from which rounding biases even a likelihood
 # Limits of A^2. A stable MLE's 99% point is about 0.55, and more near alpha = 2, where fewer parameters act.
 _STABLE_LIMIT, _OTHER_LIMIT = 0.95, 2.0
@@ -95,14 +94,19 @@ def is_dependent(values: Array, low: Array | float = 0.0, high: Array | float = 
     return dependence_pvalue(values, low, high) < _level(values.size)
 
 
-def _is_near_one(gap: float, n: int, regressors: int) -> bool:
+def _is_near_one(gap: float, n: int, regressors: int, bound: float = _UNIT_ROOT) -> bool:
     """Dickey and Fuller's (1979) test of a root this far from 1. Each wandering regressor widens it."""
-    return gap <= min((_UNIT_ROOT + _A_REGRESSOR * min(regressors, 3)) / n, _FARTHEST)
+    return gap <= min((bound + _A_REGRESSOR * min(regressors, 3)) / n, _FARTHEST)
 
 
 def looks_like_random_walk(values: Array, regressors: int = 0) -> bool:
-    """By the ranks. `regressors` counts those that wander too, if the values are residuals."""
-    return _is_near_one(1 - _rank_autocorrelation(values), values.size, regressors) and is_dependent(values)
+    """By the ranks. `regressors` counts those that wander too, if the values are residuals.
+
+    A long series can have a wider bound, which misses fewer walks, and still clear a root of 0.85.
+    """
+    bound = min(max(_UNIT_ROOT, values.size / 10), 2 * _UNIT_ROOT)
+    gap = 1 - _rank_autocorrelation(values)
+    return _is_near_one(gap, values.size, regressors, bound) and is_dependent(values)
 
 
 @dataclass
@@ -248,8 +252,8 @@ def _high_leverage(fit: _Fitted) -> str | None:
         return None
     n, k = fit.design.shape
     hat = np.sum(fit.design**2, axis=1)
-    if fit.model.spread_variables() and "weights" not in fit.method.options():
-        hat = np.minimum(hat, np.sum(fit.basis(1.0) ** 2, axis=1))  # a fitted small scale is no fault
+    if fit.model.spread_variables():  # a row of small spread rightly counts for much, but not for all
+        hat = np.where(hat > _ALL_BUT_ONE, hat, np.minimum(hat, np.sum(fit.basis(1.0) ** 2, axis=1)))
     high = np.flatnonzero(hat > leverage_limit(k, n))
     if not high.size:
         return None
@@ -303,13 +307,13 @@ def _ties(fit: _Fitted) -> str | None:
     )
 
 
-def _unrounded(fit: _Fitted) -> Array:
+def _unrounded(fit: _Fitted, noise: Array) -> Array:
     """If y lies on a grid, the noise spread evenly over the grid's step, so that rounding is no misfit."""
     distinct, n = np.unique(fit.model.y), fit.noise.size
     if distinct.size > 0.75 * n:
-        return fit.noise
+        return noise
     step = np.median(np.diff(distinct)) / fit.model.spread(fit.estimate.by_name)
-    return fit.noise + step * np.random.default_rng(0).uniform(-0.5, 0.5, n)
+    return noise + _thinned(step * np.random.default_rng(0).uniform(-0.5, 0.5, n))
 
 
 def _misfit(fit: _Fitted) -> str | None:
@@ -318,7 +322,8 @@ def _misfit(fit: _Fitted) -> str | None:
     law, is_noise = estimate.law(model), bool(model.noise_prefix)
     if law is None or (is_noise and fit.method.cov_type != "nonrobust"):
         return None
-    sample, limit = _thinned(_unrounded(fit)), _OTHER_LIMIT
+    sample = _unrounded(fit, fit.centred if isinstance(law, Stable) else _thinned(fit.noise))
+    limit = _OTHER_LIMIT
     at_its_best = not (math.isnan(estimate.llf) or estimate.fixed) and sample.size == fit.noise.size
     if isinstance(law, Stable):
         limit = _STABLE_LIMIT
@@ -342,13 +347,8 @@ def _misfit(fit: _Fitted) -> str | None:
     )
 
 
-def run_checks(
-    method: Any, model: Any = None, estimate: Any = None, labels: Sequence[Any] | None = None
-) -> list[str]:
+def run_checks(method: Method[Any], model: Model, estimate: Estimate, labels: Any = None) -> list[str]:
     """The message of each check that fails. `labels` name the rows."""
-    if model is None:  # OLD
-        labels = method.source.kept if method.index is None else method.index
-        method, model, estimate = method.estimator, method.model, method.estimate
     fit, checks = _Fitted(method, model, estimate, labels), [_unit_root]
     if fit.noise.size >= _FEWEST and np.isfinite(fit.noise).all() and np.ptp(fit.noise):
         checks += [_dependence, _unequal_spread, _high_leverage, _ties, _misfit]
@@ -362,14 +362,6 @@ def spread_varies(method: Method[Any], model: Model, estimate: Estimate) -> bool
     """Whether the residuals' spread varies with a regressor, whatever the `cov_type`."""
     with np.errstate(all="ignore"):
         return _varies_with(_Fitted(method, model, estimate)) is not None
-
-
-def near_unit_root(model: Any, estimate: Any) -> list[str]:  # OLD
-    return []
-
-
-def unequal_spread(fit: Any) -> bool | None:  # OLD
-    return spread_varies(fit.estimator, fit.model, fit.estimate) or None
 
 
 def _residual_fault(residuals: Array) -> str:
