@@ -32,6 +32,7 @@ def test_a_noncausal_fit_to_clustered_volatility_warns_and_shows_the_causal_one(
         causal.forecast()
 
 
+@pytest.mark.filterwarnings("ignore:the noise is nearly normal", "ignore:the fit is noncausal")
 def test_a_noncausal_fit_that_is_no_better_warns(rng):
     with pytest.warns(sf.FitWarning, match="causal fit's log-likelihood is higher"):
         sf.fit_ar(series([0.5], sf.Stable(1.5), 200, rng), 1, noncausal=1)
@@ -50,6 +51,7 @@ def test_a_true_noncausal_fit_is_silent_and_its_scale_agrees_with_its_interval(r
 
 
 @pytest.mark.parametrize("method", ["mle", "lttad", "slad", "ltts"])
+@pytest.mark.filterwarnings("ignore:the fit is noncausal", "ignore:a root lies on or inside")
 def test_random_walks_and_prices_warn(method, rng):
     walk = sf.Stable(1.7).rvs(500, rng).cumsum()
     for x in (walk, np.exp(0.01 * walk)):

@@ -131,6 +131,7 @@ CLEAN = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:the rows are sorted")  # counted below
 @pytest.mark.parametrize("design", CLEAN)
 def test_no_option_makes_the_checks_cry_wolf(design, rng):
     """The checks' levels add up to 1% at n = 500, and to 4% at n = 100."""

@@ -21,7 +21,7 @@ from stablefit.estimators.options import Whole
 from stablefit.fitting.inputs import as_sample
 from stablefit.fitting.times import require_time_order
 from stablefit.inference.checks import WANDER, looks_like_random_walk
-from stablefit.inference.risk import checked_levels, law_risk, risk_columns
+from stablefit.inference.risk import TailRisk, checked_levels, risk_columns, risks_of, stacked
 from stablefit.laws.stable.law import Stable
 from stablefit.models.law import Law
 from stablefit.util.arrays import Array, Integers
@@ -49,20 +49,13 @@ def _forecasts(laws: list[Any], latest: Integers, observed: Array, levels: Array
     """A row for each observation, by the law whose place `latest` gives. A failed window's law is None."""
     fitted = [place for place, law in enumerate(laws) if law is not None]
     probabilities, known = np.full(observed.size, np.nan), np.isin(latest, fitted)
-    if isinstance(first := laws[fitted[0]], Stable):  # an array of laws is far quicker than a loop
-        params = np.array([(laws[j].alpha, laws[j].beta, laws[j].scale, laws[j].loc) for j in fitted])
-
-        def together(rows: Array) -> Stable:
-            alpha, beta, scale, loc = rows.T
-            return Stable(alpha, beta, scale=scale, loc=loc, parameterization=first.parameterization)
-
-        risks: Any = risk_columns([law_risk(together(params), level) for level in levels])
-        probabilities[known] = together(params[np.searchsorted(fitted, latest[known])]).cdf(observed[known])
+    if isinstance(laws[fitted[0]], Stable):
+        probabilities[known] = stacked([laws[j] for j in latest[known]]).cdf(observed[known])
     else:
-        risks = [risk_columns([law_risk(laws[j], level) for level in levels]) for j in fitted]
         for j in fitted:
             days = slice(*np.searchsorted(latest, [j, j + 1]))
             probabilities[days] = laws[j].cdf(observed[days])
+    risks = risk_columns([TailRisk(level, *risks_of([laws[j] for j in fitted], level)) for level in levels])
     table = pd.DataFrame(risks, fitted).reindex(latest).reset_index(drop=True)
     return table.assign(observed=observed, probability=probabilities)
 

@@ -140,10 +140,9 @@ def _clustered(
             "and the data cannot show that cluster's own error; an interval holds only if its noise is like "
             "the others', so seek more such clusters, or smaller ones that are still independent"
         )
-    if (
-        share := max(np.bincount(clusters).max() for clusters in groupings) / n
-    ) > method.theory.largest_cluster:
-        seen = f"one cluster holds {share:.0%} of the rows, and then this method's intervals are too short; pass "
+    share = max(np.bincount(clusters).max() for clusters in groupings) / n
+    if share > method.theory.largest_cluster:
+        seen = f"one cluster holds {share:.0%} of the rows, so this method's intervals are too short; pass "
         warnings.append(Message(seen, Keyword("method", "mle"), " or ", Keyword("method", "lad")))
     if levels.any():
         unshown = f"{_some(names, levels)}, which set the clusters' own levels"

@@ -9,7 +9,8 @@ import scipy
 from scipy.special import stdtrit
 
 from stablefit.estimators.estimate import Estimate
-from stablefit.models.model import ALPHA_FLOOR, Model
+from stablefit.models.model import Model
+from stablefit.models.names import ALPHA_FLOOR
 from stablefit.util.arrays import Array
 
 _DOUBLINGS = 20

@@ -16,6 +16,7 @@ from scipy.special import gammaincinv
 from stablefit.errors import FitWarning
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.options import Number
+from stablefit.laws.stable.law import Stable
 from stablefit.models.model import Model
 from stablefit.util.arrays import Array
 
@@ -64,13 +65,33 @@ def risk_columns(risks: Sequence[TailRisk]) -> dict[str, Any]:
     return columns
 
 
-def _correlation_root(cov: Array) -> Array:
-    """Cholesky's factor of the correlations. A parameter without a variance counts as uncorrelated."""
+def stacked(laws: Sequence[Stable]) -> Stable:
+    """One array of laws, which is far quicker than a loop."""
+    alpha, beta, scale, loc = np.array([(law.alpha, law.beta, law.scale, law.loc) for law in laws]).T
+    return Stable(alpha, beta, scale=scale, loc=loc, parameterization=laws[0].parameterization)
+
+
+def risks_of(laws: Sequence[Any], level: float) -> Array:
+    """A row of quantiles and a row of shortfalls, for laws of one family."""
+    if isinstance(laws[0], Stable):
+        return np.array(law_risk(stacked(laws), level)[1:])
+    return np.transpose([law_risk(law, level)[1:] for law in laws])
+
+
+def _axes(cov: Array, boxed: bool) -> list[Array]:
+    """Independent ways for the estimates to err, each with its extreme moves as rows.
+
+    A move of 1 takes a parameter to the end of its interval. They are the columns of Cholesky's factor of the
+    correlations. If `boxed`, the first two parameters are one way, whose extremes are their four corners.
+    """
     errors = np.sqrt(cov.diagonal())
     with np.errstate(invalid="ignore"):
         correlations = np.nan_to_num(cov / np.outer(errors, errors)) * (1 - 1e-9)
     np.fill_diagonal(correlations, 1.0)
-    return np.linalg.cholesky(correlations)
+    axes = [np.array([-column, column]) for column in np.linalg.cholesky(correlations).T]
+    if boxed:
+        axes[:2] = [np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]]) @ np.eye(2, len(cov))]
+    return axes
 
 
 def risk_intervals(model: Model, estimate: Estimate, levels: Array, ends: Array) -> Array:
@@ -80,44 +101,51 @@ def risk_intervals(model: Model, estimate: Estimate, levels: Array, ends: Array)
     and is stretched on each side to reach each parameter's own interval. For a linear measure and Wald's
     intervals this is the delta method. But it also follows a lopsided interval, and a shortfall that runs to
     infinity as the tail's index nears 1.
-    """
-    used = [estimate.names.index(name) for name in estimate.free if name.startswith(model.noise_prefix)]
-    centre = estimate.params[used]
-    far = _FAR * np.abs(centre)[:, None] * [-1, 1]
-    reach = np.where(np.isinf(ends[used]), far, ends[used] - centre[:, None])
-    root = _correlation_root(estimate.cov[np.ix_(used, used)])
 
-    def law_at(point: Array) -> Any:
-        """At a point of the unit ball; or nearer to its centre, if that lies outside the family."""
-        z, params = root @ point, estimate.params.copy()
-        params[used] += reach.mean(axis=1) * np.minimum(np.abs(z), 1) + np.diff(reach)[:, 0] / 2 * z
-        params[used] = np.clip(params[used], *ends[used].T)
+    Near their bounds a stable alpha and beta act only through the tails' weights, (2 - alpha) (1 +- beta).
+    Then no ellipse holds their likely values, and we let both reach their ends at once.
+    """
+    law, prefix = estimate.law(model), model.noise_prefix
+    names = [name for name in estimate.free if name.startswith(prefix)]
+    used = [estimate.names.index(name) for name in names]
+    centre, ends = estimate.params[used], ends[used]
+    reach = np.where(np.isinf(ends), _FAR * np.abs(centre)[:, None] * [-1, 1], ends - centre[:, None])
+    table = np.full((levels.size, len(RISK_COLUMNS)), math.nan)
+    if unknown := [name for name, pair in zip(names, ends, strict=True) if np.isnan(pair).any()]:
+        doubt = f"this fit has no interval for {', '.join(unknown)}, and so none for its risk"
+        warnings.warn(doubt, FitWarning, stacklevel=3)
+        table[:, :2].flat = [law_risk(law, level)[1:] for level in levels]
+        return table
+
+    def law_at(move: Array) -> Any:
+        """At that move; or nearer to the estimate, if it leaves the family."""
+        params = estimate.params.copy()
+        params[used] = np.clip(centre + np.abs(move) * np.where(move < 0, *reach.T), *ends.T)
         try:
             return replace(estimate, params=params).law(model)
         except ValueError:
-            return law_at(0.9 * point)
+            return law_at(0.9 * move)
 
-    def measures(law: Any) -> Array:
-        return np.array([law_risk(law, level)[1:] for level in levels]).reshape(-1, 2)
-
-    fitted = measures(estimate.law(model))
-    if unknown := [estimate.names[j] for j in used if np.isnan(ends[j]).any()]:
-        doubt = f"this fit has no interval for {', '.join(unknown)}, and so none for its risk"
-        warnings.warn(doubt, FitWarning, stacklevel=3)
-        return np.hstack([fitted, np.full((levels.size, 4), math.nan)])
-    axes = np.eye(len(used))
-    poles = np.array([[measures(law_at(side * axis)) for side in (-1, 1)] for axis in axes])
-    poles, bounds = poles.reshape(len(used), 2, *fitted.shape), np.empty((levels.size, 2, 2))
-    for row, column, end in np.ndindex(bounds.shape):
-        sign = 2 * end - 1
-        values, best = sign * poles[..., row, column], sign * fitted[row, column]
-        with np.errstate(invalid="ignore"):
-            slopes = np.maximum(values.max(axis=1) - best, 0) * (2 * values.argmax(axis=1) - 1)
-        best = values.max(initial=best)
-        if 0 < (steepest := np.linalg.norm(slopes)) < math.inf:
-            best = max(best, sign * law_risk(law_at(slopes / steepest), levels[row])[1 + column])
-        bounds[row, column, end] = sign * best
-    return np.hstack([fitted, bounds.reshape(-1, 4)])
+    has_shape = isinstance(law, Stable) and names[:2] == [f"{prefix}alpha", f"{prefix}beta"]
+    axes = _axes(estimate.cov[np.ix_(used, used)], has_shape and (ends[0, 1] >= 2 or max(abs(ends[1])) >= 1))
+    laws = [law, *(law_at(move) for axis in axes for move in axis)]
+    starts, signs = np.cumsum([1, *map(len, axes)]), np.array([-1, 1, -1, 1])
+    for row, level in zip(table, levels, strict=True):
+        # Each of the four bounds becomes a maximum. It lies along the axes in proportion to their rises.
+        values, peaks = signs[:, None] * risks_of(laws, level).repeat(2, axis=0), []
+        for fitted, *on_axes in (np.split(each, starts)[:-1] for each in values):
+            with np.errstate(invalid="ignore"):
+                rises = np.maximum([each.max() - fitted[0] for each in on_axes], 0)
+                shares = np.nan_to_num(rises / np.linalg.norm(rises))
+            moves = (
+                share * axis[each.argmax()] for share, axis, each in zip(shares, axes, on_axes, strict=True)
+            )
+            peaks.append(law_at(sum(moves, np.zeros(centre.size))))
+        row[:2] = values[1::2, 0]
+        row[2:] = signs * np.maximum(
+            values.max(axis=1), signs * risks_of(peaks, level)[[0, 0, 1, 1], range(4)]
+        )
+    return table
 
 
 def hill_estimates(distances: Array, k: ArrayLike) -> Array:
