@@ -51,7 +51,7 @@ def test_a_true_noncausal_fit_is_silent_and_its_scale_agrees_with_its_interval(r
 
 
 @pytest.mark.parametrize("method", ["mle", "lttad", "slad", "ltts"])
-@pytest.mark.filterwarnings("ignore:the fit is noncausal", "ignore:a root lies on or inside")
+@pytest.mark.filterwarnings("ignore:the fit is noncausal", "ignore:a root lies (on or inside|near zero)")
 def test_random_walks_and_prices_warn(method, rng):
     walk = sf.Stable(1.7).rvs(500, rng).cumsum()
     for x in (walk, np.exp(0.01 * walk)):

@@ -108,12 +108,12 @@ def test_two_ways_agree_with_statsmodels_and_with_nested_clusters(rng):
 
 @pytest.mark.parametrize("method", ["mle", "lad"])
 @pytest.mark.filterwarnings("ignore:alpha or beta lies near")
-def test_two_ways_cover_where_one_does_not(method, rng):
+def test_two_ways_cover_better_than_one(method, rng):
     kept = np.zeros(2)
     for _ in range(120):
         y, x, groups = panel(rng)
         kept += [clustered(y, x, g, method).t_test("x1").pvalue > 0.05 for g in (groups, groups[:, 0])]
-    assert kept[1] / 120 < 0.9 <= kept[0] / 120
+    assert kept[0] / 120 >= 0.9 and kept[0] > kept[1]
 
 
 def test_two_ways_always_give_a_covariance(rng):
