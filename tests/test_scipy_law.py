@@ -94,3 +94,13 @@ def test_scipys_own_tools():
     assert stats.fit(levy_stable, x, bounds).params.alpha == pytest.approx(ours[0], abs=1e-3)
     censored = stats.CensoredData.right_censored(np.minimum(x, 3), x > 3)
     assert levy_stable.fit(censored, f1=0.5, floc=0, fscale=1)[0] == pytest.approx(ours[0], abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("alpha", "beta", "mean", "variance"), [(1.5, 0.5, 0, np.inf), (2, 0, 0, 2), (0.5, 1, np.inf, None)]
+)
+def test_scipys_newer_interface_has_the_moments(alpha, beta, mean, variance):
+    law = 2 * stats.make_distribution(levy_stable)(alpha=alpha, beta=beta) + 1
+    with np.errstate(invalid="ignore"):
+        assert law.mean() == 2 * mean + 1
+        assert variance is None or law.variance() == pytest.approx(4 * variance)

@@ -1,5 +1,7 @@
 """`levy_stable`: our law and our fit behind the interface of `scipy.stats.levy_stable`."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -10,9 +12,8 @@ from scipy.stats._distn_infrastructure import _ShapeInfo, rv_continuous_frozen
 
 from stablefit.fitting.law import fit_law
 from stablefit.laws.stable.draws import draw
-from stablefit.laws.stable.forms import checked_form, drift_at_one
+from stablefit.laws.stable.forms import checked_form, drift_at_one, shift
 from stablefit.laws.stable.law import Stable
-from stablefit.laws.stable.standard import shift
 from stablefit.util.arrays import Array
 
 _HOLDING_KEYWORDS = {
@@ -32,7 +33,7 @@ def _collapsed(values: Any) -> Any:
 def _standard(name: str) -> Callable[..., Array]:
     """SciPy's hook for the standard law's method of this name."""
 
-    def hook(self: "LevyStable", x: Array, alpha: Array, beta: Array) -> Array:
+    def hook(self: LevyStable, x: Array, alpha: Array, beta: Array) -> Array:
         values = getattr(self.standard_law(alpha, beta), name)(x)
         return np.broadcast_to(values, np.broadcast(x, alpha, beta).shape)
 
@@ -45,7 +46,7 @@ def _drifting(name: str) -> Callable[..., Any]:
     argument = "q" if name in ("ppf", "isf") else "x"
 
     @wraps(method)
-    def mended(self: "LevyStable", *args: Any, **kwds: Any) -> Any:
+    def mended(self: LevyStable, *args: Any, **kwds: Any) -> Any:
         if args:
             first, args = args[0], args[1:]
         elif argument in kwds:
@@ -92,7 +93,7 @@ class LevyStable(stats.rv_continuous):
     def _updated_ctor_param(self) -> dict[str, Any]:
         return super()._updated_ctor_param() | {"parameterization": self.parameterization}
 
-    def freeze(self, *args: Any, **kwds: Any) -> "FrozenLevyStable":
+    def freeze(self, *args: Any, **kwds: Any) -> FrozenLevyStable:
         """The law with its parameters and its form held."""
         return FrozenLevyStable(self, *args, **kwds)
 
@@ -150,6 +151,8 @@ class LevyStable(stats.rv_continuous):
         return law.mean(), law.var(), shape, shape
 
     def _munp(self, n: int, alpha: Array, beta: Array) -> Array:
+        if n < 2:
+            return self._stats(alpha, beta)[0] if n else np.ones(np.broadcast(alpha, beta).shape)
         heavy = np.where((n % 2 == 0) | (np.abs(beta) == 1), np.copysign(np.inf, beta) ** n, np.nan)
         return np.where(alpha == 2, stats.norm.moment(n, scale=np.sqrt(2)), heavy)
 

@@ -18,7 +18,7 @@ from stablefit.laws.stable.cells import S1_BELOW
 from stablefit.laws.stable.forms import spike_width
 from stablefit.laws.stable.law import Stable
 from stablefit.models.law import Law
-from stablefit.models.model import ALPHA_FLOOR
+from stablefit.models.names import ALPHA_FLOOR
 from stablefit.util.arrays import Array
 from stablefit.util.progress import steps
 from stablefit.util.threads import in_threads

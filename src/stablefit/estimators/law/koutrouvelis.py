@@ -15,7 +15,7 @@ from stablefit.estimators.law.mcculloch import match, sample_quantiles
 from stablefit.estimators.law.method import LawMethod
 from stablefit.estimators.method import Theory
 from stablefit.models.law import Law
-from stablefit.models.model import ALPHA_FLOOR, LAW_NAMES
+from stablefit.models.names import ALPHA_FLOOR, LAW_NAMES
 from stablefit.util.arrays import Array
 
 _MODULUS_STEP, _PHASE_STEP = math.pi / 25, math.pi / 50  # the paper's grids: t_k = pi k / 25, u_l = pi l / 50

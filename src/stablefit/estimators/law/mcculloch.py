@@ -11,7 +11,7 @@ import numpy as np
 
 from stablefit.laws.stable.exact import log_law
 from stablefit.laws.stable.standard import quantile
-from stablefit.models.model import ALPHA_FLOOR
+from stablefit.models.names import ALPHA_FLOOR
 from stablefit.util.arrays import Array
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])

@@ -26,7 +26,7 @@ from stablefit.estimators.maximum_likelihood import (
 from stablefit.laws.stable.forms import shift, tangent
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import typical_size
-from stablefit.models.model import ALPHA_FLOOR, LAW_NAMES
+from stablefit.models.names import ALPHA_FLOOR, LAW_NAMES
 from stablefit.solvers.newton import Maximum
 from stablefit.util.arrays import Array
 

@@ -13,7 +13,7 @@ from stablefit.estimators.law.mcculloch import covariance, match, sample_quantil
 from stablefit.estimators.law.method import LawMethod, in_s1_form, parameterization_option
 from stablefit.estimators.method import Theory
 from stablefit.models.law import Law
-from stablefit.models.model import ALPHA_FLOOR, LAW_NAMES
+from stablefit.models.names import ALPHA_FLOOR, LAW_NAMES
 
 _FLAT_BEYOND = 0.65  # in |beta|; there nu_beta levels off, and the delta method fails
 

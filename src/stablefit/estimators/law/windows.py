@@ -22,7 +22,7 @@ from stablefit.jit.decorators import lean_helper, lean_kernel
 from stablefit.laws.stable import fast
 from stablefit.laws.stable.cells import ALPHA_EDGES, Snapshot
 from stablefit.models.law import Law
-from stablefit.models.model import LAW_NAMES
+from stablefit.models.names import LAW_NAMES
 from stablefit.solvers.newton import propose, solve_definite
 from stablefit.util.arrays import Array, Integers
 

@@ -133,6 +133,10 @@ def evaluate(
                     1.0 / boxes[node, 2, 1],
                 )
                 _fix_shape(polynomials[nodes[node, LINK]], boxes[node], alpha, beta, scratch, slot)
+                middle = int(boxes[node, 2, 0] * _BUCKETS_PER_UNIT + 32.0 * _BUCKETS)
+                reach = int(boxes[node, 2, 1] * _BUCKETS_PER_UNIT)
+                for near in range(middle - reach, middle + reach):  # so the cell's other points find it
+                    slots[near & (_BUCKETS - 1)] = slot
             slots[bucket] = slot
             s = (t - scratch[_CENTRES + slot]) * scratch[_INVERSES + slot]
 
