@@ -5,12 +5,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 import stablefit as sf
 
-Call = Callable[[], Any]
+Call = Callable[..., Any]
 
 LAW = sf.Stable(1.5, 0.5)
 FREQUENCIES = [0.1, 1.1, 2.1, 3.1, 4.1]
@@ -60,16 +61,44 @@ def rolling(**options: Any) -> Call:
     return partial(sf.fit_rolling, LAW.rvs(5499, 1), 500, **options)
 
 
-def garch(stable: bool) -> Call:
-    """GARCH(1, 1) on the daily returns of the S&P 500 that come with arch."""
+def garch(stable: bool, robust: bool = False) -> Call:
+    """GARCH(1, 1) on the daily returns of the S&P 500 that come with arch. `robust` takes our own search."""
     from arch.data import sp500
     from arch.univariate import GARCH, ConstantMean, StudentsT
 
-    from stablefit.arch import StableDistribution
+    import stablefit.arch
 
     returns = 100 * sp500.load()["Adj Close"].pct_change().dropna()
-    noise = StableDistribution if stable else StudentsT
-    return lambda: ConstantMean(returns, volatility=GARCH(), distribution=noise()).fit(disp="off")
+    noise = stablefit.arch.StableDistribution if stable else StudentsT
+    fit = stablefit.arch.fit if robust else ConstantMean.fit
+    return lambda: fit(ConstantMean(returns, volatility=GARCH(), distribution=noise()), disp="off")
+
+
+def comparison(n: int) -> Call:
+    return partial(sf.compare_laws, LAW.rvs(n, 1))
+
+
+def shortfalls() -> Call:
+    rng = np.random.default_rng(1)
+    return partial(sf.Stable(rng.uniform(1.1, 2, 1000), rng.uniform(-1, 1, 1000)).expected_shortfall, 0.01)
+
+
+def robust_errors(method: str) -> Call:
+    fit = regression(2000, 3, method)
+    return lambda: fit(cov_type="HC").bse
+
+
+def categories(method: str) -> Call:
+    rng, group = np.random.default_rng(1), np.arange(6000) % 300
+    x = rng.normal(size=6000)
+    data = pd.DataFrame({"y": x + rng.normal(size=300)[group] + LAW.rvs(6000, rng), "x": x, "group": group})
+    return partial(sf.fit_regression, "y ~ x + C(group)", data, method=method)
+
+
+def mixed_forecast() -> Call:
+    """A fit may keep what a forecast builds, so each call fits again, which takes a few milliseconds."""
+    fit = noncausal(1.5)
+    return lambda: fit().forecast(100)
 
 
 # Each entry prepares its data, and returns the call to time.
@@ -91,4 +120,14 @@ CASES: dict[str, Callable[[], Call]] = {
     "Causal AR(24) MLE, n = 1000": high_order,
     "`fit_rolling`, 5,000 windows of 500": rolling,
     "GARCH(1, 1) with stable noise, n = 5,030": partial(garch, stable=True),
+    "The same by `stablefit.arch.fit`": partial(garch, stable=True, robust=True),
+    **{f"`compare_laws`, n = {n:,}": partial(comparison, n) for n in (500, 5000)},
+    "A law's test of fit, n = 1000": lambda: law_fit()().goodness_of_fit,
+    "`expected_shortfall` of 1,000 laws": shortfalls,
+    **{f"`{name}` with robust errors, 2,000 x 3": partial(robust_errors, name) for name in ("mel", "cqmle")},
+    **{
+        f"`{name}` with 300 categories, n = 6,000": partial(categories, name)
+        for name in ("lad", "mle", "rank")
+    },
+    "A mixed causal and noncausal forecast, 100 steps": mixed_forecast,
 }

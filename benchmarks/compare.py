@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import subprocess
 import sys
 import warnings
@@ -9,13 +10,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
-from statistics import median
 
+import numpy as np
 from cases import CASES
 from timing import duration, rounded, timed
 
 _TURNS, _LEAST_TURNS = 15, 3
 _TURN, _BUDGET = 0.03, 2.0  # seconds: of a turn at least, and of a case once it has had its least turns
+_LONG = 10.0  # seconds, after which a case does without them
 
 
 def environment(checkout: Path) -> dict[str, str]:
@@ -49,7 +51,8 @@ def _turn(worker: subprocess.Popen[str], name: str) -> float:
     return float(answer)
 
 
-def compare(ours: Path, other: Path) -> Iterator[str]:
+def compare(ours: Path, other: Path, only: str = "") -> Iterator[str]:
+    """Each checkout's best turn, in the cases whose names match the pattern `only`."""
     yield "| Work | Ours | The other checkout | Speed-up |\n|---|---|---|---|"
     with ExitStack() as stack:
         command, pipe = [sys.executable, __file__], subprocess.PIPE
@@ -59,12 +62,14 @@ def compare(ours: Path, other: Path) -> Iterator[str]:
             )
             for each in (ours, other)
         ]
-        for name in CASES:
+        for name in filter(re.compile(only).search, CASES):
             turns: list[list[float]] = []
-            while len(turns) < _LEAST_TURNS or (len(turns) < _TURNS and sum(map(sum, turns)) < _BUDGET):
+            while len(turns) < _TURNS and np.nansum(turns) < (
+                _BUDGET if len(turns) >= _LEAST_TURNS else _LONG
+            ):
                 turns.append([_turn(worker, name) for worker in workers])
-            times = [duration(median(column)) for column in zip(*turns, strict=True)]
-            yield f"| {name} | {' | '.join(times)} | {rounded(median(b / a for a, b in turns))} |"
+            mine, theirs = np.min(turns, axis=0)
+            yield f"| {name} | {duration(mine)} | {duration(theirs)} | {rounded(theirs / mine)} |"
 
 
 if __name__ == "__main__":

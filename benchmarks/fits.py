@@ -68,8 +68,10 @@ def autoregression() -> Iterator[Row]:
 
 def garch() -> Iterator[Row]:
     if installed("arch"):
-        ours, theirs = (seconds(cases.garch(stable)) for stable in (True, False))
-        yield Row("GARCH(1, 1) with stable noise, n = 5,030", ours, "arch with Student's t", theirs)
+        theirs = seconds(cases.garch(stable=False))
+        for search, robust in (("`stablefit.arch.fit`", True), ("arch's own search", False)):
+            ours = seconds(cases.garch(stable=True, robust=robust))
+            yield Row(f"Stable GARCH(1, 1), n = 5,030, by {search}", ours, "arch with Student's t", theirs)
 
 
 def empirical() -> Iterator[Row]:

@@ -5,6 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 
 _PARTS = ("peers", "compare", "threads", "scaling", "vectors", "commands", "pipeline")
@@ -32,6 +33,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument(
         "--against", type=Path, metavar="FOLDER", help="another checkout, for compare, commands and pipeline"
     )
+    parser.add_argument("--only", default="", metavar="PATTERN", help="the rows of compare whose names match")
     given = parser.parse_args()
     if unknown := set(given.parts) - set(_PARTS):
         parser.error(f"unknown part {min(unknown)!r}; the parts are {', '.join(_PARTS)}")
@@ -46,30 +48,21 @@ def _arguments() -> argparse.Namespace:
 def main() -> None:
     given = _arguments()
     os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    from compare import compare  # after the line above, which NumPy reads as it loads
-    from laws import ROOT
-    from pipeline import commands, pipeline
-    from scaling import scaling
-    from threads import threads
-    from vectors import vectors
+    import stablefit as sf  # after the line above, which NumPy reads as it loads
 
-    import stablefit as sf
-
-    checkouts = [ROOT, given.against.resolve()] if given.against else [ROOT]
+    root = Path(__file__).resolve().parents[1]
+    checkouts = [root, given.against.resolve()] if given.against else [root]
     parts = {
         "peers": peers,
-        "compare": lambda: compare(*checkouts),
-        "threads": threads,
-        "scaling": scaling,
-        "vectors": vectors,
-        "commands": lambda: commands(checkouts),
-        "pipeline": lambda: pipeline(checkouts),
+        "compare": lambda: import_module("compare").compare(*checkouts, given.only),
+        "commands": lambda: import_module("pipeline").commands(checkouts),
+        "pipeline": lambda: import_module("pipeline").pipeline(checkouts),
     }
     warnings.filterwarnings("ignore", module="pinball")
     warnings.filterwarnings("ignore", category=sf.FitWarning)
     for name in given.parts:
         print()
-        for line in parts[name]():
+        for line in (parts.get(name) or getattr(import_module(name), name))():
             print(line, flush=True)
 
 

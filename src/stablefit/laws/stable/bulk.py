@@ -12,8 +12,8 @@ import numpy as np
 
 from stablefit.jit.interpolation import WORTHWHILE, asinh_axis, interpolate
 from stablefit.laws.stable import shared_grid
-from stablefit.laws.stable.forms import spike_width
-from stablefit.laws.stable.standard import by_law, is_s1, natural_log_law, natural_quantile, shift, stretch
+from stablefit.laws.stable.forms import shift, spike_width
+from stablefit.laws.stable.standard import by_law, is_s1, natural_log_law, natural_quantile, stretch
 from stablefit.util.arrays import Array
 
 Function = Callable[[Array, Any, Any], Array]  # of points, alpha and beta
