@@ -12,9 +12,14 @@ import pytest
 import yaml
 
 from stablefit.laws.autoregression import Factors
+from stablefit.pipeline.config.loading import load_plan
+from stablefit.pipeline.steps.aggregate import aggregate
+from stablefit.pipeline.steps.estimate import Estimation, estimate
+from stablefit.pipeline.steps.simulate import simulate
+from stablefit.pipeline.steps.store import remove_others
+from stablefit.pipeline.steps.values import write_values
 
 ROOT = Path(__file__).resolve().parent.parent
-SCHEMAS = ROOT / "workflow" / "schemas"
 
 
 def series(phi, noise, n, rng):
@@ -36,6 +41,27 @@ def write_config(folder, **papers):
         text = paper if isinstance(paper, str) else yaml.safe_dump(paper, sort_keys=False)
         (folder / "papers" / f"{name}.yaml").write_text(text, encoding="utf-8")
     return folder
+
+
+def run_study(folder, name="s", **overrides):
+    """Run a study of folder/config/papers/mine.yaml in this process, as the scripts do. Returns its values."""
+    plan = load_plan(folder / "config", overrides)
+    study, results = plan.papers["mine"].studies[name], folder / "results" / plan.settings.run / "mine"
+    for number in study.chunks:
+        simulate(study.chunk(number), results / name / f"samples-{number}.json")
+        for each in study.estimators:
+            estimate(
+                Estimation(each, study.chunk(number)), results / study.estimate_files([each.name])[number]
+            )
+    remove_others(results / name, [results / file for file in study.estimate_files()], len(study.chunks))
+    write_values(found := aggregate(study, results), results / name / "values.json")
+    return found
+
+
+def run_design(folder, model, design, replications, estimators, overrides=(), **more):
+    study = {"model": model, "design": design, "replications": replications, "estimators": estimators}
+    write_config(folder / "config", mine={"title": "Mine", "studies": {"s": study | more}})
+    return run_study(folder, **dict(overrides))
 
 
 def snakemake(folder, *arguments, check=True, env=None):

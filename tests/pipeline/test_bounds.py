@@ -3,17 +3,15 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
+from support import run_design
 
 from stablefit import Stable
 from stablefit.estimators.method import LOCATION, MEAN, MEDIAN, TRIMMED_MEAN
-from stablefit.pipeline.config.cells import expand
+from stablefit.laws.catalogue import noise_law
+from stablefit.pipeline.config.papers import expand
 from stablefit.pipeline.steps import theory
-from stablefit.pipeline.steps.aggregate import aggregate
-from stablefit.pipeline.steps.bounds import cramer_rao, location_information, moments
-from stablefit.pipeline.steps.designs import MODELS
-from stablefit.pipeline.steps.estimate import estimate
-from stablefit.pipeline.steps.noise import sampler
-from stablefit.pipeline.steps.simulate import simulate
+from stablefit.pipeline.steps.simulate import MODELS
+from stablefit.pipeline.steps.theory import cramer_rao
 
 DENSITIES = [
     ({"law": "student", "df": 7}, stats.t(7).pdf),
@@ -27,16 +25,16 @@ DENSITIES = [
 
 
 def cell_of(**design):
-    return next(expand({"design": design}))
+    return expand({"design": design})[0]
 
 
 @pytest.mark.parametrize(("noise", "pdf"), DENSITIES, ids=[noise["law"] for noise, _ in DENSITIES])
 def test_information_variance_and_quantile_follow_the_density(noise, pdf, rng):
     x = np.linspace(1e-4, 60, 200_001)
     information = 8 * integrate.trapezoid(np.gradient(np.sqrt(pdf(x)), x) ** 2, x)
-    assert location_information(noise) == pytest.approx(information, rel=2e-3)
-    draws = sampler(noise)(400_000, rng)
-    assert moments(noise)[1] == pytest.approx(draws.var(), rel=0.03)
+    assert noise_law(noise).location_information() == pytest.approx(information, rel=2e-3)
+    draws = noise_law(noise).rvs(400_000, rng)
+    assert noise_law(noise).moments()[1] == pytest.approx(draws.var(), rel=0.03)
     cauchy = dict(zip(("alpha", "beta", "scale", "loc"), np.array([[1.0], [0], [1], [0]]), strict=True))
     ratio = theory.quantile_ratios(cell_of(noise=noise), cauchy, 0.75)  # its own quartile is 1
     assert 1 / ratio[0] == pytest.approx(np.quantile(draws, 0.75), rel=0.02)
@@ -57,12 +55,8 @@ def test_least_squares_meets_the_bound_under_normal_noise(tmp_path):
         truth={"x2": 0.24},
         n=200,
     )
-    simulate({"study": "s", "model": "regression", "seed": 1, "segments": [[cell, 0, 3000]]}, tmp_path / "s")
-    spec = {"name": "ls", "module": "stablefit.estimators.regression.ls", "options": {}, "cases": []}
-    spec["design"] = "regression"
-    estimate(spec, tmp_path / "s", tmp_path / "e")
-    summary = {"design": "regression", "cramer_rao": True, "centres": {"ls": MEAN}}
-    found = {(v.parameter, v.statistic): v for v in aggregate(summary, [tmp_path / "e"]).values}
+    values = run_design(tmp_path, "regression", cell, 3000, ["ls"], cramer_rao=True).values
+    found = {(v.parameter, v.statistic): v for v in values}
     expected = {(name, kind): 1 for name in ("const", "x1") for kind in ("efficiency", "median_efficiency")}
     for key, value in (expected | {("x1", "size"): 0.05, ("x2", "power"): 0.5}).items():
         assert found[key].value == pytest.approx(value, abs=4 * found[key].se), key

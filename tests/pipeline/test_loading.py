@@ -3,10 +3,10 @@ import csv
 import re
 
 import pytest
-from support import ROOT, SCHEMAS, write_config
+from support import ROOT, write_config
 
 from stablefit.errors import ConfigError
-from stablefit.pipeline.config.cells import expand
+from stablefit.pipeline.config.papers import expand
 from stablefit.pipeline.config.loading import load_plan
 from stablefit.pipeline.config.printed import read_printed
 
@@ -27,11 +27,15 @@ exhibits:
 
 
 def load(folder, text=PAPER, **overrides):
-    return load_plan(write_config(folder, mine=text), SCHEMAS, overrides)
+    return load_plan(write_config(folder, mine=text), overrides)
+
+
+def study_of(plan):
+    return plan.papers["mine"].studies["one"]
 
 
 def test_the_projects_own_config_loads():
-    assert "kawamo2025" in load_plan(ROOT / "config", SCHEMAS, {}).papers
+    assert "kawamo2025" in load_plan(ROOT / "config", {}).papers
 
 
 @pytest.mark.parametrize(
@@ -60,7 +64,7 @@ def test_the_projects_own_config_loads():
             "method: quantile, options: {r: 0.01}",
             "estimators.fast.options.*no option 'r'",
         ),
-        ("[mle, fast]", "[mle, slow]", "studies.one.estimators.*slow"),
+        ("[mle, fast]", "[mle, fats]", "studies.one.estimators.*Did you mean 'fast'"),
         ("source: one", "source: two", "exhibits.table1.source"),
         ("statistic: mean", "n: 70", "exhibits.table1.where"),
         (
@@ -85,12 +89,24 @@ def test_a_mistake_on_the_command_line(tmp_path, overrides):
         load(tmp_path, **overrides)
 
 
+def test_a_key_of_the_users_own_is_let_through_with_a_warning(tmp_path):
+    (warning,) = load(tmp_path, mykey=1).warnings
+    assert "mykey" in warning
+
+
+def test_a_preset_can_multiply_one_study(tmp_path):
+    presets = {"paper": {"multiply": {"mine": {"one": 3}}}}
+    assert study_of(load(tmp_path, presets=presets)).replications == 21
+    with pytest.raises(ConfigError, match="unknown study 'two'"):
+        load(tmp_path, presets={"paper": {"multiply": {"mine": {"two": 3}}}})
+
+
 def test_whole_numbers_may_be_written_as_floats(tmp_path):
     text = PAPER.replace("replications: 7", "replications: 1e3\n    chunk: 500.0")
     plan = load(tmp_path, text.replace("kind: table,", "kind: table, digits: {mean: 2.0},"), seed=1.0)
-    assert (plan.run, plan.chunks("mine", "one")) == ("paper", range(4))
-    assert repr(plan.simulation("mine", "one", 0)) == repr(load(tmp_path, text).simulation("mine", "one", 0))
-    assert repr(plan.papers["mine"]["exhibits"]["table1"]["digits"]) == "{'mean': 2}"
+    assert (plan.settings.run, study_of(plan).chunks) == ("paper", range(4))
+    assert repr(study_of(plan)) == repr(study_of(load(tmp_path, text)))
+    assert repr(plan.papers["mine"].exhibits.items["table1"].digits) == "{'mean': 2}"
 
 
 PRINTED = "n,estimator,parameter,statistic,value\n50,ML,alpha,mean,1.50\n60,fast,alpha,kurtosis,3\n"
@@ -128,7 +144,7 @@ def test_a_printed_file_may_come_from_a_spreadsheet(tmp_path, encoding, separato
 
 
 def test_another_seed_writes_beside_the_default_run(tmp_path):
-    assert [load(tmp_path, **each).run for each in ({}, {"seed": 7, "preset": "quick"})] == [
+    assert [load(tmp_path, **each).settings.run for each in ({}, {"seed": 7, "preset": "quick"})] == [
         "paper",
         "quick-seed7",
     ]
@@ -136,10 +152,8 @@ def test_another_seed_writes_beside_the_default_run(tmp_path):
 
 @pytest.mark.parametrize("chunk", [1, 3, 7, 100])
 def test_chunks_hold_each_sample_once(tmp_path, chunk):
-    plan = load(tmp_path, chunk=chunk)
-    segments = [
-        s for index in plan.chunks("mine", "one") for s in plan.simulation("mine", "one", index)["segments"]
-    ]
+    study = study_of(load(tmp_path, chunk=chunk))
+    segments = [each for number in study.chunks for each in study.chunk(number).segments]
     assert [(cell["n"], r) for cell, first, stop in segments for r in range(first, stop)] == [
         (n, r) for n in (50, 60) for r in range(7)
     ]
@@ -164,7 +178,7 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}, *a{i}, 
         (PAPER.replace("60]", "1e12]"), "limits.sample_size"),
         (BOMB, "aliases"),
         ("a: &a [*a]", "deep"),
-        ("a: " + "[" * 3000, "deep"),
+        ("a: " + "[" * 3000, "deep|depth"),
         (PAPER.replace("  one:", "  a;rm x:"), "does not match"),
     ],
     ids=range(7),
@@ -176,7 +190,7 @@ def test_absurd_configs_are_refused(tmp_path, text, message):
 
 def test_a_limit_can_be_raised_and_replications_multiplied(tmp_path):
     plan = load(tmp_path, multiplier=10**7, limits={"samples": 10**9, "chunks": 10**4})
-    assert plan.replications("mine", "one") == 7 * 10**7
+    assert study_of(plan).replications == 7 * 10**7
 
 
 @pytest.mark.slow

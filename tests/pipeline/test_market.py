@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from stablefit.pipeline.config.sources import DataFile
 from stablefit.pipeline.files import read_json
 from stablefit.pipeline.steps import market
 from stablefit.pipeline.steps.market import fetch, has_changed
@@ -33,7 +34,7 @@ def server(tmp_path, monkeypatch):
         server.body, server.requests, server.codes, server.pauses = CONTENT, 0, [], []
         monkeypatch.setattr(market.time, "sleep", server.pauses.append)
         url = f"http://127.0.0.1:{server.server_port}/prices"
-        server.spec = {"file": "prices.csv", "url": url, "sha256": hashlib.sha256(CONTENT).hexdigest()}
+        server.spec = DataFile("prices.csv", url, hashlib.sha256(CONTENT).hexdigest())
         threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.01}).start()
         yield server
         server.shutdown()
@@ -42,7 +43,7 @@ def server(tmp_path, monkeypatch):
 def test_downloads_once_and_keeps_the_file(server):
     for _ in range(2):
         fetch(server.spec, "copy", "status")
-        assert not has_changed(server.spec, "status", network=True)
+        assert not has_changed(server.spec, "status")
     assert (Path("copy").read_bytes(), read_json("status")["missing"], server.requests) == (CONTENT, "", 1)
 
 
@@ -50,12 +51,11 @@ def test_downloads_once_and_keeps_the_file(server):
 def test_a_bad_download_is_not_kept_and_a_later_run_tries_again(server, body):
     server.body = body
     fetch(server.spec, "copy", "status")
-    assert not has_changed(server.spec, "status", network=True)
     assert "STABLEFIT_DATA" in read_json("status")["missing"]
     assert not Path("copy").read_bytes() and not Path("resources/prices.csv").exists()
     server.body = CONTENT
-    assert not has_changed(server.spec, "status", network=False)
-    assert has_changed(server.spec, "status", network=True)
+    asked = server.requests
+    assert has_changed(server.spec, "status") and server.requests == asked  # planning downloads nothing
     fetch(server.spec, "copy", "status")
     assert Path("copy").read_bytes() == CONTENT and not read_json("status")["missing"]
 
@@ -74,3 +74,4 @@ def test_nothing_is_downloaded_where_a_folder_is_named(server, monkeypatch, tmp_
     monkeypatch.setenv("STABLEFIT_DATA", str(tmp_path))
     fetch(server.spec, "copy", "status")
     assert read_json("status")["missing"] and server.requests == 0
+    assert not has_changed(server.spec, "status")

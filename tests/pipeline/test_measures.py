@@ -21,7 +21,7 @@ def test_rsimsums_values():
         "precision_gain": (31.0463, 3.9375),
     }
     for name, pair in expected.items():
-        assert found[name] == pytest.approx(pair, abs=5e-5), name
+        assert found[name][:2] == pytest.approx(pair, abs=5e-5), name
 
 
 def test_values_and_errors_match_many_studies_of_a_known_estimator(rng):
@@ -39,7 +39,7 @@ def test_values_and_errors_match_many_studies_of_a_known_estimator(rng):
         "precision_gain": 25,
     }
     for name, limit in limits.items():
-        values, errors = np.transpose([found[name] for found in studies])
+        values, errors = np.transpose([found[name][:2] for found in studies])
         assert values.mean() == pytest.approx(limit, abs=0.2 * values.std()), name
         assert errors.mean() == pytest.approx(values.std(), rel=0.15), name
 

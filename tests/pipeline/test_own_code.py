@@ -6,10 +6,9 @@ import sys
 import pytest
 
 from stablefit.errors import ConfigError
-from stablefit.pipeline import own_hash as hashing
+from stablefit.pipeline import own_code
 from stablefit.pipeline.own_code import load_function
-from stablefit.pipeline.own_hash import own_hash
-from stablefit.util import sources
+from stablefit.pipeline.own_code import defined_names, own_hash
 
 FILES = {
     "papers/mine.yaml": "",
@@ -76,13 +75,40 @@ def test_every_byte_of_what_is_used_counts_and_no_path(tmp_path, edited):
     assert (before == after) == (edited in UNUSED)
 
 
-def test_of_our_methods_those_count_that_the_code_could_call(tmp_path, monkeypatch):
-    hashed = set()
-    monkeypatch.setattr(
-        hashing, "source_hash", lambda *names: hashed.update(sources.dependencies(*names)) or ""
-    )
-    code = "import stablefit as sf\ndef estimate(y, X, method):\n    sf.fit_regression(y, X, method='cqmle')"
-    own_hash(write(tmp_path, {"own/main.py": code}), "{'method': 'hodges_lehmann'}")
-    used = ["regression.cqmle", "regression.hodges_lehmann", "law.mle"]  # the last is a default
-    assert {"stablefit.fitting.regression", *(f"stablefit.estimators.{name}" for name in used)} <= hashed
-    assert "stablefit.estimators.law.koutrouvelis" not in hashed
+def test_our_library_counts_only_for_a_file_that_imports_it(tmp_path, monkeypatch):
+    files = [write(tmp_path / code, {"own/main.py": code}) for code in ("import stablefit", "import numpy")]
+    before = list(map(own_hash, files))
+    monkeypatch.setattr(own_code, "library_hash", lambda: "edited")
+    assert [own_hash(file) == old for file, old in zip(files, before, strict=True)] == [False, True]
+
+
+def test_what_an_r_file_names_counts_too(tmp_path):
+    files = {
+        "papers/mine.yaml": "",
+        "own/a.R": "source('b.R')",
+        "own/b.R": 'read.csv("c.csv")',
+        "own/c.csv": "",
+    }
+    write(tmp_path, files)
+    before = own_hash(tmp_path / "own/a.R")
+    (tmp_path / "own/c.csv").write_text("x")
+    assert own_hash(tmp_path / "own/a.R") != before
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "found"),
+    [
+        ("a.py", "def fit(): pass", True),
+        ("a.py", "try:\n    from b import other as fit\nexcept ImportError:\n    pass", True),
+        ("a.py", "def other():\n    fit = 1", False),
+        ("a.py", "from b import *", None),
+        ("a.R", "fit <- function(y) 1", True),
+        ("a.R", "fit = \\(y) 1", True),
+        ("a.R", "library(stats)\nother <- function(y) fit(y)", False),
+        ("a.R", "source('b.R')", None),
+    ],
+)
+def test_a_files_names_are_found_without_running_it(tmp_path, name, code, found):
+    (tmp_path / name).write_text(code)
+    names = defined_names(tmp_path / name)
+    assert (names and "fit" in names) == found

@@ -1,59 +1,46 @@
 """simulate, estimate and aggregate, called as the scripts call them."""
 
+import warnings
+
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from support import run_design, run_study, write_config
 
+import stablefit as sf
 from stablefit.estimators.law import quantile
-from stablefit.pipeline.config.cells import expand
-from stablefit.pipeline.exhibits.labels import Labels
-from stablefit.pipeline.exhibits.tables import build_table
-from stablefit.pipeline.steps.aggregate import aggregate
-from stablefit.pipeline.steps.estimate import estimate
+from stablefit.pipeline.config.papers import expand
+from stablefit.pipeline.config.sources import Sampler
 from stablefit.pipeline.steps.measures import measures_of
-from stablefit.pipeline.steps.simulate import sample_groups, simulate
+from stablefit.pipeline.steps.simulate import replications_of
 
-A, B = expand({"design": {"noise": {"law": "stable"}, "n": 40}, "grid": {"noise.alpha": [1.0, 1.5]}})
-ESTIMATOR = {"name": "q", "module": quantile.__name__, "options": {}, "cases": [], "design": "law"}
-
-
-def study(*segments, seed=1, name="s"):
-    return {"study": name, "model": "law", "seed": seed, "segments": segments}
+DESIGN, GRID = {"noise": {"law": "stable"}, "n": 40}, {"noise.alpha": [1.0, 1.5]}
+A, B = expand({"design": DESIGN, "grid": GRID})
 
 
-def last_sample(spec):
-    return list(sample_groups(spec))[-1]["x"][-1]
+def sample(cell=B, number=4, seed=1, study="s"):
+    return replications_of(Sampler(study, seed, "law"), cell)(number)["x"]
 
 
 def test_a_sample_depends_on_seed_study_cell_and_number_alone():
-    sample = last_sample(study([B, 0, 5]))
-    assert_array_equal(sample, last_sample(study([A, 0, 3], [dict(reversed(B.items())), 4, 5])))
-    for other in (study([B, 0, 4]), study([B, 0, 5], seed=2), study([B, 0, 5], name="t")):
-        assert not np.isin(sample, last_sample(other)).any()
-
-
-def run(folder, *chunks):
-    paths = [folder / f"estimates-{i}.parquet" for i in range(len(chunks))]
-    for segments, path in zip(chunks, paths, strict=True):
-        simulate(study(*segments), folder / "samples.parquet")
-        estimate(ESTIMATOR, folder / "samples.parquet", path)
-    return aggregate({"design": "law", "centres": {}}, paths)
+    assert_array_equal(sample(), sample(dict(reversed(B.items()))))
+    for other in (sample(A), sample(number=3), sample(seed=2), sample(study="t")):
+        assert not np.isin(sample(), other).any()
 
 
 def test_chunking_changes_no_summary(tmp_path):
     whole, cut = (
-        run(tmp_path, [[A, 0, 20], [B, 0, 20]]),
-        run(tmp_path, [[A, 0, 7]], [[A, 7, 20], [B, 0, 1]], [[B, 1, 20]]),
+        run_design(tmp_path / str(size), "law", DESIGN, 20, ["quantile"], grid=GRID, chunk=size).values
+        for size in (40, 7)
     )
-    assert [repr(v) for v in whole.values if v.statistic != "seconds"] == [
-        repr(v) for v in cut.values if v.statistic != "seconds"
+    assert [repr(v) for v in whole if v.statistic != "seconds"] == [
+        repr(v) for v in cut if v.statistic != "seconds"
     ]
 
 
 @pytest.mark.parametrize("failing", [3, 20])
 def test_failed_fits_cost_only_themselves_and_are_counted(tmp_path, monkeypatch, failing):
-    real, doomed = quantile.Quantiles.estimate, next(sample_groups(study([A, 0, failing])))["x"][:, 0]
+    real, doomed = quantile.Quantiles.estimate, [sample(A, number)[0] for number in range(failing)]
 
     def flaky(method, model):
         x = model.y
@@ -64,19 +51,49 @@ def test_failed_fits_cost_only_themselves_and_are_counted(tmp_path, monkeypatch,
         return fit
 
     monkeypatch.setattr(quantile.Quantiles, "estimate", flaky)
-    results = run(tmp_path, [[A, 0, 20]])
-    stored = pd.read_parquet(tmp_path / "estimates-0.parquet")
-    assert stored["failure"].tolist() == ["ZeroDivisionError: oh"] + ["not finite"] * (failing - 1) + [""] * (
-        20 - failing
+    found = run_design(tmp_path, "law", A, 20, ["quantile"])
+    stored = sf.read_results(tmp_path).estimates("s")
+    expected = ["ZeroDivisionError: oh"] + ["not finite"] * (failing - 1) + [""] * (20 - failing)
+    assert stored["failure"].tolist() == expected
+    assert found.select({"statistic": "failed"})[0].value == failing
+    means = [each.value for each in found.select({"parameter": "alpha", "statistic": "mean"})]
+    assert means == pytest.approx([stored["alpha"].mean()] * (failing < 20))
+
+
+def test_a_studys_fit_has_the_flags_and_the_intervals_of_a_users(tmp_path):
+    design = {"noise": {"law": "normal"}, "n": 30, "truth": {"phi1": 0.98}}
+    run_design(tmp_path / "a", "autoregression", design, 40, ["lad"])
+    fits = sf.read_results(tmp_path / "a").estimates("s")
+    assert fits["flags"].str.contains("unit_root").equals(fits["phi1"] > 1) and (fits["phi1"] > 1).any()
+
+    study = {
+        "model": "law",
+        "design": B | {"noise.alpha": 1.9, "n": 200},
+        "replications": 2,
+        "estimators": ["mle"],
+    }
+    write_config(
+        tmp_path / "config",
+        mine={"title": "", "estimators": {"mle": {"inference": True}}, "studies": {"s": study}},
     )
-    spec = {"where": {"parameter": "alpha", "statistic": "mean"}, "rows": "n", "columns": "estimator"}
-    table = build_table("t", spec, results, Labels({}))
-    assert table.note == f"Replications: 20. Failed fits, left out: q {failing}."
-    assert table.body[0].values[0].value == pytest.approx(stored["alpha"].mean(), nan_ok=True)
+    run_study(tmp_path)
+    results = sf.read_results(tmp_path)
+    with warnings.catch_warnings(action="ignore", category=sf.FitWarning):  # that alpha is near 2
+        fit = sf.fit_law(results.sample("s", replication=1))
+        ratio, wald = fit.conf_int().loc["alpha"].tolist(), fit.conf_int(method="wald").loc["alpha"].tolist()
+    assert results.estimates("s").loc[1, ["lower.alpha", "upper.alpha"]].tolist() == ratio != wald
+
+
+def test_a_parameter_gives_way_to_a_key_of_the_grid(tmp_path):
+    design = DESIGN | {"regressors": {"law": "normal", "count": 1}}
+    run_design(tmp_path, "regression", design, 2, ["mle"], grid=GRID)
+    fits = sf.read_results(tmp_path).estimates("s")
+    assert fits["noise.alpha"].tolist() == [1, 1, 1.5, 1.5]
+    assert fits[["estimate.noise.alpha", "noise.scale"]].nunique().min() > 2
 
 
 def test_monte_carlo_errors_match_the_spread_over_studies(rng):
     studies = [measures_of(rng.laplace(0.3, 1, 400), np.ones(400), 0.0) for _ in range(400)]
     for name in ("mean", "sd", "mse", "rmse", "median", "median_error", "coverage", "rejection_0.05"):
-        values, errors = np.transpose([found[name] for found in studies])
+        values, errors = np.transpose([found[name][:2] for found in studies])
         assert errors.mean() == pytest.approx(values.std(), rel=0.15), name

@@ -1,4 +1,4 @@
-"""A call of all that the release documents. Run it with the names of calls to record them again."""
+"""A call of all that the releases document. Run it with the names of calls to record them again."""
 
 import contextlib
 import io
@@ -182,6 +182,77 @@ for flags in [
     "t.csv --column y --on a,b --method mel --instruments z1,z2",
     "t.csv --column s --ar 2 --search roots --noncausal 0 --m 80 --resamples 20 --seed 1",
     "t.csv --column s --ar auto --method lttadr --trim 2 --trim-residuals 3 --lags 1",
+]:
+    CALLS[f"fit {flags}"] = partial(command, flags)
+
+
+# What 0.2 added.
+
+frame = X.assign(y=y, group=np.tile(["e", "n", "w", "w"], 125))
+
+
+def from_formula(formula, **options):
+    fit = sf.fit_regression(formula, frame, **options)
+    test = fit.t_test("a = 1")
+    return {
+        "params": fit.params,
+        "bse": fit.bse,
+        "predict": np.asarray(fit.predict(frame[:2])),
+        "t_test": [test.effect, test.sd, test.pvalue, test.conf_int()],
+        "to_dict": {key: True for key in fit.to_dict()},
+    }
+
+
+def law_methods():
+    law = sf.Stable(1.5, 0.5, scale=2, loc=1)
+    found = [law.expect(abs), law.to("S1").loc, law.mean(), law.expected_shortfall(0.01)]
+    scipy_like = [
+        sf.levy_stable.fit(x, f1=0.5),
+        sf.levy_stable(1.5, 0.5, loc=2).cdf(0),
+        law.to_scipy().cdf(0),
+    ]
+    return [*found, *scipy_like, sf.Stable([1.2, 1.6]).sf(5), sf.Stable(1.7, scale=[1, 9]).rvs((2, 2), 1)]
+
+
+def risk():
+    hill, test = sf.tail_index(x, tail="lower"), sf.backtest(x, -9, p=0.01)
+    laws = sf.compare_laws(x, levels=[0.01], resamples=19)
+    windows = sf.fit_rolling(x, window=300, step=100)[["alpha", "alpha_se", "scale"]]
+    return [hill.estimate, hill.conf_int(), test.expected, laws["aic"], windows.to_numpy()]
+
+
+def tests():
+    fit, ranks = sf.fit_regression(y, X), sf.fit_regression(y, X, method="rank", scores="wilcoxon")
+    return [
+        fit.likelihood_ratio_test({"a": 1, "noise.beta": 0}),
+        fit.wald_test("a = 1, const = 0"),
+        np.asarray(fit.predict_interval(X[:2])),
+        ranks.drop_test(["a", "b"]),
+    ]
+
+
+def forecasts(series, order):
+    fit = sf.fit_ar(series, order)
+    return [fit.forecast(1, alpha=0.1).to_numpy().round(1), fit.simulate(2, 3, random_state=1).shape]
+
+
+CALLS |= {"law methods": law_methods, "risk": risk, "tests": tests, "forecast": partial(forecasts, causal, 2)}
+for name, options in {"S1": {"parameterization": "S1"}, "koutrouvelis": {"method": "koutrouvelis"}}.items():
+    CALLS[f"law {name}"] = partial(fitted, "fit_law", x, **options)
+for family in ("student", "nig", "normal"):
+    CALLS[f"law {family}"] = partial(fitted, "fit_law", x, family=family)
+for name, options in {
+    "HC": {"cov_type": "HC"},
+    "HAC": {"method": "ls", "cov_type": "HAC"},
+    "quantile": {"method": "lad", "quantile": 0.8},
+    "scale_on": {"scale_on": "b"},
+    "fixed": {"fixed": {"noise.beta": 0}},
+}.items():
+    CALLS[f"formula {name}"] = partial(from_formula, "y ~ a + I(b**2) + group", **options)
+for flags in [
+    "t.csv --formula y~a+b --method ls --cov-type HAC",
+    "t.csv --column y --on a --method lad --quantile 0.3",
+    "t.csv --column y --family student --risk 0.01,0.05",
 ]:
     CALLS[f"fit {flags}"] = partial(command, flags)
 

@@ -2,6 +2,7 @@ import json
 
 import pytest
 from release.calls import CALLS, RECORDED, result
+from release import interface
 
 VALUES = json.loads(RECORDED.read_text())
 
@@ -23,3 +24,10 @@ def assert_holds(found, recorded, place):
 @pytest.mark.parametrize("name", CALLS)
 def test_a_released_call_gives_its_recorded_values(name):
     assert_holds(result(name), VALUES[name], name)
+
+
+def test_every_released_name_argument_and_flag_is_still_there():
+    now = interface.interface()
+    for name, (positional, named) in json.loads(interface.RECORDED.read_text()).items():
+        assert now[name][0][: len(positional)] == positional, name
+        assert set(named) <= {*now[name][0], *now[name][1]}, name

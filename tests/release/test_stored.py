@@ -3,11 +3,15 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import ROOT, snakemake
 
+import stablefit as sf
+
 HERE = Path(__file__).parent
+versions = pytest.mark.parametrize("version", ["0.1", "0.2"])
 
 
 def values(folder):
@@ -16,10 +20,11 @@ def values(folder):
 
 
 @pytest.mark.slow
-def test_a_stored_folder_builds_and_keeps_its_values(tmp_path):
-    folder = shutil.copytree(HERE / "stored", tmp_path / "stored")
-    snakemake(folder, "--forceall")
-    before, after = values(HERE / "stored"), values(folder)
+@versions
+def test_a_stored_folder_builds_and_keeps_its_values(tmp_path, version):
+    folder = shutil.copytree(HERE / f"stored-{version}", tmp_path / "stored")
+    snakemake(folder)
+    before, after = values(HERE / f"stored-{version}"), values(folder)
     keys = [key for key in before if key not in ("value", "se", "replications", "failed")]
     both = before.merge(after, "left", keys, suffixes=("", "_now"))
     both = both[both["parameter"] != ""]  # the shares of fits that warn follow the checks
@@ -27,13 +32,16 @@ def test_a_stored_folder_builds_and_keeps_its_values(tmp_path):
     both = both[~corrected]  # they rest on the standard errors of ranks, which were too noisy
     now, then = (pd.to_numeric(both[column]).tolist() for column in ("value_now", "value"))
     assert now == pytest.approx(then, rel=1e-4, abs=1e-6, nan_ok=True)
-    absurd, right = pd.read_csv(folder / "results/paper/comparison.csv")["verdict"]
-    assert absurd != "agrees" and right == "agrees"
+    absurd, *right = pd.read_csv(folder / "results/paper/comparison.csv")["verdict"]
+    assert absurd != "agrees" and set(right) <= {"agrees"}
+    assert not list(folder.glob("results/**/samples-*.parquet"))
 
 
 @pytest.mark.parametrize("rules", [["aggregate"], []], ids=["estimates", "values"])
-def test_stored_results_are_read(tmp_path, rules):
-    folder = shutil.copytree(HERE / "stored", tmp_path / "stored")
+@pytest.mark.slow
+@versions
+def test_stored_results_are_read(tmp_path, rules, version):
+    folder = shutil.copytree(HERE / f"stored-{version}", tmp_path / "stored")
     table = folder / "results/paper/old/table1.csv"
     before = pd.read_csv(table)
     table.unlink()
@@ -43,9 +51,29 @@ def test_stored_results_are_read(tmp_path, rules):
     pd.testing.assert_frame_equal(pd.read_csv(table)[before.columns], before)
 
 
-def test_the_released_papers_have_a_plan(tmp_path):
+@pytest.mark.slow
+@versions
+def test_the_released_papers_have_a_plan(tmp_path, version):
     """`tests/release/run` builds them."""
-    shutil.copytree(HERE / "papers", tmp_path / "config/papers")
+    shutil.copytree(HERE / f"papers-{version}", tmp_path / "config/papers")
     shutil.copytree(ROOT / "config/printed", tmp_path / "config/printed")
-    shutil.copy(HERE / "stored/config/config.yaml", tmp_path / "config")
+    shutil.copy(HERE / "stored-0.1/config/config.yaml", tmp_path / "config")
     assert "estimate_regression_rank_simplex" in snakemake(tmp_path, "--dry-run", "all", "guide")
+
+
+@versions
+def test_stored_results_open_in_python_and_their_seeds_give_their_samples(tmp_path, version):
+    folder = shutil.copytree(HERE / f"stored-{version}", tmp_path / "stored")
+    results = sf.read_results(folder, paper="old")
+    fits, summary = results.estimates("slopes"), results.summary
+    means = summary.query("source == 'slopes' and parameter == 'x1' and statistic == 'mean'")
+    found = fits.query("failure == ''").groupby(["n", "estimator"])["x1"].mean()
+    assert means.set_index(["n", "estimator"])["value"].to_dict() == pytest.approx(found.to_dict())
+    stored = pd.read_parquet(folder / "results/paper/old/slopes/samples-0.parquet").iloc[3]
+    for file in folder.glob("results/paper/old/slopes/samples-*"):
+        file.unlink()
+    y, X = results.sample("slopes", replication=3, n=len(stored["y"]))
+    assert np.r_[y, X.ravel()] == pytest.approx(np.r_[stored["y"], stored["X"]], rel=1e-12)
+    for fit in fits.query("failure == '' and replication == 3 and estimator != 'rank'").itertuples():
+        again = results.replay("slopes", fit.estimator, replication=3, n=fit.n)
+        assert (again[0] if fit.estimator == "half" else again.params)["x1"] == pytest.approx(fit.x1)

@@ -129,7 +129,7 @@ def defined_names(file: Path) -> list[str] | None:
     if file.suffix.lower() == ".r":
         text = file.read_text(encoding="utf-8", errors="replace")
         names = re.findall(r"([\w.]+)[`\"']?\s*(?:<<?-|=(?=\s*(?:function|\\)))|^([\w.]+)\s*=", text, re.M)
-        return None if re.search(r"\b(source|assign|library|require)\(", text) else list(map("".join, names))
+        return None if re.search(r"\b(source|assign)\(", text) else list(map("".join, names))
     source = file.read_bytes()
     symbols = symtable(ast.unparse(ast.parse(source, str(file))), str(file), "exec").get_symbols()
     if re.search(rb"import +\*|globals\(\)|__getattr__|\bexec\(", source):
