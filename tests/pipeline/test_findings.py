@@ -16,7 +16,7 @@ import pandas as pd
 import pytest
 import scipy
 from quantiles import too_many_outside
-from support import ROOT, SCHEMAS, snakemake, write_config
+from support import ROOT, snakemake, write_config
 
 from stablefit.errors import ConfigError
 from stablefit.pipeline.config.findings import TailRule, parse_findings
@@ -24,11 +24,12 @@ from stablefit.pipeline.config.loading import load_plan
 from stablefit.pipeline.config.printed import read_rows
 from stablefit.pipeline.config.prose import fill, names_in
 from stablefit.pipeline.config.reading import read_yaml
+from stablefit.pipeline.config.sources import OwnFunction
 from stablefit.pipeline.files import read_json, write_csv
-from stablefit.pipeline.steps.evidence import gather_evidence
+from stablefit.pipeline.steps.evidence import Gathering, gather_evidence
 from stablefit.pipeline.steps.measures import measures_of
 from stablefit.pipeline.steps.replications import Replications
-from stablefit.pipeline.steps.values import Results, Value, write_results
+from stablefit.pipeline.steps.values import Value, Values, write_values
 from stablefit.pipeline.verdicts import comparison, mutation, rules
 from stablefit.pipeline.verdicts.calibration import calibrate
 from stablefit.pipeline.verdicts.claims import judge_claim
@@ -71,7 +72,9 @@ def study(seed):
             )
             values.append(Value({"n": n}, name, "", "failed", 0, math.nan, REPLICATIONS, source="study"))
             for statistic, pair in measures_of(estimates, None, 0.0).items():
-                values.append(Value({"n": n}, name, "loc", statistic, *pair, REPLICATIONS, source="study"))
+                values.append(
+                    Value({"n": n}, name, "loc", statistic, *pair[:2], REPLICATIONS, source="study")
+                )
     return values, fits
 
 
@@ -80,8 +83,8 @@ def run_of(seed=1, constant=2.5, change=lambda value: value, missing=""):
     constants = {"ours": constant, "again": 2.5, "negated": -2.48}
     exact = [Value({}, name, "c", "estimate", number, source="exact") for name, number in constants.items()]
     sources = {
-        "study": Results([change(value) for value in values]),
-        "exact": Results(exact, missing=missing),
+        "study": Values([change(value) for value in values]),
+        "exact": Values(exact, missing=missing),
     }
     return Run(sources, {"study": fits}, [TailRule({}, "normal")])
 
@@ -299,6 +302,10 @@ def test_numbers_in_prose_come_from_the_run(paper, tmp_path):
     )
 
 
+def gathering(folder, *uses):
+    return Gathering("e", OwnFunction(str(folder / "own.py"), "f", ""), 1, uses, {}, {})
+
+
 @pytest.mark.parametrize(
     ("body", "message"),
     [
@@ -311,14 +318,13 @@ def test_numbers_in_prose_come_from_the_run(paper, tmp_path):
 )
 def test_a_mistake_in_evidence_is_named(tmp_path, body, message):
     (tmp_path / "own.py").write_text(f"def f(run):\n    {body}\n")
-    spec = {"name": "e", "file": tmp_path / "own.py", "function": "f", "options": {}, "uses": [], "seed": 1}
     with pytest.raises(ConfigError, match=message):
-        gather_evidence(spec, tmp_path)
+        gather_evidence(gathering(tmp_path), tmp_path)
 
 
 def test_evidence_on_missing_data_is_missing(tmp_path):
-    write_results("market", Results([], missing="gone"), tmp_path / "market/values.json")
-    assert gather_evidence({"uses": ["market"]}, tmp_path).missing == "gone"
+    write_values(Values([], missing="gone"), tmp_path / "market/values.json")
+    assert gather_evidence(gathering(tmp_path, "market"), tmp_path).missing == "gone"
 
 
 SMALL = {
@@ -376,7 +382,7 @@ def small_config(folder, **changes):
 )
 def test_a_mistake_in_the_config_is_named(tmp_path, changes, message):
     with pytest.raises(ConfigError, match=message):
-        load_plan(small_config(tmp_path, **changes), SCHEMAS, {})
+        load_plan(small_config(tmp_path, **changes))
 
 
 @pytest.mark.slow

@@ -16,7 +16,7 @@ from stablefit.pipeline.verdicts.run import DrawTest, Estimates, Ours, between_d
 
 
 def ours(x, statistic, theory=None, cell=None):
-    value = Value(cell or {}, "", "p", statistic, *measures_of(x, None, 0.0)[statistic], x.size)
+    value = Value(cell or {}, "", "p", statistic, *measures_of(x, None, 0.0)[statistic][:2], x.size)
     return Ours(value, Estimates(value.cell, "p", x, np.arange(x.size), 0.0, theory))
 
 

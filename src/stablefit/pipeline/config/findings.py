@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from stablefit.pipeline.config.cells import matches
+from stablefit.pipeline.config.cells import listed, matches
+from stablefit.pipeline.config.mistakes import mistake, require
 from stablefit.pipeline.config.prose import names_in
-from stablefit.pipeline.config.reading import mistake, not_among
 
 Where = Mapping[str, Any]  # fields, each with the value, or one of the list of values, that it must have
 NAMES = ("estimator", "parameter", "statistic")  # with a source and a cell, they name a value
 
 
 def _several(given: Any) -> tuple[Any, ...]:
-    return tuple(given) if isinstance(given, list) else (given,)
+    return tuple(listed(given))
 
 
 @dataclass(frozen=True)
@@ -284,93 +284,43 @@ def parse_findings(paper: Mapping[str, Any]) -> FindingsConfig:
 
 
 def check_findings(
-    findings: Any,
+    findings: FindingsConfig,
     file: Path,
-    sources: Collection[str] = (),
-    exhibits: Collection[str] = (),
-    prose: Mapping[str, str] = {},
+    sources: Collection[str],
+    exhibits: Collection[str],
+    prose: Mapping[str, str],
 ) -> None:
     """That each name refers to something.
 
     `sources` are the studies, applications and computations. `prose` has the paper's other texts by key.
     """
 
-    def require(names: Collection[str], known: Collection[str], key: str, what: str) -> None:
+    def require_all(names: Collection[str], known: Collection[str], key: str, what: str) -> None:
         for name in names:
-            if name not in known:
-                raise mistake(file, key, not_among(name, known, what))
+            require(name, known, file, key, what)
 
-    if isinstance(paper := findings, Mapping):  # SHIM
-        findings, exhibits = parse_findings(paper), paper["exhibits"]
-        sources = [*paper["studies"], *paper["applications"], *paper["computations"]]
-        prose = {f"method.{i}": text for i, text in enumerate(paper["method"])}
-        prose |= {f"exhibits.{name}.caption": e.get("caption", "") for name, e in paper["exhibits"].items()}
     known = list(sources)
     for name, evidence in findings.evidence.items():  # one may use those above it
-        require(evidence.uses, known, f"evidence.{name}.uses", "source")
+        require_all(evidence.uses, known, f"evidence.{name}.uses", "source")
         if not (path := file.parent.parent / evidence.file).is_file():
             raise mistake(file, f"evidence.{name}.file", f"there is no file {path}")
         for size in evidence.sizes.keys() & evidence.options.keys():
             raise mistake(file, f"evidence.{name}.{size}", "it is also among the options; keep one")
         known.append(name)
     for key, source in findings._named_sources():
-        require([source], known, key, "source")
+        require(source, known, file, key, "source")
     texts = dict(prose)
     for name, claim in findings.claims.items():
         texts[f"claims.{name}.text"] = claim.text
-        require(claim.exhibits, exhibits, f"claims.{name}.evidence", "exhibit")
+        require_all(claim.exhibits, exhibits, f"claims.{name}.evidence", "exhibit")
         if claim.above >= claim.below:
             raise mistake(file, f"claims.{name}", "no value is both above and below these")
     for name, quote in findings.numbers.items():
-        require(quote.tables, findings.printed, f"numbers.{name}.table", "table")
+        require_all(quote.tables, findings.printed, f"numbers.{name}.table", "table")
     for i, deviation in enumerate(findings.deviations):
         texts[f"deviations.{i}.text"] = deviation.text
-        require(deviation.exhibits, exhibits, f"deviations.{i}.evidence", "exhibit")
+        require_all(deviation.exhibits, exhibits, f"deviations.{i}.evidence", "exhibit")
     for key, entry in findings._explanations():
-        require(entry.tables, findings.printed, f"{key}.table", "table")
+        require_all(entry.tables, findings.printed, f"{key}.table", "table")
     for key, text in texts.items() if findings.numbers else ():
-        require(names_in(text), findings.numbers, key, "number")
-
-
-# SHIM: the rest serves the plan of untyped mappings, and goes with it.
-
-
-def measures(paper: Mapping[str, Any]) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    for query in parse_findings(paper).queries:
-        for where in query.selections:
-            yield query.key, {"source": list(query.sources), "where": where, "rate_in": query.rate_in or []}
-
-
-def evidence_spec(plan: Any, paper: str, name: str) -> dict[str, Any]:
-    """The job also needs `estimates`: the files of each study that it uses."""
-    spec = plan.papers[paper]
-    given = spec["evidence"][name]
-    uses = given.get("uses", [])
-    return {
-        "name": name,
-        "file": str(plan.folder / given["file"]),
-        "function": given.get("function", name),
-        "options": _evidence(name, given).keywords(**{k: v for k, v in plan.preset.items() if "max" in k}),
-        "uses": uses,
-        "data": {
-            source: spec["applications"][source]["data"] for source in uses if source in spec["applications"]
-        },
-        "samples": {
-            study: [f"{study}/samples-{chunk}.parquet" for chunk in plan.chunks(paper, study)]
-            for study in uses
-            if study in spec["studies"]
-        },
-        "seed": plan.settings["seed"],
-    }
-
-
-def compared_studies(plan: Any, paper: str) -> list[str]:
-    named = parse_findings(plan.papers[paper]).compared_sources
-    return [study for study in plan.papers[paper]["studies"] if study in named]
-
-
-def comparison_spec(plan: Any, paper: str) -> dict[str, Any]:
-    tails = {each: plan.aggregation(paper, each)["inherits_tails"] for each in compared_studies(plan, paper)}
-    return parse_findings(plan.papers[paper]).comparison_spec(
-        plan.sources(paper), plan.printed_files(paper), {}, tails
-    )
+        require_all(names_in(text), findings.numbers, key, "number")

@@ -5,7 +5,7 @@ import csv
 import io
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from difflib import get_close_matches
@@ -13,9 +13,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from stablefit.pipeline.config.cells import identity, matches
-from stablefit.pipeline.config.findings import NAMES, Reading, Where, parse_findings
-from stablefit.pipeline.config.reading import mistake, not_among
-from stablefit.pipeline.config.statistics import statistics_of
+from stablefit.pipeline.config.findings import NAMES, Reading, Where
+from stablefit.pipeline.config.mistakes import mistake, not_among
 from stablefit.util.atomic import PathLike
 
 _COLUMNS = (*NAMES, "value")
@@ -122,21 +121,14 @@ def read_rows(table: str, readings: Sequence[Reading], file: PathLike) -> list[P
 
 def check_printed(
     file: Path,
-    readings: Any,
-    estimators: Mapping[str, Any],
-    statistics: Mapping[str, Any] | None = None,
+    readings: Sequence[Reading],
+    estimators: Mapping[str, Collection[str]],
+    statistics: Mapping[str, Collection[str]],
 ) -> None:
     """That the file can be read, and that it names each source's `estimators` and `statistics` rightly.
 
     A paper may print a statistic that we do not compute, so only a near miss of ours is a mistake.
     """
-    if statistics is None:  # SHIM
-        paper, readings = estimators, parse_findings({"printed": {"": readings}}).printed[""]
-        statistics = {each.source: statistics_of(paper, each.source) or () for each in readings}
-        estimators = {name: [*each["estimators"], "truth"] for name, each in paper["studies"].items()} | {
-            name: ["", *(e for fit in each["fits"].values() for e in fit["estimators"])]
-            for name, each in paper["applications"].items()
-        }
     for row in read_rows(file.stem, readings, file):
         source, estimator, statistic = (row.selector[key] for key in ("source", "estimator", "statistic"))
         if (known := estimators.get(source)) and estimator not in known:

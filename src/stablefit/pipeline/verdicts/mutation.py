@@ -15,7 +15,7 @@ from pathlib import Path
 
 from stablefit.pipeline.config.cells import identity
 from stablefit.pipeline.config.printed import PrintedRow, linked, read_rows
-from stablefit.pipeline.steps.values import Results, Value
+from stablefit.pipeline.steps.values import Value, Values
 from stablefit.pipeline.verdicts.comparison import Comparison, compare
 from stablefit.pipeline.verdicts.reproduction import Reproduction, stored_reproductions
 from stablefit.pipeline.verdicts.run import SPREADS
@@ -74,7 +74,7 @@ def absurd_numbers(paper: Reproduction) -> Iterator[str]:
 
 def _with_values(paper: Reproduction, change: Callable[[Value], Value | None]) -> Reproduction:
     sources = {
-        name: Results([new for value in results.values if (new := change(value))], missing=results.missing)
+        name: Values([new for value in results.values if (new := change(value))], missing=results.missing)
         for name, results in paper.run.sources.items()
     }
     return paper._replace(run=paper.run.with_values(sources))

@@ -14,7 +14,7 @@ from stablefit.pipeline.config.printed import PrintedRow, linked, read_rows
 from stablefit.pipeline.config.prose import fill
 from stablefit.pipeline.files import read_json, write_csv, write_json
 from stablefit.pipeline.steps.replications import read_replications
-from stablefit.pipeline.steps.values import read_results
+from stablefit.pipeline.steps.values import read_values
 from stablefit.pipeline.verdicts.claims import cases_of, judge_claim
 from stablefit.pipeline.verdicts.comparison import Comparison, compare
 from stablefit.pipeline.verdicts.run import Run
@@ -59,7 +59,7 @@ class Reproduction(NamedTuple):
 def load_reproduction(name: str, spec: Mapping[str, Any], folder: PathLike) -> Reproduction:
     """`folder` holds the paper's results."""
     config = parse_findings(spec)
-    sources = {source: read_results([Path(folder, source, "values.json")]) for source in spec["sources"]}
+    sources = {source: read_values([Path(folder, source, "values.json")]) for source in spec["sources"]}
     fits = {
         study: read_replications([Path(folder, file) for file in files])
         for study, files in spec["estimates"].items()

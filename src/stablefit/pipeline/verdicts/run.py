@@ -7,15 +7,18 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
+import lazy_loader
 import numpy as np
 import scipy
 
-from stablefit.pipeline.config.cells import Cell, coefficients, identity, matches, part
+from stablefit.pipeline.config.cells import REGRESSOR_KEYS, Cell, coefficients, identity, matches, part
 from stablefit.pipeline.config.findings import NAMES, TailRule, Where
 from stablefit.pipeline.steps.replications import Replications
-from stablefit.pipeline.steps.values import Results, Value
+from stablefit.pipeline.steps.values import Value, Values
 from stablefit.pipeline.verdicts import tails
 from stablefit.util.arrays import Array
+
+catalogue = lazy_loader.load("stablefit.laws.catalogue", suppress_warning=True)  # it loads numba
 
 # Each spread is proportional to this power of the estimates' SD.
 SPREADS = {
@@ -36,10 +39,9 @@ _DRAWS_DIFFER = 0.001  # the level of the F test that draws of the regressors di
 @cache
 def _slope_spread(n: int, **design: Any) -> float:
     """The SD, over draws of the regressors, of the logarithm of a slope's SD. That follows (X'X)^-1."""
-    from stablefit.pipeline.steps.noise import sampler  # it loads the laws, which most papers do without
-
-    draw, shape, rng = sampler(design), (n, design["count"]), np.random.default_rng(0)
-    designs = np.array([draw(shape, rng) for _ in range(400)])
+    law = catalogue.noise_law(design, REGRESSOR_KEYS)
+    shape, rng = (n, design["count"]), np.random.default_rng(0)
+    designs = np.array([law.rvs(shape, rng) for _ in range(400)])
     designs -= designs.mean(axis=1, keepdims=True)
     return float(np.log(np.linalg.inv(designs.mT @ designs).diagonal(axis1=1, axis2=2)).std()) / 2
 
@@ -202,14 +204,11 @@ class Run:
 
     def __init__(
         self,
-        sources: Mapping[str, Results],
+        sources: Mapping[str, Values],
         fits: Mapping[str, Iterable[Replications]] | None = None,
         tails: Sequence[TailRule] = (),
     ) -> None:
-        self.sources = sources
-        self._tails = [
-            each if isinstance(each, TailRule) else TailRule(**{"where": {}} | each) for each in tails
-        ]  # SHIM
+        self.sources, self._tails = sources, tails
         self._fits = {
             (source, identity(each.cell), each.estimator): each
             for source, study in (fits or {}).items()
@@ -224,7 +223,7 @@ class Run:
                 self._index[name, value.estimator, value.parameter, value.statistic].append(value)
                 self._keys[name].update(value.cell)
 
-    def with_values(self, sources: Mapping[str, Results]) -> "Run":
+    def with_values(self, sources: Mapping[str, Values]) -> "Run":
         """The same estimates under other values."""
         other = Run(sources, tails=self._tails)
         other._fits, other._estimates = self._fits, self._estimates
