@@ -64,6 +64,7 @@ def test_a_formula_predicts_as_before(frame, path, terms):
         {"method": "rank", "scores": sf.Stable(1.5, 0.2)},
         {"scale_on": ["z", "region"], "fixed": {"noise.beta": 0}},
         {"method": "mel", "instruments": ["x", "z"]},
+        {"parameterization": "S1"},
     ],
 )
 def test_options_and_their_columns_come_back(frame, path, options):
@@ -97,6 +98,12 @@ def test_labels_come_back_and_forecasts_go_on(rng, path, index):
     loaded = reloaded(fit, path)
     assert loaded.resid.index.equals(fit.resid.index) and loaded.resid.index.dtype == index.dtype
     assert_frame_equal(loaded.forecast(2, paths=200), fit.forecast(2, paths=200))
+
+
+def test_a_chosen_order_keeps_its_criteria(rng, path):
+    fit = sf.fit_ar(series([0.5, -0.4], sf.Stable(1.5), N, rng), "auto", method="lad")
+    assert fit.bic_by_order.idxmin() == fit.order == 2
+    assert reloaded(fit, path).bic_by_order.equals(fit.bic_by_order)
 
 
 def test_bootstrap_intervals_stay_though_their_generator_is_gone(rng, path):

@@ -255,7 +255,8 @@ class Fit:
     def risk(self, levels: ArrayLike = (0.01, 0.025), alpha: float = 0.05) -> pd.DataFrame:
         """Quantiles of `law` (values at risk) and the means beyond them (shortfalls), with intervals.
 
-        For a regression or an autoregression they are those of the noise; add them to a prediction.
+        For a regression or an autoregression they are those of the noise, to be added to a prediction. The
+        intervals then leave out that prediction's own error.
 
         Parameters
         ----------
