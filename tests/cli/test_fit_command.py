@@ -141,6 +141,96 @@ def test_risk_under_every_family(fit, table):
     assert f"{lower['shortfall']:.5g}" in fit(*Y, "--family", "all", "--risk", "0.02")
 
 
+def test_risk_comes_with_the_librarys_intervals(fit, table):
+    (row,), expected = fit(*Y, "--risk", "0.05", "--json")["risk"], sf.fit_law(table["y"]).risk(0.05).iloc[0]
+    assert [row[key] for key in expected.index] == pytest.approx(expected.tolist())
+    assert f"{row['quantile_lower']:.5g}" in fit(*Y, "--risk", "0.05")
+
+
+def test_a_backtest_counts_the_breaks_of_earlier_windows(fit, table):
+    flags, y = (*Y, "--family", "normal", "--backtest", "50", "--risk", "0.1,0.9"), table["y"]
+    mean, spread = y.rolling(50).mean().shift(), y.rolling(50).std(ddof=0).shift()
+    breaks = [int((side * (y - mean) > stats.norm.ppf(0.9) * spread).sum()) for side in (-1, 1)]
+    rows = fit(*flags, "--json")["backtest"]
+    assert [(row["nobs"], row["breaks"]) for row in rows] == [(100, count) for count in breaks]
+    assert f"{rows[1]['shortfall']['pvalue']:.3g}" in fit(*flags)
+    assert "--backtest must" in fit(*Y, "--backtest", "500", status=2)
+
+
+def test_rivals_from_scipy(fit, table):
+    flags, w = ("--column", "w", "--families", "normal,lognorm"), np.log(table["w"])
+    expected = stats.lognorm(w.std(ddof=0), scale=np.exp(w.mean())).logpdf(table["w"]).sum()
+    assert fit(*flags, "--json")["families"]["lognorm"]["llf"] == pytest.approx(expected)
+    assert f"{expected:.1f}" in fit(*flags, "--risk", "0.9")
+
+
+def test_several_quantiles(fit, table, tmp_path):
+    flags, expected = (
+        (*Y, "--on", "x", "--quantiles", "0.25,0.75"),
+        sf.fit_quantiles("y ~ x", table, quantiles=[0.25, 0.75]),
+    )
+    record = fit(*flags, "--json")
+    assert [each["quantile"] for each in record["fits"]] == [0.25, 0.75]
+    assert record["params"]["q=0.75"] == pytest.approx(expected.params[0.75].to_dict())
+    assert f"{record['equal_slopes_test']['statistic']:.3f}" in fit(*flags)
+
+
+def test_two_way_clusters(fit, table):
+    data = table.assign(week=np.arange(150) % 25)
+    record = fit(
+        *Y,
+        "--on",
+        "x",
+        "--method",
+        "ls",
+        "--cov-type",
+        "cluster",
+        "--groups",
+        "firm,week",
+        "--json",
+        data=data,
+    )
+    assert same(
+        record,
+        sf.fit_regression("y ~ x", data, method="ls", cov_type="cluster", groups=data[["firm", "week"]]),
+    )
+
+
+def test_the_criterion_of_each_order_is_shown(fit):
+    flags = (*Y, "--ar", "auto", "--method", "lttad")
+    record = fit(*flags, "--json")
+    assert str(record["order"]) == min(record["bic_by_order"], key=record["bic_by_order"].get)
+    assert f"2: {record['bic_by_order']['2']:.1f}" in " ".join(fit(*flags).split())
+
+
+@pytest.mark.parametrize(
+    ("model", "column"),
+    [
+        ("--column y --parameterization S1", Y),
+        ("--column y --on x,region --method ls --weights w", ()),
+        ("--formula y~center(x)+C(region) --method lad --quantile 0.3", ()),
+        ("--column y --ar 1 --exog x --method lttad", Y),
+    ],
+)
+def test_a_saved_fit_is_applied_to_new_rows(fit, table, tmp_path, model, column):
+    first = fit(*model.split(), "--save", tmp_path / "fit.json", "--json", data=table[:100])
+    later = fit(
+        *column, "--apply", tmp_path / "fit.json", "--json", data=table[100:].rename(columns=str.upper)
+    )
+    assert later["params"] == first["params"] == sf.load(tmp_path / "fit.json").params.to_dict()
+    assert later["nobs"] == first["nobs"] - 50 and "outside the range" not in str(later["warnings"])
+
+
+def test_a_saved_autoregression_forecasts_from_the_last_value(fit, table, tmp_path):
+    saved = ("--apply", tmp_path / "fit.json", "--forecast", "1")
+    params = fit(
+        *Y, "--ar", "1", "--fixed", "noise.beta=0", "--noncausal", "0", "--save", saved[1], "--json"
+    )["params"]
+    (row,) = fit(*saved, "--json", data=pd.DataFrame({"y": [3.0]}))["forecast"]
+    assert row["forecast"] == pytest.approx(params["const"] + 3 * params["phi1"])
+    assert "the same --transform" in fit(*saved, data=pd.DataFrame({"y": [1000.0, 1001.0]}))
+
+
 def test_a_forecast_continues_the_dates(fit, table):
     rows = fit(*Y, "--ar", "1", "--method", "lttad", "--forecast", "2", "--json")["forecast"]
     expected = sf.fit_ar(table["y"], 1, method="lttad").forecast(2, random_state=0)
@@ -213,6 +303,15 @@ def test_a_forecast_takes_future_regressors_from_the_last_rows(fit, table, dated
         ("--formula y~x", "--column"),
         ("--report out.docx", ".html or .pdf"),
         ("--from yesterday", "--from needs a date"),
+        ("--quantiles 0.1,0.9", "is for a regression"),
+        ("--on x --quantiles 0.1,0.9 --method ls", "fits by lad"),
+        ("--method all --save f.json", "one method"),
+        ("--by region --save f.json", "one series"),
+        ("--apply f.json --fixed beta=0", "does not go with --fixed"),
+        ("--apply absent.json", "absent.json"),
+        ("--backtest 50 --method quantile", "by mle"),
+        ("--families nonsense", "--families takes"),
+        ("--ar 1 --forecast 9999999", "--forecast must be at most"),
         ("--nonsense", "--nonsense"),
     ],
 )

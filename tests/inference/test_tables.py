@@ -4,11 +4,12 @@ import shutil
 import subprocess
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import stablefit as sf
-from stablefit.display.comparison import compare_fits
+from stablefit import compare_fits
 
 ODD = ["<b>R&D</b>", r'5%_$x$ \input{a} "β" [1]']
 
@@ -25,7 +26,7 @@ def cells(table):
     return [[cell.text or "" for cell in row] for row in page.iter("tr")]
 
 
-@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
+@pytest.mark.filterwarnings("ignore:alpha or beta lies near its boundary")
 def test_the_summary_shows_the_fits_own_numbers_and_names(fits):
     for fit in fits:
         summary = pickle.loads(pickle.dumps(fit.summary()))
@@ -51,6 +52,29 @@ def test_a_comparison_says_when_likelihoods_cannot_be_compared(fits):
     y = fits[0].resid
     assert "different data" in compare_fits([sf.fit_law(y), sf.fit_law(y[1:])])
     assert "different data" not in compare_fits([sf.fit_law(y), sf.fit_law(y, fixed={"beta": 0})])
+
+
+def test_a_comparison_as_a_papers_table(fits):
+    table = compare_fits(fits, digits=2, rows=[ODD[1], "const", "AIC"], notes=False)
+    assert [row[0] for row in cells(table)] == ["", ODD[1], "", "const", "", "AIC"]
+    assert cells(table)[1][1:] == [f"{fit.params[ODD[1]]:.2f}" for fit in fits]
+    assert cells(table)[2][1:] == [f"({fit.bse[ODD[1]]:.2f})" for fit in fits]
+    assert table.endswith("=") and "parentheses" not in table.as_latex()
+    for options, cause in (
+        ({"rows": ["x"]}, "no row 'x'"),
+        ({"rows": []}, "rows"),
+        ({"digits": -1}, "digits"),
+    ):
+        with pytest.raises(ValueError, match=cause):
+            compare_fits(fits, **options)
+
+
+def test_a_shared_warning_stands_once_and_stays_out_of_latex(rng):
+    x = rng.normal(size=300)
+    y = x + np.repeat(rng.normal(size=60), 5)
+    table = compare_fits([sf.fit_regression(y, x, method=method) for method in ("ls", "lad")])
+    assert table.count("autocorrelated") == table.as_html().count("autocorrelated") == 1
+    assert "autocorrelated" not in table.as_latex() and "autocorrelated" in table.as_latex(warnings=True)
 
 
 def test_bad_comparisons(fits):

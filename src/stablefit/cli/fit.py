@@ -5,7 +5,8 @@ import json
 import os
 import sys
 import warnings
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,16 +16,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+import stablefit
 from stablefit.cli.fit_flags import in_flags
 from stablefit.cli.task import Task
 from stablefit.cli.terminal import ProgressLine
 from stablefit.data.reader import Reader, Selection, naming
 from stablefit.display.analysis import Analysis, Entry, SeriesFits
-from stablefit.errors import DataError, FitWarning, Message
+from stablefit.errors import DataError, FitWarning, Keyword, Message
 from stablefit.fitting.comparison import fit_families
 from stablefit.fitting.storage import plain
 from stablefit.inference.goodness import tail_quantiles
-from stablefit.inference.tails import law_risk, sample_risk
+from stablefit.inference.risk import sample_risk
 from stablefit.laws.base import Law
 from stablefit.util.progress import listening, steps
 from stablefit.util.threads import in_threads
@@ -35,14 +37,15 @@ _in_readers_flags = partial(in_flags, start="--from", end="--to", columns="--col
 _OTHER_FORMATS = (".csv", ".doc", ".docx", ".jpg", ".json", ".md", ".png", ".pptx", ".svg", ".tex", ".xlsx")
 
 
-def _check_report(path: Path, data: str) -> None:
+def _check_outputs(arguments: argparse.Namespace) -> None:
     """Before the fits, which may be long."""
-    if path.resolve() == Path(data).resolve():
-        raise ValueError("--report would overwrite the data file")
-    if path.is_dir():
-        raise ValueError(f"--report needs a file's name, such as report.html, but {str(path)!r} is a folder")
-    if path.suffix.lower() in _OTHER_FORMATS:
-        raise ValueError(f"--report writes .html or .pdf, not {path.suffix}")
+    for flag, path in (("--report", arguments.report), ("--save", arguments.save)):
+        if path and path.resolve() == Path(arguments.file).resolve():
+            raise ValueError(f"{flag} would overwrite the data file")
+        if path and path.is_dir():
+            raise ValueError(f"{flag} needs a file's name, but {str(path)!r} is a folder")
+    if arguments.report and arguments.report.suffix.lower() in _OTHER_FORMATS:
+        raise ValueError(f"--report writes .html or .pdf, not {arguments.report.suffix}")
 
 
 def _read(task: Task, reader: Reader, selection: Selection) -> SeriesFits:
@@ -66,6 +69,12 @@ def _read(task: Task, reader: Reader, selection: Selection) -> SeriesFits:
     except ValueError as error:
         result.failures[""] = _in_readers_flags(error)
         return result
+    known = task.saved and task.saved._origin.model.y
+    if task.saved and reading.table.iloc[:, 0].between(known.min(), known.max()).mean() < 0.5:
+        result.doubts.append(
+            "Most of these values lie outside the range of the data behind the saved fit. Check that they "
+            "have the same units, and the same --transform."
+        )
     result.table, result.transform = reading.table, reading.transforms[0]
     if not isinstance(reading.table.index, pd.DatetimeIndex):
         result.table = reading.table.set_axis(reading.rows)  # so that a warning names rows as the file does
@@ -95,10 +104,12 @@ def _entry(task: Task, label: str, fit: Any, workers: int) -> Entry:
         )._asdict()
     if arguments.risk and not isinstance(fit.law, Law):
         raise ValueError("--risk needs the far tails, which this family lacks under mel; use --method mle")
-    for level in arguments.risk:
+    for level, row in fit.risk(arguments.risk).iterrows() if arguments.risk else []:
         _, quantile, shortfall = sample_risk(fit.noise_sample, level)
         of_data = {"empirical_quantile": quantile, "empirical_shortfall": shortfall}
-        entry.record.setdefault("risk", []).append(law_risk(fit.law, level)._asdict() | of_data)
+        entry.record.setdefault("risk", []).append({"level": level, **row, **of_data})
+    if arguments.ar == "auto":
+        entry.record["bic_by_order"] = fit.bic_by_order.to_dict()
     return entry
 
 
@@ -107,29 +118,76 @@ def _fit_series(task: Task, workers: int, result: SeriesFits) -> None:
     if result.failures:
         return
     name = repr(result.table.columns[0])
-    for i in steps("Fit", len(task.candidates)) if task.compared else [0]:
+    for i in steps("Fit", len(task.candidates)) if task.candidates[1:] else [0]:
         candidate = task.candidates[i]
         try:
             with np.errstate(all="ignore"):
-                result.entries.append(
-                    _entry(task, candidate.label, task.run(candidate, result.table, workers), workers)
-                )
+                found = task.run(candidate, result.table, workers)
+                fits = {candidate.label: found}
+                if task.compared == "quantile":
+                    fits = {f"q={tau:.10g}": fit for tau, fit in found.fits.items()}
+                    with suppress(ValueError):  # it needs two quantiles, a constant and a slope
+                        result.record["equal_slopes_test"] = found.equal_slopes_test()._asdict()
+                result.entries += [_entry(task, label, fit, workers) for label, fit in fits.items()]
         except (ValueError, ArithmeticError) as error:
-            result.failures[candidate.label if task.compared else ""] = in_flags(
+            result.failures[candidate.label if task.candidates[1:] else ""] = in_flags(
                 error, x=name, y=name
             ).rstrip(".")
 
 
-def _forecast(arguments: argparse.Namespace, entry: Entry, exog: pd.DataFrame | None) -> None:
-    """In the main thread, as only there can its warnings be caught safely."""
+@contextmanager
+def _noting(entry: Entry, what: str, alone: bool) -> Iterator[None]:
+    """Keep the warnings and the error of further work on a fit. Only the main thread can catch them safely.
+
+    If the fit is `alone`, an error that is about a flag ends the command.
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FitWarning)
         try:
-            entry.forecast = entry.fit.forecast(arguments.forecast, exog=exog, random_state=arguments.seed)
-            entry.record["forecast"] = entry.forecast_rows()
+            yield
         except ValueError as error:
-            entry.further_warnings.append(Message("there is no forecast: ", error))
+            if alone and isinstance(Message(error).parts[0], Keyword):
+                raise ValueError(in_flags(error)) from None
+            entry.further_warnings.append(Message(f"there is no {what}: ", error))
     entry.further_warnings += [Message(each.message) for each in caught if each.category is FitWarning]
+
+
+def _backtests(task: Task, series: pd.Series, label: str, workers: int) -> Iterator[dict[str, Any]]:
+    options = next(candidate.options for candidate in task.candidates if candidate.label == label)
+    options = {name: options[name] for name in ("family", "fixed", "parameterization") if name in options}
+    levels = task.arguments.risk or [0.01]
+    days = stablefit.fit_rolling(series, task.arguments.backtest, levels=levels, workers=workers, **options)
+    for level in levels:
+        tail: Any = "lower" if level < 0.5 else "upper"
+        quantiles, p = days[f"quantile_{level:.15g}"], min(level, 1 - level)
+        found = stablefit.backtest(
+            days["observed"], quantiles, p, tail=tail, probabilities=days["probability"]
+        )
+        yield {"level": level} | {
+            k: v._asdict() if isinstance(v, tuple) else v for k, v in vars(found).items()
+        }
+
+
+def _go_further(task: Task, result: SeriesFits, workers: int, alone: bool) -> None:
+    """What --forecast, --backtest and --families ask for."""
+    arguments, series = task.arguments, result.table.iloc[:, 0]
+    for entry in result.entries:
+        if count := arguments.forecast:
+            with _noting(entry, "forecast", alone):
+                entry.forecast = entry.fit.forecast(count, exog=result.future, random_state=arguments.seed)
+                if result.future is not None and isinstance(result.future.index, pd.DatetimeIndex):
+                    entry.forecast.index = result.future.index[:count]
+                entry.record["forecast"] = entry.forecast_rows()
+        if arguments.backtest:
+            with _noting(entry, "backtest", alone):
+                entry.record["backtest"] = list(_backtests(task, series, entry.label, workers))
+    if arguments.families:
+        options = {"resamples": arguments.gof or 0, "random_state": arguments.seed, "workers": workers}
+        with _noting(result.entries[0], "comparison of laws", alone):
+            laws = stablefit.compare_laws(
+                series, arguments.risk or [], families=arguments.families, **options
+            )
+            result.record["families"] = laws.to_dict("index")
 
 
 def _analyse(task: Task, series: list[SeriesFits]) -> Analysis:
@@ -141,15 +199,14 @@ def _analyse(task: Task, series: list[SeriesFits]) -> Analysis:
     else:
         queue = (series[i] for i in steps("Series", len(series)))
         in_threads(partial(_fit_series, task, 1), queue, arguments.workers or cores)
-    for result in series if arguments.forecast else []:
-        for entry in result.entries:
-            _forecast(arguments, entry, result.future)
     analysis = Analysis(series, len(series) > 1 or arguments.by is not None, task.compared, in_flags)
     if not analysis.labelled():
         cause = next(iter(series[0].failures.values()))
         raise ValueError(
             f"no series could be fitted; {series[0].name!r}: {cause}" if analysis.several else cause
         )
+    for result in analysis.fitted():
+        _go_further(task, result, arguments.workers or cores, len(analysis.labelled()) == 1)
     return analysis
 
 
@@ -169,9 +226,10 @@ def _series_record(series: SeriesFits, compared: str | None) -> dict[str, Any]:
     else:
         first = series.entries[0].fit
         record = {"method": first.method, compared: "all", "nobs": first.nobs, **_keyed(records)}
-        record["fits"] = [each | {compared: label} for label, each in records.items()]
+        record["fits"] = [{compared: label} | each for label, each in records.items()]
         if compared == "family":
             record["best"] = series.best().label
+    record |= series.record
     record["warnings"] = [*series.cautions(), *record.get("warnings", [])]
     record["data"] = [*series.account, *(f"Warning: {text}" for text in series.cautions())]
     return record
@@ -197,10 +255,11 @@ def _write_report(task: Task, analysis: Analysis) -> None:
 
 
 def fit_file(arguments: argparse.Namespace) -> int:
-    if arguments.report:
-        _check_report(arguments.report, arguments.file)
+    _check_outputs(arguments)
     task = Task(arguments)
     series = _read_all(task)
+    if arguments.save and len(series) > 1:
+        raise ValueError("--save holds one fit, so choose one series")
     with (
         warnings.catch_warnings(action="ignore", category=FitWarning),  # the output lists them
         np.errstate(all="ignore"),
@@ -210,8 +269,10 @@ def fit_file(arguments: argparse.Namespace) -> int:
         analysis = _analyse(task, series)
         text = _as_json(analysis) if arguments.json else analysis.as_text()
         try:
+            if arguments.save:
+                series[0].entries[0].fit.save(arguments.save)
             if arguments.report:
                 _write_report(task, analysis)
         finally:
-            print(text, flush=True)  # the fits are not lost if the report cannot be written
+            print(text, flush=True)  # the fits are not lost if a file cannot be written
     return 0

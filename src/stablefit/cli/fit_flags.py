@@ -129,8 +129,16 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     add("--on", type=split_names, action="extend", metavar="A,B", help="a regression on these columns")
     add("--formula", help='a regression such as "y ~ x + C(group)"; its terms run as Python code')
     add("--ar", metavar="ORDER", help="an autoregression of this order, or auto")
-    model.add_argument("--method", default="mle", help=f"the estimator, by default mle: {_methods_help()}")
-    model.add_argument("--no-intercept", action="store_true", help="leave out the constant")
+    add("--apply", type=Path, metavar="FIT", help="keep the model and the estimates that --save wrote to FIT")
+    add = model.add_argument
+    add("--method", help=f"the estimator, by default mle: {_methods_help()}")
+    add("--no-intercept", action="store_true", help="leave out the constant")
+    add(
+        "--quantiles",
+        type=_levels,
+        metavar="P,P",
+        help="fit these regression quantiles, and test equal slopes",
+    )
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
@@ -152,11 +160,25 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         help="a law's quantiles and expected shortfalls at levels such as 0.01,0.05; 0.99 is an upper tail",
     )
     add(
+        "--backtest",
+        type=_whole(1),
+        metavar="WINDOW",
+        help="forecast each value's --risk (by default 0.01) from the WINDOW values before it, and test that",
+    )
+    add(
+        "--families",
+        type=split_names,
+        action="extend",
+        metavar="A,B",
+        help="also rank these laws by AIC: stable, student, nig, normal, or any of SciPy's, such as lognorm",
+    )
+    add(
         "--forecast",
         type=_whole(1),
         metavar="STEPS",
         help="forecast an autoregression; the future values of --exog stand in the rows after the series",
     )
+    add("--save", type=Path, metavar="FIT", help="write the fit to a JSON file, for --apply or Python's load")
     add("--json", action="store_true", help="print one JSON object instead of the summary")
     add(
         "--report",

@@ -5,6 +5,7 @@ import ast
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import lazy_loader
@@ -19,11 +20,13 @@ from stablefit.estimators.catalogue import find_method, methods_of
 from stablefit.estimators.law.mle import FAMILIES
 from stablefit.estimators.method import Method
 from stablefit.estimators.options import Labels
+from stablefit.fitting.terms import uses_order
 
 formulaic = lazy_loader.load("formulaic")
 
 _COPIES_OF_LAGS = 4  # that a fit holds at once, at least
-_MODEL_OF_FLAG = {"gof": "law", "risk": "law", "forecast": "autoregression"}
+_MODEL_OF_FLAG = dict.fromkeys(("gof", "risk", "backtest", "families"), "law")
+_MODEL_OF_FLAG |= {"quantiles": "regression", "forecast": "autoregression"}
 _NAMES = {"law": "a law", "regression": "a regression", "autoregression": "an autoregression (--ar)"}
 
 
@@ -93,14 +96,15 @@ class Task:
         self.series: list[str] = list(filter(None, arguments.column))
         self.regressors: list[str] = list(dict.fromkeys(arguments.on or []))
         self.labels: list[str] = []  # columns that hold categories, even if they are numbers
-        self.ordered = False
+        self.ordered = bool(arguments.backtest)
         self.options, self.option_columns = given_options(arguments)
-        if (formula := arguments.formula) is not None:
+        self.saved = self._load() if arguments.apply else None
+        if (formula := (self.saved.source.formula or None) if self.saved else arguments.formula) is not None:
             if self.series:
                 raise ValueError("--formula names its own response, so it does not go with --column")
             names = formula_columns(formula)
             self.model, self.series, self.regressors = "regression", names[:1], names[1:]
-            self.ordered = bool(re.search(r"\b(?:lag|shift|diff)\(", formula))
+            self.ordered = uses_order(formula)
             self.labels = [name for name in names if _is_only_categorical(name, formula)]
         elif self.regressors:
             self.model = "regression"
@@ -118,12 +122,44 @@ class Task:
         self.compared = "method" if arguments.method == "all" else None  # what differs between the fits
         if self.options.get("family") == "all":
             self.compared = "family"
+        if arguments.quantiles:
+            if self.compared or arguments.method not in (None, "lad") or "quantile" in self.options:
+                raise ValueError(
+                    "--quantiles fits by lad; it does not go with another --method, or --quantile"
+                )
+            self.compared = "quantile"
+        self.method = arguments.method or ("lad" if arguments.quantiles else "mle")
+        if self.saved:
+            self.method = self.saved.method
+        if arguments.backtest and (self.method != "mle" or self.saved):
+            raise ValueError("--backtest fits each window by mle; it does not go with --method or --apply")
+        if arguments.save and self.compared:
+            raise ValueError(f"--save holds one fit, so choose one {self.compared}")
         self.candidates = self._families() if self.compared == "family" else self._methods()
+
+    def _load(self) -> Any:
+        """The saved fit names the columns that it needs."""
+        arguments = self.arguments
+        given = [name for name in ("method", "no_intercept", "quantiles") if getattr(arguments, name)]
+        if given := [*given, *self.options, *self.option_columns]:
+            raise ValueError(f"--apply keeps the saved model, so it does not go with {flag_of(given[0])}")
+        fit = stablefit.load(arguments.apply)
+        source, self.model = fit.source, fit.estimator.model
+        columns = [] if source.formula or source.regressors is None else list(source.regressors.columns)
+        if self.model == "regression":
+            self.regressors = columns
+            options = {name: each for name, each in source.options.items() if name in ("weights", "scale_on")}
+            self.option_columns = {name: list(coding.columns) for name, coding in options.items()}
+            if not (self.series or source.formula) and source.response is not None:
+                self.series = list(source.response.columns)
+        elif self.model == "autoregression":
+            self.ordered, self.option_columns = True, {"exog": columns} if columns else {}
+        return fit
 
     def _methods(self) -> list[Candidate]:
         methods = known = list(methods_of(self.model, public_only=True).values())
         if self.compared != "method":
-            methods = [find_method(self.model, self.arguments.method, public_only=True)]
+            methods = [find_method(self.model, self.method, public_only=True)]
         for name in [*self.options, *self.option_columns]:
             takers = [method for method in known if name in method.options()]
             if not takers:
@@ -143,7 +179,7 @@ class Task:
             raise ValueError(
                 f"--family all compares laws of one series; it does not go with this {self.model}"
             )
-        if self.arguments.method != "mle" or "fixed" in self.options:
+        if self.method != "mle" or "fixed" in self.options:
             raise ValueError(
                 "--family all fits each law freely by mle; it does not go with --method or --fixed"
             )
@@ -196,18 +232,23 @@ class Task:
         """The options that name columns. `table` ends with these, in the order of `request`."""
         options, place = {}, table.shape[1] - sum(map(len, self.option_columns.values()))
         for option, names in self.option_columns.items():
-            options[option] = table.iloc[:, place : place + len(names)]
+            columns = table.iloc[:, place : place + len(names)]
+            options[option] = columns.set_axis(names, axis=1) if self.saved else columns
             place += len(names)
         return options
 
     def run(self, candidate: Candidate, table: pd.DataFrame, workers: int) -> Any:
         """Call the public function. `table` holds the series, the regressors, and the options' columns."""
-        arguments, series, regressors = (
-            self.arguments,
-            table.iloc[:, 0],
-            table.iloc[:, : 1 + len(self.regressors)],
-        )
-        further = self.data_options(table) | {"random_state": arguments.seed, "workers": workers}
+        arguments, data_options, series = self.arguments, self.data_options(table), table.iloc[:, 0]
+        columns = table.iloc[:, : 1 + len(self.regressors)]
+        if self.saved or arguments.formula:  # as the formula, or the saved fit, spells them
+            columns = columns.set_axis([(self.series or [""])[0], *self.regressors], axis=1)
+        if self.saved and self.model == "regression":
+            both = (columns,) if self.saved.source.formula else (series, columns.iloc[:, 1:])
+            return self.saved.apply(*both, **data_options)
+        if self.saved:
+            return self.saved.apply(series, **data_options)
+        further = data_options | {"random_state": arguments.seed, "workers": workers}
         options = candidate.options | {k: v for k, v in further.items() if k in candidate.method.options()}
         options["method"] = candidate.method.name
         if self.model == "law":
@@ -217,8 +258,10 @@ class Task:
             return stablefit.fit_ar(
                 series, "auto" if arguments.ar == "auto" else int(arguments.ar), **options
             )
+        fit: Any = stablefit.fit_regression
+        if arguments.quantiles:
+            fit = partial(stablefit.fit_quantiles, quantiles=arguments.quantiles)
         if arguments.formula is None:
-            return stablefit.fit_regression(series, regressors.iloc[:, 1:], **options)
-        columns = regressors.set_axis([*self.series, *self.regressors], axis=1)  # as the formula spells them
+            return fit(series, columns.iloc[:, 1:], **options)
         missing = "drop" if self.ordered else "raise"  # a lag has no first value
-        return stablefit.fit_regression(arguments.formula, columns, missing=missing, **options)
+        return fit(arguments.formula, columns, missing=missing, **options)

@@ -52,6 +52,7 @@ class SeriesFits:
     doubts: list[str] = field(default_factory=list)  # and on what may be wrong with it
     entries: list[Entry] = field(default_factory=list)
     failures: dict[str, str] = field(default_factory=dict)  # causes, by label; the empty one is for all
+    record: dict[str, Any] = field(default_factory=dict)  # what the flags add to the JSON, beyond any one fit
     rivals: Mapping[str, Fit] = field(default_factory=dict)  # the fits of other laws, for a report
 
     def cautions(self) -> list[str]:
@@ -125,45 +126,99 @@ def _tail_quantiles(entries: list[Entry]) -> Table:
     return Table("Tail quantiles", [], ["Level", *labels, "Data"], [rows], [])
 
 
-def _goodness(entries: Mapping[str, Entry]) -> Table:
-    tests = {label: entry.record["goodness_of_fit"] for label, entry in entries.items()}
-    rows = [
-        [label, f"{test['statistic']:.3f}", f"{test['pvalue']:.3f}", str(test["resamples"])]
-        for label, test in tests.items()
+def _records(
+    title: str, rows: Mapping[str, Mapping[str, Any]], columns: Mapping[str, tuple[str, str]], note: str
+) -> Table:
+    """Labelled records. `columns` gives the heading and the format of each key to show."""
+    cells = [
+        [label, *(number(row[key], form) for key, (_, form) in columns.items())]
+        for label, row in rows.items()
     ]
-    note = "A p-value below 0.05 rejects the family of laws."
-    return Table("Anderson-Darling test of fit", [], ["", "A2", "p", "Resamples"], [rows], [note])
+    return Table(title, [], ["", *(heading for heading, _ in columns.values())], [cells], [note])
+
+
+def _goodness(tests: Mapping[str, Any]) -> Table:
+    columns = {"statistic": ("A2", ".3f"), "pvalue": ("p", ".3f"), "resamples": ("Resamples", "d")}
+    return _records(
+        "Anderson-Darling test of fit", tests, columns, "A p-value below 0.05 rejects the family of laws."
+    )
+
+
+def _equal_slopes(tests: Mapping[str, Any]) -> Table:
+    columns = {
+        "statistic": ("F", ".3f"),
+        "df": ("df", "g"),
+        "df_resid": ("Residual df", "g"),
+        "pvalue": ("p", ".3g"),
+    }
+    note = "A p-value below 0.05 says that the slopes differ between the quantiles."
+    return _records("Test of equal slopes", tests, columns, note)
+
+
+def _families(comparisons: Mapping[str, Any]) -> Table:
+    """Of `compare_laws`, for each series."""
+    rows = {
+        f"{name}, {law}".removeprefix(", "): row
+        for name, laws in comparisons.items()
+        for law, row in laws.items()
+    }
+    columns = {"llf": ("Log-likelihood", ".1f"), "aic": ("AIC", ".1f"), "bic": ("BIC", ".1f")}
+    columns |= {"anderson_darling": ("A2", ".3f"), "pvalue": ("p", ".3f")}
+    columns |= {
+        key: (key.replace("_", " ").capitalize(), ".5g")
+        for key in next(iter(rows.values()))
+        if key not in columns
+    }
+    rows = {label: row for label, row in rows.items() if pd.Series(row).notna().any()}
+    note = "A lower AIC is better, as is a lower Anderson-Darling distance A2. --gof adds its p-value."
+    return _records("The laws of --families", rows, columns, note)
+
+
+def _backtests(backtests: Mapping[str, Any]) -> Table:
+    tests = {"kupiec": "Number", "independence": "Spacing", "christoffersen": "Both", "shortfall": "Depth"}
+    rows = {
+        f"{label}, level {each['level']:g}": each | {key: each[key]["pvalue"] for key in tests}
+        for label, levels in backtests.items()
+        for each in levels
+    }
+    columns = {"nobs": ("Forecasts", "d"), "breaks": ("Breaks", "d"), "expected": ("Expected", ".1f")}
+    note = (
+        "A break is a value beyond the quantile that was forecast for it. The last columns are p-values, "
+        "where one below 0.05 rejects the forecasts: of the breaks' number (Kupiec), their spacing and both "
+        "at once (Christoffersen), and their depth, which tests the shortfall (Du and Escanciano)."
+    )
+    return _records("Backtest", rows, columns | {key: (name, ".3g") for key, name in tests.items()}, note)
 
 
 def _risks(series: list[SeriesFits], several: bool) -> Table:
+    keys = [name + end for name in ("quantile", "shortfall") for end in ("", "_lower", "_upper")]
     blocks: list[list[Row]] = []
     for each in series:
         prefix, labels = f"{each.name}, " * several, list(each.fits()) if each.entries[1:] else ["Fitted"]
         for risks in zip(*(entry.record["risk"] for entry in each.entries), strict=True):
             rows = {
-                label: [risk["quantile"], risk["shortfall"]]
-                for label, risk in zip(labels, risks, strict=True)
+                label: [number(risk[key]) for key in keys] for label, risk in zip(labels, risks, strict=True)
             }
-            rows["Data"] = [risks[0]["empirical_quantile"], risks[0]["empirical_shortfall"]]
-            blocks.append(
-                [[prefix + label, f"{risks[0]['level']:g}", *map(number, row)] for label, row in rows.items()]
-            )
+            rows["Data"] = [number(risks[0][f"empirical_{key}"]) if "_" not in key else "" for key in keys]
+            blocks.append([[prefix + label, f"{risks[0]['level']:g}", *row] for label, row in rows.items()])
     note = (
         "The shortfall is the mean below the quantile, or above it for a level over 0.5, in the series' own "
-        "units and sign. It is inf where the law's tail has no mean. A dash means too few data."
+        "units and sign. It is inf where the law's tail has no mean. Lower and upper are the ends of a 95% "
+        "interval. A dash means too few data, or a method that gives no interval."
     )
-    return Table("Risk", [], ["", "Level", "Quantile", "Shortfall"], blocks, [note])
+    return Table(
+        "Risk", [], ["", "Level", "Quantile", "Lower", "Upper", "Shortfall", "Lower", "Upper"], blocks, [note]
+    )
 
 
-def _forecasts(entries: Mapping[str, Entry]) -> Table:
+def _forecasts(forecasts: Mapping[str, Any]) -> Table:
     blocks = [
         [
-            [f"{label}, " * (len(entries) > 1) + str(row.get("date", row["step"]))]
+            [f"{label}, " * (len(forecasts) > 1) + str(row.get("date", row["step"]))]
             + [number(row[name]) for name in ("forecast", "lower", "upper")]
-            for row in entry.record["forecast"]
+            for row in rows
         ]
-        for label, entry in entries.items()
-        if "forecast" in entry.record
+        for label, rows in forecasts.items()
     ]
     note = (
         "The forecast is the median, with a 95% interval. It is of the series as fitted, after any transform."
@@ -198,11 +253,11 @@ class Analysis:
 
     def fit_warnings(self, *, further: bool = False) -> list[str]:
         """Those of the estimates, or else those of what was made of them."""
-        pairs = [
-            (label, f"{self.spell(text)}.")
-            for label, entry in self.labelled().items()
-            for text in (entry.further_warnings if further else entry.record["warnings"])
-        ]
+        pairs = []
+        for label, entry in self.labelled().items():
+            for text in map(self.spell, entry.further_warnings if further else entry.record["warnings"]):
+                named = text.split()[0] in (*entry.record["params"], "alpha", "beta", "phi")
+                pairs.append((label, f"{text}." if named else f"{text[0].upper()}{text[1:]}."))
         return shared(pairs, len(self.labelled()))
 
     def tables(self) -> list[Table]:
@@ -213,18 +268,28 @@ class Analysis:
             tables = [_fits_in_rows(entries)]
         elif self.compared == "family":
             tables = [_families_in_blocks(series.fits()), ranking(series.fits())]
+        elif self.compared == "quantile":  # the headings say what each fit's notes would
+            table = comparison_table(series.fits(), "Regression quantiles")
+            tables = [replace(table, notes=table.notes[:1], warnings=[])]
         else:
             table = comparison_table(series.fits()) if self.compared else first.fit.summary()._table
             notes = [self.spell(note) for note in table.notes if not note.startswith("Warning: ")]
             tables = [replace(table, notes=notes, warnings=[])]
         if "tail_quantiles" in first.record and not self.several:
             tables.append(_tail_quantiles(series.entries))
-        if "goodness_of_fit" in first.record:
-            tables.append(_goodness(entries))
         if "risk" in first.record:
             tables.append(_risks(self.fitted(), self.several))
-        if any("forecast" in entry.record for entry in entries.values()):
-            tables.append(_forecasts(entries))
+        of_fits = {label: entry.record for label, entry in entries.items()}
+        of_series = {each.name * self.several: each.record for each in self.series}
+        for key, records, tabulate in (
+            ("equal_slopes_test", of_series, _equal_slopes),
+            ("families", of_series, _families),
+            ("goodness_of_fit", of_fits, _goodness),
+            ("backtest", of_fits, _backtests),
+            ("forecast", of_fits, _forecasts),
+        ):
+            if found := {label: record[key] for label, record in records.items() if key in record}:
+                tables.append(tabulate(found))
         return tables
 
     def as_text(self) -> str:

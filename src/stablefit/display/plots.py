@@ -270,10 +270,12 @@ def fan_figure(history: Array, past: Any, future: Any, quantiles: Array, paths: 
     return figure
 
 
-def _estimates(axes: Axes, estimates: Any, lower: Any, upper: Any, label: str, marker: str = "") -> None:
-    """A Series against its index, in the band of its 95% intervals."""
-    axes.fill_between(estimates.index, lower, upper, color=_colour(0, 0.2), linewidth=0, label="95% interval")
-    axes.plot(estimates, f"{marker}-", color=_colour(0), markersize=3, label=label)
+def _estimates(
+    axes: Axes, estimates: Any, lower: Any, upper: Any, labels: tuple[str, str], marker: str
+) -> None:
+    """A Series against its index, in the band of its intervals."""
+    axes.fill_between(estimates.index, lower, upper, color=_colour(0, 0.2), linewidth=0, label=labels[1])
+    axes.plot(estimates, f"{marker}-", color=_colour(0), markersize=3, label=labels[0])
 
 
 def hill_figure(path: Any, k: int, estimate: float, tail_words: str) -> Figure:
@@ -281,7 +283,9 @@ def hill_figure(path: Any, k: int, estimate: float, tail_words: str) -> Figure:
     with house_style():
         figure = _figure(0.75, 3)
         axes = figure.add_subplot(xscale="log", xmargin=0, ylim=(0, max(2 * estimate, 2.5)))
-        _estimates(axes, path["estimate"], path["lower"], path["upper"], "Hill's estimate")
+        _estimates(
+            axes, path["estimate"], path["lower"], path["upper"], ("Hill's estimate", "95% interval"), ""
+        )
         axes.plot(k, estimate, "o", color=_colour(1), label=f"{estimate:.2f} at k = {k}")
         axes.axhline(2, color=GREY, linestyle=":", label="2: the variance is finite above it")
         axes.xaxis.set_major_formatter("{x:,.0f}")
@@ -293,7 +297,12 @@ def hill_figure(path: Any, k: int, estimate: float, tail_words: str) -> Figure:
 
 def coefficient(axes: Axes, estimates: Any, lower: Any, upper: Any) -> None:
     """One coefficient of several quantile regressions. The three Series are indexed by the quantile."""
-    _estimates(axes, *(each.sort_index() for each in (estimates, lower, upper)), "Estimate", "o")
+    _estimates(
+        axes,
+        *(each.sort_index() for each in (estimates, lower, upper)),
+        ("Estimate", "Confidence interval"),
+        "o",
+    )
     if axes.get_ylim()[0] < 0 < axes.get_ylim()[1]:
         axes.axhline(0, color=GREY, linewidth=0.6)
     axes.set(xlabel="Quantile", ylabel=as_label(str(estimates.name), 30))

@@ -112,9 +112,10 @@ def _what_was_fitted(entry: Entry, name: str) -> str:
     elif entry.fit.estimator.model == "law":
         family = getattr(fit.estimator, "family", "stable")
         model = LAW_NAMES.get(family, f"the {family} law")
-    return (
-        f"{model[0].upper()}{model[1:]} was fitted to {fit.nobs:,} values of {name} by {fit.estimator.title}."
-    )
+    model, data = model[0].upper() + model[1:], f"{fit.nobs:,} values of {name}"
+    if fit._origin is not fit:
+        return f"{model}, which was fitted earlier by {fit.estimator.title}, was applied to {data}."
+    return f"{model} was fitted to {data} by {fit.estimator.title}."
 
 
 def _of_fit(entry: Entry, name: str) -> list[str]:
@@ -285,12 +286,26 @@ def _correlograms(sample: Array, what: str) -> list[Plot]:
     ]
 
 
+def _quantile_plots(entries: list[Entry]) -> list[Plot]:
+    def plot(name: str) -> Plot:
+        rows = [[each.record["params"][name], *each.record["conf_int"][name]] for each in entries]
+        table = pd.DataFrame(rows, [each.fit.estimator.quantile for each in entries], [name] * 3, dtype=float)
+        caption = "The estimates, in the band of their 95% intervals."
+        return Plot(
+            name, lambda axes: plots.coefficient(axes, *(table.iloc[:, j] for j in range(3))), caption
+        )
+
+    return [plot(name) for name in list(entries[0].record["params"])[: 3 * _NAMED_AT_MOST]]
+
+
 class _Subject:
-    """The fit of a series that the sentences and the plots are about: the best law, or else the MLE."""
+    """The fit that a series' sentences and plots are about: the best law, the middle quantile or the MLE."""
 
     def __init__(self, series: SeriesFits, compared: str | None) -> None:
         self.values, self.rivals = series.table.iloc[:, 0], series.rivals
         self.entry = next((each for each in series.entries if each.label == "mle"), series.entries[0])
+        if compared == "quantile":
+            self.entry = min(series.entries, key=lambda each: abs(each.fit.estimator.quantile - 0.5))
         if compared == "family":
             self.entry, self.rivals = series.best(), series.fits()
         self.name = f"{self.values.name}" + f" ({series.transform})" * (series.transform != "none")
@@ -318,7 +333,9 @@ class _Subject:
         if model == "autoregression":
             values, caption = self.values.to_numpy(), "The series as it was fitted."
             shown.append(_series_plot("The series", values, self.values.index, self.name, caption))
-        if not np.isfinite(sample).all() or not np.ptp(sample):  # a perfect fit leaves no noise to show
+        if not (
+            sample.size and np.isfinite(sample).all() and np.ptp(sample)
+        ):  # a perfect fit leaves no noise to show
             return shown
         if model == "regression" and np.ptp(fitted := np.asarray(fit.fittedvalues)):
             shown += _regression_plots(fitted, fit.model.y, sample, self.name)
@@ -365,6 +382,8 @@ def _document(source: str, analysis: Analysis) -> Document:
         found += _range(fitted[0].fits()) if analysis.compared != "family" else []
         whose = [f"These are of the {analysis.compared} {first.entry.label}."] if analysis.compared else []
         shown = [first.section("Plots", whose)]
+        if analysis.compared == "quantile":
+            shown.insert(0, Section("Coefficients by quantile", plots=_quantile_plots(fitted[0].entries)))
         if fitted[0].rivals:
             tables.insert(1, ranking(fitted[0].rivals))
         if isinstance(dates := first.values.index, pd.DatetimeIndex):

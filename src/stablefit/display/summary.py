@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.display.table import Summary, Table, number
+from stablefit.display.table import Table, number
 from stablefit.errors import FitWarning, Message
 from stablefit.estimators.estimate import Estimate
 from stablefit.laws.stable.law import Stable
@@ -48,6 +48,11 @@ def _notes(fit: Fit) -> list[str]:
     lines += [Message("Note: ", flag.message, ".") for flag in estimate.flags if not flag.warns]
     lines += [*fit.source.notes, *fit.estimator.notes(), constant_note(fit), *form_notes(estimate, fit.model)]
     lines += [*estimate.notes(), *estimate.cov_notes]
+    if bics := getattr(fit.model, "bic_by_order", None):
+        each = ", ".join(f"{order}: {bic:.1f}" for order, bic in bics.items())
+        lines.append(
+            f"The order is the one with the least {fit.model.order_criterion}. By order, it is {each}."
+        )
     if estimate.fixed:
         lines.append(f"Held fixed: {', '.join(estimate.fixed)}.")
     if math.isnan(estimate.llf):
@@ -92,10 +97,6 @@ def summary_table(fit: Fit, intervals: Array) -> Table:
     if fit.source.formula:
         title += f": {fit.source.formula}"
     return Table(title, _facts(fit), header, [rows], _notes(fit))
-
-
-def summarise(fit: Fit, intervals: Array) -> Summary:
-    return Summary.of(summary_table(fit, intervals))
 
 
 def backtest_text(breaks: int, nobs: int, expected: float, tests: Mapping[str, Any]) -> str:

@@ -1,1 +1,0 @@
-from stablefit.data.reader import read_series as read_series
