@@ -105,8 +105,8 @@ def _row_of_years(rows: Rows, data: list[int]) -> int | None:
         return bool(re.fullmatch(r"(?:1[89]|20)\d\d(?:\.0)?", cell.strip()))
 
     for i in data[:-1]:
-        places = [j for j, cell in enumerate(rows[i]) if looks_numeric(cell)]
-        if len(places) < 2 or not all(is_year(rows[i][j]) for j in places) or looks_like_date(rows[i][0]):
+        places = [j for j, cell in enumerate(rows[i]) if is_year(cell)]
+        if len(places) < 2 or sum(map(looks_numeric, rows[i])) > len(places) or looks_like_date(rows[i][0]):
             continue
         below = [is_year(cell) for k in data if k > i for j, cell in enumerate(rows[k]) if j in places]
         near = all(abs(float(rows[i][j]) - float(rows[i][k])) <= 10 for j, k in pairwise(places))

@@ -24,6 +24,7 @@ _VENDOR_CODES = re.compile(
 )
 FLAGGED = re.compile(r"(.*\d) [bcdefnprsuz]{1,3}")  # Eurostat's "12.3 p", for provisional
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺¢]|USD|EUR|GBP|CHF|JPY|CNY|HKD|CAD|AUD|SEK|NOK|DKK|PLN|INR|kr\.?|zł)"
+_SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{0,20})?")  # most cells, which need no more thought
 _DRESSED = re.compile(
     rf"(?P<open>\()?\s*(?P<sign>[-+])?\s*{_CURRENCY}?\s*(?P<late>[-+(])?"
     rf"(?P<digits>[.,]?[0-9](?:[0-9.,' ]{{0,400}}[0-9.,])?)"
@@ -87,7 +88,7 @@ def _marks(text: str) -> list[str]:
 
 
 def looks_numeric(text: str) -> bool:
-    return text == UNCOMPUTED or bool(_marks(text))
+    return bool(_SIMPLE.fullmatch(text) or text == UNCOMPUTED or _marks(text))
 
 
 def decimal_mark(name: str, cells: pa.Array, others: Iterable[str], delimiter: str) -> str:
