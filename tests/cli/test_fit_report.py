@@ -2,13 +2,15 @@ import html
 import re
 from itertools import pairwise
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 
 import stablefit as sf
-from stablefit.display import document
+from stablefit.display import document, plots
 from stablefit.inference import misfit
 
 NAME = "<b>a&$b$</b>"
@@ -69,6 +71,31 @@ def test_one_fits_cells(page):
     assert "no sign that the volatility clusters" in text and 'class="failure"' not in text
 
 
+def test_several_quantiles_get_a_plot_of_each_coefficient(page):
+    record, text = page("--column", "y", "--on", "x", "--quantiles", "0.2,0.5,0.8")
+    assert numbers(first_table(text)["x"]["q=0.8"])[0] == pytest.approx(
+        record["params"]["q=0.8"]["x"], rel=1e-4
+    )
+    assert '<img alt="const"' in text and '<img alt="x"' in text
+
+
+def test_the_report_of_a_saved_fit_says_that_it_was_applied(page, fit, table, tmp_path):
+    fit("--column", "y", "--ar", "1", "--method", "lttad", "--save", tmp_path / "fit.json")
+    for count in (1, 20):
+        _, text = page(
+            "--column", "y", "--apply", tmp_path / "fit.json", "--forecast", "2", data=table[-count:]
+        )
+        assert f"was applied to {count - 1} values" in text
+
+
+def test_panels_take_their_colours_from_the_style(table):
+    arrays, _ = misfit.in_quantiles(table["noise"].to_numpy(), sf.Stable(1.5))
+    with mpl.rc_context({"axes.prop_cycle": mpl.cycler(color=["0", "0.5"])}):
+        plots.law_qq(axes := Figure().add_subplot(), arrays, "")
+    colours = [mpl.colors.to_rgb(line.get_color()) for line in axes.lines]
+    assert all(len(set(colour)) == 1 for colour in colours) and len(set(colours)) == 2
+
+
 def test_the_page_says_where_the_law_fails(page, rng):
     spells = rng.normal(size=5000) * np.repeat(np.tile([1, 2, 4], 34)[:100], 50)
     _, text = page(data=pd.DataFrame({"r": spells}))
@@ -82,6 +109,7 @@ def test_names_stay_text_in_the_page_and_its_pictures(fit, tmp_path):
     assert NAME not in page and "&lt;b&gt;a&amp;$b$" in page and "data:image/png" in page
 
 
+@pytest.mark.slow
 def test_a_pdf_embeds_its_fonts(fit, tmp_path):
     fit(
         "--column",

@@ -69,7 +69,7 @@ def _read(task: Task, reader: Reader, selection: Selection) -> SeriesFits:
     except ValueError as error:
         result.failures[""] = _in_readers_flags(error)
         return result
-    known = task.saved and task.saved._origin.model.y
+    known: Any = task.saved and task.saved._origin.model.y
     if task.saved and reading.table.iloc[:, 0].between(known.min(), known.max()).mean() < 0.5:
         result.doubts.append(
             "Most of these values lie outside the range of the data behind the saved fit. Check that they "
@@ -164,7 +164,7 @@ def _backtests(task: Task, series: pd.Series, label: str, workers: int) -> Itera
             days["observed"], quantiles, p, tail=tail, probabilities=days["probability"]
         )
         yield {"level": level} | {
-            k: v._asdict() if isinstance(v, tuple) else v for k, v in vars(found).items()
+            k: v._asdict() if hasattr(v, "_asdict") else v for k, v in vars(found).items()
         }
 
 

@@ -249,7 +249,9 @@ class Task:
         if self.saved:
             return self.saved.apply(series, **data_options)
         further = data_options | {"random_state": arguments.seed, "workers": workers}
-        options = candidate.options | {k: v for k, v in further.items() if k in candidate.method.options()}
+        options: Any = candidate.options | {
+            k: v for k, v in further.items() if k in candidate.method.options()
+        }
         options["method"] = candidate.method.name
         if self.model == "law":
             return stablefit.fit_law(series, **options)

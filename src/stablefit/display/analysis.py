@@ -273,7 +273,8 @@ class Analysis:
             tables = [replace(table, notes=table.notes[:1], warnings=[])]
         else:
             table = comparison_table(series.fits()) if self.compared else first.fit.summary()._table
-            notes = [self.spell(note) for note in table.notes if not note.startswith("Warning: ")]
+            notes = [self.spell(note) for note in table.notes if isinstance(note, str)]
+            notes = [note for note in notes if not note.startswith("Warning: ")]
             tables = [replace(table, notes=notes, warnings=[])]
         if "tail_quantiles" in first.record and not self.several:
             tables.append(_tail_quantiles(series.entries))

@@ -162,7 +162,7 @@ def compare_fits(
     """
     if isinstance(fits, Mapping):
         fits, names = list(fits.values()), names or list(fits)
-    listed = list(fits) if isinstance(fits, Iterable) else []
+    listed: list[Fit] = list(fits) if isinstance(fits, Iterable) else []
     if not listed or not all(hasattr(fit, "estimator") for fit in listed):
         raise ValueError("compare_fits needs a list of one or more fits, or a mapping from names to fits")
     labels = [fit.method for fit in listed] if names is None else [str(name) for name in names]

@@ -53,7 +53,8 @@ class Stretch:
     def spaced(self, count: int) -> Array:
         """From the least value to the largest."""
         ends = np.array([self._values.min(), self._values.max()])
-        return np.r_[ends[0], self._inverse(np.linspace(*self._forward(ends), count))[1:-1], ends[1]]
+        first, last = self._forward(ends)
+        return np.r_[ends[0], self._inverse(np.linspace(first, last, count))[1:-1], ends[1]]
 
     def apply(self, axes: Axes, which: str) -> None:
         """Set the axis `which`, "x" or "y", to show the values."""
@@ -297,12 +298,8 @@ def hill_figure(path: Any, k: int, estimate: float, tail_words: str) -> Figure:
 
 def coefficient(axes: Axes, estimates: Any, lower: Any, upper: Any) -> None:
     """One coefficient of several quantile regressions. The three Series are indexed by the quantile."""
-    _estimates(
-        axes,
-        *(each.sort_index() for each in (estimates, lower, upper)),
-        ("Estimate", "Confidence interval"),
-        "o",
-    )
+    estimates, lower, upper = (each.sort_index() for each in (estimates, lower, upper))
+    _estimates(axes, estimates, lower, upper, ("Estimate", "Confidence interval"), "o")
     if axes.get_ylim()[0] < 0 < axes.get_ylim()[1]:
         axes.axhline(0, color=GREY, linewidth=0.6)
     axes.set(xlabel="Quantile", ylabel=as_label(str(estimates.name), 30))
