@@ -5,7 +5,7 @@ import shutil
 import pytest
 from support import ROOT
 
-from stablefit.pipeline.exhibits.markup import to_markdown
+from stablefit.display.markup import to_markdown
 from stablefit.pipeline.files import read_json, write_json
 from stablefit.pipeline.report.page import main, stale_lines
 

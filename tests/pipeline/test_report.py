@@ -9,24 +9,30 @@ import shutil
 import subprocess
 
 import pytest
-from support import ROOT
+import yaml
 
+from stablefit.display.style import save_figure
 from stablefit.pipeline.config.cells import identity
+from stablefit.pipeline.config.loading import load_plan
+from stablefit.pipeline.exhibits.jobs import recipe_of, update_exhibits
 from stablefit.pipeline.exhibits.labels import Labels
+from stablefit.pipeline.exhibits.tables import make_table
 from stablefit.pipeline.files import write_json
 from stablefit.pipeline.report import pdf
-from stablefit.pipeline.report.documents import write_report
-from stablefit.pipeline.report.notes import readable_notes
+from stablefit.pipeline.report.chapters import Chapter, readable_notes
+from stablefit.pipeline.report.documents import Report, write_report
 from stablefit.pipeline.report.overview import draw_overview
 from stablefit.pipeline.report.provenance import code_name
-from stablefit.pipeline.steps.values import Results, Value, write_results
+from stablefit.pipeline.steps.values import Value, Values, write_values
+from stablefit.util.atomic import write_text
 
-needs_tex = pytest.mark.skipif(not shutil.which("latexmk"), reason="latexmk is not installed")
+needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 needs_text = pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
 LABELS = {"ls": "Least squares", "n": "$n$", "sd": "SD", "b": "A slope whose label runs on and on " * 3 + "b"}
 VERDICTS = ["agrees", "agrees", "inconclusive", "differs", "explained"]
 CLAIM = {"claim": "c", "text": "It converges", "verdict": "fails", "quantity": "sd", "figure": "0.71 ± 0.02"}
 CLAIM |= {
+    "place": "Section 4, Figure 2",
     "needs": "below 0.5",
     "fields": {"n": 20, "law": "t", "parameter": "b"},
     "cases": 2,
@@ -44,6 +50,7 @@ def write_verdicts(folder, values):
         for row, (verdict, value) in enumerate(zip(VERDICTS, values, strict=False), 1)
     ]
     records[-1] |= {"cause": "A misprint", "reason": "A misprint", "reproduced": 1.249}
+    records[2] |= {"obstacle": "print_noise"}
     write_json(folder / "verdicts.json", records)
     test = {
         "table": "table1",
@@ -62,29 +69,29 @@ def report(folder, title="Mine", *, findings=False, method=(), size=(3, 2)):
     cells = [{"k": k, "n": 10 * n, "law": "t"} for k in range(size[0]) for n in range(1, size[1] + 1)]
     values = [Value(cell, "ls", "b", "sd", 1.2345, 0.012, 100, source="s") for cell in cells]
     note = f"ls failed 2 times, most often in {identity(cells[1])}: not converged"
-    write_results("s", Results(values, [note]), folder / "mine/s/values.json")
+    write_values(Values(values, [note]), folder / "mine/s/values.json")
     write_json(folder / "mine/verdicts.json", [])
-    table = {"kind": "table", "source": "s", "where": {}, "rows": ["parameter", "k"], "columns": "n"}
-    paper = {"title": title, "citation": "", "method": list(method), "applications": {}, "deviations": []}
-    paper |= {"exhibits": {"table1": table}, "claims": {"c": {"source": "s"}}}
+    table = {"kind": "table", "source": "s", "rows": ["parameter", "k"], "columns": "n"}
+    content = {"title": title, "method": list(method), "labels": LABELS, "exhibits": {"table1": table}}
+    content["evidence"] = {"s": {"file": "s.py"}}
     if findings:
         write_verdicts(folder / "mine", values)
-        paper["deviations"] = [
-            {"title": "A misprint", "text": "The gap is {{gap}}.", "error": True, "searched": True}
+        content["claims"] = {"c": {"text": "It converges", "source": "s", "where": {}, "below": 0.5}}
+        content["deviations"] = [
+            {"title": "A misprint", "text": "The gap is {{gap}}.", "error": True, "searched": True},
+            {"title": "It is slow", "text": "The paper does not say.", "finding": True},
         ]
-        picture = draw_overview({"mine": {"title": title, "labels": {}}}, folder)
-        for suffix in ("png", "pdf"):
-            picture.savefig(folder / f"verdicts.{suffix}")
-    (folder / "mine.yaml").write_text("title: <mine>")
-    spec = {
-        "results": folder,
-        "overview": folder / "verdicts",
-        "settings": {"seed": 1, "preset": "paper", "presets": {"paper": {}}},
-        "papers": {"mine": {"paper": paper, "sources": ["s"], "labels": LABELS}},
-        "config_files": {"papers/mine.yaml": folder / "mine.yaml"},
-        "timings": [],
-    }
-    write_report(spec, ROOT / "reports/templates", folder / "index.html", folder / "report.tex")
+    write_text(folder / "config/s.py", "def s(run): ...")
+    write_text(folder / "config/config.yaml", "{preset: paper, seed: 1, presets: {paper: {}}}")
+    write_text(folder / "config/papers/mine.yaml", yaml.safe_dump(content))
+    plan = load_plan(folder / "config")
+    paper = plan.papers["mine"]
+    recipes = [recipe_of(paper, each) for each in paper.exhibits.tables]
+    update_exhibits(make_table, recipes, paper.labels, folder / "mine/tables.json")
+    if findings:
+        save_figure(draw_overview([Chapter(paper, folder / "mine")]), folder / "verdicts")
+    spec = Report([paper], plan.settings, folder, [plan.settings_file, paper.file])
+    write_report(spec, folder / "index.html", folder / "report.tex")
     return (folder / "index.html").read_text(encoding="utf-8")
 
 
@@ -103,7 +110,10 @@ def test_a_report_opens_with_findings_counted_from_the_run(tmp_path):
     text = visible(report(tmp_path, findings=True))
     opening = text.partition("How to read")[0]
     assert "The one claim fails. Of 5 printed numbers, 2 agree with ours, 1 is explained, 1 is inc" in opening
-    assert "It converges." in opening and "A misprint. It explains one number." in opening
+    assert "It converges. Section 4, Figure 2" in opening and "A misprint. It explains one number." in opening
+    assert "Our own findings It is slow." in opening and "The paper's Monte Carlo error10never" in opening
+    assert "Claim 1. It converges. (Made in Section 4, Figure 2.)" in text
+    assert re.search(r"Table 1: differs. Reason 4. 4k = 1, n = 201.251.2341.111 to ∞", text)
     assert "SD: 0.71 ± 0.02 in the worst case (n = 20, for A slope" in text
     assert "The claim needs it to be below 0.5. Of 2 cases, it holds in 1 and fails in 1." in text
     assert "The gap is 0.42. We found this cause by trying several" in text
@@ -112,9 +122,8 @@ def test_a_report_opens_with_findings_counted_from_the_run(tmp_path):
 
 def test_the_picture_has_a_mark_for_each_verdict(tmp_path):
     report(tmp_path, findings=True)
-    picture = draw_overview({"mine": {"title": "Mine", "labels": {}}}, tmp_path)
-    bars = [each.get_paths()[0].get_extents().width for each in picture.axes[0].collections[:6]]
-    assert bars == [2, 1, 1, 1, 0, 0]
+    picture = draw_overview([Chapter(load_plan(tmp_path / "config").papers["mine"], tmp_path / "mine")])
+    assert [each.get_width() for each in picture.axes[0].patches] == [2, 1, 1, 1]
     assert {"Mine", "Table 1", "differs"} <= {text.get_text() for text in picture.axes[0].texts}
 
 
@@ -132,14 +141,14 @@ def test_a_warning_names_its_cell_in_words(tmp_path):
 
 
 def test_a_warning_with_the_configs_keys_loses_them():
-    counts = [Value({"n": n, "noise.law": "t"}, "ls", "", "failed", 2, failed=2) for n in (10, 20)]
+    cells = [{"n": n, "noise.law": "t"} for n in (10, 20)]
     note = "ls failed 4 times, most often at n = 20, noise.law = t: no fit: none"
-    (words,) = readable_notes(Results(counts, [note]), Labels(LABELS))
+    (words,) = readable_notes([note], cells, Labels(LABELS))
     assert words == "Least squares failed 4 times, most often at $n$ = 20: no fit: none."
 
 
 PROBE = """<script>addEventListener("load", () => {
-  const cell = document.querySelector("td[tabindex]"), note = cell.querySelector(".tip");
+  const cell = document.querySelector(".faint td[tabindex]"), note = cell.querySelector(".tip");
   const hidden = !note.offsetHeight;
   cell.focus();
   const box = note.getBoundingClientRect(), shown = note.innerText;
@@ -183,7 +192,7 @@ def test_the_pdf_keeps_signs_greek_and_its_margins_without_a_unicode_engine(tmp_
     text = pdf_text(tmp_path)
     assert "P&L ($) & fees ($)" in text and "β ≤ 2" in text and "95%" in text and "U+03" not in text
     assert text.count("1.234") >= 20 * 30  # no column is lost
-    assert "Overfull" not in capsys.readouterr().err.rpartition("Running 'pdflatex")[2]
+    assert "Overfull" not in capsys.readouterr().err
 
 
 @pytest.mark.slow

@@ -161,7 +161,7 @@ def _style(given: Mapping[str, Any], file: Path, key: str) -> dict[str, Any]:
 
 
 def _exhibit(name: str, given: Mapping[str, Any], shared: Mapping[str, Any], file: Path) -> Exhibit:
-    """`shared` is the paper's style, which is for its figures."""
+    """`shared` is the paper's style, of which a table takes the width."""
     key, kind = f"exhibits.{name}", given["kind"]
     if name == "summary":
         raise mistake(file, key, "summary.csv is the paper's own file; choose another name")
@@ -185,7 +185,9 @@ def _exhibit(name: str, given: Mapping[str, Any], shared: Mapping[str, Any], fil
         for each in ("digits", "limits")
         if not isinstance(spec.get(each, {}), dict)
     }
-    spec["style"] = Style(**(style if kind == "table" else {**shared, **style}))
+    spec["style"] = Style(**{**shared, **style})
+    if kind == "table":
+        spec["style"] = Style(spec["style"].width)
     spec["panels"] = tuple(Diagnostic(**each) for each in spec.get("panels", []))
     if isinstance(spec.get("log"), list):
         spec["log"] = tuple(spec["log"])
@@ -270,8 +272,8 @@ def parse_exhibits(content: Mapping[str, Any], file: Path, check: Check) -> Exhi
         dict(_idle_keys(given, content.get("studies", {}))),
         dict(_macros(content.get("numbers", {}))),
     )
-    if "style" in content and all(each.kind == "table" for each in items.values()):
-        idle["style"] = "it is for figures, and there are none; a table takes its own `style: {width: ...}`"
+    if all(each.kind == "table" for each in items.values()):
+        idle |= {f"style.{key}": "there are no figures" for key in content.get("style", {}) if key != "width"}
     if macros and "macros" in items and items["macros"].kind == "table":
         idle["numbers"], macros = "the table called macros takes the place of their macros.tex", {}
     return Exhibits(items, macros, tuple(f"{file}: {key} has no effect: {why}." for key, why in idle.items()))

@@ -86,7 +86,8 @@ def _curves(exhibit: Exhibit, values: list[Value], lines: list[Level], abscissa:
         x, y, se = np.array(sorted((abscissa.place(v), v.value, v.se) for v in own), dtype=float).T
         if np.unique(x).size < x.size:
             raise ConfigError(
-                f"exhibits.{exhibit.name}: a curve has several values at one {exhibit.x}; fix more keys in where"
+                f"exhibits.{exhibit.name}: a curve has several values at one {exhibit.x}; "
+                "fix more keys in where"
             )
         if not abscissa.numeric:
             x += 0.7 * ((number + 0.5) / len(lines) - 0.5)  # side by side
@@ -95,7 +96,7 @@ def _curves(exhibit: Exhibit, values: list[Value], lines: list[Level], abscissa:
 
 
 def _draw_curve(axes: Axes, curve: Curve, exhibit: Exhibit, *, joined: bool) -> Any:
-    style = line_style(curve.style) | {"markersize": 3.5 if exhibit.style.greyscale else 2.8}
+    style: dict[str, Any] = line_style(curve.style) | {"markersize": 3.5 if exhibit.style.greyscale else 2.8}
     if not joined:
         style["linestyle"] = ""
     elif curve.x.size > 12:  # so many markers would hide the line
@@ -196,6 +197,7 @@ def with_usual_measures(exhibit: Exhibit, values: Values) -> Exhibit:
     """Unless `where` says otherwise, a lollipop plot shows these, for the parameters that have a truth."""
     usual = values.select({"statistic": list(_USUAL_MEASURES), **exhibit.where})
     where = {"statistic": [name for name in _USUAL_MEASURES if any(v.statistic == name for v in usual)]}
+    where["statistic"] = where["statistic"] or list(_USUAL_MEASURES)
     if true := [value.parameter for value in values.select({**exhibit.where, "statistic": "bias"})]:
         where["parameter"] = list(dict.fromkeys(true))
     return replace(exhibit, where={**where, **exhibit.where})
@@ -212,7 +214,7 @@ def _with_all_keys_placed(exhibit: Exhibit, values: Sequence[Value]) -> Exhibit:
     free = [
         key for key in dict.fromkeys(keys) if key not in placed and len({level(f, [key]) for f in fields}) > 1
     ]
-    down = tuple(key for key in ("parameter", "statistic") if key in free)
+    down: tuple[str, ...] = tuple(key for key in ("parameter", "statistic") if key in free)
     across = tuple(key for key in free if key not in down)
     counts = [len(ordered_levels(fields, each, {})) for each in (down, across)]
     if {"parameter", "statistic"} & set(exhibit.columns) or (
@@ -237,11 +239,10 @@ def draw_lollipops(exhibit: Exhibit, values: list[Value], labels: Labels) -> tup
         for value in own:
             line = level(value.fields, exhibit.lines)
             place, style = lines.index(line), line_style(_styles(exhibit, lines).index(line))
+            style["linestyle"] = ""
             axes.plot([root, value.value], [place, place], "-", color=GREY, linewidth=0.5)
             reach = REACH * value.se if math.isfinite(value.se) else None
-            axes.errorbar(
-                value.value, place, xerr=reach, capsize=2.5, markersize=3.5, **style | {"linestyle": ""}
-            )
+            axes.errorbar(value.value, place, xerr=reach, capsize=2.5, markersize=3.5, **style)
         named = starts_row(axes) or axes is next(panel.axes for panel in panels if panel.row == row)
         axes.set_yticks(range(len(lines)), names if named else [""] * len(lines))
         axes.set(ylim=(len(lines) - 0.4, -0.6), xlabel=_quantity(exhibit, own[0], labels))

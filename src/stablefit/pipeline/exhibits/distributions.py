@@ -206,7 +206,7 @@ def _zips(exhibit: Exhibit, panels: list[Panel], draws: list[Draws], labels: Lab
             # One path of each colour, broken by NaN, draws far faster than a line for each interval.
             x = np.column_stack([np.clip(lower, *window), np.clip(upper, *window), np.full(count, np.nan)])
             y = np.repeat(100 * (np.arange(count)[:, None] + 0.5) / count, 3, axis=1)
-            line = {"linewidth": min(max(100 / count, 0.3), 1.5), "snap": False, "zorder": 1}
+            line: dict[str, Any] = {"linewidth": min(max(100 / count, 0.3), 1.5), "snap": False, "zorder": 1}
             for chosen, colour in ((covers, tint(0.35)), (~covers, "C1")):
                 axes.plot(x[chosen].ravel(), y[chosen].ravel(), "-", color=colour, **line)
             coverage, without = float(covers.mean()), own.values.size - count

@@ -50,7 +50,7 @@ def _own_figure(exhibit: Exhibit, sources: Sources) -> Figure:
     """The user's function gets the study's two frames, and may draw with pyplot."""
     assert exhibit.file
     (study,), style = exhibit.sources, exhibit.style
-    estimates = results.read_results(sources.folder).estimates(study)
+    estimates = results.Results(sources.folder, exhibit.file.parent).estimates(study)
     header, rows = summary_rows(sources.values(study).values)
     width = style.width or 0.7 * WIDTH
     mpl.rcParams["figure.figsize"] = width, style.height or 0.7 * width

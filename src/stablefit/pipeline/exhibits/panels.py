@@ -24,6 +24,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
 
 from stablefit.display.style import DASHES, GREY, WIDTH, house_style, to_matplotlib
 from stablefit.errors import ConfigError
@@ -82,7 +83,8 @@ def _font_settings(family: str, key: str) -> dict[Any, Any]:
 @contextmanager
 def styled(exhibit: Exhibit) -> Iterator[tuple[float | None, float | None]]:
     """Our style, then the style file, then the style's keys. Gives the size that these ask for, in inches."""
-    style, settings = exhibit.style, mpl.rcParams
+    style = exhibit.style
+    settings: Any = mpl.rcParams
     given = _style_file(style.mplstyle) if style.mplstyle else {}
     with mpl.rc_context():
         mpl.rcdefaults()  # or a file in the user's home would change the figure unnoticed
@@ -184,7 +186,14 @@ def facets(exhibit: Exhibit, items: Sequence[Fields], labels: Labels) -> tuple[F
         pairs = zip(exhibit.rows + exhibit.columns, row + column, strict=True)
         shown = {key: value for key, value in pairs if key not in on_axis}
         title = labels.levels(shown, shown.values()) if titles_differ_by_row or row == rows[0] else ""
-        set_title(axes, title, len(panels) if members and exhibit.letters else None)
+        if (
+            not (title and exhibit.columns and on_axis.issuperset(exhibit.columns))
+            or exhibit.letters
+            or starts_row(axes)
+        ):
+            set_title(
+                axes, title, len(panels) if members and exhibit.letters else None
+            )  # else its row's stands
         if members:
             panels.append(Panel(axes, row, members, zoom))
         else:
@@ -198,17 +207,22 @@ def starts_row(axes: Axes) -> bool:
     return slot is None or slot.is_first_col()
 
 
-def _wrapped(text: Text, room: float) -> None:
-    """Break it at spaces outside formulas, into lines of at most so many pixels."""
-    if (width := text.get_window_extent().width) > room and "\n" not in (whole := text.get_text()):
-        words = re.findall(r"(?:(?<!\\)\$.*?\$| = |\S)+", whole)
-        sizes = [len(re.sub(r"\\[A-Za-z]+", "x", re.sub("[${}_^]", "", word))) + 1 for word in words]
-        lines, used, most = [""], 0, sum(sizes) * room / width
-        for word, size in zip(words, sizes, strict=True):
-            if used and used + size > most:
-                lines, used = [*lines, ""], 0
-            lines[-1], used = f"{lines[-1]} {word}".strip(), used + size
-        text.set_text("\n".join(lines))
+def _wrapped(text: Text, room: float) -> bool:
+    """Break it at spaces outside formulas, into lines of at most so many pixels. Says whether it did."""
+    if " " not in (whole := text.get_text()) or "\n" in whole:
+        return False
+    box = text.get_window_extent()
+    if (length := box.height if text.get_rotation() == 90 else box.width) <= room:
+        return False
+    words = re.findall(r"(?:(?<!\\)\$.*?\$| = |\S)+", whole)
+    sizes = [len(re.sub(r"\\[A-Za-z]+", "x", re.sub("[${}_^]", "", word))) + 1 for word in words]
+    lines, used, most = [""], 0, sum(sizes) * room / length
+    for word, size in zip(words, sizes, strict=True):
+        if used and used + size > most:
+            lines, used = [*lines, ""], 0
+        lines[-1], used = f"{lines[-1]} {word}".strip(), used + size
+    text.set_text("\n".join(lines))
+    return len(lines) > 1
 
 
 def footnote(figure: Figure, markup: str) -> None:
@@ -229,23 +243,26 @@ def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None
 
 
 def fit_words(figure: Figure) -> bool:
-    """After a layout, mend the words that run into their neighbours. Says whether any did."""
-    before = [(text, text.get_text()) for text in figure.findobj(Text)]
-    turned = False
+    """After a layout, mend the words that run into their neighbours. Says whether it must be made again."""
+    changed, titled = False, [axes.bbox for axes in figure.axes if axes.get_title("left")]
     for axes in figure.axes:
+        box, title = axes.bbox, axes.get_title("left")
+        end = min(
+            [each.x0 - 10 for each in titled if each.y0 == box.y0 and each.x0 > box.x0] + [figure.bbox.x1]
+        )
         for text in axes.get_children():
-            if isinstance(text, Text) and text.get_text() and text.get_text() == axes.get_title("left"):
-                _wrapped(text, 1.08 * axes.bbox.width)
-        _wrapped(axes.xaxis.label, 1.2 * axes.bbox.width)
-        if (label := axes.yaxis.label).get_text():
-            label.set_rotation(0)
-            _wrapped(label, 1.2 * axes.bbox.height)
-            label.set_rotation(90)
-        boxes = [text.get_window_extent() for text in axes.get_xticklabels() if text.get_text()]
-        if any(left.x1 + 2 > right.x0 for left, right in pairwise(boxes)):
-            mpl.artist.setp(axes.get_xticklabels(), rotation=40, ha="right", rotation_mode="anchor")
-            turned = True
-    return turned or any(text.get_text() != words for text, words in before if "\n" in text.get_text())
+            if isinstance(text, Text) and text.get_text() == title:
+                changed |= _wrapped(text, end - box.x0)
+        changed |= _wrapped(axes.xaxis.label, 1.2 * box.width) | _wrapped(axes.yaxis.label, 1.2 * box.height)
+        names = [text for text in axes.get_xticklabels() if text.get_text()]
+        if any(left.x1 + 2 > right.x0 for left, right in pairwise(map(Text.get_window_extent, names))):
+            if isinstance(locator := axes.xaxis.get_major_locator(), MaxNLocator):
+                locator.set_params(nbins=max(len(names) // 2, 2))
+            else:
+                for name in names:
+                    name.set(rotation=40, ha="right", rotation_mode="anchor")
+                changed = True
+    return changed
 
 
 def remark(axes: Axes, text: str) -> None:

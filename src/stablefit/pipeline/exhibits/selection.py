@@ -21,7 +21,8 @@ from stablefit.pipeline.steps.values import Value, Values, read_values, why_abse
 from stablefit.util.arrays import Array
 
 REACH = NormalDist().inv_cdf(0.975)  # of a 95% interval, in standard errors
-OF_INTERVALS = ("coverage", "bias_eliminated_coverage", "length", "size", "power")
+_OF_INTERVALS = ("coverage", "bias_eliminated_coverage", "length")
+_NEED_ERRORS = (*_OF_INTERVALS, "size", "power", "rejection", "model_se")  # how their names start
 
 
 class Draws(NamedTuple):
@@ -45,7 +46,7 @@ class Draws(NamedTuple):
 class Sources:
     """A paper's stored results. Each file is read once, however many exhibits show it.
 
-    `estimates` has the files that the exhibit in hand may read, by study and estimator and named from `folder`.
+    `estimates` has the files that the exhibit in hand may read, by study and estimator, named from `folder`.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -79,7 +80,7 @@ class Sources:
                 key: each for key, each in found["estimate"].items() if key[1] == "truth"
             }
             for key, bias in found["bias"].items():
-                # The cell's true value is exact. Another centre, such as LAD's median, is the mean less the bias.
+                # The cell's truth is exact. Another centre, such as LAD's median, is the mean less the bias.
                 centre, stated = found["mean"][key] - bias, true.get((key[0], "truth", key[2]), math.nan)
                 if math.isnan(stated) or abs(centre - stated) > 1e-9 * abs(bias) + 1e-12 * abs(stated):
                     true[key] = centre
@@ -116,15 +117,14 @@ def all_failed(values: Values, where: Mapping[str, Any]) -> list[Value]:
     return [count for count in counts if not count.replications]
 
 
-def one_for_each_fit(values: Sequence[Value]) -> list[Value]:
-    """One value for each simulated cell and estimator: that which counts the most fits."""
-    simulated = sorted((v for v in values if v.replications + v.failed), key=lambda v: v.replications)
-    return list({(v.source, identity(v.cell), v.estimator): v for v in simulated}.values())
+def fit_of(value: Value) -> tuple[str, str, str]:
+    return value.source, identity(value.cell), value.estimator
 
 
 class Selection(NamedTuple):
     values: list[Value]  # one that was asked for but cannot be had is NaN
-    without_interval: dict[str, int]  # by the identity of a value's fields, the fits that it leaves out
+    counts: dict[tuple[str, str, str], Value]  # by `fit_of`, a value that counts all of those fits
+    left_out: dict[str, int]  # by the identity of a value's fields, its fits that gave no interval or error
     notes: list[str]  # on all that is left out or absent
 
 
@@ -170,6 +170,11 @@ def select(exhibit: Exhibit, values: Values, labels: Labels) -> Selection:
     for count in all_failed(values, where):
         others = [replace(count, parameter=p, statistic=s, value=math.nan) for p, s in wanted]
         blanks += [blank for blank in others if not values.select(blank.fields)]
+    # Likewise a cell in which no fit gave an interval, though others did.
+    asked = {(value.estimator, value.statistic) for value in shown if value.statistic in _OF_INTERVALS}
+    for share in values.select({**where, "statistic": "no_interval"}):
+        names = [name for name in _OF_INTERVALS if share.value == 1 and (share.estimator, name) in asked]
+        blanks += [replace(share, statistic=name, value=math.nan, replications=0) for name in names]
     shown += blanks
     if not shown and not values.missing:
         parameters, statistics = (
@@ -182,21 +187,28 @@ def select(exhibit: Exhibit, values: Values, labels: Labels) -> Selection:
         )
     labels.even_out(value.cell for value in shown)
 
-    without, names = {}, {identity(value.fields) for value in shown if not math.isnan(value.value)}
-    lacking, among = Counter[str](), Counter[str]()
-    for share in values.select({**where, "statistic": "no_interval"}):
-        affected = names & {identity(share.fields | {"statistic": each}) for each in OF_INTERVALS}
-        if affected and (count := round(share.value * share.replications)):
-            without |= dict.fromkeys(affected, count)
-            lacking[share.estimator] += count
-        among[share.estimator] += share.replications if affected else 0
-    if lacking:
-        counts = "; ".join(f"{labels(name)} {count:,} of {among[name]:,}" for name, count in lacking.items())
+    counts = {fit_of(value): value for value in shown}
+    counts |= {
+        key: count for count in values.select({"statistic": "failed"}) if (key := fit_of(count)) in counts
+    }
+    counts = {key: count for key, count in counts.items() if count.replications + count.failed}
+    left_out, lacking, among, failures = {}, Counter[str](), Counter[str](), Counter[str]()
+    of_fits: dict[Any, tuple[int, int]] = {}  # for each parameter of each fit, the most that are left out
+    for value in shown:
+        if value.statistic.startswith(_NEED_ERRORS) and fit_of(value) in counts:
+            succeeded = counts[fit_of(value)].replications
+            if missing := succeeded - value.replications:
+                left_out[identity(value.fields)] = missing
+            key = fit_of(value), value.parameter
+            of_fits[key] = max(of_fits.get(key, (0, 0)), (missing, succeeded))
+    for ((_, _, estimator), _), (missing, succeeded) in of_fits.items():
+        lacking[estimator] += missing
+        among[estimator] += succeeded
+    if words := "; ".join(f"{labels(name)} {n:,} of {among[name]:,}" for name, n in lacking.items() if n):
         brackets = ", and counted in square brackets" if exhibit.kind == "table" else ""
-        notes.insert(0, f"Fits that gave no interval are left out{brackets}: {counts}.")
-    failures = Counter[str]()
-    for value in one_for_each_fit(shown):
-        failures[value.estimator] += value.failed
-    if counts := "; ".join(f"{labels(name)} {count:,}" for name, count in failures.items() if count):
-        notes.insert(0, f"Failed fits, left out: {counts}.")
-    return Selection(shown, without, notes)
+        notes.insert(0, f"Fits that gave no interval or standard error are left out{brackets}: {words}.")
+    for count in counts.values():
+        failures[count.estimator] += count.failed
+    if words := "; ".join(f"{labels(name)} {n:,}" for name, n in failures.items() if n):
+        notes.insert(0, f"Failed fits, left out: {words}.")
+    return Selection(shown, counts, left_out, notes)

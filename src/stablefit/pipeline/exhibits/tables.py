@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from stablefit.display.booktabs import tabular
 from stablefit.display.latex import escape_latex
 from stablefit.display.markup import literal
 from stablefit.display.table import Cell, Row, Table
@@ -20,13 +21,13 @@ from stablefit.pipeline.exhibits.labels import (
     ordered_levels,
     telling_pairs,
 )
-from stablefit.pipeline.exhibits.selection import Sources, one_for_each_fit, select
+from stablefit.pipeline.exhibits.selection import Sources, fit_of, select
 from stablefit.pipeline.files import write_csv
 from stablefit.pipeline.steps.values import Value
 from stablefit.util.atomic import write_text
 
 _PREAMBLE = "% Needs \\usepackage{booktabs}, and graphicx if even the smallest type is too wide.\n"
-_SCRIPTS = r"""% Under XeTeX or LuaTeX the document's font must have the scripts below. pdfTeX shows stand-ins.
+_SCRIPTS = r"""% Under XeTeX or LuaTeX your font must have the scripts below. pdfTeX shows stand-ins.
 \providecommand{\scripttext}[3]{\ifdefined\Umathchar#2\else#3\fi}%
 """
 
@@ -77,7 +78,9 @@ class Pivot:
 
     def __init__(self, exhibit: Exhibit, sources: Sources, labels: Labels) -> None:
         self.exhibit, self.labels = exhibit, labels
-        values, self.without_interval, self.notes = select(exhibit, sources.values(*exhibit.sources), labels)
+        values, self.counts, self.left_out, self.notes = select(
+            exhibit, sources.values(*exhibit.sources), labels
+        )
         pairs = [] if exhibit.relative_to is None else ratios(exhibit, values, sources)
         self.divisors = {identity(ratio.fields): identity(divisor.fields) for ratio, divisor in pairs}
         shown = [ratio for ratio, _ in pairs] or values
@@ -129,6 +132,8 @@ class Pivot:
         digits = 0 if value.statistic == "failed" else [*given, 3][0]
         factor = exhibit.multiply.get(value.statistic, 1)
         text, error = format_number(value.value * factor, digits), ""
+        if value.statistic == "pvalue" and digits and text == format_number(0, digits):
+            text = f"<{format_number(10**-digits, digits)}"
         if text and value.se >= 0 and (value.se or not self.divisors):
             error = _error_text(value.se * factor, digits)
         if error and self.form == "ratio":
@@ -137,8 +142,8 @@ class Pivot:
             text = f"({text})"
         if error and self.form == "parentheses":
             text += f" ({error})"
-        if name in self.without_interval:
-            text += f" [{self.without_interval[name]:,}]"
+        if name in self.left_out:
+            text += f" [{self.left_out[name]:,}]"
         return Entry(
             text or "\N{EN DASH}", name in self.best, error, name, self.divisors.get(name, ""), factor, digits
         )
@@ -149,14 +154,10 @@ class Pivot:
         return rf"{text} $\times {factor:g}$" if factor else text
 
     def _note(self, entries: Mapping[tuple[Level, Level], Entry]) -> Iterator[str]:
-        if fits := [
-            value for value in one_for_each_fit(list(self.cells.values())) if "fit" not in value.cell
-        ]:
-            sizes = {
-                v.replications + v.failed + self.without_interval.get(identity(v.fields), 0) for v in fits
-            }
-            yield f"Replications: {' or '.join(f'{size:,}' for size in sorted(sizes))}."
-            if not any(value.failed for value in fits):
+        if counts := [count for count in self.counts.values() if "fit" not in count.cell]:
+            sizes = sorted({count.replications + count.failed for count in counts})
+            yield f"Replications: {' or '.join(f'{size:,}' for size in sizes)}."
+            if not any(count.failed for count in counts):
                 yield "Failed fits: 0."
         yield from self.notes
         errors = [(value, entries[place]) for place, value in self.cells.items() if entries[place].error]
@@ -171,7 +172,8 @@ class Pivot:
                 f"{error} for {self._label('statistic', name, keyed=False)}"
                 for name, error in largest.items()
             ]
-            yield f"The largest Monte Carlo standard error is {enumeration(parts) if parts[1:] else ranked[-1][1].error}."
+            words = enumeration(parts) if len(parts) > 1 else ranked[-1][1].error
+            yield f"The largest Monte Carlo standard error is {words}."
         elif errors and self.form:
             where = {"ratio": "After \N{PLUS-MINUS SIGN}", "parentheses": "In parentheses", "column": "MCSE"}
             yield f"{where[self.form]}: the Monte Carlo standard error."
@@ -206,7 +208,7 @@ class Pivot:
         return Layout(list(map(self.labels, exhibit.rows)), lines, blocks, " ".join(self._note(entries)))
 
     def write_csv(self, path: Path) -> None:
-        """The same rows and columns with plain numbers (never multiplied), the failed fits, and the errors."""
+        """The same rows and columns in plain numbers (never multiplied), the failed fits and the errors."""
 
         def plain(name: Any) -> Any:
             if not isinstance(name, tuple):
@@ -224,17 +226,13 @@ class Pivot:
             )
         header, lines = [*self.exhibit.rows, *names, "failed"], []
         header += [f"{name} se" for name in names if self.form]
-        header += [f"{name} no_interval" for name in names if self.without_interval]
+        header += [f"{name} no_interval" for name in names if self.left_out]
         for row in self.rows:
             values = [self.cells.get((row, column)) for column in self.columns]
-            failed = sum(value.failed for value in one_for_each_fit(list(filter(None, values))))
+            failed = sum({fit_of(value): value.failed for value in values if value}.values())
             line = [*map(plain, row), *(value and float(value.value) for value in values), failed]
             line += [value and float(value.se) for value in values if self.form]
-            line += [
-                v and self.without_interval.get(identity(v.fields), 0)
-                for v in values
-                if self.without_interval
-            ]
+            line += [v and self.left_out.get(identity(v.fields), 0) for v in values if self.left_out]
             lines.append(line)
         write_csv(path, header, lines)
 
@@ -249,6 +247,6 @@ def make_table(exhibit: Exhibit, sources: Sources, labels: Labels) -> dict[str, 
         return {"missing": literal(missing)}
     pivot.write_csv(csv)
     layout, width = pivot.layout(), exhibit.style.width
-    box = layout.table().as_tabular(width and 72.27 * width)
+    box = tabular(layout.table(), width and 72.27 * width)
     write_text(tex, _PREAMBLE + (_SCRIPTS if r"\scripttext" in box else "") + box)
     return {"layout": layout, "missing": literal(missing)}

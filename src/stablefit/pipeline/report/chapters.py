@@ -177,7 +177,7 @@ class Chapter:
         return Counter(record["verdict"] for record in self.records)
 
     def verdicts_by_table(self) -> list[tuple[str, Counter[str], str]]:
-        """Each printed table's name, its numbers' verdicts, and that on the table as a whole, if it has one."""
+        """Each printed table's name, its numbers' verdicts, and any on the table as a whole."""
         counts: dict[str, Counter[str]] = {}
         for record in self.records:
             counts.setdefault(record["table"], Counter())[record["verdict"]] += 1

@@ -9,12 +9,14 @@ import math
 import os
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from stablefit.display.booktabs import on_pages
 from stablefit.display.latex import escape_latex
 from stablefit.display.markup import to_html, to_latex, to_markdown, to_plain
 from stablefit.pipeline.config.plan import Paper, Settings
@@ -43,6 +45,7 @@ _PREDICATES = {
     "not_comparable": ("cannot be compared", "cannot be compared"),
     "no_data": ("lacks its data", "lack their data"),
 }
+_LINE = 483  # points between the margins of the PDF
 _KINDS = {"error": "Errors that we found in print", "finding": "Our own findings"}
 
 
@@ -182,7 +185,7 @@ def write_report(report: Report, html: PathLike, tex: PathLike) -> None:
         "code": code,
         "caution": _caution(report.settings),
         "summary": f"{context['claims_tally']} {context['numbers_tally']}".strip(),
-        "can_settle": "settle" in set(getattr(report.settings, "presets", ())) - {report.settings.preset},
+        "can_settle": "settle" in set(report.settings.presets) - {report.settings.preset},
         "overview": Path(html).with_name("verdicts"),
         "table_test": _TABLE_TEST,
         "facts": _facts(report, code),
@@ -196,5 +199,5 @@ def write_report(report: Report, html: PathLike, tex: PathLike) -> None:
     def relative(image: Path) -> str:
         return Path(os.path.relpath(image, Path(tex).parent)).as_posix()
 
-    body = render("report.tex.j2", **context, relative=relative)
+    body = render("report.tex.j2", **context, relative=relative, on_pages=partial(on_pages, width=_LINE))
     write_text(tex, render("preamble.tex.j2", **context, scripts=scripts_in(body)) + body)

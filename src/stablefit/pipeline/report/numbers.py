@@ -37,9 +37,11 @@ def _decimals(unit: float) -> int:
 
 
 def _our_decimals(record: Record, factor: float = 1) -> int:
-    """One more than the print has, or more if the band's ends would then look the same."""
+    """One more than the print has, or more to show three digits of ours and to tell the band's ends apart."""
     decimals = _decimals(record["unit"] * factor) + 1
     width = (record.get("upper", math.nan) - record.get("lower", math.nan)) * factor
+    if 0 < (size := abs(record["ours"] * factor)) < math.inf:
+        decimals = max(decimals, 2 - math.floor(math.log10(size)) if size > 1e-4 else 0)
     return max(decimals, 1 - math.floor(math.log10(width))) if 0 < width < math.inf else decimals
 
 

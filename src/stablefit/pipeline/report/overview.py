@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Rectangle
 
 from stablefit.display.markup import to_plain
 from stablefit.display.style import GREY, WIDTH, to_matplotlib
@@ -38,8 +38,9 @@ def _text(axes: Axes, inches: float, row: float, text: str, **style: Any) -> Non
 def _draw_row(axes: Axes, row: float, counts: Counter[str], longest: int) -> None:
     start = 0
     for verdict, colour in _COLOURS.items():
-        axes.broken_barh([(start, counts[verdict])], (row - 0.4, 0.8), color=colour, linewidth=0)
-        start += counts[verdict]
+        if count := counts[verdict]:
+            axes.add_artist(Rectangle((start, row - 0.4), count, 0.8, color=colour, linewidth=0))
+            start += count
     if longest <= _MOST_MARKS:
         # Translucent, because a PDF viewer may widen each line to a pixel, which would hide the colours.
         axes.vlines(range(1, start), row - 0.42, row + 0.42, color=(1, 1, 1, 0.6), linewidth=0.35, snap=False)
@@ -58,7 +59,8 @@ def draw_overview(chapters: Sequence[Chapter]) -> Figure:
     longest = max((counts.total() for _, tables in papers for _, counts, _ in tables), default=1)
     rows = sum(max(len(tables), 2) + _PAPER_GAP for _, tables in papers) or 1
     height = rows * _ROW + _MARGINS["top"] + _MARGINS["bottom"]
-    figure = Figure(figsize=(WIDTH, height), layout="none")
+    figure = Figure(figsize=(WIDTH, height))
+    figure.set_layout_engine("none")
     width = WIDTH - _MARGINS["left"] - _MARGINS["right"]
     axes = figure.add_axes(
         (_MARGINS["left"] / WIDTH, _MARGINS["bottom"] / height, width / WIDTH, rows * _ROW / height)
