@@ -409,6 +409,6 @@ deviations:
     text: >-
       As defined, the CQMLE depends on the units of $Y$. The CQMLE shown here is the paper's, with scale 1. The
       library takes a robust scale from the data instead, and so does the start of the MLE in Tables 2 to 4, which
-      gives way to a LAD start where that has the higher likelihood. The table below compares it with the paper's own
+      gives way to a LAD start where that has the higher likelihood. The study `starts` compares it with the paper's own
       start. Table 1 shows where our search ends from the far start at which the paper's failed.
     evidence: [starts]

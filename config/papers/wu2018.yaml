@@ -226,7 +226,7 @@ exhibits:
     kind: curves
     caption: >-
       Size and power of the Wald test of $\phi_2 = 0$, with $\phi_1 = 0.8$ and Pareto noise of index 1.5, on a logarithmic
-      axis. The dotted line is the nominal level; bars are two Monte Carlo standard errors.
+      axis. The dotted line is the nominal level.
     source: wald
     where: {parameter: phi2, statistic: [rejection_0.01, rejection_0.05, rejection_0.1]}
     x: truth.phi2
@@ -464,7 +464,7 @@ claims:
     text: The four AR(3) fits to the Hang Seng returns are adequate, to judge by their residuals' correlograms.
     place: Section 4.2, Figures 4 and 5
     quantity: >-
-      The number of 26 lags outside the paper's 95% band, over the four that chance would seldom put there
+      The count of lags outside the paper's 95% band, among the first 26, divided by the 4 that chance seldom reaches
     source: residual_correlations
     where: {statistic: count_ratio}
     below: 1
@@ -550,11 +550,11 @@ deviations:
         for: {estimator: slad, n: 100, beta: 0, statistic: sd}
         reproduced_by: {source: threshold, estimator: slad_96th}
         checked_by: {source: threshold, estimator: slad_simplex}
-  - title: The Wald tests reject too often only at the 1% level
+  - title: The Wald tests reject too often mainly at the 1% level
     finding: true
     text: >-
-      There LTTAD's test rejects {{size_least}}% to {{size_most}}% of the time, a gap too small to see on an axis from 0
-      to 1. At the 5% level the two tests reject {{size_five_least}}% to {{size_five_most}}%. LTTAD's size also depends on
+      There LTTAD's test rejects {{size_least}}% to {{size_most}}% of the time, which is a small gap beside the powers
+      in the same figure. At the 5% level the two tests reject {{size_five_least}}% to {{size_five_most}}%. LTTAD's size also depends on
       the bandwidth for $f(0)$, and ours may differ in detail from the paper's.
     evidence: [size]
   - title: In all four AR(3) fits, the residuals' autocorrelation at lag 4 passes the paper's bound

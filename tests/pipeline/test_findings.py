@@ -397,7 +397,7 @@ def test_the_workflow_runs_evidence_and_writes_bands_and_claims(tmp_path):
     assert claims.loc[0, ["claim", "verdict", "text"]].tolist() == ["four", "holds", "There are 4."]
     assert rows["printed"].between(rows["lower"], rows["upper"]).tolist() == [True, False]
     # As on a cluster, where a job knows one rule only. That rule must not set out to make its own inputs.
-    job = ["--target-jobs", "gather_evidence:preset=paper,paper=small,source=draws", "--force"]
+    job = ["--target-jobs", "gather_evidence:preset=paper,source=small/draws", "--force"]
     snakemake(tmp_path, *job, "--allowed-rules", "gather_evidence", "--mode", "remote", "--latency-wait", "1")
     assert (tmp_path / "results/paper/small/slopes/values.json").exists()
 
