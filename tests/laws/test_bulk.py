@@ -68,5 +68,5 @@ def test_the_shared_grid_agrees_with_each_points_own_integral(rng):
         law = Stable(alpha, beta, parameterization="S1")
         y = np.r_[law.rvs(40, rng), np.sinh(4 * rng.normal(size=30)), 0, 1e-200, -np.inf, np.nan]
         assert_allclose(law.logpdf(y), log_law(y, alpha, beta, s1=True)[0], rtol=1e-10, atol=1e-10)
-        served.append(np.isfinite(shared_grid.log_pdf(y[None, :40], alpha, beta)))
+        served.append(np.isfinite(shared_grid.log_pdf(y[:40], np.array([alpha]), np.array([beta]), True)))
     assert np.mean(served) > 0.9

@@ -19,7 +19,7 @@ from stablefit.fitting.core import fit_model
 from stablefit.fitting.fit import Fit
 from stablefit.fitting.inputs import as_sample, labels_of
 from stablefit.inference.goodness import GoodnessOfFit, anderson_darling, bootstrap_test
-from stablefit.inference.tails import law_risk, risk_columns, sample_risk
+from stablefit.inference.risk import law_risk, risk_columns, sample_risk
 from stablefit.laws.from_scipy import ScipyLaw
 from stablefit.models.law import Law
 from stablefit.util.arrays import Array

@@ -12,7 +12,7 @@ import numpy as np
 
 from stablefit.jit.interpolation import WORTHWHILE, asinh_axis, interpolate
 from stablefit.laws.stable import shared_grid
-from stablefit.laws.stable.forms import shift, spike_width
+from stablefit.laws.stable.forms import spike_width
 from stablefit.laws.stable.standard import by_law, is_s1, natural_log_law, natural_quantile, stretch
 from stablefit.util.arrays import Array
 
@@ -65,8 +65,8 @@ def _exact_log_pdf(u: Array, alpha: Any, beta: Any) -> Array:
     one_law = isinstance(alpha, float) and isinstance(beta, float)
     if not (one_law and shared_grid.worthwhile(u.size, alpha, beta)):
         return natural_log_law(u, alpha, beta)[0]
-    points = u.ravel()
-    out = shared_grid.log_pdf(points[None] + (0.0 if is_s1(alpha) else shift(alpha, beta)), alpha, beta)[0]
+    points = u.flatten()
+    out = shared_grid.log_pdf(points, np.array([alpha]), np.array([beta]), bool(is_s1(alpha)))[0]
     if (left := np.isnan(out)).any():
         out[left] = natural_log_law(points[left], alpha, beta)[0]
     return out.reshape(u.shape)

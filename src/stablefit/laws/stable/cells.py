@@ -17,7 +17,7 @@ from numpy.polynomial import chebyshev
 from stablefit.jit.decorators import remembered
 from stablefit.laws.stable import shared_grid
 from stablefit.laws.stable.exact import log_law
-from stablefit.laws.stable.forms import shift, spike_width
+from stablefit.laws.stable.forms import spike_width
 from stablefit.util.arrays import Array, Integers
 
 S1_BELOW = 0.625
@@ -51,14 +51,12 @@ def _along_each_axis(matrices: list[Array], values: Array) -> Array:
 
 def _values(box: Array, a: Array, b: Array, s: Array) -> Array:
     """log f in a cell's own coordinates, with a row for each law (a, b) and a column for each place s."""
-    alpha, beta, t = (centre + half * place for (centre, half), place in zip(box, (a, b, s), strict=True))
-    s1, served = box[0, 0] < S1_BELOW, shared_grid.serves(alpha)
-    u = np.zeros((alpha.size, 1)) + WIDTHS[np.searchsorted(ALPHA_EDGES, box[0, 0]) - 1] * np.sinh(t)
-    out, law = np.full(u.shape, np.nan), (alpha[served], beta[served])
-    out[served] = shared_grid.log_pdf(u[served] + (0.0 if s1 else shift(*law)[:, None]), *law)
+    alpha, beta, t = (centre + half * x for (centre, half), x in zip(box.tolist(), (a, b, s), strict=True))
+    u, s1 = WIDTHS[ALPHA_EDGES.searchsorted(box[0, 0]) - 1] * np.sinh(t), bool(box[0, 0] < S1_BELOW)
+    out = shared_grid.log_pdf(u, alpha, beta, s1)
     rows, columns = np.isnan(out).nonzero()
     if rows.size:
-        out[rows, columns] = log_law(u[rows, columns], alpha[rows], beta[rows], s1=s1)[0]
+        out[rows, columns] = log_law(u[columns], alpha[rows], beta[rows], s1=s1)[0]
     return out
 
 

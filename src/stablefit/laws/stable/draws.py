@@ -36,17 +36,21 @@ def _away_from_one(theta: Array, exponential: Array, alpha: Any, b: Any, s1: boo
     slope, tilt = np.tan(theta), np.tan(e * theta)
     cosine = 1 / np.sqrt(1 + tilt * tilt)
     sine, secant = tilt * cosine, np.sqrt(1 + slope * slope)
-    log_power = -e / alpha * np.log(np.maximum(cosine - b * sine, 1e-300) * secant / exponential)
+    symmetric = isinstance(b, float) and b == 0  # then the terms in b are skipped, which changes no bit
+    arm = cosine if symmetric else cosine - b * sine
+    log_power = -e / alpha * np.log(np.maximum(arm, 1e-300) * secant / exponential)
     with np.errstate(over="ignore"):  # for tiny alpha a draw can exceed the largest float
         power = np.exp(log_power)
+        if symmetric:
+            return (slope * arm + sine) * power
         if s1 or not cancels:
-            y = (slope * (cosine - b * sine) + sine + b * cosine) * power
+            y = (slope * arm + sine + b * cosine) * power
             return y if s1 else y - b
     bend = -sine * sine / (1 + cosine) - slope * sine
     return (slope * cosine + sine) * power + b * (bend * power + np.expm1(log_power))
 
 
-def draw(alpha: Any, beta: Any, size: tuple[int, ...], rng: Any, *, s1: bool) -> Array:
+def draw(alpha: Any, beta: Any, size: Any, rng: Any, *, s1: bool) -> Array:
     """Independent draws of the standard S1 (or S0) law. `rng` is a `Generator` or a `RandomState`.
 
     alpha and beta are numbers, or arrays that broadcast to `size`.

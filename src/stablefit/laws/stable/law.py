@@ -476,7 +476,9 @@ class StableNoise(Noise):
         return replace(law, loc=self.loc - (float(law.ppf(0.5)) if self.centre == "median" else 0.0))
 
     def rvs(self, size: Any, rng: np.random.Generator) -> Array:
-        return self.law.rvs(size, rng)
+        """Those of `law.rvs`, without its checks, which take as long as a small sample."""
+        z = draw(self.law.alpha, self.law.beta, size, rng, s1=False)
+        return z if self.scale == 1 and self.law.loc == 0 else self.law._placed(z)
 
     def moments(self) -> tuple[float, float]:
         return (self.loc, 2 * self.scale**2) if self.alpha == 2 else (0, math.inf)

@@ -6,18 +6,17 @@ geometrically. Its even and odd nodes give two coarser sums, whose gap is about 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from stablefit.jit import vectors
 from stablefit.jit.decorators import lean_helper, lean_kernel
-from stablefit.laws.stable.forms import tangent
 from stablefit.laws.stable.zolotarev import Angles, angles, exponent
 from stablefit.util.arrays import Array
 
 _NODES, _BLOCKS = 32, 192  # nodes in a block, and blocks in the table
 _STEP = 0.2  # in log g, where that is steepest
+_NEAR_ONE = 0.01  # in alpha, where that is too steep
 _LARGEST_GAP = 1e-8
 _NEGLIGIBLE = 1e-16
 _FARTHEST = 300.0  # in the logarithm of y's factor
@@ -67,44 +66,40 @@ def _integrate(law: Angles, factor: float, step: float, table: Array, terms: Arr
 
 
 @lean_kernel
-def _evaluate(y: Array, laws: Array, table: Array, terms: Array, out: Array) -> None:
-    """A row of `laws` is alpha, beta, tan(pi alpha / 2) and the step. It serves that row of y."""
-    for j in range(len(y)):
-        alpha, step = laws[j, 0], laws[j, 3]
-        power = alpha / (alpha - 1.0)
-        for side in range(2):
-            law = angles(alpha, laws[j, 1] * (1 - 2 * side), laws[j, 2])
+def _evaluate(
+    u: Array, alphas: Array, betas: Array, s1: bool, table: Array, terms: Array, out: Array
+) -> None:
+    for j in range(alphas.size):
+        alpha, beta = alphas[j], betas[j]
+        if abs(alpha - 1.0) <= _NEAR_ONE:
+            continue
+        tan = math.sin(math.pi / 2 * (alpha if alpha < 1.0 else 2.0 - alpha)) / math.sin(
+            math.pi / 2 * (1.0 - alpha)
+        )
+        power, offset = alpha / (alpha - 1.0), 0.0 if s1 else beta * tan
+        step = _STEP / (
+            power if alpha > 1.0 else 1.0 - power if alpha > 0.5 else 2.0
+        )  # bounds on d log g / dr
+        for side in range(-1, 2, 2):
+            law = angles(alpha, side * beta, tan)
             for block in range(_BLOCKS):
                 table[block, _G] = 0.0
-            for i in range(y.shape[1]):
-                size = y[j, i] * (1 - 2 * side)
-                log_y = math.log(size * law.cos_a) if size > 0.0 else math.inf
+            for i in range(u.size):
+                y = side * (u[i] + offset)
+                log_y = math.log(y * law.cos_a) if y > 0.0 else math.inf
                 if abs(power * log_y) < _FARTHEST and abs(log_y) < 20.0:
                     total = _integrate(law, math.exp(power * log_y), step, table, terms)
-                    out[j, i] = math.log(total * abs(power) / (math.pi * size))
-
-
-def _steepest(alpha: Any) -> Any:
-    """A bound on d log g / dr."""
-    return np.maximum(np.maximum(alpha, 1) / abs(alpha - 1), 2)
-
-
-def serves(alpha: Any) -> Any:
-    """Whether the grid suits this alpha. beta must also lie between -1 and 1."""
-    return (alpha >= 0.1) & (alpha < 2) & (abs(alpha - 1) > 0.01)
+                    out[j, i] = math.log(total * abs(power) / (math.pi * y))
 
 
 def worthwhile(count: int, alpha: float, beta: float) -> bool:
     """Whether the grid serves this law, and repays its cost at so many points."""
-    return count > 7 and serves(alpha) and abs(beta) < 1 and count > 6 + _steepest(alpha) / 2
+    gap = abs(alpha - 1)
+    return 0.1 <= alpha < 2 and gap > _NEAR_ONE and abs(beta) < 1 and count > 6 + max(alpha, 1) / gap / 2
 
 
-def log_pdf(y: Array, alpha: Any, beta: Any) -> Array:
-    """log f of standard S1 laws, and NaN at the points that the grid does not serve.
-
-    y is a matrix with a row for each law. alpha and beta are vectors, or numbers.
-    """
-    out, laws = np.full(y.shape, np.nan), np.empty((len(y), 4))
-    laws[:, 0], laws[:, 1], laws[:, 2], laws[:, 3] = alpha, beta, tangent(alpha), _STEP / _steepest(alpha)
-    _evaluate(y, laws, np.empty((_BLOCKS, 2 * _NODES)), np.empty(_NODES), out)
+def log_pdf(u: Array, alphas: Array, betas: Array, s1: bool) -> Array:
+    """log f at the vector u, with a row for each standard S1 (or S0) law. NaN where the grid fails."""
+    out = np.full((alphas.size, u.size), np.nan)
+    _evaluate(u, alphas, betas, s1, np.empty((_BLOCKS, 2 * _NODES)), np.empty(_NODES), out)
     return out
