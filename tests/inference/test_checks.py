@@ -179,3 +179,10 @@ def test_a_slight_autocorrelation_does_not_hide_clustered_volatility(rng):
     assert "sizes more so" in said(sf.fit_law(shocks[1:] - 0.2 * shocks[:-1]))
     steady = rng.standard_t(4, 3001)
     assert "sizes more so" not in said(sf.fit_law(steady[1:] - 0.2 * steady[:-1]))
+
+
+def test_a_correlograms_bounds_do_not_depend_on_the_workers(rng):
+    fit = sf.fit_law(sf.Stable(1.5).rvs(1000, rng))
+    assert fit.correlogram(lags=3, simulations=400).equals(
+        fit.correlogram(lags=3, simulations=400, workers=2)
+    )

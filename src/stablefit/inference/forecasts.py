@@ -7,6 +7,7 @@ forgotten, the error's law stops changing. So a long forecast simulates only tha
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,7 +16,6 @@ from stablefit.estimators.options import Whole
 from stablefit.laws.stable.law import Stable, weighted_sum
 from stablefit.util.arrays import Array
 
-FORGOTTEN = 1e-9  # the share of a shock's effect that no quantile shows
 _MOST_STEPS, _MOST_HELD, _MOST_SIMULATED = 10**6, 10**8, 10**9
 
 
@@ -58,6 +58,8 @@ def impulse_response(theta: Array, length: int) -> Array:
 class Predictive(ABC):
     """The joint law of the next values of x_t = theta1 x_(t-1) + ... + drift_t + shock_t."""
 
+    forgotten: ClassVar[float] = 1e-4  # a share of the error, far below what a simulation can show
+
     theta: Array
     past: Array
     drift: Array  # at each step
@@ -74,7 +76,7 @@ class Predictive(ABC):
     def memory(self) -> int:
         """The number of steps after which the error's law stays the same, if that comes before the last."""
         psi = impulse_response(self.theta, self.drift.size)
-        return int(np.flatnonzero(~(np.abs(psi) ** self.power < FORGOTTEN))[-1]) + 1
+        return int(np.flatnonzero(~(np.abs(psi) ** self.power < self.forgotten))[-1]) + 1
 
     def error_quantiles(self, levels: Array, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """From simulated paths. A subclass puts in those for which it has a formula."""
@@ -102,6 +104,8 @@ class Predictive(ABC):
 @dataclass(frozen=True)
 class Causal(Predictive):
     """With stable noise the error at h steps, the sum of psi_j Z_(T+h-j) over j < h, is stable too."""
+
+    forgotten = 1e-12
 
     noise: Stable
 

@@ -222,11 +222,8 @@ def _refuse_targets(r: Any) -> None:
         raise ValueError("this hypothesis holds its own values, as in 'a = 1', so it takes no r")
 
 
-# Wald's tests of linear restrictions: all at once, or one by one.
-
-
 class ChiSquaredTest(NamedTuple):
-    """A statistic that is asymptotically chi-squared under the hypothesis."""
+    """A statistic that is chi-squared under the hypothesis, in large samples."""
 
     statistic: float
     pvalue: float
@@ -353,9 +350,6 @@ def joint_test(
     return ChiSquaredTest(statistic, float(fdtrc(q, denominator, statistic * denominator / (df * q))), q)
 
 
-# The drop in Jaeckel's (1972) dispersion, which tests the slopes of a rank fit.
-
-
 class FTest(NamedTuple):
     """A statistic that follows Fisher's F law under the hypothesis, in large samples."""
 
@@ -394,7 +388,7 @@ def least_dispersion(y: Array, X: Array, scores: Array) -> Array:
 
 
 def drop_test(y: Array, X: Array, dropped: Array, scores: str | Stable) -> FTest:
-    """F = (D(reduced) - D(full)) / (q tau / 2), for the q columns of the mask `dropped`."""
+    """F = (D(reduced) - D(full)) / (q tau / 2), for Jaeckel's (1972) D and the q columns `dropped`."""
     (n, k), q = X.shape, int(dropped.sum())
     values = rising_scores(scores, n)
     full, reduced = least_dispersion(y, X, values), least_dispersion(y, X[:, ~dropped], values)

@@ -28,16 +28,6 @@ def normal_intervals(params: Array, errors: Array, alpha: float, df: Array | flo
     return params[:, None] + errors[:, None] * stdtrit(np.reshape(df, (-1, 1)), [alpha / 2, 1 - alpha / 2])
 
 
-def interval_table(ends: Array, estimate: Estimate, model: Model) -> "object":
-    import pandas as pd
-
-    for name, limits in estimate.ranges().items():
-        if model.noise_prefix + name in estimate.names:
-            row = estimate.names.index(model.noise_prefix + name)
-            ends[row] = np.clip(ends[row], *limits)
-    return pd.DataFrame(ends, index=estimate.names)
-
-
 class Range(NamedTuple):
     """A parameter's bounds. An interval that comes within `margin` of one is taken to reach it.
 

@@ -24,7 +24,6 @@ from stablefit.estimators.autoregression.mle_estimate import noncausal_order_of
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.likelihood import Likelihood
 from stablefit.inference.forecasts import (
-    FORGOTTEN,
     Causal,
     Predictive,
     Resampled,
@@ -44,7 +43,7 @@ _IMPOSSIBLE = "the fitted law gives the last values of the series no chance, so 
 
 _NODES = np.sinh(np.arange(-3600, 3601) / 100)  # out to 2e15 widths of a peak
 _SPLITS = np.r_[0, expit(np.sinh(np.linspace(-3, 3, 31)) * 0.8), 1]
-_CELLS, _ROUNDS, _LEAST_TRIALS = 25, 200, 1500  # the first is to each factor e of a distance
+_CELLS, _ROUNDS, _LEAST_TRIALS = 16, 200, 1000  # the first is to each factor e of a distance
 
 _PAST = 1.5  # the preference for the past shocks, over that for all the future ones
 _LEFT_OUT = 1e-3  # the share of the effect, and of the chance of a bubble, of the shocks that we leave out
@@ -87,7 +86,7 @@ class Noncausal(Predictive):
 
     def memory(self) -> int:
         size = 1 + np.abs(self.state).max() / self.shock.scale
-        return super().memory() + self.a.size + self.fading(FORGOTTEN ** (1 / self.power) / size)
+        return super().memory() + self.a.size + self.fading(self.forgotten ** (1 / self.power) / size)
 
 
 def _nodes(law: Stable) -> Array:
@@ -163,15 +162,14 @@ class OneRoot(Noncausal):
         log_bounds, y, waiting = self._log_bounds(x), np.full(x.size, np.nan), np.arange(x.size)
         for _ in range(_ROUNDS):
             tried = np.repeat(waiting, math.ceil(_LEAST_TRIALS / waiting.size))
-            of_b = rng.random(tried.size) < 0.5
-            tried, count = np.concatenate([tried[of_b], tried[~of_b]]), np.count_nonzero(of_b)
-            sums, bounds = x[tried], log_bounds[tried]
-            b = np.concatenate([g.rvs(count, rng), sums[count:] - f.rvs(tried.size - count, rng)])
-            odds = np.exp(bounds - _logpdf(f, sums - b)) + np.exp(bounds - _logpdf(g, b))
-            # Of a path's several successes the last counts, so they must stand in a random order.
-            accepted = rng.permutation(np.flatnonzero(odds * rng.random(tried.size) < 1))
+            sums, bounds, coins = x[tried], log_bounds[tried], rng.random(tried.size) < 0.5
+            b, of_b, of_e = np.empty(tried.size), np.flatnonzero(coins), np.flatnonzero(~coins)
+            b[of_b], b[of_e] = g.rvs(of_b.size, rng), sums[of_e] - f.rvs(of_e.size, rng)
+            with np.errstate(over="ignore", invalid="ignore"):
+                odds = np.exp(bounds - _logpdf(f, sums - b)) + np.exp(bounds - _logpdf(g, b))
+            accepted = np.flatnonzero(odds * rng.random(tried.size) < 1)
             y[tried[accepted]] = b[accepted] / self.a
-            if not (waiting := waiting[np.isnan(y[waiting])]).size:
+            if not (waiting := waiting.compress(np.isnan(y[waiting]))).size:
                 break
         for path in waiting:  # far out in a light tail, where few trials succeed
             y[path] = self._ppf(rng.random(1), x[path], 1)[0]
