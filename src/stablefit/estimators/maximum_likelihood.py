@@ -13,7 +13,7 @@ from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood
 from stablefit.laws.stable.cells import S1_BELOW
 from stablefit.laws.stable.forms import shift
 from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
-from stablefit.solvers.newton import Maximum, make_box, maximise
+from stablefit.solvers.newton import Maximum, invert_definite, make_box, maximise
 from stablefit.util.arrays import Array
 
 _NOISE_PER_POINT = 2e-8  # the fast tier's error in log f
@@ -157,14 +157,10 @@ def smoothed_start(likelihood: Likelihood, start: Array, box: Array) -> Array:
 
 
 def _definite_inverse(matrix: Array) -> Array:
-    diagonal = matrix.diagonal()
-    if diagonal.min() > 0 and np.isfinite(matrix).all():
-        roots = np.sqrt(diagonal)
-        sizes = roots * roots[:, None]
-        values, vectors = np.linalg.eigh(matrix / sizes)
-        if values[0] > 1e-15:
-            return (vectors / values) @ vectors.T / sizes
-    return np.full(matrix.shape, np.nan)
+    inverse = np.empty(matrix.shape)
+    if not invert_definite(np.ascontiguousarray(matrix), np.empty(matrix.shape), inverse):
+        inverse[:] = np.nan
+    return inverse
 
 
 def inverse_information(information: Array, known: Array) -> Array:

@@ -27,24 +27,22 @@ class Dual(NamedTuple):
 
 
 @lean_helper
-def _value(g: Array, multipliers: Array, weights: Array, slopes: Array, terms: Array) -> float:
+def _value(g: Array, multipliers: Array, by_point: Array) -> float:
     """The dual's value. Also fills each term's slope in z = 1 + lambda'g, and its weight."""
-    size, n = g.shape
+    (size, n), weights, slopes, terms, ones = g.shape, by_point[0], by_point[1], by_point[2], by_point[3]
     for i in range(n):
-        terms[i] = 1.0
-    for j in range(size):
-        multiplier = multipliers[j]
+        terms[i] = ones[i] = 1.0
+    for j in range(0, size, 2):  # two restrictions in one pass
+        other = min(j + 1, size - 1)
+        first, second = multipliers[j], multipliers[other] * (other - j)
         for i in range(n):
-            terms[i] += multiplier * g[j, i]
+            terms[i] += first * g[j, i] + second * g[other, i]
     for i in range(n):
         z = terms[i]
         kept = z if z > 1 / n else 1 / n
         weights[i], shortfall = 1 / kept, z / kept - 1  # zero but on the parabola
         slopes[i], terms[i] = weights[i] * (1 - shortfall), simd.log(kept) + shortfall * (1 - shortfall / 2)
-    total = 0.0
-    for i in range(n):
-        total += terms[i]
-    return total
+    return dot(terms, ones)
 
 
 @lean_helper
@@ -75,12 +73,12 @@ def _maximise(g: Array, multipliers: Array, whitening: Array, by_point: Array, w
     size, n = g.shape
     weights, slopes, spare = by_point[0], by_point[1], by_point[2]
     gradient, step, trial, factor = work[0], work[1], work[2], work[3:]
-    value, noise, trusted = _value(g, multipliers, weights, slopes, spare), _NOISE_PER_POINT * n, 0
+    value, noise, trusted = _value(g, multipliers, by_point), _NOISE_PER_POINT * n, 0
     for i in range(n):
         if weights[i] > 10.0:  # too near the hull's edge to be a good start
             for j in range(size):
                 multipliers[j] = 0.0
-            value = _value(g, multipliers, weights, slopes, spare)
+            value = _value(g, multipliers, by_point)
             break
     for _ in range(_STEPS):
         _whiten(g, weights, spare, factor, whitening)
@@ -97,15 +95,12 @@ def _maximise(g: Array, multipliers: Array, whitening: Array, by_point: Array, w
             break
         trusted += rise < noise
         if rise < 2 * _TOLERANCE or trusted > 8:
-            total = 0.0
-            for i in range(n):
-                total += weights[i]
-            return value if abs(total / n - 1) < 1e-4 else math.inf
+            return value if abs(dot(weights, by_point[3]) / n - 1) < 1e-4 else math.inf
         share, gain = 1.0, 0.0
         for _ in range(_SHORTENINGS):
             for j in range(size):
                 trial[j] = multipliers[j] + share * step[j]
-            gain = _value(g, trial, weights, slopes, spare) - value
+            gain = _value(g, trial, by_point) - value
             if gain > (1e-4 * share * rise if share * rise > noise else -noise):
                 break
             share /= 3
@@ -122,6 +117,6 @@ def solve_dual(g: Array, start: Array | None = None) -> Dual:
     g = np.ascontiguousarray(g)
     size, n = g.shape
     multipliers = np.zeros(size) if start is None else start.copy()
-    whitening, by_point = np.zeros((size, size)), np.empty((3, n))
+    whitening, by_point = np.zeros((size, size)), np.empty((4, n))
     value = _maximise(g, multipliers, whitening, by_point, np.empty((size + 3, size)))
     return Dual(-value, multipliers, by_point[0], whitening)

@@ -23,6 +23,7 @@ from stablefit.util.arrays import Array, Integers
 
 _ROUNDING = 2.0**-50  # of a sum, relative to the sum of its terms' sizes
 _ONE = np.uint64(1)  # hot loops index with unsigned numbers, which need no check for negative ones
+_SAMPLE = 512  # rows for the Gram matrix, which only steers the choice of edge
 OPTIMAL, SINGULAR, STALLED = range(3)
 
 
@@ -188,12 +189,17 @@ def descend_in_place(
             for m in range(k):
                 rows[j, m] = design[m, row]
         for i in range(n):
-            signs[i], rates[i] = math.copysign(1.0, design[j, i]), 0.0
+            signs[i] = math.copysign(1.0, design[j, i])
         totals[j] = dot(signs, design[j])
-        for i in range(0, n, 1 + n // 512):  # `gram` only steers the choice of edge, so a sample will do
-            rates[i] = design[j, i]
-        for m in range(j + 1):
-            gram[j, m] = gram[m, j] = dot(rates, design[m])
+        for m in range(j + 1 if n < _SAMPLE else 0):
+            gram[j, m] = gram[m, j] = dot(design[j], design[m])
+    for i in range(0, 0 if n < _SAMPLE else n, 1 + n // _SAMPLE):
+        for j in range(k):
+            spare[j] = design[j, i]
+        for j in range(k):
+            entry = spare[j]
+            for m in range(k):
+                gram[j, m] += entry * spare[m]
 
     patience = 200 + 50 * k
     for iteration in range(8 * patience):

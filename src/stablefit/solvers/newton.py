@@ -51,6 +51,30 @@ def solve_definite(matrix: Array, right: Array, held: Array, factor: Array, out:
 
 
 @lean_kernel
+def invert_definite(matrix: Array, factor: Array, out: Array) -> bool:
+    """Fill `out` with the inverse. False if the matrix is not definite."""
+    size = len(matrix)
+    for i in range(size):
+        out[0, i] = 0.0
+    if not solve_definite(matrix, out[0], out[0], factor, out[size - 1]):
+        return False
+    for j in range(size):  # the factor's inverse, transposed, takes its upper triangle
+        factor[j, j] = 1 / factor[j, j]
+        for m in range(j):
+            total = 0.0
+            for i in range(m, j):
+                total -= factor[j, i] * factor[m, i]
+            factor[m, j] = total * factor[j, j]
+    for j in range(size):
+        for m in range(j + 1):
+            total = 0.0
+            for i in range(j, size):
+                total += factor[j, i] * factor[m, i]
+            out[j, m] = out[m, j] = total
+    return True
+
+
+@lean_kernel
 def propose(point: Array, gradient: Array, hessian: Array, box: Array, work: Array, step: Array) -> float:
     """Fill `step` with an ascent step of the quadratic model, and return the slope along it.
 

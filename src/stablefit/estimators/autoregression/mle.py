@@ -45,14 +45,6 @@ def log_likelihood(z: Array, noncausal_factor: Array, alpha: float, beta: float,
     return float(np.sum(Stable(alpha, beta, scale=sigma).logpdf(z) + log_theta_p))
 
 
-def _highest(model: Autoregression, truth: Params, held: Sequence[str], noncausal: int) -> float:
-    """The log-likelihood at the maximum that the truth leads to."""
-    search = RestrictedSearch(model, {name: truth[name] for name in held})
-    maxima = search.maxima(range(noncausal, noncausal + 1), [vector_of(model, truth)], thorough=False)
-    assert maxima is not None  # the start has this order
-    return maxima.llf(noncausal)
-
-
 @dataclass(frozen=True, kw_only=True)
 class MaximumLikelihood(InEitherForm[Autoregression], AutoregressionMethod):
     """The coefficients, the stable law and the order of noncausality s that maximise `log_likelihood`.
@@ -218,3 +210,11 @@ class MaximumLikelihood(InEitherForm[Autoregression], AutoregressionMethod):
 
         resampling = Resampling(self.m, self.resamples, self.random_state, self.workers)
         return estimate_from(model, maxima, self.fixed or {}, resampling, self.standard_errors)
+
+
+def _highest(model: Autoregression, truth: Params, held: Sequence[str], noncausal: int) -> float:
+    """The log-likelihood at the maximum that the truth leads to."""
+    search = RestrictedSearch(model, {name: truth[name] for name in held})
+    maxima = search.maxima(range(noncausal, noncausal + 1), [vector_of(model, truth)], thorough=False)
+    assert maxima is not None  # the start has this order
+    return maxima.llf(noncausal)

@@ -14,7 +14,8 @@ from stablefit.estimators.autoregression.trimming import enough, residuals_to_tr
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.method import MEDIAN, Theory
 from stablefit.estimators.options import Choice, Numbers, Whole, option
-from stablefit.jit.decorators import helper, kernel
+from stablefit.jit.decorators import kernel, lean_helper
+from stablefit.jit.vectors import dot
 from stablefit.solvers.nelder_mead import nelder_mead
 from stablefit.solvers.stacks import least_squares_each
 from stablefit.util.arrays import Array
@@ -29,12 +30,13 @@ class Criterion(NamedTuple):
     residuals: Array  # work space
 
 
-@helper
+@lean_helper
 def _loss(point: Array, criterion: Criterion) -> float:
     rows, y, weights, squared, largest, work = criterion
+    coefficient = point[0]
     for i in range(y.size):
-        work[i] = y[i]
-    for j in range(point.size):
+        work[i] = y[i] - coefficient * rows[0, i]
+    for j in range(1, point.size):
         coefficient = point[j]
         for i in range(y.size):
             work[i] -= coefficient * rows[j, i]
@@ -51,11 +53,10 @@ def _loss(point: Array, criterion: Criterion) -> float:
                     j += 1
                 largest[j - 1] = abs(work[i])
                 cut = largest[0]
-    total = 0.0
     for i in range(y.size):
         size = abs(work[i])
-        total += weights[i] * (size * size if squared else size) if size < cut else 0.0
-    return total
+        work[i] = (size * size if squared else size) if size < cut else 0.0
+    return dot(weights, work)
 
 
 @kernel
@@ -112,4 +113,5 @@ class Simplex(StackedMethod):
         for s, point in enumerate(points):
             criterion = Criterion(stack.rows[s], stack.y[s], weights[s], squared, *room)
             minimise(criterion, point, steps[s], self.evaluations)
-        return [Estimate(stack.names, point, no_covariance(k)) for point in points]
+        cov = no_covariance(k)
+        return [Estimate(stack.names, point, cov) for point in points]

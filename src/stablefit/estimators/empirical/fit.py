@@ -120,7 +120,8 @@ def fit_restrictions(
     best = problem.solve(np.zeros(start.size), held)
     theta, box = problem.theta(best.point), problem.box(best.point, held)
     known = (box[0] < best.point) & (best.point < box[1])
-    theta = np.where(known | held | problem.positive, theta, np.where(best.point <= box[0], *problem.bounds))
+    if (on_bound := ~(known | held | problem.positive)).any():
+        theta[on_bound] = np.where(best.point <= box[0], *problem.bounds)[on_bound]
     flags = flag_if(best.value == -math.inf, Flag.OUTSIDE_HULL)
     if stable := is_stable(restrictions.family):
         alpha, beta = restrictions.place("alpha"), restrictions.place("beta")
@@ -130,7 +131,7 @@ def fit_restrictions(
     else:
         flags += flag_if((~known & ~held).any(), Flag.ON_BOUNDARY)
     cov, order, n = problem.covariance(theta, known), list(places.values()), restrictions.instruments.shape[1]
-    flags += flag_if(known.any() and np.isnan(cov).all(), Flag.NO_CURVATURE)
+    flags += flag_if(np.isnan(cov).all() and known.any(), Flag.NO_CURVATURE)
     flags += many_restrictions(len(problem.basis), n)
     if not restrictions.plain:
         flags += high_leverage(restrictions.instruments / math.sqrt(n), orthonormal=True)
@@ -138,8 +139,8 @@ def fit_restrictions(
         flags += near_boundary(theta[alpha], theta[beta], cov.diagonal()[[alpha, beta]])
     return EmpiricalEstimate(
         tuple(places),
-        (theta + offsets)[order],
-        cov[np.ix_(order, order)],
+        (theta + offsets).take(order),
+        cov.take(order, 0).take(order, 1),
         converged=best.converged,
         flags=flags,
         fixed=tuple(fixed),

@@ -9,7 +9,7 @@ theta holds the regression's coefficients, if any, then the family's parameters.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -56,19 +56,13 @@ def moment_covariance(family: Family, params: Array, t: Array) -> Array:
 
 
 @lean_kernel
-def _fill_stable_cfs(t: Array, points: Array, out: Array) -> None:
-    for i in range(len(points)):
-        fill_cf(t, points[i, 0], points[i, 1], points[i, 2], points[i, 3], out[i])
-
-
-@lean_kernel
 def _fill_neighbours(params: Array, units: Array, bounds: Array, points: Array) -> None:
     """The parameters; then for each in turn, a step up and a step down."""
     for i in range(len(points)):
         for j in range(params.size):
             points[i, j] = params[j]
     for j in range(params.size):
-        lower, upper = bounds[j, 0], bounds[j, 1]
+        lower, upper = bounds[0, j], bounds[1, j]
         step = _STEP * (params[j] if lower == 0 and upper == math.inf else units[j])
         points[2 * j + 1, j], points[2 * j + 2, j] = (
             min(params[j] + step, upper),
@@ -89,21 +83,28 @@ def _fill_differences(points: Array, values: Array, out: Array) -> None:
             out[i, j + 1], out[m + i, j + 1] = rise.real / width, rise.imag / width
 
 
-@cache
-def bounds_of(*ranges: tuple[float, float]) -> Array:
-    return np.array(ranges, dtype=float)
+@lean_kernel
+def fill_stable_slopes(
+    params: Array, units: Array, bounds: Array, t: Array, points: Array, values: Array, out: Array
+) -> None:
+    """`cf_with_slopes` of the stable family. `points` and `values` are room to work in."""
+    _fill_neighbours(params, units, bounds, points)
+    for i in range(len(points)):
+        fill_cf(t, points[i, 0], points[i, 1], points[i, 2], points[i, 3], values[i])
+    _fill_differences(points, values, out)
 
 
 def cf_with_slopes(family: Family, params: Array, t: Array, units: Array) -> Array:
     """A column for the parts of the characteristic function, and then `cf_slopes`."""
-    size, bounds = params.size, bounds_of(*map(tuple, family.domain.values()))
+    size, bounds = params.size, np.array(list(family.domain.values()), dtype=float).T.copy()
     points, values = np.empty((2 * size + 1, size)), np.empty((2 * size + 1, t.size), dtype=complex)
-    _fill_neighbours(params, units, bounds, points)
+    out = np.empty((2 * t.size, size + 1))
     if family.cf is stable_cf:
-        _fill_stable_cfs(t, points, values)
+        fill_stable_slopes(params, units, bounds, t, points, values, out)
     else:
+        _fill_neighbours(params, units, bounds, points)
         values[:] = [family.cf(t, *point) for point in points.tolist()]
-    _fill_differences(points, values, out := np.empty((2 * t.size, size + 1)))
+        _fill_differences(points, values, out)
     return out
 
 
@@ -114,7 +115,7 @@ def cf_slopes(family: Family, params: Array, t: Array, units: Array) -> Array:
 
 def natural_units(family: Family, params: Array, t: Array) -> Array:
     """For each parameter, a change that moves the characteristic function by roughly 1."""
-    units, centre = np.ones(params.size), family.cf(t, *params)
+    units, centre = np.ones(params.size), family.cf(t, *params.tolist())
     for j, (lower, upper) in enumerate(family.domain.values()):
         if math.isfinite(upper - lower) or lower == 0:
             units[j] = min((upper - lower) / 2, 1) if math.isfinite(upper) else params[j]
@@ -122,7 +123,7 @@ def natural_units(family: Family, params: Array, t: Array) -> Array:
         for _ in range(100):
             moved = params.copy()
             moved[j] += _STEP * units[j] * (1 if upper == np.inf else -1)
-            change = np.abs(family.cf(t, *moved) - centre).max() / _STEP
+            change = np.abs(family.cf(t, *moved.tolist()) - centre).max() / _STEP
             if 0.1 < change < 10:
                 break
             units[j] *= 1e-3 if math.isnan(change) else 1 / min(max(change, 1e-3), 1e3)

@@ -10,26 +10,30 @@ frequencies W2 is chi-squared, which we use in place of the normal limit (2.19).
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from stablefit.estimators.empirical.restrictions import (
     Restrictions,
     cf_with_slopes,
+    fill_stable_slopes,
     moment_covariance,
     natural_units,
 )
 from stablefit.estimators.maximum_likelihood import inverse_information
 from stablefit.jit.decorators import lean_kernel
+from stablefit.laws.stable.characteristic import stable_cf
 from stablefit.solvers.empirical_likelihood import solve_dual
-from stablefit.solvers.newton import Maximum, make_box, maximise
+from stablefit.solvers.newton import Maximum, maximise
 from stablefit.util.arrays import Array
 
 _REDUNDANT = 1e-10  # a restriction's variance, relative to the largest
 _LOG_RANGE = 12.0  # a positive parameter stays within this of its start's logarithm
+_LONGEST_STEP = 0.5  # in z
 _NOISE = 1e-7  # in an objective's value
 _STEP = 1e-3  # standard errors
+
+Moments = Callable[[Array], tuple[Array, Callable[[Array], Array]]]
 
 
 @lean_kernel
@@ -42,6 +46,32 @@ def _fill_theta(z: Array, start: Array, units: Array, bounds: Array, theta: Arra
         rates[j] = theta[j] if positive else units[j]
 
 
+@lean_kernel
+def _fill_box(z: Array, held: Array, start: Array, units: Array, bounds: Array, box: Array) -> None:
+    for j in range(z.size):
+        box[0, j], box[1, j] = (bounds[0, j] - start[j]) / units[j], (bounds[1, j] - start[j]) / units[j]
+        if held[j]:
+            box[0, j] = box[1, j] = z[j]
+        elif bounds[0, j] == 0 and bounds[1, j] == math.inf:
+            box[0, j], box[1, j] = -_LOG_RANGE, _LOG_RANGE
+        box[2, j] = _LONGEST_STEP
+
+
+@lean_kernel
+def _fill_sample(basis: Array, waves: Array, cf: Array, rates: Array, g: Array, slopes: Array) -> None:
+    """g, and the sum of dg / dz, from `cf_with_slopes`."""
+    for row in range(len(basis)):
+        for column in range(cf.shape[1]):
+            total = 0.0
+            for m in range(len(cf)):
+                total += basis[row, m] * cf[m, column]
+            if column:
+                slopes[row, column - 1] = -g.shape[1] * rates[column - 1] * total
+            else:
+                for i in range(g.shape[1]):
+                    g[row, i] = waves[row, i] - total
+
+
 class Problem:
     """It searches in z: the logarithms of positive parameters, and the others in their natural units."""
 
@@ -50,91 +80,90 @@ class Problem:
         ranges = [(-math.inf, math.inf)] * count + list(restrictions.family.domain.values())
         self.bounds = np.array(ranges, dtype=float).T.copy()
         self.positive = (self.bounds[0] == 0) & (self.bounds[1] == math.inf)
-        g = restrictions.at(start, start)[0]
-        means = g.sum(axis=1, keepdims=True) / g.shape[1]
-        if not math.isfinite(means.sum()) or not self.contains(start):
-            raise ValueError("the start, with the fixed parameters, lies outside the family's domain")
-        self.units = np.append(
-            coefficient_units, natural_units(restrictions.family, start[count:], restrictions.t)
+        g = restrictions.fixed_waves if restrictions.is_sample else restrictions.at(start, start)[0]
+        means, cf = (
+            g.sum(axis=1, keepdims=True) / g.shape[1],
+            restrictions.family.cf(restrictions.t, *start[count:]),
         )
-        g -= means
-        variances, directions = np.linalg.eigh(g @ g.T / (g.shape[1] - 1))
+        if not math.isfinite(means.sum() + abs(cf.sum())) or not self.contains(start):
+            raise ValueError("the start, with the fixed parameters, lies outside the family's domain")
+        self.units = np.concatenate(
+            [coefficient_units, natural_units(restrictions.family, start[count:], restrictions.t)]
+        )
+        g = g - means
+        variances, directions = np.linalg.eigh(g.dot(g.T) / (g.shape[1] - 1))
         kept = variances > _REDUNDANT * variances[-1]
-        self.basis = (directions[:, kept] / np.sqrt(variances[kept])).T
+        self.basis = directions.T[kept] / np.sqrt(variances[kept, None])
 
     def contains(self, theta: Array) -> bool:
         return bool(((self.bounds[0] <= theta) & (theta <= self.bounds[1])).all())
 
-    def _theta_with_rates(self, z: Array) -> tuple[Array, Array]:
-        theta, rates = np.empty(z.size), np.empty(z.size)
-        _fill_theta(z, self.start, self.units, self.bounds, theta, rates)
-        return theta, rates
-
     def theta(self, z: Array) -> Array:
-        return self._theta_with_rates(z)[0]
+        _fill_theta(z, self.start, self.units, self.bounds, theta := np.empty(z.size), np.empty(z.size))
+        return theta
 
     def coordinates(self, theta: Array) -> Array:
         with np.errstate(all="ignore"):
             return np.where(self.positive, np.log(theta / self.start), (theta - self.start) / self.units)
 
     def box(self, z: Array, held: Array) -> Array:
-        box = make_box(z.size)
-        box[:2] = np.where(
-            self.positive, [[-_LOG_RANGE], [_LOG_RANGE]], (self.bounds - self.start) / self.units
-        )
-        box[:2, held], box[2] = z[held], 0.5
+        _fill_box(z, held, self.start, self.units, self.bounds, box := np.empty((3, z.size)))
         return box
 
-    @cached_property
-    def _waves(self) -> Array:
-        return self.basis @ self.restrictions.fixed_waves
-
-    def _moving(self, z: Array) -> tuple[Array, Array]:
-        """In a plain sample only the characteristic function moves: its parts, and the sum of dg / dz."""
-        model, (theta, rates) = self.restrictions, self._theta_with_rates(z)
-        moving = self.basis @ cf_with_slopes(model.family, theta, model.t, self.units)
-        return moving[:, :1], moving[:, 1:] * (-model.instruments.size * rates)
-
-    def _at(self, z: Array) -> tuple[Array, Callable[[Array], Array]]:
+    def _moments(self) -> Moments:
         """`Restrictions.at` in z, for the combinations of the restrictions that `basis` keeps."""
-        if self.restrictions.is_sample:
-            centre, slopes = self._moving(z)
-            return self._waves - centre, lambda weights: slopes  # as the weights add up to n
-        theta, rates = self._theta_with_rates(z)
-        g, derivative = self.restrictions.at(theta, self.units)
-        return self.basis @ g, lambda weights: self.basis @ derivative(weights) * rates
+        model, basis, size = self.restrictions, self.basis, self.start.size
+        theta, rates = np.empty(size), np.empty(size)
+        if not model.is_sample:
 
-    def _gmm(self, z: Array) -> tuple[float, Array, Array]:
-        """-n / 2 times the squared length of the mean of g, with its derivatives."""
-        ones = np.ones(n := self.restrictions.instruments.shape[1])
-        g, derivative = self._at(z)
-        mean = g @ ones / n
-        if not math.isfinite(value := -n / 2 * (mean @ mean)):
-            return -math.inf, z, np.eye(z.size)
-        slopes = derivative(ones)
-        return value, -mean @ slopes, slopes.T @ slopes / -n
+            def at(z: Array) -> tuple[Array, Callable[[Array], Array]]:
+                _fill_theta(z, self.start, self.units, self.bounds, theta, rates)
+                g, derivative = model.at(theta, self.units)
+                return basis @ g, lambda weights: basis @ derivative(weights) * rates
 
-    def _maximise_ratio(self, z: Array, box: Array) -> Maximum:
-        last_multipliers = None
+            return at
+        # In a plain sample only the characteristic function moves; and the weights add up to n.
+        waves, points = basis.dot(model.fixed_waves), np.empty((2 * size + 1, size))
+        values, cf = np.empty((2 * size + 1, model.t.size), complex), np.empty((2 * model.t.size, size + 1))
+        g, slopes = np.empty(waves.shape), np.empty((len(basis), size))
 
-        def objective(z: Array) -> tuple[float, Array, Array]:
-            nonlocal last_multipliers
-            g, derivative = self._at(z)
-            dual = solve_dual(g, last_multipliers)
-            if dual.log_ratio == -math.inf:
-                return -math.inf, z, np.eye(z.size)
-            last_multipliers, slopes = dual.multipliers, derivative(dual.weights)
-            whitened = dual.whitening @ slopes
-            return dual.log_ratio, -dual.multipliers @ slopes, -whitened.T @ whitened
+        def of_sample(z: Array) -> tuple[Array, Callable[[Array], Array]]:
+            _fill_theta(z, self.start, self.units, self.bounds, theta, rates)
+            if model.family.cf is stable_cf:
+                fill_stable_slopes(theta, self.units, self.bounds, model.t, points, values, cf)
+            else:
+                cf[:] = cf_with_slopes(model.family, theta, model.t, self.units)
+            _fill_sample(basis, waves, cf, rates, g, slopes)
+            return g, lambda weights: slopes
 
-        return maximise(objective, z, box, noise=_NOISE, tolerance=1e-8, steps=100)
+        return of_sample
 
     def solve(self, z: Array, held: Array) -> Maximum:
         """The highest log likelihood ratio, with the mask `held` kept at z."""
-        box = self.box(z, held)
-        return self._maximise_ratio(
-            maximise(self._gmm, z, box, noise=_NOISE, tolerance=0.3, steps=100).point, box
-        )
+        box, at, multipliers = self.box(z, held), self._moments(), None
+        ones = np.ones(n := self.restrictions.instruments.shape[1])
+
+        def gmm(z: Array) -> tuple[float, Array, Array]:
+            """-n / 2 times the squared length of the mean of g, with its derivatives."""
+            g, derivative = at(z)
+            mean = g.dot(ones) / n
+            if not math.isfinite(value := -n / 2 * float(mean.dot(mean))):
+                return -math.inf, z, np.eye(z.size)
+            slopes = derivative(ones)
+            return value, -mean.dot(slopes), slopes.T.dot(slopes) / -n
+
+        def log_ratio(z: Array) -> tuple[float, Array, Array]:
+            nonlocal multipliers
+            g, derivative = at(z)
+            dual = solve_dual(g, multipliers)
+            if dual.log_ratio == -math.inf:
+                return -math.inf, z, np.eye(z.size)
+            multipliers, slopes = dual.multipliers, derivative(dual.weights)
+            whitened = dual.whitening.dot(slopes)
+            return dual.log_ratio, -multipliers.dot(slopes), -whitened.T.dot(whitened)
+
+        near = maximise(gmm, z, box, noise=_NOISE, tolerance=0.3, steps=100).point
+        return maximise(log_ratio, near, box, noise=_NOISE, tolerance=1e-8, steps=100)
 
     def covariance(self, theta: Array, known: Array) -> Array:
         """(B' A^-1 B)^-1. With several instruments h, A is (sum of h h') kron the noise's own A."""

@@ -31,6 +31,66 @@ def quasi_log_likelihood(y: Array, X: Array, mu: Array, s: float = 1.0) -> float
     return float(np.sum(np.log(1 / (1 + S**2))))
 
 
+@dataclass(frozen=True, kw_only=True)
+class CauchyQuasiLikelihood(InEitherForm[Regression], SlopesMethod):
+    """The slopes mu that maximise `quasi_log_likelihood`.
+
+    The difference of two independent draws from one law is symmetric, however skewed the law is. So the
+    slopes are consistent at the rate root n, and asymptotically normal (Theorem 2.4), if the regressors
+    change from row to row. The noise's alpha, beta and scale then come from the fractional moments of Section
+    3, in `regression/differences.py`, and the constant from Remark 3.5. The paper uses it as a quick start
+    for the MLE.
+
+    With s = 1 the estimate depends on the units of y, so by default s is the median size of the
+    differenced LAD residuals.
+    """
+
+    name = "cqmle"
+    title = "Cauchy quasi-likelihood and fractional moments"
+    reference = "Kawamo and Masuda (2025)"
+    theory = Theory(
+        standard_errors="Theorem 2.4 of the paper",
+        centre=LOCATION,
+        caveat="The theory gives standard errors for the slopes only.",
+        largest_cluster=0.25,
+    )
+
+    scale: float | None = option(None, Number(0), "s, the scale of the Cauchy law")
+    r: float = moment_order_option()
+
+    def influence(self, model: Regression, estimate: Estimate) -> Array:
+        """G^-1 dx_j psi(S_j) for each difference j, shared between its two rows.
+
+        Row j - 1 takes the part that its own noise explains, which is psi's mean over all partners. The rest
+        is uncorrelated with the other differences, and goes to row j.
+        """
+        noise, dx = estimate.residuals(model), np.diff(model.X, axis=0)
+        noise = noise / (s := self.scale or typical_size(np.diff(noise)))
+        _, psi, slope = _psi(np.diff(noise))
+        partners = np.quantile(noise, (np.arange(_PARTNERS) + 0.5) / _PARTNERS)
+        earlier = sum(_psi(partner - noise[:-1])[1] for partner in partners) / _PARTNERS
+        units = np.abs(dx).max(axis=0)
+        dx, first = dx / units, int(model.intercept)
+        moves = np.linalg.solve((dx.T * slope) @ dx, dx.T).T
+        leverages = np.clip(slope * np.vecdot(moves, dx), 0, 0.5)  # the fit bends towards each difference
+        moves *= s / units / (1 - leverages)[:, None]
+        influence = np.zeros((noise.size, estimate.params.size))
+        influence[1:, first : first + units.size] = moves * (psi - earlier)[:, None]
+        influence[:-1, first : first + units.size] += moves * earlier[:, None]
+        return influence
+
+    def estimate(self, model: Regression) -> Estimate:
+
+        data = Differences(model)
+        slopes, s, converged = maximise_quasi_likelihood(data, self.scale)
+        with np.errstate(over="ignore"):
+            cov = covariance((data.y - slopes @ data.rows) / s, data.rows) * s * s
+        fit = data.complete(slopes, r=self.r, cov=cov, converged=converged)
+        if self.parameterization == "S1" and model.intercept:
+            fit = with_s1_constant(fit).flagged(near_one(fit))
+        return fit.flagged(high_leverage(data.rows) + flag_if(data.are_sorted(), Flag.SORTED_ROWS))
+
+
 def _psi(errors: Array) -> tuple[Array, Array, Array]:
     """1 / (1 + S^2), psi and its derivative."""
     clipped = np.minimum(np.maximum(errors, -1e150), 1e150)
@@ -98,63 +158,3 @@ def starting_params(model: Regression) -> Array:
     """The default estimate without its covariance, as a start for the MLE."""
     data = Differences(model)
     return data.complete(maximise_quasi_likelihood(data, None)[0], r=MOMENT_ORDER).params
-
-
-@dataclass(frozen=True, kw_only=True)
-class CauchyQuasiLikelihood(InEitherForm[Regression], SlopesMethod):
-    """The slopes mu that maximise `quasi_log_likelihood`.
-
-    The difference of two independent draws from one law is symmetric, however skewed the law is. So the
-    slopes are consistent at the rate root n, and asymptotically normal (Theorem 2.4), if the regressors
-    change from row to row. The noise's alpha, beta and scale then come from the fractional moments of Section
-    3, in `regression/differences.py`, and the constant from Remark 3.5. The paper uses it as a quick start
-    for the MLE.
-
-    With s = 1 the estimate depends on the units of y, so by default s is the median size of the
-    differenced LAD residuals.
-    """
-
-    name = "cqmle"
-    title = "Cauchy quasi-likelihood and fractional moments"
-    reference = "Kawamo and Masuda (2025)"
-    theory = Theory(
-        standard_errors="Theorem 2.4 of the paper",
-        centre=LOCATION,
-        caveat="The theory gives standard errors for the slopes only.",
-        largest_cluster=0.25,
-    )
-
-    scale: float | None = option(None, Number(0), "s, the scale of the Cauchy law")
-    r: float = moment_order_option()
-
-    def influence(self, model: Regression, estimate: Estimate) -> Array:
-        """G^-1 dx_j psi(S_j) for each difference j, shared between its two rows.
-
-        Row j - 1 takes the part that its own noise explains, which is psi's mean over all partners. The rest
-        is uncorrelated with the other differences, and goes to row j.
-        """
-        noise, dx = estimate.residuals(model), np.diff(model.X, axis=0)
-        noise = noise / (s := self.scale or typical_size(np.diff(noise)))
-        _, psi, slope = _psi(np.diff(noise))
-        partners = np.quantile(noise, (np.arange(_PARTNERS) + 0.5) / _PARTNERS)
-        earlier = sum(_psi(partner - noise[:-1])[1] for partner in partners) / _PARTNERS
-        units = np.abs(dx).max(axis=0)
-        dx, first = dx / units, int(model.intercept)
-        moves = np.linalg.solve((dx.T * slope) @ dx, dx.T).T
-        leverages = np.clip(slope * np.vecdot(moves, dx), 0, 0.5)  # the fit bends towards each difference
-        moves *= s / units / (1 - leverages)[:, None]
-        influence = np.zeros((noise.size, estimate.params.size))
-        influence[1:, first : first + units.size] = moves * (psi - earlier)[:, None]
-        influence[:-1, first : first + units.size] += moves * earlier[:, None]
-        return influence
-
-    def estimate(self, model: Regression) -> Estimate:
-
-        data = Differences(model)
-        slopes, s, converged = maximise_quasi_likelihood(data, self.scale)
-        with np.errstate(over="ignore"):
-            cov = covariance((data.y - slopes @ data.rows) / s, data.rows) * s * s
-        fit = data.complete(slopes, r=self.r, cov=cov, converged=converged)
-        if self.parameterization == "S1" and model.intercept:
-            fit = with_s1_constant(fit).flagged(near_one(fit))
-        return fit.flagged(high_leverage(data.rows) + flag_if(data.are_sorted(), Flag.SORTED_ROWS))

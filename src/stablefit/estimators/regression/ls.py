@@ -75,4 +75,4 @@ class LeastSquares(RegressionMethod):
         llf = -n / 2 * (math.log(2 * math.pi * squares / n) + 1) if squares else math.inf
         llf += float(np.log(multipliers).sum())
         fit = Estimate(model.coefficient_names, coefficients, cov, llf, df=student_df(df))
-        return in_data_units(fit, model.design, 0.0, unit)
+        return in_data_units(fit, model.design, np.zeros(coefficients.size), unit)

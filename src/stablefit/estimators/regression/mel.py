@@ -55,100 +55,6 @@ def estimating_functions(u: Array, h: Array, t: Array, phi: Array) -> Array:
     return np.vstack([instrument * part for instrument in h for part in (difference.real, difference.imag)])
 
 
-@dataclass(frozen=True)
-class Equation:
-    """Called with b, it gives u = y - f(X, b) and du / db. Without a `function`, f is X b."""
-
-    y: Array
-    X: Array
-    start: Array
-    function: Callable[[Array, Array], Array] | None = None
-
-    def __post_init__(self) -> None:
-        if self.function:
-            values = self.function(self.X, self.start)
-            if np.shape(values) != self.y.shape or not np.isfinite(values).all():
-                raise ValueError("function(X, start) must give one finite number for each row")
-
-    def __call__(self, b: Array) -> tuple[Array, Array]:
-        f, X = self.function, self.X
-        if f is None:
-            return self.y - X @ b, -X.T
-        steps = np.diag(_FUNCTION_STEP * (np.maximum(np.abs(b), np.abs(self.start)) + (self.start == 0)))
-        slopes = [(f(X, b - step) - f(X, b + step)) / (2 * step.sum()) for step in steps]
-        return self.y - f(X, b), np.array(slopes)
-
-
-@dataclass(frozen=True)
-class WithConstant:
-    """The same, with the constant as a last coefficient.
-
-    Then u stays near zero whatever the regressors' origin, and exp(i t u) does not spin as b moves.
-    """
-
-    equation: Equation
-
-    def __call__(self, coefficients: Array) -> tuple[Array, Array]:
-        u, slopes = self.equation(coefficients[:-1])
-        return u - coefficients[-1], np.vstack([slopes, np.full(u.size, -1.0)])
-
-
-def instrument_rows(columns: Array, constant: bool) -> Array:
-    """Orthogonal rows of mean square 1 that span these instruments, and the constant if it is one."""
-    if constant:
-        columns = np.c_[np.ones(len(columns)), columns - columns.mean(axis=0)]
-    vectors, sizes, _ = np.linalg.svd(columns / (np.abs(columns).max(axis=0) + 1e-300), full_matrices=False)
-    return vectors[:, sizes > 1e-10 * sizes.max(initial=0)].T * np.sqrt(len(columns))
-
-
-def first_stage_f(regressors: Array, h: Array, constant: bool) -> float:
-    """How well the instruments h predict the regressors: the statistic of Cragg and Donald (1993).
-
-    With one regressor that is no instrument itself, it is the F statistic of the other instruments in that
-    regressor's regression on them all. With several, it is that of their worst predicted combination. It is
-    NaN if there are none.
-    """
-    n, own = h.shape[1], instrument_rows(regressors.T, constant)
-    if len(own) > len(h):
-        return 0.0
-    squares = np.linalg.svd(own @ h.T / n, compute_uv=False) ** 2  # of the canonical correlations
-    included = int(np.count_nonzero(squares > 1 - 1e-10))
-    if included == len(own):
-        return math.nan
-    return float(squares[-1] / (1 - squares[-1]) * (n - len(h)) / (len(h) - included))
-
-
-def _spread(u: Array) -> float:
-    return float(np.median(np.abs(u - np.median(u))))
-
-
-def _starting_coefficients(equation: Equation, b: Array, h: Array | None, free: Array) -> Array:
-    """A consistent start for the `free` entries of b. `h` holds the instruments, if any were given.
-
-    The estimating functions are sines and cosines of the residuals, so the likelihood has many peaks. The
-    start must lie near the true one: it is LAD on the regressors' projections on the instruments (Amemiya
-    1982), iterated if the function is not linear.
-    """
-    if not free.any():
-        return b
-    for _ in range(_NONLINEAR_STEPS if equation.function else 1):
-        u, slopes = equation(b)
-        rows, ones = -slopes[free], [np.ones(u.size)]
-        if h is not None and len(h) > len(rows):
-            rows = rows @ h.T @ h / u.size
-        if np.linalg.matrix_rank(np.r_[rows / np.abs(rows).max(axis=1, keepdims=True), ones]) > len(rows):
-            rows = np.r_[rows, ones]
-        move = np.zeros(b.size)
-        move[free] = solve_lad(rows, u).coefficients[: free.sum()]
-        if equation.function:  # a nonlinear step must not ruin the fit
-            for _ in range(_HALVINGS):
-                if _spread(equation(b + move)[0]) < 1.5 * _spread(u):
-                    break
-                move /= 2
-        b = b + move
-    return b
-
-
 @dataclass(frozen=True, kw_only=True)
 class EmpiricalLikelihood(InEitherForm[Regression], RegressionMethod):
     """The parameters whose `estimating_functions` have the highest empirical likelihood, as for a law.
@@ -278,3 +184,97 @@ class EmpiricalLikelihood(InEitherForm[Regression], RegressionMethod):
         if strength < _WEAK_BELOW:  # the other doubts about the intervals follow from this one
             flags = (Flag.WEAK_INSTRUMENTS, *(flag for flag in flags if flag not in INTERVAL_FLAGS))
         return replace(found, flags=flags, function=self.function, first_stage_f=strength)
+
+
+@dataclass(frozen=True)
+class Equation:
+    """Called with b, it gives u = y - f(X, b) and du / db. Without a `function`, f is X b."""
+
+    y: Array
+    X: Array
+    start: Array
+    function: Callable[[Array, Array], Array] | None = None
+
+    def __post_init__(self) -> None:
+        if self.function:
+            values = self.function(self.X, self.start)
+            if np.shape(values) != self.y.shape or not np.isfinite(values).all():
+                raise ValueError("function(X, start) must give one finite number for each row")
+
+    def __call__(self, b: Array) -> tuple[Array, Array]:
+        f, X = self.function, self.X
+        if f is None:
+            return self.y - X @ b, -X.T
+        steps = np.diag(_FUNCTION_STEP * (np.maximum(np.abs(b), np.abs(self.start)) + (self.start == 0)))
+        slopes = [(f(X, b - step) - f(X, b + step)) / (2 * step.sum()) for step in steps]
+        return self.y - f(X, b), np.array(slopes)
+
+
+@dataclass(frozen=True)
+class WithConstant:
+    """The same, with the constant as a last coefficient.
+
+    Then u stays near zero whatever the regressors' origin, and exp(i t u) does not spin as b moves.
+    """
+
+    equation: Equation
+
+    def __call__(self, coefficients: Array) -> tuple[Array, Array]:
+        u, slopes = self.equation(coefficients[:-1])
+        return u - coefficients[-1], np.vstack([slopes, np.full(u.size, -1.0)])
+
+
+def instrument_rows(columns: Array, constant: bool) -> Array:
+    """Orthogonal rows of mean square 1 that span these instruments, and the constant if it is one."""
+    if constant:
+        columns = np.c_[np.ones(len(columns)), columns - columns.mean(axis=0)]
+    vectors, sizes, _ = np.linalg.svd(columns / (np.abs(columns).max(axis=0) + 1e-300), full_matrices=False)
+    return vectors[:, sizes > 1e-10 * sizes.max(initial=0)].T * np.sqrt(len(columns))
+
+
+def first_stage_f(regressors: Array, h: Array, constant: bool) -> float:
+    """How well the instruments h predict the regressors: the statistic of Cragg and Donald (1993).
+
+    With one regressor that is no instrument itself, it is the F statistic of the other instruments in that
+    regressor's regression on them all. With several, it is that of their worst predicted combination. It is
+    NaN if there are none.
+    """
+    n, own = h.shape[1], instrument_rows(regressors.T, constant)
+    if len(own) > len(h):
+        return 0.0
+    squares = np.linalg.svd(own @ h.T / n, compute_uv=False) ** 2  # of the canonical correlations
+    included = int(np.count_nonzero(squares > 1 - 1e-10))
+    if included == len(own):
+        return math.nan
+    return float(squares[-1] / (1 - squares[-1]) * (n - len(h)) / (len(h) - included))
+
+
+def _spread(u: Array) -> float:
+    return float(np.median(np.abs(u - np.median(u))))
+
+
+def _starting_coefficients(equation: Equation, b: Array, h: Array | None, free: Array) -> Array:
+    """A consistent start for the `free` entries of b. `h` holds the instruments, if any were given.
+
+    The estimating functions are sines and cosines of the residuals, so the likelihood has many peaks. The
+    start must lie near the true one: it is LAD on the regressors' projections on the instruments (Amemiya
+    1982), iterated if the function is not linear.
+    """
+    if not free.any():
+        return b
+    for _ in range(_NONLINEAR_STEPS if equation.function else 1):
+        u, slopes = equation(b)
+        rows, ones = -slopes[free], [np.ones(u.size)]
+        if h is not None and len(h) > len(rows):
+            rows = rows @ h.T @ h / u.size
+        if np.linalg.matrix_rank(np.r_[rows / np.abs(rows).max(axis=1, keepdims=True), ones]) > len(rows):
+            rows = np.r_[rows, ones]
+        move = np.zeros(b.size)
+        move[free] = solve_lad(rows, u).coefficients[: free.sum()]
+        if equation.function:  # a nonlinear step must not ruin the fit
+            for _ in range(_HALVINGS):
+                if _spread(equation(b + move)[0]) < 1.5 * _spread(u):
+                    break
+                move /= 2
+        b = b + move
+    return b

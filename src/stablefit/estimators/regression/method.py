@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stablefit.estimators.estimate import Estimate
+from stablefit.estimators.flags import Flags
 from stablefit.estimators.method import Method
 from stablefit.estimators.options import Switch, option
 from stablefit.models.design import Design
@@ -45,15 +46,17 @@ class SlopesMethod(RegressionMethod):
         model.check_differences(self.name)
 
 
-def in_data_units(estimate: Estimate, design: Design, offset: Array | float, unit: float) -> Estimate:
-    """Undo the standard units of a fit of (y - offset @ design.rows) / unit on design.rows."""
-    k = len(design.rows)
-    jacobian = np.diag([unit if name == "noise.scale" else 1.0 for name in estimate.names])
+def in_data_units(
+    estimate: Estimate, design: Design, offset: Array, unit: float, flags: Flags = ()
+) -> Estimate:
+    """Undo the standard units of a fit of (y - offset @ design.rows) / unit on design.rows, and flag it."""
+    (k, n), jacobian = design.rows.shape, np.eye(len(estimate.names))
+    jacobian[-1, -1] = unit  # of the noise's scale, if it has one
     jacobian[:k, :k] = unit * design.to_data_units
-    params = jacobian @ estimate.params
-    params[:k] += design.to_data_units @ (offset + np.zeros(k))
-    unknown = np.isnan(estimate.cov)
+    params, unknown = jacobian.dot(estimate.params), np.isnan(estimate.cov)
+    params[:k] += design.to_data_units.dot(offset)
     with np.errstate(over="ignore", invalid="ignore"):
-        cov = jacobian @ np.where(unknown, 0.0, estimate.cov) @ jacobian.T
+        cov = jacobian.dot(np.where(unknown, 0.0, estimate.cov)).dot(jacobian.T)
     cov[unknown] = np.nan
-    return replace(estimate, params=params, cov=cov, llf=estimate.llf - design.rows.shape[1] * math.log(unit))
+    llf = estimate.llf - n * math.log(unit)
+    return replace(estimate, params=params, cov=cov, llf=llf, flags=estimate.flags + flags)

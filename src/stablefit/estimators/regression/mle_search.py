@@ -58,7 +58,7 @@ _EVEN_LEVERAGE = 10.0  # the largest leverage over the average
 def _theta(params: Array, design: Design) -> Array:
     coefficients = np.linalg.solve(design.to_data_units, params[:ALPHA])
     alpha, beta, scale = params[ALPHA:]
-    return np.array([*coefficients, alpha, beta, math.log(scale)])
+    return np.array([*coefficients.tolist(), alpha, beta, math.log(scale)])
 
 
 def _lad_start(model: Regression) -> Array:
@@ -69,7 +69,7 @@ def _lad_start(model: Regression) -> Array:
     alpha, beta, scale, loc = starting_law(np.where(np.abs(residuals) > rounding, residuals, 0.0), {})
     if intercept:
         coefficients[0] += loc
-    return np.array([*coefficients, alpha, beta, math.log(scale)])
+    return np.array([*coefficients.tolist(), alpha, beta, math.log(scale)])
 
 
 def _better_start(model: Regression, lad: Array) -> Array:
@@ -193,9 +193,9 @@ def _fit_from(
     offset, unit = first[:ALPHA], math.exp(first[LOG_SCALE])
     likelihood = Likelihood((y - offset @ design.rows) / unit, design.rows, model.parameterization == "S1")
     theta = _plausible(
-        likelihood, np.array([*np.zeros(offset.size), *first[ALPHA:LOG_SCALE], 0.0]), held, intercept
+        likelihood, np.array([0.0] * offset.size + first[ALPHA:LOG_SCALE].tolist() + [0.0]), held, intercept
     )
-    box, flags = search_box(theta, held), few_rows(offset.size, y.size)
+    box, flags = search_box(theta, held if noise else None), few_rows(offset.size, y.size)
     if likelihood.s1:
         box = on_one_side(box, theta)
     if one_step:
@@ -211,11 +211,12 @@ def _fit_from(
             best, box = regular_maximum(likelihood, theta, box)
             flags += flag_if(box[0, ALPHA] == box[1, ALPHA], Flag.NO_MAXIMUM)
     fit, alpha = to_estimate(best, box, model.coefficient_names), best.point[ALPHA]
-    fit.cov[:ALPHA] *= (inflation := overfitting(offset.size, y.size, alpha))
-    fit.cov[:, :ALPHA] *= inflation
+    if (inflation := overfitting(offset.size, y.size, alpha)) > 1:
+        fit.cov[:ALPHA] *= inflation
+        fit.cov[:, :ALPHA] *= inflation
     if model.columns:
         flags += flag_if(alpha < SPIKY_BELOW, Flag.SPIKY) + sharp_peak(alpha, y.size)
-    return in_data_units(fit.flagged(flags), design, offset, unit)
+    return in_data_units(fit, design, offset, unit, flags)
 
 
 def maximise_holding(

@@ -13,7 +13,7 @@ from stablefit.estimators.options import Number, Switch, Whole, option
 from stablefit.estimators.regression.method import SlopesMethod
 from stablefit.estimators.regression.rank_start import RankStart, Whitened
 from stablefit.estimators.regression.rank_statistic import minimise
-from stablefit.estimators.regression.scores import checked_scores, scores_option
+from stablefit.estimators.regression.scores import checked_scores, score_sums, scores_option
 from stablefit.laws.stable.law import Stable
 from stablefit.models.regression import Regression
 from stablefit.util.arrays import Array
@@ -53,12 +53,14 @@ class RankSimplex(SlopesMethod):
         slopes = np.zeros((len(models), len(names)))
         if self.from_lad or self.scores == "adaptive":
             start = RankStart(models, self.scores)
-            problems = start.problems_on(start.y, start.columns, start.scores)
+            problems = start.problems_on(start.y, start.columns, start.sums)
             if self.from_lad:
                 slopes = start.slopes.copy()
         else:  # nothing needs the LAD fit
             data = Whitened(models)
-            problems = data.problems_on(data.y, data.columns, [checked_scores(self.scores)] * len(models))
+            sums = score_sums(checked_scores(self.scores), models[0].y.size)
+            problems = data.problems_on(data.y, data.columns, [sums] * len(models))
         for problem, own in zip(problems, slopes, strict=True):
             minimise(problem, own, self.step, self.evaluations)
-        return [Estimate(names, own, no_covariance(own.size)) for own in slopes]
+        cov = no_covariance(len(names))
+        return [Estimate(names, own, cov) for own in slopes]

@@ -18,7 +18,7 @@ from stablefit.estimators.interval_flags import leverage_limit, sharp_peak
 from stablefit.estimators.law.mle_search import maximise_likelihood
 from stablefit.estimators.regression.method import SlopesMethod
 from stablefit.estimators.regression.rank_errors import rank_influence, rank_scale
-from stablefit.estimators.regression.rank_statistic import RankProblem, line_search, rank_statistic
+from stablefit.estimators.regression.rank_statistic import RankProblem, line_search
 from stablefit.estimators.regression.scores import checked_scores, score_sums, scores_option
 from stablefit.estimators.sparsity import median_spread, sorted_quantile, without
 from stablefit.laws.stable.law import Stable
@@ -93,11 +93,9 @@ class Whitened:
         # Unlike a matrix product, this keeps equal rows exactly equal.
         self.rows[:, 1:] = np.einsum("sjk,ski->sji", self.whitening, self.columns)
 
-    def problems_on(self, residuals: Array, rows: Array, scores: Sequence[str | Stable]) -> list[RankProblem]:
-        return [
-            RankProblem.of(residuals[i], rows[i], self.rows[i, 1:], score_sums(own, residuals.shape[1]))
-            for i, own in enumerate(scores)
-        ]
+    def problems_on(self, residuals: Array, rows: Array, sums: Sequence[Array]) -> list[RankProblem]:
+        first = RankProblem.of(residuals[0], rows[0], self.rows[0, 1:], sums[0])
+        return list(map(first.on, residuals, rows, self.rows[:, 1:], sums))
 
 
 class RankStart(Whitened):
@@ -114,25 +112,29 @@ class RankStart(Whitened):
         self.residuals = _snapped(residuals, rounding) / self.units[:, None]
         # The interpolated rows are zero by construction.
         self._others = without(self.residuals, bases)
-        self.scores = [checked_scores(scores)] * len(models)
+        self.scores, n = [checked_scores(scores)] * len(models), self.y.shape[1]
         if self.scores[0] == "adaptive":
             self.scores = list(map(_adaptive_scores, self._others))
-        if self.y.shape[1] > _CACHED_ROWS:
+            self.sums = [score_sums(own, n) for own in self.scores]
+        else:
+            self.sums = [score_sums(self.scores[0], n)] * len(models)
+        if n > _CACHED_ROWS:
             # In the residuals' order, the searches' sorts stay local in memory.
             for i, order in enumerate(self.residuals.argsort()):
                 for array in (self.residuals, self.y, self.columns, self.rows):
                     array[i] = array[i].take(order, axis=-1)
 
     def problems(self) -> list[RankProblem]:
-        return self.problems_on(self.residuals, self.rows[:, 1:], self.scores)
+        return self.problems_on(self.residuals, self.rows[:, 1:], self.sums)
 
     def steps(self) -> Array:
         """The moves v Delta(0), where v is the root of h. NaN where there is none."""
         moves = np.zeros(self.slopes.shape)
-        for move, problem in zip(moves, self.problems(), strict=True):
-            if (direction := rank_statistic(move, problem)).any():
-                move[:] = line_search(problem, direction, 1 / _GRID) * direction
-        return moves
+        lengths = [
+            line_search(problem, move, 1 / _GRID)
+            for problem, move in zip(self.problems(), moves, strict=True)
+        ]
+        return np.array(lengths)[:, None] * moves
 
     def slopes_after(self, moves: Array) -> Array:
         return self.slopes + _times(self.units[:, None] * moves, self.whitening)
@@ -143,11 +145,11 @@ class RankStart(Whitened):
         return self.units * median_spread(self._others)
 
     def _tau(self, i: int, ordered: Array) -> float:
-        scores, (k, n) = self.scores[i], self.columns[i].shape
-        if scores == "laplace":
+        scores, (_, k, n) = self.scores[i], self.columns.shape
+        if isinstance(scores, str) and scores == "laplace":
             return float(self._median_spreads[i])
-        tau = rank_scale(ordered, score_sums(scores, n), k)
-        if scores == "cauchy" or isinstance(scores, Stable):
+        tau = rank_scale(ordered, self.sums[i], k)
+        if isinstance(scores, Stable) or scores == "cauchy":
             tau *= 1 + _OVERFITTING * (k + 1) / n
         return tau
 

@@ -36,6 +36,10 @@ class RankProblem(NamedTuple):
         room = np.empty(start.size), np.empty(start.size), np.empty(len(rows))
         return cls(start, rows, whitened, score_sums, *room, *room_for_ranks(min(start.size, _COUNT_UP_TO)))
 
+    def on(self, start: Array, rows: Array, whitened: Array, score_sums: Array) -> "RankProblem":
+        """Another problem of this shape, in the same work space."""
+        return RankProblem(start, rows, whitened, score_sums, *self[4:])
+
 
 @helper
 def _scores_by_sorting(residuals: Array, sums: Array, scores: Array) -> None:
@@ -91,8 +95,13 @@ def rank_statistic(move: Array, problem: RankProblem) -> Array:
 def line_search(problem: RankProblem, direction: Array, step: float) -> float:
     """Equations 2.11 and 2.12: where h(v) = Delta(0)' Delta(v Delta(0)) first turns negative; else NaN.
 
-    `direction` is Delta(0). The grid has the given step, and widens far out. The last step is interpolated.
+    `direction` holds zeros, and gets Delta(0). The grid has the given step, and widens far out. The last step
+    is interpolated.
     """
+    if squared_statistic(direction, problem) == 0:
+        return 0.0
+    for j in range(direction.size):
+        direction[j] = problem.delta[j]
     v, h, move = 0.0, dot(direction, direction), direction.copy()
     for count in range(_STEPS):
         step *= 1.0 if count < _EVEN_STEPS else 1.1
