@@ -11,10 +11,9 @@ import stablefit as sf
 from stablefit.estimators.autoregression.given import Given
 from stablefit.estimators.autoregression.likelihood import Factored, Unfactored
 from stablefit.estimators.autoregression.root_search import RootSearch
+from stablefit.estimators.likelihood import expected_products
 from stablefit.laws.autoregression import Factors
 from stablefit.models.autoregression import Autoregression
-
-pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 
 METHODS = ["mle", "lad", "slad", "lttad", "ltts", "lttadr"]
 PAIR = 0.7 * np.exp([1j, -1j])
@@ -139,3 +138,51 @@ def test_a_causal_search_tries_no_flips(rng, monkeypatch):
     monkeypatch.setattr(RootSearch, "_start", lambda self, flip: flips.append(flip) or start(self, flip))
     RootSearch(Factored.of(series([0.5], sf.Stable(1.6), 400, rng), 12), True, range(1)).maxima()
     assert 1 <= len(flips) <= 3
+
+
+@pytest.mark.parametrize("method", ["mle", "lttad"])
+def test_the_chosen_order_has_the_least_bic(method, rng):
+    x = series([0.5, -0.3], sf.Stable(1.5), 300, rng)
+    options = {"noncausal": 0} if method == "mle" else {}
+    fit = sf.fit_ar(x, "auto", method=method, **options)
+    bics = fit.bic_by_order
+    assert fit.order == bics.idxmin() == 2 and list(bics.index) == [1, 2, 3, 4] and fit.nobs == 298
+    assert_allclose(
+        sf.fit_ar(1e6 * x, "auto", method=method, **options).bic_by_order.diff()[1:], bics.diff()[1:]
+    )
+    if method == "mle":
+        assert_allclose(bics, [sf.fit_ar(x, p, hold_back=4, **options).bic for p in bics.index])
+
+
+def test_the_choice_sees_a_far_lag_and_respects_other_options(rng):
+    x = series([0.3, *[0] * 10, 0.5], sf.Stable(1.6), 600, rng)
+    assert sf.fit_ar(x, "auto", method="slad").order == 12
+    assert sf.fit_ar(x, "auto", method="slad", hold_back=5).order <= 5
+    assert sf.fit_ar(x, "auto", method="slad", lags=[1, 12]).order == 12
+    assert sf.fit_ar(x[:16], "auto", method="lad").order <= 3
+    x = series([0.5], sf.Stable(1.6), 300, rng)
+    assert sf.fit_ar(x, "auto", fixed={"phi3": 0}, noncausal=0).order == 3
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the fit is noncausal", "ignore:a root lies near zero")
+@pytest.mark.parametrize("phi", [[-1.2, 1.6], [3.3, -0.9]])  # autocorrelations hardly show the second's order
+def test_a_mixed_order_is_found(phi, rng):
+    orders = [sf.fit_ar(series(phi, sf.Stable(1.6), 300, rng), "auto").order for _ in range(60)]
+    assert orders.count(2) >= 0.87 * 60
+
+
+def test_the_factored_derivatives_against_differences(rng):
+    model = Factored.of(rng.standard_t(3, 80), 4, 2, rng.normal(size=(80, 1)))
+    point = np.array([0.1, 0.5, -0.3, 0.25, 0.6, 0.4, 1.4, 0.3, 1])
+    _, gradient, hessian = model.derivatives(point)
+    pairs = [(model.derivatives(point + h), model.derivatives(point - h)) for h in 1e-5 * np.eye(9)]
+    assert_allclose(gradient, [(a[0] - b[0]) / 2e-5 for a, b in pairs], rtol=1e-4, atol=1e-3)
+    assert_allclose(hessian, [(a[1] - b[1]) / 2e-5 for a, b in pairs], rtol=1e-3, atol=1e-2)
+
+
+@pytest.mark.parametrize(("alpha", "beta"), [(0.7, 0.9), (1.0, 0), (1.5, -0.5), (1.95, 0.9)])
+def test_the_fast_information_is_the_exact_tiers(alpha, beta):
+    exact = np.asarray(sf.Stable(alpha, beta).fisher_information())
+    sizes = np.sqrt(np.outer(exact.diagonal(), exact.diagonal()))
+    assert_allclose(expected_products(alpha, beta)[:4, :4] / sizes, exact / sizes, atol=2e-4)

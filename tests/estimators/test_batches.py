@@ -1,7 +1,5 @@
 """A batch of fits is the single fits, bit for bit."""
 
-import json
-
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -10,7 +8,8 @@ from scipy import signal, stats
 import stablefit as sf
 from stablefit.estimators.catalogue import METHODS, find_method
 from stablefit.estimators.regression.rank_statistic import RankProblem, rank_statistic
-from stablefit.pipeline.steps.estimate import _estimate_group
+from stablefit.pipeline.config.sources import Chunk, Estimator, Sampler
+from stablefit.pipeline.steps.estimate import Estimation
 
 CASES = [
     ("rank", {"scores": "wilcoxon"}),
@@ -71,23 +70,16 @@ def test_a_stack_of_series_equals_its_single_fits(name, own, n, options, rng):
     assert_batch_equals_singles(method, list(map(method.model_of, x)))
 
 
-def test_a_failure_in_a_batch_costs_only_its_replication(rng):
+def test_a_failure_in_a_batch_costs_only_its_replication(rng, tmp_path):
     y, X = samples(rng, 5, 60, 2)
     y[3] = X[3].sum(axis=1)
-    spec = {
-        "name": "r",
-        "module": "stablefit.estimators.regression.rank",
-        "design": "regression",
-        "cases": [],
-    }
-    columns = {"cell": [json.dumps({})] * 5, "replication": np.arange(5), "y": y, "X": X.reshape(5, -1)}
-    table = _estimate_group(spec | {"options": {"scores": "wilcoxon"}}, columns, True)
+    module, options = "stablefit.estimators.regression.rank", {"scores": "wilcoxon"}
+    estimator = Estimator(name="r", model="regression", method="rank", module=module, options=options)
+    job = Estimation(estimator, Chunk(Sampler("s", 1, "regression"), ()))
+    table = job.fit({}, {"replication": np.arange(5), "y": y, "X": X.reshape(5, -1)}, tmp_path)
     assert ["exactly" in failure for failure in table["failure"]] == [False, False, False, True, False]
     for row in (0, 2, 4):
-        assert (
-            table["x1"][row]
-            == sf.fit_regression(y[row], X[row], method="rank", scores="wilcoxon").params["x1"]
-        )
+        assert table["x1"][row] == sf.fit_regression(y[row], X[row], method="rank", **options).params["x1"]
 
 
 @pytest.mark.parametrize("n", [5, 63, 64, 65, 256, 257])

@@ -1,3 +1,6 @@
+import tracemalloc
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,8 +8,9 @@ from numpy.testing import assert_allclose
 from scipy import optimize, special, stats
 
 import stablefit as sf
+from stablefit.estimators.empirical import restrictions
+from stablefit.estimators.empirical.setup import stable_family
 from stablefit.laws.levy import FAMILIES, FamilyLaw
-from stablefit.pipeline.steps.computations import compute
 from stablefit.solvers.empirical_likelihood import solve_dual
 
 FIVE = [0.1, 1.1, 2.1, 3.1, 4.1]
@@ -44,13 +48,11 @@ def test_estimate_against_a_plain_nested_search():
 
 
 def test_asymptotic_efficiency_against_an_independent_computation():
-    design = {
-        "noise": {"law": "stable", "alpha": 0.8},
-        "n": 1000,
-        "frequencies": dict(zip("abcde", FIVE, strict=True)),
-    }
-    values = compute({"kind": "mel_efficiency", "design": design}).select({"statistic": "efficiency"})
-    assert_allclose([value.value for value in values], [0.641, 0.591, 0.783, 0.752], atol=1e-3)
+    params, t, family = np.array([0.8, 0, 1, 0]), np.array(FIVE), stable_family()
+    slopes = restrictions.cf_slopes(family, params, t, np.ones(4))
+    cov = np.linalg.inv(slopes.T @ np.linalg.solve(restrictions.moment_covariance(family, params, t), slopes))
+    bound = np.linalg.inv(sf.Stable(0.8).fisher_information())
+    assert_allclose(bound.diagonal() / cov.diagonal(), [0.641, 0.591, 0.783, 0.752], atol=1e-3)
 
 
 @pytest.mark.parametrize("alpha", [0.5, 1, 1.6])
@@ -148,3 +150,50 @@ def test_a_nonlinear_function_with_nig_noise(rng):
 def test_too_few_restrictions(rng):
     with pytest.raises(ValueError, match=r"too few restrictions: 2 .* for 4"):
         sf.fit_law(rng.standard_cauchy(100), method="mel", frequencies=[1])
+
+
+def instrumented(rng, strength, n=500):
+    z, noise = rng.normal(size=n), sf.Stable(1.7).rvs(n, rng)
+    x = strength * z + np.clip(noise, -2, 2)
+    return x + noise, x, z
+
+
+def test_the_first_stage_f_is_that_of_least_squares(rng):
+    (y, x, z), w, other = instrumented(rng, 1), rng.normal(size=500), rng.normal(size=500)
+    fit = sf.fit_regression(y, np.c_[x, w], method="mel", instruments=np.c_[z, other, w])
+    short, full = (sf.fit_regression(x, Z, method="ls").resid for Z in (w, np.c_[z, other, w]))
+    assert fit.first_stage_f == pytest.approx((short @ short / (full @ full) - 1) * (500 - 4) / 2)
+    assert "first-stage F" in str(fit.summary()) and "weak" not in " ".join(fit.warnings)
+    assert np.isnan(sf.fit_regression(y, w, method="mel").first_stage_f)
+
+
+def test_instruments_that_cannot_tell_two_regressors_apart_are_weak(rng):
+    y, x, z = instrumented(rng, 1)
+    X, Z = np.c_[x, z + rng.normal(size=500)], np.c_[z, rng.normal(size=500)]
+    with pytest.warns(sf.FitWarning) as caught:
+        sf.fit_regression(y, X, method="mel", instruments=Z)
+    assert any("weak" in str(each.message) for each in caught)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("strength", [0.02, 0.2])
+def test_weak_instruments_seldom_miss_in_silence(strength, rng):
+    silent = 0
+    for y, x, z in (instrumented(rng, strength) for _ in range(150)):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            lower, upper = sf.fit_regression(y, x, method="mel", instruments=z).conf_int().loc["x1"]
+        silent += not lower < 1 < upper and not any("weak" in str(each.message) for each in caught)
+    assert silent / 150 <= 0.08
+
+
+def test_many_categories_take_little_memory_or_are_refused(rng):
+    frame = {"y": sf.Stable(1.5).rvs(6000, rng), "few": np.arange(6000) % 30, "many": np.arange(6000) % 300}
+    with pytest.raises(ValueError, match=r"1200 restrictions.*at most 500"):
+        sf.fit_regression("y ~ C(many)", frame, method="mel")
+    sf.fit_regression(frame["y"], frame["few"], method="mel")  # compiles
+    tracemalloc.start()
+    assert sf.fit_regression("y ~ C(few)", frame, method="mel").converged
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 7 * (120 * 6000 * 8)  # a few copies of the restrictions

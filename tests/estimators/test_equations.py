@@ -26,8 +26,6 @@ from stablefit.estimators.regression.scores import score_function
 from stablefit.laws.autoregression import Factors
 from stablefit.models.regression import Regression
 
-pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
-
 _rng = np.random.default_rng(3)
 NOISE = sf.Stable(1.4, 0.3, scale=2)
 x = NOISE.rvs(400, _rng)

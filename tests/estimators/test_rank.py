@@ -52,7 +52,8 @@ def test_efficiency_by_two_identities(law):
     assert sf.rank_efficiency("wilcoxon", law) == pytest.approx(12 * squared**2 / lad, rel=1e-4)
 
 
-@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")  # a few clean samples fail a check
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the (residuals|fitted law)")  # a few clean samples fail a check by chance
 @pytest.mark.parametrize("scores", SCORES, ids=str)
 def test_intervals_cover(scores, rng):
     ends = np.array(

@@ -31,7 +31,8 @@ def test_fit_follows_the_units(method, rng):
 
 
 @pytest.mark.parametrize("method", sorted(set(PUBLIC) - {"hodges_lehmann"}))
-@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")  # a few clean samples warn by chance
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the (residuals|fitted law)")  # a few clean samples fail a check by chance
 def test_slope_intervals_cover(method, rng):
     alpha = 2 if method == "ls" else 1.4
     ends = np.array(

@@ -13,7 +13,6 @@ import stablefit as sf
 from stablefit.estimators.regression.rank_errors import rank_scale
 from stablefit.estimators.regression.scores import score_sums
 
-pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 by_ranks = partial(sf.fit_regression, method="rank", scores="wilcoxon")
 
 
@@ -66,6 +65,7 @@ def test_stackloss_has_a_regular_maximum():
     assert_allclose(fit.params[:5], [-37.94, 0.860, 0.466, -0.077, 1.02], atol=5e-3)
 
 
+@pytest.mark.filterwarnings("ignore:with so few rows for each coefficient")
 def test_a_wide_fit_stays_out_of_the_hole_or_says_why(rng):
     fits = [sf.fit_regression(*designs.clean(rng, 50, 10)[:2]) for _ in range(12)]
     for fit in fits:
@@ -86,7 +86,6 @@ def test_a_start_on_a_boundary_reaches_the_maximum(noise, rng):
     )
 
 
-@pytest.mark.filterwarnings("error::stablefit.errors.FitWarning")
 def test_the_cqmle_warns_of_sorted_rows(rng):
     y, X, _ = designs.clean(rng, 200)
     X[:, 1] = X[:, 1] > 0
@@ -108,3 +107,41 @@ def test_empirical_likelihood_ignores_a_regressors_origin(rng):
 def test_scores_that_point_the_wrong_way_have_no_efficiency():
     with pytest.warns(sf.FitWarning, match="negative cross-information"):
         assert np.isnan(sf.rank_efficiency("cauchy", sf.Stable(0.3, 0.8)))
+
+
+def fixed_effects(rng, noise, groups=40, size=12):
+    X = np.c_[rng.normal(size=groups * size), np.eye(groups).repeat(size, axis=0)[:, 1:]]
+    return noise.rvs(len(X), rng), X
+
+
+def test_under_normal_noise_the_corrected_scale_is_that_of_least_squares(rng):
+    y, X = fixed_effects(rng, sf.Stable(2))
+    unbiased = np.sqrt(np.sum(sf.fit_regression(y, X, method="ls").resid ** 2) / (480 - 41) / 2)
+    for fit in (
+        sf.fit_regression(y, X, fixed={"noise.alpha": 2}),
+        sf.fit_ar(y, 0, exog=X, fixed={"noise.alpha": 2}),
+    ):
+        assert fit.conf_int(method="wald").loc["noise.scale"].mean() == pytest.approx(unbiased, rel=0.02)
+        assert fit.likelihood_ratio_test({"noise.scale": unbiased}).statistic < 0.4
+        assert "centred on corrected values" in " ".join(str(fit.summary()).split())
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the (residuals|fitted law)", "ignore:alpha or beta lies near")
+@pytest.mark.parametrize(("alpha", "beta"), [(1.7, 0), (1.2, 0.5)])
+def test_the_noises_intervals_cover_beside_many_fixed_effects(alpha, beta, rng):
+    fits = [sf.fit_regression(*fixed_effects(rng, sf.Stable(alpha, beta))) for _ in range(120)]
+    ends = np.array([fit.conf_int(method="wald").loc[["noise.alpha", "noise.scale"]] for fit in fits])
+    assert np.mean((ends[..., 0] < [alpha, 1]) & (ends[..., 1] > [alpha, 1]), axis=0).min() >= 0.9
+    assert np.mean([fit.params["noise.scale"] for fit in fits]) < 0.96  # the estimate itself is biased
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings(
+    "ignore:the (residuals|fitted law)", "ignore:.*leverage", "ignore:alpha or beta lies near"
+)
+def test_slopes_cover_when_a_few_rows_have_the_least_scale(rng):
+    x = rng.normal(size=(300, 500))
+    y = x + np.exp(x) * sf.Stable(1.7).rvs(x.shape, rng)
+    fits = [sf.fit_regression(*pair, scale_on=pair[1]) for pair in zip(y, x, strict=True)]
+    assert np.mean([fit.t_test("x1 = 1").pvalue > 0.05 for fit in fits]) >= 0.92

@@ -13,7 +13,6 @@ import stablefit as sf
 from stablefit.estimators.regression import lad, ls, mle
 
 NOISE, N = sf.Stable(1.5, 0.3), 400
-quiet = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 
 
 def sample(rng, n=N):
@@ -129,7 +128,6 @@ def test_scale_on_follows_the_units(frame):
     assert after.conf_int().loc["noise.scale", 0] > 0
 
 
-@quiet
 def test_scale_on_holds_any_parameters(frame):
     fit = sf.fit_regression("y ~ x", frame, scale_on="z")
     truth = dict(zip(fit.params.index, [1, 2, 1.5, 0.3, 0.5, 0.8], strict=True))
@@ -167,7 +165,6 @@ def test_a_scale_that_collapses_in_one_row_is_no_estimate(frame):
         fit.conf_int()
 
 
-@quiet
 @pytest.mark.parametrize(
     "options",
     [
@@ -185,7 +182,6 @@ def test_prediction_intervals_hold_in_narrow_and_in_wide_rows(rng, options):
     assert_allclose(shares, 0.1, atol=0.03)
 
 
-@quiet
 def test_a_nonlinear_function_predicts(frame, rng):
     y = 1 + 3 * np.exp(0.5 * frame.z) + 0.2 * NOISE.rvs(N, rng)
     fit = sf.fit_regression(

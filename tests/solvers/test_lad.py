@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 from stablefit.solvers.lad import solve_lad
-from stablefit.solvers.lad_interior import is_quicker
+from stablefit.solvers.lad_interior import approach, is_quicker
 
 
 def check_loss(residuals, quantile):
@@ -106,3 +106,13 @@ def test_a_wide_collinear_problem_is_refused(rng):
     design[3] = 0
     with pytest.raises(ValueError, match="collinear"):
         solve_lad(design, rng.normal(size=200))
+
+
+@pytest.mark.parametrize("groups", [30, 100])  # the larger is taken as sparse
+def test_categories_of_even_size_get_a_first_basis(groups, rng):
+    design = np.r_[np.eye(groups).repeat(12, axis=1), rng.normal(size=(1, 12 * groups))]
+    y = rng.standard_cauchy(12 * groups)
+    assert approach(design, y, 0.5).basis is not None
+    best = highs(design, y, np.ones(y.size), 0.5)[: groups + 1]
+    ours, theirs = (np.abs(y - b @ design).sum() for b in (solve_lad(design, y).coefficients, best))
+    assert ours <= theirs * (1 + 1e-12)

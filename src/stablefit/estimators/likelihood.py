@@ -17,7 +17,7 @@ from stablefit.laws.stable.cells import S1_BELOW
 from stablefit.util.arrays import Array
 
 ALPHA, BETA, LOG_SCALE = -3, -2, -1  # their places in theta
-_STEP, _REACH = 0.06, 16.0  # of the trapezoid rule, which leaves out a share exp(-reach) of each tail
+_STEP, _REACH = 0.04, 16.0  # of the trapezoid rule, which leaves out a share exp(-reach) of each tail
 
 
 @lean_kernel
@@ -123,7 +123,7 @@ def expected_products(alpha: float, beta: float) -> Array:
     which is good to four digits for alpha from 0.7 to 1.95 and |beta| up to 0.9.
     """
     t = _STEP * np.arange(-(count := int(_REACH / alpha / _STEP)), count + 1)
-    terms = fast.log_density(z := np.sinh(t), alpha, beta, derivatives=True)
+    terms = fast.log_density(z := np.sinh(t), float(alpha), float(beta), derivatives=True)
     slope = terms[fast.U]
     g = np.array([terms[fast.A], terms[fast.B], -1 - z * slope, -slope, terms[fast.UU] + slope * slope])
     return (g * (_STEP * np.cosh(t) * np.exp(terms[fast.VALUE]))) @ g.T

@@ -23,6 +23,7 @@ from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.forms import InEitherForm
 from stablefit.estimators.method import LOCATION, Theory
 from stablefit.estimators.options import Choice, NamedValues, Seed, Switch, Whole, option
+from stablefit.estimators.small_samples import expected_estimates, with_noise_bias
 from stablefit.laws.stable.law import Stable
 from stablefit.models.autoregression import Autoregression
 from stablefit.models.model import Params
@@ -143,6 +144,11 @@ class MaximumLikelihood(InEitherForm[Autoregression], AutoregressionMethod):
         )
         return replace(estimate, llf=-math.inf) if maxima is None else held._estimate_from(model, maxima)
 
+    def likelihood_ratio(
+        self, model: Autoregression, estimate: Estimate, values: Mapping[str, float]
+    ) -> float:
+        return super().likelihood_ratio(model, estimate, expected_estimates(estimate, values))
+
     def irregular(self, model: Autoregression, estimate: NoncausalEstimate) -> list[str]:
         """phi, and the parameters that inherit its error."""
         if not estimate.bootstrap:
@@ -209,7 +215,8 @@ class MaximumLikelihood(InEitherForm[Autoregression], AutoregressionMethod):
     def _estimate_from(self, model: Autoregression, maxima: Maxima) -> Estimate:
 
         resampling = Resampling(self.m, self.resamples, self.random_state, self.workers)
-        return estimate_from(model, maxima, self.fixed or {}, resampling, self.standard_errors)
+        estimate = estimate_from(model, maxima, self.fixed or {}, resampling, self.standard_errors)
+        return with_noise_bias(estimate, len(model.columns) + model.intercept, model.y.size)
 
 
 def _highest(model: Autoregression, truth: Params, held: Sequence[str], noncausal: int) -> float:

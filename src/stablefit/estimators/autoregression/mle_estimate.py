@@ -126,7 +126,9 @@ class NoncausalEstimate(Estimate):
         return [doubt, *super().warnings]
 
     def own_intervals(self, error_rate: float, **options: Any) -> Array | None:
-        return self.bootstrap(error_rate, **options) if self.bootstrap else None
+        if not self.bootstrap:
+            return None
+        return self.bootstrap(error_rate, **options) - np.reshape(self.bias, (-1, 1))
 
     def statistics(self) -> dict[str, float]:
         return (

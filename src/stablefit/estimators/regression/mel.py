@@ -40,7 +40,7 @@ from stablefit.util.arrays import Array
 _FEW_FREQUENCIES = (0.3, 1.1)
 _FAR = 5.0  # spreads from zero. Beside such a regressor the constant is a coefficient, and not the location.
 _MOST_RESTRICTIONS = 500
-_WEAK_BELOW = 23.0  # in the first stage's F (Montiel Olea and Pflueger 2013); the older rule of 10 is too lax
+_WEAK_BELOW = 37.0  # in the first stage's F, for a bias under 5% (Montiel Olea and Pflueger 2013)
 _FUNCTION_STEP = 1e-6  # relative, for a nonlinear function's derivatives
 _NONLINEAR_STEPS, _HALVINGS = 12, 30
 

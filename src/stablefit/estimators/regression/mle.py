@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -18,9 +17,8 @@ from stablefit.estimators.regression.method import RegressionMethod
 from stablefit.estimators.regression.mle_scale import maximise_with_scale
 from stablefit.estimators.regression.mle_search import maximise_holding
 from stablefit.estimators.regression.options import NamedColumns, Variables
-from stablefit.estimators.regression.small_samples import with_noise_bias
+from stablefit.estimators.small_samples import expected_estimates, with_noise_bias
 from stablefit.laws.stable.law import Stable
-from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.models.regression import Regression, ScaleRegression
 from stablefit.util.arrays import Array
 
@@ -113,15 +111,7 @@ class MaximumLikelihood(InEitherForm[Regression], RegressionMethod):
         return max(near, replace(held, start=None).estimate(model), key=lambda each: each.llf)
 
     def likelihood_ratio(self, model: Regression, estimate: Estimate, values: Mapping[str, float]) -> float:
-        """A biased parameter is held where its estimate would be expected."""
-        bias, expected = estimate.bias + np.zeros(len(model.names)), dict(values)
-        for name, (lower, upper) in zip(NOISE_NAMES, ((ALPHA_FLOOR, 2), (-1, 1), (0, math.inf)), strict=True):
-            if name in values and (own := bias[model.names.index(name)]):
-                moved = values[name] + own
-                if name == "noise.scale":
-                    moved = values[name] * estimate.by_name[name] / (estimate.by_name[name] - own)
-                expected[name] = min(max(moved, lower), upper)
-        return super().likelihood_ratio(model, estimate, expected)
+        return super().likelihood_ratio(model, estimate, expected_estimates(estimate, values))
 
     def estimate(self, model: Regression) -> Estimate:
         if self.start is not None and len(self.start) != len(model.names):

@@ -20,7 +20,7 @@ from stablefit.estimators.interval_flags import few_rows, high_leverage, sharp_p
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE, Likelihood
 from stablefit.estimators.maximum_likelihood import SPIKY_BELOW, on_one_side, search, search_box, to_estimate
 from stablefit.estimators.regression.mle_search import maximise_holding
-from stablefit.estimators.regression.small_samples import overfitting
+from stablefit.estimators.small_samples import overfitting
 from stablefit.laws.stable import fast
 from stablefit.models.design import Design, rounding_of, standard_design, typical_size
 from stablefit.models.names import NOISE_NAMES

@@ -34,7 +34,7 @@ from stablefit.estimators.maximum_likelihood import (
 )
 from stablefit.estimators.regression.cqmle import starting_params
 from stablefit.estimators.regression.method import in_data_units
-from stablefit.estimators.regression.small_samples import (
+from stablefit.estimators.small_samples import (
     clear_of_hole,
     is_degenerate,
     overfitting,

@@ -1,15 +1,18 @@
-"""A regression's likelihood when there are few rows for each coefficient.
+"""The likelihood when there are few rows for each coefficient.
 
 A fit with k coefficients can pass through k of the n rows. As the scale then goes to zero, the likelihood
 behaves like scale^(alpha (n - k) - k), so it is unbounded for alpha below k / (n - k). What we want is the
-regular maximum, which lies clear of that hole.
+regular maximum, which lies clear of that hole. Its standard errors and its noise's parameters then need
+corrections.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.forms import AnEstimate
 from stablefit.estimators.likelihood import ALPHA, BETA, LOG_SCALE, Likelihood, expected_products
 from stablefit.estimators.maximum_likelihood import (
@@ -125,3 +128,14 @@ def with_noise_bias(estimate: AnEstimate, k: int, n: int) -> AnEstimate:
         "corrected values: alpha {:.4g}, beta {:.3g} and scale {:.4g}.".format(*corrected)
     )
     return replace(estimate, cov=estimate.cov * factors * factors[:, None], bias=bias, cov_notes=(note,))
+
+
+def expected_estimates(estimate: Estimate, values: Mapping[str, float]) -> dict[str, float]:
+    """Where biased estimates would be expected, were these the true values. A ratio holds them there."""
+    expected, biases = dict(values), estimate.bias + np.zeros(estimate.params.size)
+    for name, bias, own in zip(estimate.names, biases.tolist(), estimate.params.tolist(), strict=True):
+        if name in values and bias:
+            lower, upper = (ALPHA_FLOOR, 2.0) if name == "noise.alpha" else (-1.0, 1.0)
+            moved = min(max(values[name] + bias, lower), upper)
+            expected[name] = values[name] * own / (own - bias) if name == "noise.scale" else moved
+    return expected
