@@ -10,7 +10,8 @@ from scipy import optimize, special, stats
 import stablefit as sf
 from stablefit.estimators.empirical import restrictions
 from stablefit.estimators.empirical.setup import stable_family
-from stablefit.laws.levy import FAMILIES, FamilyLaw
+from stablefit.laws.catalogue import FAMILIES
+from stablefit.laws.levy import FamilyLaw
 from stablefit.solvers.empirical_likelihood import solve_dual
 
 FIVE = [0.1, 1.1, 2.1, 3.1, 4.1]

@@ -81,7 +81,7 @@ def test_empirical_likelihood_of_a_law(rng):
     x = 5 + NOISE.rvs(1000, rng)
     s0, s1, mle = sf.fit_law(x, method="mel"), sf.fit_law(x, method="mel", **S1), sf.fit_law(x, **S1)
     assert s1.params["loc"] == pytest.approx(s0.law.to("S1").loc, abs=1e-4)
-    assert 1 < s1.bse["loc"] / mle.bse["loc"] < 2
+    assert s1.bse["loc"] == pytest.approx(mle.bse["loc"], rel=0.3)
     with pytest.raises(ValueError, match="only the stable family"):
         sf.fit_law(x, method="mel", family="nig", **S1)
 
@@ -113,7 +113,7 @@ def test_tests_of_a_zero_mean_have_their_size(options, rng):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:the (residuals|fitted law)")
+@pytest.mark.filterwarnings("ignore:the (sizes of the )?residuals")
 def test_an_autoregressions_interval_covers_the_mean(rng):
     series = lfilter([1], [1, -0.5], NOISE.rvs((100, 500), rng))
     fits = [sf.fit_ar(x, 1, noncausal=0, resamples=40, **S1) for x in series]

@@ -16,6 +16,7 @@ from stablefit.estimators.regression.scores import score_sums
 by_ranks = partial(sf.fit_regression, method="rank", scores="wilcoxon")
 
 
+@pytest.mark.filterwarnings("ignore:row 35 has very high leverage")
 def test_published_rank_fits():
     cars, calls, ffa = map(classic, ("cars", "telephone", "ffa"))
     assert by_ranks(cars.dist, cars.speed).bse["speed"] == pytest.approx(0.399, rel=0.02)
@@ -45,10 +46,12 @@ def test_the_rank_scale_has_its_closed_form(law, scores, tau, rng):
 @pytest.mark.parametrize(
     ("n", "alpha", "scores"), [(20, 2, "wilcoxon"), (24, 1.5, "wilcoxon"), (24, 1.5, "cauchy")]
 )
+@pytest.mark.slow
 def test_rank_intervals_cover_in_small_samples(n, alpha, scores, rng):
     assert coverage(partial(designs.clean, n=n, alpha=alpha), rng, 300, method="rank", scores=scores) >= 0.91
 
 
+@pytest.mark.filterwarnings("ignore:the residuals' spread varies")  # by chance
 @pytest.mark.parametrize("scores", ["wilcoxon", sf.Stable(1.5)])
 def test_the_drop_test_has_its_size_and_power(scores, rng):
     samples = (designs.clean(rng, 60, 2) for _ in range(100))
@@ -74,6 +77,7 @@ def test_a_wide_fit_stays_out_of_the_hole_or_says_why(rng):
         assert held == (fit.params["noise.alpha"] == 1) and "fewer than ten rows" in " ".join(fit.warnings)
 
 
+@pytest.mark.slow
 def test_the_mle_covers_from_ten_rows_a_coefficient(rng):
     assert coverage(partial(designs.clean, n=110, k=10), rng, 150) >= 0.9
 

@@ -10,7 +10,7 @@ from stablefit.estimators.autoregression.correlations import autocorrelations, g
 from stablefit.estimators.autoregression.simplex import Simplex
 from stablefit.estimators.autoregression.slad import self_weights
 from stablefit.estimators.autoregression.trimming import residuals_to_trim, untrimmed_rows
-from stablefit.laws.pareto import TwoSidedPareto
+from stablefit.laws.elementary import ParetoNoise
 from stablefit.models.autoregression import Autoregression
 
 METHODS = ["lad", "slad", "lttad", "lttadr", "ltts"]
@@ -122,7 +122,7 @@ def test_bad_input(x, order, options, cause):
 
 
 def test_two_sided_pareto(rng):
-    z = TwoSidedPareto(0.75, 2).rvs(5000, rng)
+    z = ParetoNoise(alpha=0.75, scale=2).rvs(5000, rng)
     assert stats.kstest(np.abs(z), stats.lomax(0.75, scale=2).cdf).pvalue > 0.01
     assert abs(np.sign(z).mean()) < 0.05
 
