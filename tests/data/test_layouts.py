@@ -79,6 +79,7 @@ def test_the_lowest_line_chooses_whichever_name_comes_first(read):
     reading = read(STACKED, ["Broad", "fund"])
     assert np.array_equal(reading.table, PRICES[:, ::-1]) and all(reading.table.columns)
     assert "'Net value of fund', and not for 'Excess return fund yield'" in reading.account[-1]
+    assert "for the column 'Excess return fund yield'" in read(STACKED, "return").account[-1]
 
 
 def test_a_whole_heading_beats_the_end_of_another(read):

@@ -245,7 +245,8 @@ class Columns:
         heading, others = headings[place], headings if len(headings[place].lines) > 1 else []
         passed = [each.whole for each in others if each.has_parts(name) and each.whole != heading.whole]
         described = heading.mentions(name) and not heading.has_parts(name)
-        if described or (passed and key(name) != key(heading.whole)):
+        partial = others and key(name) not in (key(heading.whole), "" if passed else key(heading.parts[0]))
+        if described or partial:
             rest = f", and not for {listed(passed, 4)}" if passed else ""
             account.notes.append(f"{name!r} was taken for the column {heading.whole[:300]!r}{rest}.")
         lines = set(map(key, heading.lines))

@@ -324,6 +324,12 @@ def parse_dates(cells: pa.Array, rows: Integers, order: str | None, account: Acc
     if pa.types.is_timestamp(cells.type):
         return _stored_dates(cells, account)
     cells = pc.utf8_trim_whitespace(cells.cast(pa.string()).fill_null(""))
+    if len(cells) and re.match(_COMPACT_TIME, cells[0].as_py()):
+        cells = pc.utf8_rtrim(pc.replace_substring_regex(cells, _COMPACT_TIME, r"\1 \2:\3:\4"), ":")
+    if (dates := _machine_dates(pc.if_else(pc.equal(cells, ""), None, cells))) is not None:
+        return dates
+    if pc.any(pc.match_substring_regex(cells, r"[^ -~]|[\"']")).as_py():
+        cells = pa.array(each_distinct(cells, lambda text: clean(text[:60])))
     if pc.any(pc.match_substring_regex(cells[:100], r"^\d{4}(?:[.,]\d+|[1-4])$")).as_py():
         texts = [text for text in pc.unique(cells).to_pylist() if not is_missing(text)]
         if found := _parts_of_years(texts):
@@ -332,12 +338,6 @@ def parse_dates(cells: pa.Array, rows: Integers, order: str | None, account: Acc
             )
             known = dict(zip(texts, found[0], strict=True))
             return each_distinct(cells, lambda text: known.get(text, NO_DATE))
-    if len(cells) and re.match(_COMPACT_TIME, cells[0].as_py()):
-        cells = pc.utf8_rtrim(pc.replace_substring_regex(cells, _COMPACT_TIME, r"\1 \2:\3:\4"), ":")
-    if (dates := _machine_dates(pc.if_else(pc.equal(cells, ""), None, cells))) is not None:
-        return dates
-    if pc.any(pc.match_substring_regex(cells, r"[^ -~]|[\"']")).as_py():
-        cells = pa.array(each_distinct(cells, lambda text: clean(text[:60])))
     parts = pc.extract_regex(pc.utf8_lower(cells), _DAY_TIME_ZONE)
     days, times, zones = (pc.struct_field(parts, name) for name in ("day", "time", "zone"))
     present = ~each_distinct(days, is_missing)

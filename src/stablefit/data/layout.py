@@ -76,6 +76,11 @@ def _starts_with_words(row: Sequence[str]) -> bool:
     return not (looks_numeric(cell) or looks_like_date(cell) or looks_like_time(cell) or is_missing(cell))
 
 
+def _has_fractions(row: Sequence[str]) -> bool:
+    """A note, such as "Decimals,3", has whole numbers only."""
+    return any(looks_numeric(cell) and not cell.strip().isdecimal() for cell in row)
+
+
 def _all_plain(cells: pa.Array, kind: pa.DataType, pattern: str) -> bool:
     """Whether pyarrow can read every cell as this kind, or else all match the pattern, which is slower."""
     try:
@@ -266,7 +271,7 @@ class SheetGrid(Grid):
             return
         if valued and not all(_filled(row) for row in rows[valued[0] : notes[-1]]):  # a table of their own
             return
-        whole = all(cell.strip().isdecimal() for i in valued for cell in rows[i][1:] if cell.strip())
+        whole = not any(_has_fractions(rows[i]) for i in valued)
         if (valued and notes != valued) or (whole and dated):
             self._skipped["notes under the headings"], self._start = (
                 notes[-1] + 1 - self._start,
@@ -396,9 +401,10 @@ class SheetGrid(Grid):
             return False  # a label, and missing values
         return after_gap or " " in next(filter(None, map(str.strip, row)))
 
-    def _is_labels(self, row: list[str]) -> bool:
+    def _is_labels(self, row: list[str], after_gap: bool) -> bool:
         """Whether it has words only in the columns of words, as a row whose numbers are missing has."""
-        return len(self.headings) > 1 and self._worded >= {j for j, cell in enumerate(row) if cell.strip()}
+        filled = {j for j, cell in enumerate(row) if cell.strip()}
+        return len(self.headings) > 1 and self._worded >= filled and len(filled) > after_gap  # else a title
 
     @cached_property
     def _worded(self) -> set[int]:
@@ -442,14 +448,10 @@ class SheetGrid(Grid):
                 if self._is_words(cells, date, after_gap):
                     pending.append(row)
                     continue
-                if (
-                    pending
-                    and not (dates or after_gap)
-                    and all(self._is_labels(each.cells) for each in pending)
-                ):
+                if not dates and all(self._is_labels(each.cells, after_gap) for each in pending):
                     yield from pending
                     pending.clear()
-                if pending and (started or not dates or any(_is_data(each.cells) for each in pending)):
+                if pending and (started or not dates or any(_has_fractions(each.cells) for each in pending)):
                     text = " ".join(pending[0].cells)[:60]
                     raise DataError(f"row {pending[0].number}: {text!r} is not a row of data")
                 account.skipped["titles"] += len(pending)
