@@ -255,7 +255,7 @@ class Analysis:
         """Those of the estimates, or else those of what was made of them."""
         pairs = []
         for label, entry in self.labelled().items():
-            for text in map(self.spell, entry.further_warnings if further else entry.record["warnings"]):
+            for text in map(self.spell, entry.further_warnings if further else entry.fit.warnings):
                 named = text.split()[0] in (*entry.record["params"], "alpha", "beta", "phi")
                 pairs.append((label, f"{text}." if named else f"{text[0].upper()}{text[1:]}."))
         return shared(pairs, len(self.labelled()))
