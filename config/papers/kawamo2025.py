@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from stablefit import FitWarning, fit_regression
+import stablefit as sf
 
 
 def mle_from_initial(y: np.ndarray, X: np.ndarray) -> dict[str, float]:
     """The paper's proposal: the likelihood is maximised from its own initial estimator alone."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FitWarning)
-        start = fit_regression(y, X, method="cqmle", scale=1, intercept=False).params
-        fit = fit_regression(y, X, method="mle", start=list(start), intercept=False)
+        warnings.simplefilter("ignore", sf.FitWarning)
+        start = sf.fit_regression(y, X, method="cqmle", scale=1, intercept=False).params
+        fit = sf.fit_regression(y, X, method="mle", start=list(start), intercept=False)
     if not fit.converged:
         raise RuntimeError("not converged")
     return {**fit.params, "llf": fit.llf}
