@@ -1,9 +1,8 @@
-# The dependencies for conda users: create this environment, then `pip install --no-deps .` in it.
-# `make` uses requirements.txt instead.
+# What the jobs need under `snakemake --sdm conda`. stablefit itself, and Snakemake's part in a script, come from
+# the Python that runs Snakemake, so the jobs run the very code that planned them.
 name: stablefit
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python=3.11
@@ -11,6 +10,7 @@ dependencies:
   - jinja2
   - jsonschema
   - latex2mathml
+  - lazy-loader
   - matplotlib-base>=3.10
   - numba>=0.62
   - numpy>=2
@@ -18,7 +18,6 @@ dependencies:
   - pandas>=2.2
   - psutil
   - pyarrow>=17
+  - python-calamine
   - pyyaml
   - scipy>=1.15
-  - snakemake>=9.10
-  - xlrd

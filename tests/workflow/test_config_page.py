@@ -6,7 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 import yaml
-from support import ROOT, SCHEMAS, snakemake, write_config
+from support import ROOT, snakemake, write_config
 
 from stablefit.pipeline.config.loading import load_plan
 
@@ -35,8 +35,8 @@ def folder(tmp_path):
 
 
 def test_they_are_a_valid_config(folder):
-    plan = load_plan(folder / "config", SCHEMAS, {})
-    assert plan.sources("NAME") == ["slopes", "centres", "fund", "efficiencies"]
+    plan = load_plan(folder / "config")
+    assert plan.papers["NAME"].sources == ["slopes", "centres", "fund", "efficiencies"]
 
 
 @pytest.mark.slow
@@ -53,6 +53,7 @@ def keys(schema):
 
 
 def test_every_key_is_explained():
+    page = PAGE + (ROOT / "docs/exhibits.md").read_text(encoding="utf-8")
     for name in ("config", "paper", "cell", "exhibit"):
-        for key in keys(yaml.safe_load((SCHEMAS / f"{name}.schema.yaml").read_text())):
-            assert re.search(rf"`{key}[`:]|\b{key}:", PAGE), key
+        for key in keys(yaml.safe_load((ROOT / f"workflow/schemas/{name}.schema.yaml").read_text())):
+            assert re.search(rf"`{key}[`:]|\b{key}:", page), key

@@ -1,4 +1,4 @@
-"""One small paper through the whole workflow. The tests build on each other's runs, in order."""
+"""One small paper through the whole workflow. A test that changes it has its own copy."""
 
 import re
 import shutil
@@ -20,13 +20,18 @@ PRINTED = """n,replications,estimator,parameter,statistic,value,scale
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run") / "a folder, é"
     write_config(folder / "config", small=PAPER)
     (folder / "config/printed/small").mkdir(parents=True)
     (folder / "config/printed/small/table1.csv").write_text(PRINTED)
     snakemake(folder)
     return folder
+
+
+@pytest.fixture
+def folder(built, tmp_path):
+    return shutil.copytree(built, tmp_path / built.name)
 
 
 def verdicts(folder):
@@ -39,7 +44,11 @@ def planned(folder, **keywords):
     )
 
 
-def test_the_table_holds_what_the_library_gives_on_the_stored_samples(folder):
+def test_the_table_holds_what_the_library_gives_on_the_samples_which_are_kept_only_if_asked_for(folder):
+    assert not [*folder.glob("results/**/samples-*.parquet"), *folder.glob("results/**/.samples")]
+    assert "rule estimate" not in snakemake(
+        folder, "--config", "keep_samples=true", "--until", "write_samples"
+    )
     samples = pd.read_parquet(folder / "results/paper/small/slopes/samples-0.parquet")[:30]
     slopes = [fit_regression(row.y, row.X, method="lad").params["x1"] for row in samples.itertuples()]
     table = pd.read_csv(folder / "results/paper/small/table1.csv")
@@ -47,10 +56,11 @@ def test_the_table_holds_what_the_library_gives_on_the_stored_samples(folder):
     assert table["failed"].sum() == 0
 
 
-def test_a_second_run_does_nothing(folder):
-    assert "Nothing to be done" in snakemake(folder)
+def test_a_second_run_does_nothing(built):
+    assert "Nothing to be done" in snakemake(built)
 
 
+@pytest.mark.slow
 def test_missing_data_is_reported_and_later_picked_up(folder):
     assert verdicts(folder) == ["inconclusive", "differs", "no_data"]
     assert "prices.csv is missing" in (folder / "reports/paper/index.html").read_text()
@@ -70,6 +80,8 @@ def test_missing_data_is_reported_and_later_picked_up(folder):
 
 
 def edited_source(folder, edits):
+    for name in ("workflow", "config", "reports", "envs"):
+        (folder / name).symlink_to(ROOT / name)
     shutil.copytree(ROOT / "src", folder / "src", ignore=shutil.ignore_patterns("__pycache__"))
     for name, edit in edits.items():
         file = folder / "src/stablefit" / name
@@ -79,6 +91,7 @@ def edited_source(folder, edits):
     return {"PYTHONPATH": str(folder / "src")}
 
 
+@pytest.mark.slow
 def test_an_edit_to_an_estimator_reruns_only_what_depends_on_it(folder, tmp_path):
     edits = {"estimators/regression/ls.py": lambda source: source + 'EDITED = "yes"\n'}
     rules = planned(folder, env=edited_source(tmp_path, edits))
@@ -86,6 +99,7 @@ def test_an_edit_to_an_estimator_reruns_only_what_depends_on_it(folder, tmp_path
     assert not {"simulate", "estimate_regression_lad", "fit_data"} & rules
 
 
+@pytest.mark.slow
 def test_comments_messages_and_a_new_method_rerun_nothing(folder, tmp_path):
     method = (ROOT / "src/stablefit/estimators/law/quantile.py").read_text()
     edits = {
@@ -94,9 +108,14 @@ def test_comments_messages_and_a_new_method_rerun_nothing(folder, tmp_path):
         "estimators/catalogue.py": lambda source: source.replace('"law.mle",', '"law.mle", "law.other",'),
         "estimators/law/other.py": lambda _: method.replace('name = "quantile"', 'name = "other"'),
     }
-    assert planned(folder, env=edited_source(tmp_path, edits)) == set()
+    assert planned(folder, env=edited_source(tmp_path, edits)) <= {
+        "write_report",
+        "compile_report",
+        "all",
+    }  # new paths
 
 
+@pytest.mark.slow
 def test_an_edit_to_the_config_reruns_only_what_depends_on_it(folder):
     write_config(folder / "config", small=PAPER.replace("[60, 80]", "[60, 90]"))
     assert {"simulate", "estimate_regression_lad", "fit_data"} - planned(folder) == {"fit_data"}
@@ -105,7 +124,6 @@ def test_an_edit_to_the_config_reruns_only_what_depends_on_it(folder):
     write_config(folder / "config", small=PAPER.replace("replications: 30", "replications: -1"))
     output = snakemake(folder, check=False)
     assert "small.yaml: studies.slopes.replications" in output and "Traceback" not in output
-    write_config(folder / "config", small=PAPER)
 
 
 @pytest.mark.slow
@@ -138,4 +156,4 @@ exhibits:
     assert (
         summary.query("parameter == 'loc' and statistic == 'median_error'")["se"].gt(0).tolist() == [True] * 2
     )
-    assert "results/paper/extra/errors.png" in snakemake(tmp_path, "--dry-run")
+    assert "results/paper/extra/figures.json" in snakemake(tmp_path, "--dry-run")

@@ -72,8 +72,7 @@ def test_killed_runs_resume_and_a_live_one_keeps_its_lock(undisturbed, tmp_path,
     wait_for(tmp_path, "results/paper/mine/slopes/estimates/*/*.parquet", process)
     os.killpg(process.pid, signal.SIGSTOP)
     assert "cannot be locked" in snakemake(tmp_path, *TABLES, check=False)
-    samples = tmp_path / "results/paper/mine/slopes/samples-0.parquet"
-    written = samples.stat().st_mtime_ns
+    pieces = {file: file.stat().st_mtime_ns for file in tmp_path.glob("results/**/.pieces/*/[!.]*")}
     for delay in (0, *rng.uniform(2, 7, 3)):
         time.sleep(delay)
         with contextlib.suppress(ProcessLookupError):
@@ -82,15 +81,16 @@ def test_killed_runs_resume_and_a_live_one_keeps_its_lock(undisturbed, tmp_path,
         time.sleep(0.3)
         process = start(tmp_path, *TABLES)
     assert process.wait() == 0
-    assert tables(tmp_path) == tables(undisturbed) and samples.stat().st_mtime_ns == written
+    assert tables(tmp_path) == tables(undisturbed)
+    assert pieces and pieces == {file: file.stat().st_mtime_ns for file in pieces}
 
 
 def test_a_write_that_runs_out_of_room_leaves_nothing(tmp_path):
-    target = "results/paper/mine/slopes/samples-0.parquet"
+    target = "results/paper/mine/slopes/samples-0.json"
     process = start(
         prepare(tmp_path),
         target,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**5, 10**5)),
     )
-    assert process.wait() != 0 and not list(tmp_path.glob("results/**/*.parquet"))
+    assert process.wait() != 0 and not list(tmp_path.glob("results/**/*samples@*"))
     assert "no room" in (tmp_path / "results/paper/logs/mine/slopes/samples-0.log").read_text()

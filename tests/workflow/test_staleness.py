@@ -8,12 +8,15 @@ import subprocess
 import sys
 import time
 from importlib import import_module
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from support import ROOT, snakemake
 
 from stablefit.cli.new import new
+from stablefit.pipeline.locks import clear_dead_locks
+from stablefit.pipeline.planning import CHANGED
 
 TARGETS = ["results/paper/mine/table1.csv", "results/paper/mine/verdicts.json"]
 DOWNSTREAM = {"aggregate", "tabulate", "compare"}
@@ -48,6 +51,8 @@ def prepare(folder):
     edit(folder, "papers/mine.yaml", "[ls, lad, theil_sen]", "[theil_sen]")
     edit(folder, "papers/mine.yaml", "replications: 500", "replications: 2e1")
     edit(folder, "papers/mine.yaml", "\n# The tables", f"{EXTRAS}# The tables")
+    paper = folder / "config/papers/mine.yaml"
+    paper.write_text(paper.read_text().partition("# Numbers for your own")[0])
     edit(folder, "code/estimator.py", "import numpy as np", "import numpy as np\nfrom helper import FACTOR")
     edit(folder, "code/estimator.py", "np.median(slopes)", "np.median(slopes) * (1 / FACTOR)")
     return folder
@@ -96,6 +101,140 @@ def test_an_edit_is_seen_whatever_its_date(folder, name, old, new, rules):
 
 
 @pytest.mark.slow
+def test_touch_accepts_an_edit_and_the_next_edit_is_seen(folder):
+    edit(folder, "code/helper.py", "1", "1.0")
+    edit(folder, "printed/mine/table.csv", "2.0", "3.0")
+    snakemake(folder, *TARGETS, "--touch")
+    assert planned(folder) == set()
+    shutil.rmtree(folder / ".snakemake")
+    assert planned(folder) == set()
+    edit(folder, "code/helper.py", "1.0", "2")
+    assert planned(folder) == ESTIMATOR
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("flags", [["--forceall"], ["--forcerun", "estimate_mine_theil_sen"]])
+def test_a_forced_job_fits_again(folder, flags):
+    snakemake(folder, "results/paper/mine/slopes/values.json", *flags)
+    (log,) = folder.glob("results/paper/logs/mine/slopes/estimates/*/*.log")
+    assert "New fits: 60 of 60" in log.read_text()
+
+
+def run(folder, *arguments, python=sys.executable):
+    command = [python, "-m", "snakemake", "--cores", "2", "--scheduler", "greedy", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.mark.slow
+def test_a_workflow_that_includes_ours_keeps_its_own_rules_wildcards_and_keys(folder):
+    (folder / "Snakefile").write_text(f"""
+rule own:
+    input: "notes/a-b.c.txt", {TARGETS[0]!r}
+    output: "done.txt"
+    shell: "cat {{input}} > {{output}}"
+rule note:
+    output: "notes/{{source}}.txt"
+    params: key=config["mykey"]
+    shell: "echo {{params.key}} > {{output}}"
+include: {str(ROOT / "workflow/Snakefile")!r}
+""")
+    run(folder, "--config", "mykey=7")
+    assert (folder / "done.txt").read_text().startswith("7\n")
+    assert "Nothing to be done" in run(folder, "--config", "mykey=7")
+
+
+@pytest.mark.slow
+def test_a_space_in_pythons_path_stops_no_job(folder):
+    (folder / "my env").symlink_to(sys.prefix)
+    (folder / TARGETS[0]).unlink()
+    run(folder, TARGETS[0], "--snakefile", ROOT / "Snakefile", python=folder / "my env/bin/python")
+    assert (folder / TARGETS[0]).exists()
+
+
+@pytest.mark.slow
+def test_only_a_lock_of_a_dead_run_of_ours_is_removed(folder):
+    """The live run has ours as a module."""
+    (folder / "Snakefile").write_text(f"""
+module study:
+    snakefile: {str(ROOT / "workflow/Snakefile")!r}
+use rule * from study as study_*
+""")
+    edit(
+        folder,
+        "code/helper.py",
+        "1",
+        "1; open('started', 'w'); import time; time.sleep(99 * (len(open('wait').read())))",
+    )
+    (folder / "wait").write_text("x")
+    command = [sys.executable, "-m", "snakemake", "--cores", "1", "--scheduler", "greedy", TARGETS[0]]
+    with subprocess.Popen(command, cwd=folder, start_new_session=True, stderr=subprocess.DEVNULL) as live:
+        while not (folder / "started").exists():
+            assert live.poll() is None
+            time.sleep(0.1)
+        try:
+            assert "cannot be locked" in snakemake(folder, TARGETS[0], check=False)
+        finally:
+            os.killpg(live.pid, signal.SIGKILL)
+    (folder / "wait").write_text("")
+    snakemake(folder, TARGETS[0])
+
+
+def test_another_workflows_lock_is_never_taken_for_dead(tmp_path):
+    (tmp_path / "locks").mkdir()
+    for name, text in {
+        "0.input": "theirs",
+        "0.output": "x",
+        "1.input": f"a\npart/{CHANGED}",
+        "1.output": "y",
+    }.items():
+        (tmp_path / f"locks/{name}.lock").write_text(text)
+    clear_dead_locks(tmp_path, CHANGED)
+    assert sorted(os.listdir(tmp_path / "locks")) == ["0.input.lock", "0.output.lock"]
+
+
+def command(name, folder, *flags, **keywords):
+    words = [sys.executable, "-m", "stablefit", name, folder, "--cores", "2", *flags]
+    done = subprocess.run(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **keywords)
+    return done.returncode, done.stdout
+
+
+@pytest.mark.slow
+def test_the_plan_says_what_the_run_then_does_in_a_few_lines(folder):
+    edit(folder, "papers/mine.yaml", "2e1", "30")
+    edit(folder, "papers/mine.yaml", "0.05, 0.2]", "0.05, 0.1, 0.2]")
+    _, plan = command("plan", folder)
+    jobs = re.search(r"1 new cell, 60 new fits and (\d+ jobs)", plan)[1]
+    status, account = command("reproduce", folder)
+    assert status == 0 and f"Built 60 new fits, 1 table and 2 figures, in {jobs}" in account
+    assert len(account.splitlines()) < 15 and "Failed fits: 0 of 120" in account and "Report: " in account
+    assert "rule simulate" in Path(account.rpartition("Full log: ")[2].strip()).read_text()
+    assert "Nothing to be done" in command("plan", folder)[1]
+    assert "Building DAG" in command("reproduce", folder, "--verbose")[1]
+
+
+@pytest.mark.slow
+def test_a_failure_shows_its_cause_first(folder):
+    edit(folder, "code/estimator.py", "np.median", "median")
+    status, output = command("reproduce", folder, "--", TARGETS[0])
+    lines = [line for line in output.splitlines() if " jobs done" not in line]
+    assert status == 1 and lines[0].startswith("The estimator theil_sen crashed on replication 0")
+    assert "NameError" in output and ".replay('slopes', 'theil_sen', replication=0, wild=0)" in output
+    edit(folder, "papers/mine.yaml", "function: estimate", "function: estimat")
+    status, output = command("reproduce", folder)
+    assert status == 1 and len(output.splitlines()) == 1 and "Did you mean 'estimate'" in output
+
+
+@pytest.mark.slow
+def test_without_r_nothing_is_started(folder):
+    (folder / "config/code/own.R").write_text("estimate <- function(y, X) list(x1 = 1)")
+    edit(folder, "papers/mine.yaml", "code/estimator.py", "code/own.R")
+    status, output = command("reproduce", folder, env=os.environ | {"PATH": str(folder)})
+    assert status == 1 and len(output.splitlines()) == 1 and "no Rscript" in output
+
+
+@pytest.mark.slow
 def test_work_that_cannot_fit_the_disk_is_refused(folder):
     edit(folder, "papers/mine.yaml", "n: 60", "n: 1e7")
     edit(folder, "papers/mine.yaml", "2e1", "1e5")
@@ -108,16 +247,11 @@ def test_if_every_fit_fails_all_is_written_and_the_run_fails(folder):
     for _ in range(2):
         output = snakemake(folder, "mine", check=False)
         assert "every fit of theil_sen in the study mine/slopes failed" in output
-        assert "ZeroDivisionError" in output and "Error in rule" not in output
+        assert (
+            "ZeroDivisionError" in output and "1 / (y.size - 60)" in output and "Error in rule" not in output
+        )
     assert pd.read_csv(folder / TARGETS[0])["failed"].sum() > 0
     assert (folder / "reports/paper/mine/index.html").exists()
-
-
-@pytest.mark.slow
-def test_a_mistake_in_an_estimator_fails_its_job_with_the_traceback(folder):
-    edit(folder, "code/estimator.py", "np.median", "median")
-    output = snakemake(folder, TARGETS[0], check=False)
-    assert "NameError" in output and "estimator.py" in output
 
 
 @pytest.mark.slow
@@ -173,7 +307,7 @@ def test_our_names_replace_none_of_snakemakes():
     names = set(re.findall(r"^def (\w+)", rules, re.MULTILINE))
     for targets in re.findall(r"^ *(?:for )?([\w, ]+?) (?:=|in) ", rules, re.MULTILINE):
         names.update(re.findall(r"\w+", targets))
-    assert {"PLAN", "method", "reported"} <= names
+    assert {"PLAN", "paper", "reported"} <= names
     import_module("snakemake.api")  # the next module cannot be imported first
     assert not names & {"copy", *vars(import_module("snakemake.workflow"))}
 

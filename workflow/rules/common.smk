@@ -7,20 +7,16 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from stablefit.errors import ConfigError
 from stablefit.estimators.catalogue import METHODS
 from stablefit.pipeline.folders import project_folder
 from stablefit.pipeline.planning import CHANGED, Planner, shown_parameters
 from stablefit.pipeline.stamps import recipe
 from stablefit.pipeline.steps.estimate import Estimation
 from stablefit.pipeline.steps.market import has_changed
+from stablefit.pipeline.steps.own_estimator import require_r
 
 GIVEN = dict(config)  # by --config, or by a workflow that includes ours
-try:
-    PLANNER = Planner(workflow, GIVEN)
-except ConfigError as error:
-    raise WorkflowError(str(error)) from None
-
+PLANNER = Planner(workflow, GIVEN)
 PLAN, PREFIX, conclude = PLANNER.plan, PLANNER.prefix, PLANNER.conclude
 RESULTS, REPORTS = f"results/{PLAN.settings.run}", f"reports/{PLAN.settings.run}"
 LOGS = f"{RESULTS}/logs"
@@ -41,15 +37,16 @@ def if_changed(output, recipe_of, when=None, first=None):
     """An input that is newer than a job's output only if the stamp beside that output is out of date.
 
     Snakemake itself sees a new recipe only while it has its records, and a new input only by its date.
-    `when` gives another reason to run. `first` is called before a job is found out of date, and may refuse it.
+    `when` gives another reason to run. `first` is called for a job that is out of date, and may refuse the run.
     """
 
     def changed(w):
-        if not PLANNER.is_stale(output.format(**w), recipe_of(w), bool(when and when(w))):
-            return ancient(CHANGED)
-        if first:
-            first(w)
-        return CHANGED
+        with PLANNER.stopping_at_mistakes():
+            if not PLANNER.is_stale(output.format(**w), recipe_of(w), bool(when and when(w))):
+                return ancient(CHANGED)
+            if first:
+                first(w)
+            return CHANGED
 
     return changed
 
@@ -151,9 +148,7 @@ def estimate_rules():
 
 def estimation_changed(name, output):
     """Beside `if_changed`: R must be installed, and a forced job must not reuse its earlier fits."""
-    changed = if_changed(
-        output, estimation, first=lambda w: PLANNER.check_programs(estimation(w).spec.estimator)
-    )
+    changed = if_changed(output, estimation, first=lambda w: require_r(estimation(w).spec.estimator.own))
     PLANNER.invocation.name_rule(name)
 
     def with_forcing(w):
@@ -230,7 +225,7 @@ def application(w):
 
 
 def check_programs(w):
-    PLANNER.check_programs(*application(w).spec[0].estimators)
+    require_r(*(each.own for each in application(w).spec[0].estimators))
 
 
 def gathering(w):

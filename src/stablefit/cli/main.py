@@ -13,12 +13,13 @@ from typing import NoReturn
 import lazy_loader
 
 from stablefit import __version__
-from stablefit.cli.fit_flags import add_fit_flags
 from stablefit.cli.new import new
 from stablefit.cli.reproduce import plan, reproduce
 from stablefit.cli.terminal import INTERRUPTED, forgive_unprintable, prompt_interrupt
 
-fit = lazy_loader.load("stablefit.cli.fit", suppress_warning=True)  # it loads pandas
+# These load the library, which the other commands do without.
+fit = lazy_loader.load("stablefit.cli.fit", suppress_warning=True)
+fit_flags = lazy_loader.load("stablefit.cli.fit_flags", suppress_warning=True)
 
 MISTAKE = 2  # the exit status
 
@@ -29,18 +30,18 @@ class _Parser(argparse.ArgumentParser):
         self.exit(MISTAKE, f"stablefit: {message} (see {self.prog} --help)\n")
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(command: str = "fit") -> argparse.ArgumentParser:
     parser = _Parser(prog="stablefit", description="Statistics with heavy, alpha-stable tails.")
     parser.add_argument("--version", action="version", version=f"stablefit {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    add_fit_flags(
-        commands.add_parser(
-            "fit",
-            help="fit a law, a regression or an autoregression to a file",
-            usage="stablefit fit FILE [--column NAME] [--on A,B | --formula FORMULA | --ar ORDER] [options]",
-            allow_abbrev=False,
-        )
+    fitting = commands.add_parser(
+        "fit",
+        help="fit a law, a regression or an autoregression to a file",
+        usage="stablefit fit FILE [--column NAME] [--on A,B | --formula FORMULA | --ar ORDER] [options]",
+        allow_abbrev=False,
     )
+    if command == "fit":
+        fit_flags.add_fit_flags(fitting)
     commands.add_parser("new", help="write a small simulation study to start from").add_argument(
         "folder", type=Path, help="the folder that gets the study, in config/"
     )
@@ -88,7 +89,7 @@ def _as_own_process() -> Iterator[None]:
 
 def _run(words: list[str], own_process: bool) -> int:
     split = words.index("--") if "--" in words and words[0] in ("reproduce", "plan") else len(words)
-    arguments = build_parser().parse_args(_with_negative_values(words[:split]))
+    arguments = build_parser("".join(words[:1])).parse_args(_with_negative_values(words[:split]))
     if arguments.command in ("reproduce", "plan"):
         return (reproduce if arguments.command == "reproduce" else plan)(arguments, words[split + 1 :])
     if arguments.command == "new":

@@ -14,7 +14,7 @@ from stablefit.errors import ConfigError
 from stablefit.pipeline.config.cells import listed
 from stablefit.pipeline.config.loading import find_plan
 from stablefit.pipeline.config.plan import Paper
-from stablefit.pipeline.config.sources import Estimator, OwnFunction, Study
+from stablefit.pipeline.config.sources import OwnFunction, Study
 from stablefit.pipeline.files import write_json
 from stablefit.pipeline.invocation import Invocation, allow_any_python_path
 from stablefit.pipeline.locks import clear_dead_locks
@@ -22,7 +22,6 @@ from stablefit.pipeline.outcome import RECORD, outcome_of
 from stablefit.pipeline.own_code import own_hash
 from stablefit.pipeline.stamps import is_current, remove_stamp, write_stamp
 from stablefit.pipeline.steps.evidence import Gathering
-from stablefit.pipeline.steps.own_estimator import require_r
 from stablefit.pipeline.steps.store import Pieces, remove_samples
 
 _SCRATCH = Path(".snakemake", "stablefit")
@@ -46,19 +45,20 @@ class Planner:
         }
         self._record_file = os.environ.pop(RECORD, "")
         atexit.register(self._end)
-        with self.noting_mistakes():
+        with self.stopping_at_mistakes():
             self.plan = find_plan(config, self.invocation.prefix)
         Path(self.prefix + CHANGED).mkdir(parents=True, exist_ok=True)
         allow_any_python_path(_SCRATCH)
         self.invocation.limit_memory()
 
     @contextmanager
-    def noting_mistakes(self) -> Iterator[None]:
+    def stopping_at_mistakes(self) -> Iterator[None]:
+        """Snakemake would wrap an error in its own lines; or, in an input function, keep the job's old output."""
         try:
             yield
-        except ConfigError as error:
-            self._record.setdefault("mistake", str(error))
-            raise
+        except (ConfigError, OSError) as error:
+            self._record["mistake"] = str(error)
+            sys.exit(str(error))
 
     def _begin(self) -> None:
         """Once Snakemake has read the rules, and before it takes its locks."""
@@ -97,18 +97,10 @@ class Planner:
             room, source = gigabytes * 10**9, "limits.gigabytes allows"
         if (needed := sum(self._sample_bytes.values())) > room:
             largest = max(self._sample_bytes, key=self._sample_bytes.__getitem__)
-            with self.noting_mistakes():
-                raise ConfigError(
-                    f"This run would write {needed / 1e9:,.1f} GB of samples, and {source} "
-                    f"{room / 1e9:,.1f} GB. The most are in {largest}. Lower n or the replications, or use "
-                    "a larger disk."
-                )
-
-    def check_programs(self, *estimators: Estimator) -> None:
-        with self.noting_mistakes():
-            for each in estimators:
-                if each.own and each.own.in_r:
-                    require_r(each.own)
+            raise ConfigError(
+                f"This run would write {needed / 1e9:,.1f} GB of samples, and {source} {room / 1e9:,.1f} GB. "
+                f"The most are in {largest}. Lower n or the replications, or use a larger disk."
+            )
 
     def forget_if_forced(self, output: str, rules: set[str], estimation: Any) -> None:
         """A job that is forced to run must fit again, and not take the pieces of an earlier run."""

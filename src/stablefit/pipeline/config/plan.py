@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from stablefit.estimators.flags import Flag
-from stablefit.pipeline.config.cells import listed  # noqa: F401  SHIM
 from stablefit.pipeline.config.exhibits import Exhibits
 from stablefit.pipeline.config.findings import FindingsConfig
 from stablefit.pipeline.config.sources import Application, Computation, Study

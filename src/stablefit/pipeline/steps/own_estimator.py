@@ -49,10 +49,12 @@ class RMistake(Exception):
     """An error in R that no sample can cause, such as an unknown name."""
 
 
-def require_r(own: OwnFunction) -> str:
-    if not (program := shutil.which("Rscript")):
-        raise ConfigError(f"{own} needs R, but there is no Rscript on the PATH. Install R, and run again.")
-    return program
+def require_r(*functions: OwnFunction | None) -> None:
+    for own in functions:
+        if own and own.in_r and not shutil.which("Rscript"):
+            raise ConfigError(
+                f"{own} needs R, but there is no Rscript on the PATH. Install R, and run again."
+            )
 
 
 def _in_r(value: Any) -> str:
@@ -79,7 +81,8 @@ class _R:
     def __init__(self, own: OwnFunction) -> None:
         (theirs, requests), (replies, to_us) = os.pipe(), os.pipe()  # so that the user's code may print
         script = Path(__file__).with_suffix(".R")
-        command = [require_r(own), str(script), f"/dev/fd/{theirs}", f"/dev/fd/{to_us}"]
+        require_r(own)
+        command = ["Rscript", str(script), f"/dev/fd/{theirs}", f"/dev/fd/{to_us}"]
         self.process = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, pass_fds=(theirs, to_us), env=os.environ | {"LANGUAGE": "en"}
         )

@@ -130,6 +130,3 @@ def why_absent(found: Values, estimator: str, parameter: str, statistic: str) ->
     if statistic in _NEED_INTERVALS and "length" not in has and not has_test:
         return "it reports no standard errors or intervals"
     return _OTHER_CAUSES.get(statistic, "its fits do not give it")
-
-
-Results, read_results = Values, read_values  # SHIM
