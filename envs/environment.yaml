@@ -3,7 +3,6 @@
 name: stablefit
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - formulaic>=1.2

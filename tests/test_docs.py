@@ -3,6 +3,7 @@ import inspect
 import re
 import runpy
 import shlex
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from stablefit.cli.main import main
 
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ALL_PAGES = [*PAGES, *(ROOT / "docs").glob("[!_]*/*.md")]
-pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
+WARNINGS = {}  # that a page's examples mean to raise
 
 
 @pytest.mark.parametrize(
@@ -24,8 +25,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)), names)
-    assert names["fit"].converged
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", stablefit.FitWarning)
+        exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)), names)
+    assert all(each.converged for each in names.values() if isinstance(each, stablefit.Fit))
+    expected = WARNINGS.get(page.name, "(?!)")
+    assert not [str(each.message) for each in caught if not re.search(expected, str(each.message))]
 
 
 def commands(start):
@@ -51,6 +56,17 @@ def test_command_line_examples_run(arguments, tmp_path, monkeypatch, rng):
 @pytest.mark.slow
 def test_workflow_examples_have_a_plan(arguments, tmp_path):
     assert "Job stats" in snakemake(tmp_path, "--dry-run", *arguments)
+
+
+def test_the_readmes_table_counts_the_verdicts_that_every_full_run_is_held_to():
+    counts = pd.read_csv(ROOT / ".ci/verdicts.csv").value_counts(["paper", "verdict"])
+    header, _, *rows = re.search(r"\| Paper \|.*?\n\n", (ROOT / "README.md").read_text(), re.DOTALL)[0].strip().split("\n")
+    verdicts, shown = [each.strip().replace(" ", "_") for each in header.split("|")[2:-1]], {}
+    for row in rows:
+        title, *numbers = row.split("|")[1:-1]
+        paper = title.split()[0].lower() + re.search(r"\d{4}", title)[0]
+        shown |= {(paper, verdict): int(n) for verdict, n in zip(verdicts, numbers, strict=True) if int(n)}
+    assert shown == counts.to_dict()
 
 
 def test_links_lead_somewhere():

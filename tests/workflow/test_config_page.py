@@ -27,7 +27,7 @@ def folder(tmp_path):
         if named := re.fullmatch(r"# (\S+)\n(.*)", block, re.DOTALL):
             (config / named[1]).parent.mkdir(parents=True, exist_ok=True)
             (config / named[1]).write_text(named[2])
-        else:
+        elif not block.startswith("import "):
             paper = merged(paper, yaml.safe_load(block.replace(" on:", ' "on":')))
     (config / "papers/NAME.yaml").write_text(yaml.safe_dump(paper, sort_keys=False))
     shutil.copytree(ROOT / "examples/data", config / "data")
