@@ -52,6 +52,35 @@ def test_the_test_of_a_law_that_begins_at_the_data_has_its_size(law, rng):
     assert 0.11 < np.mean(np.array(pvalues) <= 0.2) < 0.29
 
 
+@pytest.mark.parametrize(
+    ("law", "lower", "upper"),
+    [
+        (stats.burr12(200, 0.01), None, 20.0),  # a Pareto tail of index 2, whose formula overflows at 35
+        (stats.cauchy(), -np.inf, np.inf),
+        (
+            stats.t(1.05),
+            None,
+            stats.t.pdf(stats.t.isf(0.01, 1.05), 1.05) * (1.05 + stats.t.isf(0.01, 1.05) ** 2) / 5e-4,
+        ),
+        (stats.norm(), -2.66521422, 2.66521422),
+        (stats.gumbel_r(), None, 5.60266321),
+        (stats.gamma(900), 900 * stats.gamma.cdf(stats.gamma.ppf(0.01, 900), 901) / 0.01, None),
+        (
+            stats.loggamma(900),
+            stats.loggamma(900).expect(lb=6, ub=stats.loggamma(900).ppf(0.01)) / 0.01,
+            None,
+        ),
+        (stats.lognorm(1e-3), None, np.exp(5e-7) * stats.norm.cdf(stats.norm.ppf(0.01) + 1e-3) / 0.01),
+        (stats.uniform(), 0.005, 0.995),
+    ],
+    ids=lambda each: getattr(getattr(each, "dist", None), "name", ""),
+)
+def test_a_scipy_laws_shortfalls(law, lower, upper):
+    row = sf.compare_laws(law.ppf(np.linspace(0.1, 0.9, 20)), families=law, resamples=0).iloc[0]
+    for found, expected in ((row["shortfall_0.01"], lower), (row["shortfall_0.99"], upper)):
+        assert expected is None or found == pytest.approx(expected, rel=1e-6)
+
+
 def test_a_frozen_law_is_judged_as_it_is(rng):
     x = rng.normal(size=100)
     with pytest.warns(sf.FitWarning, match="the expon law: its density is zero"):

@@ -12,7 +12,9 @@ from stablefit.laws.density import Density
 from stablefit.laws.parameters import FINITE, POSITIVE
 from stablefit.util.arrays import Array
 
-_FAR = 1e100  # where a tail's index is read
+_LOG_STEP = 0.25
+_FAR_OUT = np.exp(np.arange(-40, 230, _LOG_STEP))  # where a tail is read
+_UNDERFLOW = -600.0  # below this log-density, some have lost their digits
 _RESTARTS = 5
 
 
@@ -99,12 +101,22 @@ class ScipyLaw(Rival):
         return Density(self._log_pdf, 1.0, math.inf, *self.family.support(*self.parameters))
 
     def _shortfall(self, p: Array, side: float) -> Array:
+        """SciPy's formulas can overflow far out, so the tail goes on as a power from their last value."""
         tail = self._density() if side > 0 else self._density().mirrored()
-        near, far = tail.log_pdf(-_FAR * np.array([1, math.e])).tolist()
-        index = near - far - 1 if far > -math.inf else math.inf
+        quantiles, known = side * self._quantile(p, side), tail.log_pdf
+        logs = known(-_FAR_OUT)
+        last = np.flatnonzero(logs > _UNDERFLOW).max(initial=0)
+        if tail.lower > -math.inf or _FAR_OUT[last - 1] <= -quantiles.min() or not last:
+            return side * tail.means_below(quantiles, p)
+        index = (logs[last - 1] - logs[last]) / _LOG_STEP - 1
         if index < 1 + 1e-9:
             return np.full(p.shape, -side * math.inf)
-        return side * replace(tail, tail_index=index).means_below(side * self._quantile(p, side), p)
+
+        def log_pdf(u: Array) -> Array:
+            beyond = np.log(np.maximum(-u / _FAR_OUT[last], 1))
+            return np.where(beyond > 0, logs[last] - (index + 1) * beyond, known(u))
+
+        return side * replace(tail, log_pdf=log_pdf, tail_index=index).means_below(quantiles, p)
 
     def rvs(self, size: Size = None, random_state: Any = None) -> Array:
         rng = as_generator(random_state)

@@ -34,6 +34,7 @@ SEVERAL_PEAKS_BELOW = 0.85  # in alpha
 _ONE_PEAK_FROM = 1000  # observations
 _PLACES, _CLIMBS = 40, 5
 _MOST_SKEWED = 0.9
+_NEARLY_ONE_SIDED = 0.99  # in beta. Trial climbs stop here, as beyond it they would need the slow exact tier.
 _LAW_ORDER = np.array([1, 2, 3, 0])  # a search has the location first
 _SUMMARY = 10_000  # quantiles, whose fit is the start for a sample over ten times as large
 _IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
@@ -155,11 +156,14 @@ def highest_peak(likelihood: Likelihood, best: Maximum, box: Array) -> Maximum:
         return best
     s1, s1_box = replace(likelihood, s1=True), box.copy()
     s1_box[1, ALPHA] = min(box[1, ALPHA], SEVERAL_PEAKS_BELOW)
+    if box[0, BETA] < box[1, BETA]:
+        s1_box[:2, BETA] = -_NEARLY_ONE_SIDED, _NEARLY_ONE_SIDED
     places = _places(likelihood.y, location - math.exp(log_scale) * shift(alpha, beta))
     starts = _starts(likelihood.y, places, float(np.clip(min(max(alpha, 0.3), 0.55), *box[:2, ALPHA])), box)
     promising = starts[np.argsort([-s1.value(start) for start in starts])[:_CLIMBS]]
     rival = highest(*(local_maximum(s1, start, s1_box, steps=30, tolerance=1e-2) for start in promising))
-    if not rival.value > best.value:
+    held_back = abs(rival.point[BETA]) > _MOST_SKEWED  # each point may yet gain the rest of the way to 1
+    if not rival.value + held_back * (1 - _NEARLY_ONE_SIDED) * likelihood.y.size > best.value:
         return best
     start = rival.point.copy()
     start[0] += math.exp(start[LOG_SCALE]) * shift(start[ALPHA], start[BETA])
