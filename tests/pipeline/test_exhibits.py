@@ -325,7 +325,9 @@ def test_a_zip_plot_gives_its_coverage(tmp_path):
 @pytest.mark.parametrize("kind", ["zip", "boxplots", "histograms", "densities", "qq", "curves", "lollipop"])
 def test_a_figure_of_fits_that_all_failed_says_so(tmp_path, kind):
     keys = {"x": "n"} if kind in ("boxplots", "curves") else {}
-    drawn = figure(study(tmp_path, a=np.full(5, np.nan)), kind=kind, where={"estimator": "a"}, **keys)
+    drawn = figure(
+        study(tmp_path, a=np.full(5, np.nan)), kind=kind, where={"estimator": "a", "parameter": "b"}, **keys
+    )
     assert re.search("nothing to draw. Failed fits, left out: (a )?5", drawn.texts[0].get_text())
 
 

@@ -48,21 +48,28 @@ def _digits(text: str) -> float:
 
 
 def _folded_width(label: str | Cell, span: int = 1) -> float:
-    """The digits that a label needs if a long one is set in two lines."""
+    """The digits that a label needs if a long one is set in two lines, or a very long one in more."""
     whole = _digits(plain_of(label))
     if isinstance(label, str) or whole <= _LONG_LABEL * span:
         return whole
-    widths = [_digits(to_plain(word)) + 0.7 for word in re.findall(r"(?:\$.*?\$|\S)+", label.text)]
+    widths = [_digits(to_plain(word)) + 0.7 for word in re.findall(r"(?:\$.*?\$| = |\S)+", label.text)]
     halves = min(max(sum(widths[:cut]), sum(widths[cut:])) for cut in range(len(widths)))
-    return min(whole, max(min(halves, 2.5 * _LONG_LABEL * span), 1.1 * max(widths)))
+    return min(whole, max(min(halves, 1.6 * _LONG_LABEL * span), 1.1 * max(widths)))
 
 
-def _label(label: str | Cell, place: str, alignment: str, span: int = 1) -> str:
+def _label(label: str | Cell, place: str, alignment: str, width: float) -> str:
+    """One that is wider than so many digits can be folded."""
     if is_faint([label]):
         return rf"\textcolor{{black!65}}{{\itshape {latex_of(label)}}}"
-    if (width := _folded_width(label, span)) == _digits(plain_of(label)):
+    if _digits(plain_of(label)) <= width:
         return latex_of(label)
-    return rf"\fold{{{place}}}{{{alignment}}}{{{0.54 * width:.1f}em}}{{{latex_of(label)}}}"
+    return (
+        rf"\fold{{{place}}}{{{alignment}}}{{{0.54 * width:.1f}em}}{{{latex_of(label).replace(' = ', '~=~')}}}"
+    )
+
+
+def _stub_widths(table: Table) -> list[float]:
+    return [max(_folded_width(row[i]) for row in (table.header, *table.rows)) for i in range(table.stubs)]
 
 
 def _phantom(padding: str) -> str:
@@ -87,7 +94,7 @@ def _number(cell: str | Cell, padding: str, marked: bool) -> str:
 
 def _head(table: Table) -> Iterator[str]:
     def heading(text: str | Cell, span: int = 1) -> str:
-        label = _label(text, "b", r"\centering", span)
+        label = _label(text, "b", r"\centering", _folded_width(text, span))
         return rf"\multicolumn{{{span}}}{{c}}{{{label}}}"
 
     yield r"\toprule"
@@ -98,7 +105,9 @@ def _head(table: Table) -> Iterator[str]:
             rules += rf"\cmidrule(lr){{{last + 1}-{last + span}}}"
             last += span
         yield rules
-    labels = [_label(label, "b", r"\raggedright") for label in table.header[: table.stubs]]
+    labels = [
+        _label(table.header[i], "b", r"\raggedright", width) for i, width in enumerate(_stub_widths(table))
+    ]
     yield " & ".join([*labels, *map(heading, table.header[table.stubs :])]) + r" \\"
     yield r"\midrule"
 
@@ -121,19 +130,22 @@ def _runs(table: Table, block: Sequence[Row]) -> list[list[Row]]:
 
 
 def _body(table: Table, *, paged: bool = False) -> Iterator[str]:
+    widths = _stub_widths(table)
     for place, block in enumerate(table.blocks):
         if place:
             yield r"\addlinespace"
         for run in _runs(table, block) if paged else [block]:
-            for row, below in zip(run, [*run[1:], None], strict=True):
+            for following, row in enumerate(run, 1):
                 cells = []
                 for i, (label, padding) in enumerate(table.labels(row)):
-                    text = _phantom(padding) + _label(label, "t", r"\raggedright")
-                    # A folded label's second line can stand in the empty place below it.
-                    has_room = below and not plain_of(below[i]) and _digits(plain_of(label)) < 4 * _LONG_LABEL
-                    cells.append(rf"\smash{{{text}}}" if has_room and r"\fold" in text else text)
+                    text = _phantom(padding) + _label(label, "t", r"\raggedright", widths[i])
+                    if r"\fold" in text:  # its further lines can stand in the empty places below it
+                        further = int(1.15 * _digits(plain_of(label)) / widths[i] - 0.2) or 1
+                        below = [plain_of(each[i]) for each in run[following : following + further]]
+                        text = rf"\smash{{{text}}}" if below == [""] * further else text
+                    cells.append(text)
                 cells += [_number(*each) for each in table.numbers(row)]
-                yield " & ".join(cells) + (r" \\*" if paged and below else r" \\")
+                yield " & ".join(cells) + (r" \\*" if paged and following < len(run) else r" \\")
 
 
 def _widths(table: Table, gap: float, *, folded: bool = True) -> list[float]:

@@ -31,7 +31,7 @@ _LEAST_WIDTH = 11  # of a column of numbers in plain text
 _LEAST_TEXT_WIDTH = 72  # of the notes there
 _SIGNED = re.compile(r"-(?=[\d.]+(e[-+]\d+)?({\*})*$|inf$)")
 _NUMBER = re.compile("\N{MINUS SIGN}?[\\d.]+")
-_WHOLE_PART = re.compile("[(<]?\N{MINUS SIGN}?[\\d,∞]+")
+_WHOLE_PART = re.compile("[(<]?\N{MINUS SIGN}?[\\d,∞\N{EN DASH}]+")
 _SAME_WIDTHS = str.maketrans("123456789¹²³⁴⁵⁶⁷⁸⁹", "0" * 9 + "⁰" * 9)
 
 

@@ -1,7 +1,6 @@
 """Drawing a figure of any kind, as PDF and PNG."""
 
 import math
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,6 @@ import lazy_loader
 import matplotlib as mpl
 import numpy as np
 from matplotlib import pyplot
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from stablefit.display.markup import literal
@@ -21,7 +19,14 @@ from stablefit.pipeline.config.exhibits import Exhibit
 from stablefit.pipeline.exhibits.curves import draw_curves, draw_lollipops, with_usual_measures
 from stablefit.pipeline.exhibits.distributions import draw_distributions
 from stablefit.pipeline.exhibits.labels import Labels
-from stablefit.pipeline.exhibits.panels import fit_words, footnote, grid_of, set_title, styled, to_greys
+from stablefit.pipeline.exhibits.panels import (
+    footnote,
+    grid_of,
+    lay_out,
+    set_title,
+    styled,
+    to_greys,
+)
 from stablefit.pipeline.exhibits.selection import Sources, select
 from stablefit.pipeline.files import content_hash
 from stablefit.pipeline.own_code import load_function, own_traceback
@@ -113,38 +118,13 @@ def draw(exhibit: Exhibit, sources: Sources, labels: Labels) -> tuple[Figure, st
     return figure, note
 
 
-def lay_out(figure: Figure, *, mend: bool) -> None:
-    """Once, for all saves. Else each of them would measure all the text again."""
-    FigureCanvasAgg(figure)  # one renderer then measures each text once, for the layout and for the PNG
-    if isinstance(dpi := mpl.rcParams["savefig.dpi"], float):
-        figure.set_dpi(dpi)
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-        if mend and fit_words(figure):
-            engine.execute(figure)
-    mpl.rcParams["figure.constrained_layout.use"] = mpl.rcParams["figure.autolayout"] = False
-    figure.set_layout_engine(None)
-    for axis in [axis for axes in figure.axes if mend and axes.axison for axis in (axes.xaxis, axes.yaxis)]:
-        if axis.label.get_text():
-            axis.get_tightbbox()  # moves its label to its last place
-        place = axis.label.get_transform().transform(axis.label.get_position())
-        axis.set_label_coords(*axis.axes.transAxes.inverted().transform(place))
-
-
 def make_figure(exhibit: Exhibit, sources: Sources, labels: Labels) -> dict[str, Any]:
     """Write it as PDF and as PNG, and return what the report needs to show it."""
     stem = sources.folder / exhibit.name
-    with styled(exhibit) as (width, height), warnings.catch_warnings():
-        warnings.filterwarnings("error", "constrained_layout not applied")
+    with styled(exhibit) as (width, height):
         exhibit = replace(exhibit, style=replace(exhibit.style, width=width, height=height))
         figure, note = draw(exhibit, sources, labels)
-        try:
-            lay_out(figure, mend=not exhibit.file)
-        except UserWarning:
-            raise ConfigError(
-                f"exhibits.{exhibit.name}: its words leave no room for its panels; make its style larger, "
-                "or give it fewer panels in a row"
-            ) from None
+        lay_out(figure, exhibit)
         if exhibit.style.greyscale:
             to_greys(figure)
         save_figure(figure, stem)

@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise, product
@@ -31,6 +32,7 @@ from stablefit.errors import ConfigError
 from stablefit.pipeline.config.exhibits import Exhibit
 from stablefit.pipeline.exhibits.labels import Fields, Labels, Level, level, ordered_levels
 
+_MOST_LAYOUTS = 7
 MARKERS = "os^Dv<>P"
 _GREYS = ("#000000", "#505050", "#787878", "#000000", "#505050", "#787878", "#000000")
 _TEXTS = ("axes.titlesize", "axes.labelsize", "xtick.labelsize", "ytick.labelsize", "legend.fontsize")
@@ -143,9 +145,11 @@ def line_style(place: int) -> dict[str, Any]:
 
 def _figure(exhibit: Exhibit, down: int, across: int) -> Figure:
     width = exhibit.style.width or (WIDTH if across > 1 else 0.7 * WIDTH)
-    least = 0.13 * mpl.rcParams["font.size"]  # a panel's words need room, however narrow it is
+    least = 0.16 * mpl.rcParams["font.size"]  # a panel's words need room, however narrow it is
     height = max(min(0.72 * (exhibit.style.width or WIDTH) / across + 0.2, 2.7, 8.4 / down), least)
-    return Figure(figsize=(width, exhibit.style.height or down * height + 0.3), layout="constrained")
+    figure = Figure(figsize=(width, exhibit.style.height or down * height + 0.3), layout="constrained")
+    FigureCanvasAgg(figure)  # which measures its words
+    return figure
 
 
 def grid_of(exhibit: Exhibit, count: int, across: int) -> tuple[Figure, list[Axes], Sequence[Axes | None]]:
@@ -168,7 +172,9 @@ def set_title(axes: Axes, title: str, place: int | None = None) -> None:
     """With the panel's `place` in the figure, its letter comes first."""
     if place is not None:
         title = f"({ascii_lowercase[place % 26] * (place // 26 + 1)}) {title}"
-    axes.set_title(to_matplotlib(title), loc="left")
+    text = axes.set_title(to_matplotlib(title), loc="left")
+    if title:  # a title that is far wider than its panel would leave no room for the layout
+        _wrapped(text, (2.2 if starts_row(axes) else 1.6) * axes.bbox.width)
 
 
 def facets(exhibit: Exhibit, items: Sequence[Fields], labels: Labels) -> tuple[Figure, list[Panel]]:
@@ -208,21 +214,21 @@ def starts_row(axes: Axes) -> bool:
 
 
 def _wrapped(text: Text, room: float) -> bool:
-    """Break it at spaces outside formulas, into lines of at most so many pixels. Says whether it did."""
-    if " " not in (whole := text.get_text()) or "\n" in whole:
-        return False
-    box = text.get_window_extent()
-    if (length := box.height if text.get_rotation() == 90 else box.width) <= room:
-        return False
-    words = re.findall(r"(?:(?<!\\)\$.*?\$| = |\S)+", whole)
+    """Break it at spaces outside formulas, until it fits so many pixels. Says whether it did."""
+    words = re.findall(r"(?:(?<!\\)\$.*?\$| = |\S)+", whole := text.get_text())
     sizes = [len(re.sub(r"\\[A-Za-z]+", "x", re.sub("[${}_^]", "", word))) + 1 for word in words]
-    lines, used, most = [""], 0, sum(sizes) * room / length
-    for word, size in zip(words, sizes, strict=True):
-        if used and used + size > most:
-            lines, used = [*lines, ""], 0
-        lines[-1], used = f"{lines[-1]} {word}".strip(), used + size
-    text.set_text("\n".join(lines))
-    return len(lines) > 1
+    most = float(sum(sizes))  # characters in a line
+    while len(words) > 1 and most >= min(sizes):
+        box = text.get_window_extent()
+        if (length := box.height if text.get_rotation() % 180 == 90 else box.width) <= room:
+            break
+        lines, used, most = [""], 0, most * min(max(room / length, 0.7), 0.9)
+        for word, size in zip(words, sizes, strict=True):
+            if used and used + size > most:
+                lines, used = [*lines, ""], 0
+            lines[-1], used = f"{lines[-1]} {word}".strip(), used + size
+        text.set_text("\n".join(lines))
+    return text.get_text() != whole
 
 
 def footnote(figure: Figure, markup: str) -> None:
@@ -233,7 +239,6 @@ def footnote(figure: Figure, markup: str) -> None:
 
 def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
     """On top, in as few lines as the figure's width allows."""
-    FigureCanvasAgg(figure)
     for lines in range(1, len(names) + 1):
         across = math.ceil(len(names) / lines)
         box = figure.legend(handles, names, loc="outside upper center", ncols=across, columnspacing=1.3)
@@ -242,7 +247,7 @@ def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None
         box.remove()
 
 
-def fit_words(figure: Figure) -> bool:
+def _fit_words(figure: Figure) -> bool:
     """After a layout, mend the words that run into their neighbours. Says whether it must be made again."""
     changed, titled = False, [axes.bbox for axes in figure.axes if axes.get_title("left")]
     for axes in figure.axes:
@@ -254,15 +259,65 @@ def fit_words(figure: Figure) -> bool:
             if isinstance(text, Text) and text.get_text() == title:
                 changed |= _wrapped(text, end - box.x0)
         changed |= _wrapped(axes.xaxis.label, 1.2 * box.width) | _wrapped(axes.yaxis.label, 1.2 * box.height)
+        for text in axes.texts:
+            changed |= text.get_rotation() == 270 and _wrapped(text, 1.3 * box.height)  # a remark
         names = [text for text in axes.get_xticklabels() if text.get_text()]
         if any(left.x1 + 2 > right.x0 for left, right in pairwise(map(Text.get_window_extent, names))):
             if isinstance(locator := axes.xaxis.get_major_locator(), MaxNLocator):
                 locator.set_params(nbins=max(len(names) // 2, 2))
             else:
                 for name in names:
+                    changed |= not name.get_rotation()
                     name.set(rotation=40, ha="right", rotation_mode="anchor")
-                changed = True
     return changed
+
+
+def _arranged(figure: Figure) -> bool:
+    """Run its layout engine, if it has one. Says whether the words left any room for the panels."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "constrained_layout not applied")
+        try:
+            if engine := figure.get_layout_engine():
+                engine.execute(figure)
+        except UserWarning:
+            return False
+    return True
+
+
+def lay_out(figure: Figure, exhibit: Exhibit) -> None:
+    """Once, for all saves, which would else each measure all the text again.
+
+    Unless its style fixes its height, one of our figures grows until its panels can be read.
+    """
+    FigureCanvasAgg(figure)  # one renderer then measures each text once, for the layout and for the PNG
+    if isinstance(dpi := mpl.rcParams["savefig.dpi"], float):
+        figure.set_dpi(dpi)
+    ours, least = (
+        bool(figure.axes) and not exhibit.file,
+        0.3 if exhibit.kind == "lollipop" else 0.75,
+    )  # inches
+    for _ in range(_MOST_LAYOUTS):
+        if not (has_room := _arranged(figure)) and (exhibit.style.height or not ours):
+            break
+        lacking = least - min(axes.bbox.height for axes in figure.axes) / figure.dpi if ours else 0
+        if not has_room or (lacking > 0 and not exhibit.style.height):
+            rows = len({axes.bbox.y0 for axes in figure.axes})
+            figure.set_figheight(figure.get_figheight() + rows * (lacking + 0.1 if has_room else least))
+        elif not (ours and _fit_words(figure)):
+            break
+    if not has_room:
+        raise ConfigError(
+            f"exhibits.{exhibit.name}: its words leave no room for its panels; make its style larger, "
+            "or give it fewer panels in a row"
+        )
+    mpl.rcParams["figure.constrained_layout.use"] = mpl.rcParams["figure.autolayout"] = False
+    figure.set_layout_engine(None)
+    for axes in figure.axes if ours else ():  # a label in a fixed place is not measured again
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.label.get_text():
+                axis.get_tightbbox()  # moves it to its last place
+            place = axis.label.get_transform().transform(axis.label.get_position())
+            axis.set_label_coords(*axes.transAxes.inverted().transform(place))
 
 
 def remark(axes: Axes, text: str) -> None:

@@ -1,5 +1,6 @@
 """Tables: a selection of values, pivoted into rows and columns."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -161,9 +162,11 @@ class Pivot:
                 yield "Failed fits: 0."
         yield from self.notes
         errors = [(value, entries[place]) for place, value in self.cells.items() if entries[place].error]
-        if not errors and self.form not in ("", "ratio"):
+        if self.divisors and any(math.isnan(v.se) and math.isfinite(v.value) for v in self.cells.values()):
+            yield "A ratio has no Monte Carlo error where the estimates' tails look too heavy for one."
+        elif not errors and self.form not in ("", "ratio"):
             yield "None of these values has a Monte Carlo error."
-        elif self.form == "note":
+        if errors and self.form == "note":
             ranked = sorted(errors, key=lambda pair: pair[0].se)
             largest = dict.fromkeys(value.statistic for value, _ in errors) | {
                 v.statistic: e.error for v, e in ranked
