@@ -65,6 +65,31 @@ def test_one_treated_cluster_warns_and_is_taken_to_be_like_the_others(formula, r
     assert np.mean(kept) >= 0.88
 
 
+def test_other_kinds_of_coefficient_know_a_single_cluster_too(rng):
+    y, x, treated = sf.Stable(1.3).rvs(480, rng), rng.normal(size=480), 1.0 * (EVEN == 5)
+    for fit in (
+        clustered(y, x, EVEN, "mle", scale_on=treated),
+        clustered(y, x + 9 * treated, EVEN, "mel", instruments=treated),
+        sf.fit_ar(y, 1, exog=treated, method="slad", cov_type="cluster", groups=EVEN),
+    ):
+        assert any("a single cluster decides" in message for message in fit.warnings)
+
+
+@pytest.mark.parametrize("method", ["mel", "cqmle"])
+def test_a_large_cluster_warns_the_methods_that_it_harms(method, rng):
+    fit = clustered(noise(ONE_LARGE, rng), rng.normal(size=534), ONE_LARGE, method)
+    assert any("one cluster holds 56% of the rows" in message for message in fit.warnings)
+
+
+def test_many_light_clusters_leave_the_degrees_of_a_few_treated_ones(rng):
+    """Those of Welch's test, for two groups of clusters."""
+    groups = np.arange(1000) // 5
+    df = (1 / 3 + 1 / 197) ** 2 / (1 / 9 / 2 + 1 / 197**2 / 196)
+    assert clustered(rng.normal(size=1000), 1.0 * (groups < 3), groups).t_test("x1").df == pytest.approx(
+        df, rel=0.02
+    )
+
+
 def test_fixed_effects_have_no_errors_and_leave_the_slope_its_own(rng):
     data = pd.DataFrame({"firm": EVEN, "x": rng.normal(size=480), "y": noise(EVEN, rng)})
     fit = clustered("y ~ x + C(firm)", data, "firm")

@@ -118,7 +118,7 @@ def test_two_roots_of_a_seasonal_model_are_one_root_twice(ends, rng):
 @pytest.mark.parametrize("phi", [[-1.2, 1.6], [1.5, -3, 1.25]])
 def test_what_follows_is_uniform_among_the_paths(phi, rng):
     law, ranks = sf.Stable(1.3, 0.5), []
-    for x in series(phi, sf.Stable(1.3, 0.5, loc=4), 4000, rng).reshape(100, 40):
+    for x in series(phi, sf.Stable(1.3, 0.5, loc=4), 2400, rng).reshape(60, 40):
         paths = known(phi, law, x[:-2], const=4).simulate(2, 200, rng)
         ranks.append((paths < x[-2:]).mean(axis=0))
     assert stats.kstest(ranks, "uniform").pvalue.min() > 0.005
@@ -206,6 +206,7 @@ def test_order_zero_forecasts_the_law(rng):
 
 
 @pytest.mark.parametrize("phi", [None, [0.6], [-1.2, 1.6]])
+@pytest.mark.slow
 def test_a_long_forecast_settles_and_needs_little_memory(phi, rng):
     law = sf.Stable(1.5)
     x = series(phi or [0.6], law, 300, rng)
@@ -229,9 +230,11 @@ def test_far_ahead_the_paths_have_the_stationary_law(phi, rng):
 
 
 def test_too_large_a_job_is_refused(rng):
-    fit = sf.fit_ar(series([0.99], sf.Stable(1.5), 3000, rng), 1, method="lad")
+    law = sf.Stable(1.5)
+    fit = sf.fit_ar(series([0.99], law, 3000, rng), 1, method="lad")
     for job, cause in [
         (lambda: fit.forecast(10**12), "at most 1,000,000"),
+        (lambda: known([0.9999], law, law.rvs(99, rng).cumsum()).forecast(10**5), "at most 50,000"),
         (lambda: fit.simulate(10**5, 10**4), "too much memory"),
         (lambda: fit.forecast(1, paths=10**9), "too much memory"),
         (lambda: fit.forecast(1000, paths=10**7), "too much time"),

@@ -29,7 +29,7 @@ def _coverage_ratio(n: int, p: float, breaks: Array) -> Array:
     return np.maximum(2 * (_best_log_likelihood(n - breaks, breaks) - stated), 0.0)
 
 
-def _chain_ratio(n: int, breaks: Array, runs: Array, first: Array, last: Array) -> Array:
+def _chain_ratio(n: int, breaks: Array | int, runs: Array, first: Array, last: Array) -> Array:
     """Christoffersen's (1998) likelihood ratio of independent breaks against a Markov chain.
 
     It depends only on the numbers of breaks and of their runs, and on whether each end is a break.

@@ -26,6 +26,7 @@ from stablefit.laws.stable.law import Stable
 from stablefit.models.autoregression import Autoregression
 from stablefit.models.design import standard_design
 from stablefit.models.model import Model
+from stablefit.models.regression import ScaleRegression
 from stablefit.solvers.lad import solve_lad
 from stablefit.util.arrays import Array
 
@@ -254,6 +255,9 @@ def _high_leverage(fit: _Fitted) -> str | None:
     hat = np.sum(fit.design**2, axis=1)
     if fit.model.spread_variables():  # a row of small spread rightly counts for much, but not for all
         hat = np.where(hat > _ALL_BUT_ONE, hat, np.minimum(hat, np.sum(fit.basis(1.0) ** 2, axis=1)))
+    if isinstance(fit.model, ScaleRegression):  # a row may have a scale of its own
+        own = np.sum(np.linalg.qr(standard_design(fit.model.Z, True).rows.T)[0] ** 2, axis=1)
+        hat = np.where(own > _ALL_BUT_ONE, own, hat)
     high = np.flatnonzero(hat > leverage_limit(k, n))
     if not high.size:
         return None

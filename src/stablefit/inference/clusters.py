@@ -21,11 +21,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stablefit.estimators.method import Method
-from stablefit.models.model import Model
+from stablefit.models.model import Model, Params
+from stablefit.models.regression import ScaleRegression
 from stablefit.util.arrays import Array, Integers
 
 _ROUNDING = 1e-8
 _MUCH = 0.05  # of a parameter's variance
+_HEAVIEST = 64  # clusters. Among lighter ones, W's entries off the diagonal add next to nothing.
 
 
 class Jackknife(NamedTuple):
@@ -77,16 +79,17 @@ def _jackknife(design: Array, ones: Array, sums: Array, clusters: Integers) -> J
     diagonals = np.add.reduceat(gains[:, None] * loadings**2, starts)
     traces, dfs = diagonals.sum(axis=0), np.full(len(R), np.nan)
     for j in np.flatnonzero(~levels & (traces > _ROUNDING)):
-        T = np.add.reduceat((gains * loadings[:, j])[:, None] * vectors, starts)  # a row M_g z_g for each g
-        gram = T.T @ T if len(T) > len(R) else T @ T.T
-        off_diagonal = np.sum(gram**2) - np.sum(np.sum(T**2, axis=1) ** 2)
-        dfs[j] = traces[j] ** 2 / (np.sum(diagonals[:, j] ** 2) + max(off_diagonal, 0.0))
+        rows = np.isin(owners, diagonals[:, j].argsort()[-_HEAVIEST:])
+        firsts = np.flatnonzero(np.diff(owners[rows], prepend=-1))
+        T = np.add.reduceat((gains * loadings[:, j])[rows, None] * vectors[rows], firsts)  # rows M_g z_g
+        off_diagonal = 2 * np.sum(np.triu(T @ T.T, 1) ** 2)
+        dfs[j] = traces[j] ** 2 / (np.sum(diagonals[:, j] ** 2) + off_diagonal)
     lone = ~levels & (unseen @ loadings**2 > _MUCH)
     return Jackknife(moves / np.sqrt(np.maximum(traces, _ROUNDING)), dfs, lone, levels)
 
 
 def _designs(
-    method: Method[Any], model: Model, names: Sequence[str | None]
+    method: Method[Any], model: Model, params: Params, names: Sequence[str | None]
 ) -> Iterator[tuple[list[str], Array, Array]]:
     """The parameters whose errors are those of a regression, with that one's design and its constant.
 
@@ -94,7 +97,7 @@ def _designs(
     """
     ones, given = np.ones(model.y.size), method.exogenous(model)
     if given:
-        weights = ones / model.spread(dict.fromkeys(model.names, 0.0))
+        weights = ones / model.spread(params)
         rows = dict(zip(model.coefficient_names, model.rows * weights, strict=True))
         if not given.keys() <= rows.keys():  # instruments: what counts is the part that they explain
             span = np.column_stack([ones, *given.values()])
@@ -105,13 +108,21 @@ def _designs(
             rows = {name: row - weights * (weights @ row) / (weights @ weights) for name, row in rows.items()}
         if kept := [name for name in rows if name in names]:
             yield kept, np.column_stack([rows[name] for name in kept]), weights
-    for name, column in model.spread_variables().items():
-        if (name := f"noise.log_scale.{name}") in names:
-            yield [name], (column - column.mean())[:, None], ones
+    if isinstance(model, ScaleRegression):
+        rows = {"noise.scale": ones / params["noise.scale"]} | dict(
+            zip(model.scale_names, model.Z.T, strict=True)
+        )
+        if kept := [name for name in rows if name in names]:
+            yield kept, np.column_stack([rows[name] for name in kept]), ones
 
 
 def jackknife(
-    method: Method[Any], model: Model, names: Sequence[str | None], influence: Array, clusters: Integers
+    method: Method[Any],
+    model: Model,
+    params: Params,
+    names: Sequence[str | None],
+    influence: Array,
+    clusters: Integers,
 ) -> Jackknife:
     """`influence` has the shape (n, fits, parameters). A name is None if its parameter has no variance."""
     sums, n = _sums(influence, clusters), len(influence)
@@ -122,7 +133,7 @@ def jackknife(
     moves *= np.sqrt((n - 1) / (n - len(model.coefficient_names)))
     df = gains.sum() ** 2 / (gains @ gains + (gains @ gains) ** 2 - np.sum(gains**4))
     whole = Jackknife(moves, np.full(len(names), df), *np.zeros((2, len(names)), dtype=bool))
-    for kept, design, ones in _designs(method, model, names):
+    for kept, design, ones in _designs(method, model, params, names):
         places = [names.index(name) for name in kept]
         for field, values in zip(whole, _jackknife(design, ones, sums[..., places], clusters), strict=True):
             field[..., places] = values

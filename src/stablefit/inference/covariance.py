@@ -16,7 +16,7 @@ from stablefit.errors import Keyword, Message
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import Method
 from stablefit.inference.clusters import jackknife
-from stablefit.models.model import Model
+from stablefit.models.model import Model, Params
 from stablefit.util.arrays import Array, Integers
 from stablefit.util.progress import steps
 
@@ -108,20 +108,20 @@ def _two_way(first: Array, second: Array, both: Array) -> Array:
 
 
 def _some(names: Sequence[str | None], chosen: Array) -> str:
-    named = [repr(names[j]) for j in np.flatnonzero(chosen)]
+    named = [repr(names[j]) for j in np.flatnonzero(chosen).tolist()]
     more = f" and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
     return ", ".join(named[:_MOST_NAMED]) + more
 
 
 def _clustered(
-    method: Method[Any], model: Model, influence: Array | None, names: Sequence[str | None]
+    method: Method[Any], model: Model, influence: Array | None, names: Sequence[str | None], params: Params
 ) -> Spread:
     n, groupings = model.y.size, _groupings(method.groups, model.y.size)
     count = min(int(clusters.max()) + 1 for clusters in groupings)
     if len(groupings) == 2:
         groupings.append(np.unique(groupings[0] * n + groupings[1], return_inverse=True)[1])
     by_fit = (np.zeros((n, len(names))) if influence is None else influence).reshape(n, -1, len(names))
-    parts = [jackknife(method, model, names, by_fit, clusters) for clusters in groupings]
+    parts = [jackknife(method, model, params, names, by_fit, clusters) for clusters in groupings]
     if influence is None:
         covs = [_bootstrap(method, model, clusters) for clusters in groupings]
     else:
@@ -156,15 +156,20 @@ def _clustered(
 
 
 def sandwich(
-    method: Method[Any], model: Model, influence: Array | None, names: Sequence[str | None]
+    method: Method[Any],
+    model: Model,
+    influence: Array | None,
+    names: Sequence[str | None],
+    params: Params | None = None,
 ) -> Spread:
     """The covariance that the method's `cov_type` asks for; by the bootstrap, if there is no influence.
 
     `influence` has a column for each of `names`, or several fits' such columns side by side. A name is None
-    if its parameter has no variance. Without clusters, the small-sample factor is statsmodels' "HC1".
+    if its parameter has no variance. `params` are needed only if some of them set the rows' spread.
+    Without clusters, the small-sample factor is statsmodels' "HC1".
     """
     if method.cov_type == "cluster":
-        return _clustered(method, model, influence, names)
+        return _clustered(method, model, influence, names, params or {})
     n, terms = model.y.size, cosine_terms(model.y.size)
     spare = n - len(model.coefficient_names)
     if influence is None:
@@ -186,7 +191,7 @@ def with_covariance(method: Method[Any], model: Model, estimate: Estimate) -> Es
     names = [name if is_known else None for name, is_known in zip(estimate.names, known, strict=True)]
     with np.errstate(over="ignore", invalid="ignore"):
         cov, df, dfs, warnings, notes = sandwich(
-            method, model, None if influence is None else np.nan_to_num(influence), names
+            method, model, None if influence is None else np.nan_to_num(influence), names, estimate.by_name
         )
     cov[np.isnan(estimate.cov)] = math.nan
     return replace(estimate, cov=cov, df=df, dfs=dfs, cov_warnings=warnings, cov_notes=notes)

@@ -16,7 +16,8 @@ from stablefit.estimators.options import Whole
 from stablefit.laws.stable.law import Stable, weighted_sum
 from stablefit.util.arrays import Array
 
-_MOST_STEPS, _MOST_HELD, _MOST_SIMULATED = 10**6, 10**8, 10**9
+_MOST_STEPS, _MOST_UNSETTLED = 10**6, 50_000
+_MOST_HELD, _MOST_SIMULATED = 10**8, 10**9  # values
 
 
 def check_steps(steps: int) -> int:
@@ -88,7 +89,10 @@ class Predictive(ABC):
 
     def quantiles(self, levels: Array, paths: int, rng: np.random.Generator) -> Array:
         """A row for each step, and a column for each level."""
-        errors = self.error_quantiles(levels, min(self.memory(), self.drift.size), paths, rng)
+        if (steps := min(self.memory(), self.drift.size)) > _MOST_UNSETTLED:
+            why = f" must be at most {_MOST_UNSETTLED:,} with a root so near the unit circle, as each step "
+            raise ValueError(Message(Keyword("steps"), why, "then has a law of its own to work out"))
+        errors = self.error_quantiles(levels, steps, paths, rng)
         rows = np.minimum(np.arange(self.drift.size), len(errors) - 1)
         with np.errstate(over="ignore", invalid="ignore"):
             return continued(self.theta, self.past, self.drift)[:, None] + errors[rows]

@@ -114,7 +114,7 @@ def risk_intervals(model: Model, estimate: Estimate, levels: Array, ends: Array)
     if unknown := [name for name, pair in zip(names, ends, strict=True) if np.isnan(pair).any()]:
         doubt = f"this fit has no interval for {', '.join(unknown)}, and so none for its risk"
         warnings.warn(doubt, FitWarning, stacklevel=3)
-        table[:, :2].flat = [law_risk(law, level)[1:] for level in levels]
+        table[:, :2] = np.reshape([law_risk(law, level)[1:] for level in levels], (-1, 2))
         return table
 
     def law_at(move: Array) -> Any:
