@@ -53,7 +53,9 @@ def test_efficiency_by_two_identities(law):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:the (residuals|fitted law)")  # a few clean samples fail a check by chance
+@pytest.mark.filterwarnings(
+    "ignore:the (sizes of the residuals|residuals|fitted law)"
+)  # a few clean samples fail a check by chance
 @pytest.mark.parametrize("scores", SCORES, ids=str)
 def test_intervals_cover(scores, rng):
     ends = np.array(

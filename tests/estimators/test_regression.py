@@ -30,9 +30,12 @@ def test_fit_follows_the_units(method, rng):
     assert_allclose(plain.resid, y - plain.params["const"] - X @ plain.params[1:3], atol=1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:with so few observations for each restriction")
 @pytest.mark.parametrize("method", sorted(set(PUBLIC) - {"hodges_lehmann"}))
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:the (residuals|fitted law)")  # a few clean samples fail a check by chance
+@pytest.mark.filterwarnings(
+    "ignore:the (sizes of the residuals|residuals|fitted law)"
+)  # a few clean samples fail a check by chance
 def test_slope_intervals_cover(method, rng):
     alpha = 2 if method == "ls" else 1.4
     ends = np.array(

@@ -103,7 +103,9 @@ def test_alpha_cannot_be_held_at_the_jump(rng):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:the (residuals|fitted law)")  # a few clean samples fail a check by chance
+@pytest.mark.filterwarnings(
+    "ignore:the (sizes of the residuals|residuals|fitted law)"
+)  # a few clean samples fail a check by chance
 @pytest.mark.parametrize("options", [{}, {"cov_type": "HC"}, {"method": "mel"}])
 def test_tests_of_a_zero_mean_have_their_size(options, rng):
     fits = [sf.fit_regression(*sample(rng, 600), **options, **S1) for _ in range(150)]

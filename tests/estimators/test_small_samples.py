@@ -51,7 +51,7 @@ def test_rank_intervals_cover_in_small_samples(n, alpha, scores, rng):
     assert coverage(partial(designs.clean, n=n, alpha=alpha), rng, 300, method="rank", scores=scores) >= 0.91
 
 
-@pytest.mark.filterwarnings("ignore:the residuals' spread varies")  # by chance
+@pytest.mark.filterwarnings("ignore:the (sizes of the )?residuals")  # by chance
 @pytest.mark.parametrize("scores", ["wilcoxon", sf.Stable(1.5)])
 def test_the_drop_test_has_its_size_and_power(scores, rng):
     samples = (designs.clean(rng, 60, 2) for _ in range(100))
@@ -131,7 +131,9 @@ def test_under_normal_noise_the_corrected_scale_is_that_of_least_squares(rng):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:the (residuals|fitted law)", "ignore:alpha or beta lies near")
+@pytest.mark.filterwarnings(
+    "ignore:the (sizes of the residuals|residuals|fitted law)", "ignore:alpha or beta lies near"
+)
 @pytest.mark.parametrize(("alpha", "beta"), [(1.7, 0), (1.2, 0.5)])
 def test_the_noises_intervals_cover_beside_many_fixed_effects(alpha, beta, rng):
     fits = [sf.fit_regression(*fixed_effects(rng, sf.Stable(alpha, beta))) for _ in range(120)]
@@ -142,10 +144,19 @@ def test_the_noises_intervals_cover_beside_many_fixed_effects(alpha, beta, rng):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings(
-    "ignore:the (residuals|fitted law)", "ignore:.*leverage", "ignore:alpha or beta lies near"
+    "ignore:the (sizes of the residuals|residuals|fitted law)",
+    "ignore:.*leverage",
+    "ignore:alpha or beta lies near",
 )
 def test_slopes_cover_when_a_few_rows_have_the_least_scale(rng):
     x = rng.normal(size=(300, 500))
     y = x + np.exp(x) * sf.Stable(1.7).rvs(x.shape, rng)
     fits = [sf.fit_regression(*pair, scale_on=pair[1]) for pair in zip(y, x, strict=True)]
     assert np.mean([fit.t_test("x1 = 1").pvalue > 0.05 for fit in fits]) >= 0.92
+
+
+def test_an_empirical_ratio_follows_a_far_regressor(rng):
+    x = 100 + rng.normal(size=500)
+    fit = sf.fit_regression(x + sf.Stable(1.5).rvs(500, rng), x, method="mel")
+    ratio = fit.likelihood_ratio_test({"const": fit.params["const"] + 2 * fit.bse["const"]}).statistic
+    assert ratio == pytest.approx(4, rel=0.3)

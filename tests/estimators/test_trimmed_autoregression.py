@@ -29,7 +29,9 @@ def test_consistent_and_free_of_units(method, rng):
 
 @pytest.mark.parametrize("method", ["lttad", "slad", "ltts"])
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:the (residuals|fitted law)")  # a few clean samples fail a check by chance
+@pytest.mark.filterwarnings(
+    "ignore:the (sizes of the residuals|residuals|fitted law)"
+)  # a few clean samples fail a check by chance
 def test_wald_test_has_its_size(method, rng):
     fits = [
         sf.fit_ar(series(TRUTH[1:], sf.Stable(1.5, loc=0.2), 600, rng), 2, method=method) for _ in range(400)

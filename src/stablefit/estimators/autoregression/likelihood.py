@@ -33,11 +33,11 @@ _REFLECTION_BOX = np.array([[-LARGEST_REFLECTION], [LARGEST_REFLECTION], [0.3]])
 
 
 @lean_helper
-def _step_up(theta: Array, first: int, order: int, out: Array) -> None:
-    """Levinson's recursion, from the reflections at theta[first:] to a polynomial's coefficients."""
+def _step_up(reflections: Array, order: int, out: Array) -> None:
+    """Levinson's recursion, from the first reflection coefficients to a polynomial's own."""
     out[0] = 1.0
     for k in range(1, order + 1):
-        reflection = theta[first + k - 1]
+        reflection = reflections[k - 1]
         out[k] = 0.0
         for j in range(k // 2 + 1):
             out[j], out[k - j] = out[j] - reflection * out[k - j], out[k - j] - reflection * out[j]
@@ -46,8 +46,8 @@ def _step_up(theta: Array, first: int, order: int, out: Array) -> None:
 @lean_kernel
 def _fill_linear(theta: Array, causal: int, noncausal: int, work: Array, out: Array) -> None:
     """The linear model's theta. Its coefficients of x_t, ..., x_(t-p) are minus their weights."""
-    _step_up(theta, np.int64(1), causal, work[0])
-    _step_up(theta, causal + 1, noncausal, work[1])
+    _step_up(theta[1:], causal, work[0])
+    _step_up(theta[1 + causal :], noncausal, work[1])
     out[0] = theta[0]
     for j in range(1, out.size):
         out[j] = theta[j - 1] if j > causal + noncausal + 1 else 0.0

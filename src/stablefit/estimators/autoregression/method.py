@@ -21,6 +21,7 @@ from stablefit.solvers.lad import solve_lad
 from stablefit.util.arrays import Array
 
 _MARGIN = 2  # orders that are tried beyond the best
+_VALUES_A_LAG = 12  # with fewer, a likelihood gains by passing through some of them
 
 # The `dependence_remedy` of a method that has a sandwich.
 WITH_SANDWICH = Message("try a higher order, or pass ", Keyword("cov_type", "HAC"))
@@ -91,24 +92,30 @@ class AutoregressionMethod(Method["Autoregression"]):
         The BIC under normal noise costs little at any order, and so it sets the first range.
         """
         require_variation(x, "x", 10)
-        lowest, spare = self.lowest_order(), self.theory.spare_observations
+        lowest = self.lowest_order()
         aic = gaussian_aic(x) if self.exog is None else gaussian_aic_with(x, self.exog)
         best = max(int(np.argmin(aic + (math.log(x.size) - 2) * np.arange(aic.size))), _MARGIN)
-        others = self.intercept + spare + (0 if self.exog is None else self.exog.shape[1])
-        highest = max(min(self.hold_back or aic.size - 1, (x.size - others) // 3), lowest)
-        bics: dict[int, float] = {}
-        while (top := min(max(best, lowest) + _MARGIN, highest)) > max(bics, default=0):
-            bics = {}
-            for order in range(lowest, top + 1):
-                model = self._of_order(x, order, self.hold_back or top, columns)
+        highest = max(min(self.hold_back or aic.size - 1, x.size // _VALUES_A_LAG), lowest)
+        first = min(max(best, lowest) + _MARGIN, highest)
+
+        def bics_up_to(last: int) -> dict[int, float]:
+            bics: dict[int, float] = {}
+            for order in range(lowest, last + 1):
+                if order > first and order > min(bics, key=bics.__getitem__) + _MARGIN:
+                    break
+                model = self._of_order(x, order, self.hold_back or last, columns)
                 try:
                     self.check(model)
-                except ValueError:  # such as lags that are collinear, which higher orders have too
-                    if order == lowest:
+                except ValueError:  # such as too few values, or collinear lags; higher orders have them too
+                    if not bics:
                         raise
-                    return bics
+                    break
                 bics[order] = self.bic(model)
-            best = min(bics, key=bics.__getitem__)
+            return bics
+
+        bics = bics_up_to(first)
+        if first < highest and min(bics, key=bics.__getitem__) + _MARGIN > first:
+            return bics_up_to(highest)  # on fewer observations, which leaves room for more lags
         return bics
 
 

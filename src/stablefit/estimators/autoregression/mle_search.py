@@ -89,7 +89,7 @@ class RestrictedSearch:
         self.constant = not self.held[0]
         self.units = Units.of(model, centred=self.constant)
         x, exog = self.units.standardise(model.x, model.exog)
-        held, s1 = tuple(np.flatnonzero(self.held)), self.units.s1 and not self.constant
+        held, s1 = tuple(np.flatnonzero(self.held).tolist()), self.units.s1 and not self.constant
         self.base = replace(Unfactored.of(x, model.order, exog=exog), held=held, s1=s1)
         self.rows = np.delete(self.base.design, 1, axis=0)  # those that the coefficients multiply
         self.free = np.flatnonzero(~self.held[:ALPHA])

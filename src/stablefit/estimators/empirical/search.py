@@ -196,6 +196,10 @@ class Profile:
         z = self.problem.coordinates(theta)
         if not np.isfinite(z).all() or not self.problem.contains(theta):
             return math.inf
+        # The free parameters start where the quadratic approximation at the maximum puts them.
+        hessian, move = self.best.hessian, (z - self.best.point)[held]
+        if not held.all() and math.isfinite(self.best.value):
+            z[~held] -= np.linalg.lstsq(hessian[np.ix_(~held, ~held)], hessian[np.ix_(~held, held)] @ move)[0]
         return max(2 * (self.best.value - self.problem.solve(z, held).value), 0.0)
 
     def influence(self, cov: Array) -> Array:

@@ -68,7 +68,8 @@ class CauchyQuasiLikelihood(InEitherForm[Regression], SlopesMethod):
         noise = noise / (s := self.scale or typical_size(np.diff(noise)))
         _, psi, slope = _psi(np.diff(noise))
         partners = np.quantile(noise, (np.arange(_PARTNERS) + 0.5) / _PARTNERS)
-        earlier = sum(_psi(partner - noise[:-1])[1] for partner in partners) / _PARTNERS
+        each = (_psi(partner - noise[:-1])[1] for partner in partners)
+        earlier = sum(each, np.zeros(psi.size)) / _PARTNERS
         units = np.abs(dx).max(axis=0)
         dx, first = dx / units, int(model.intercept)
         moves = np.linalg.solve((dx.T * slope) @ dx, dx.T).T
