@@ -52,6 +52,11 @@ class Invocation:
         )
 
     @property
+    def only_lists(self) -> bool:
+        """True with --report, --summary, --delete-all-output and their like, but not in a dry run."""
+        return self._workflow.executor_plugin is None
+
+    @property
     def by_content(self) -> bool:
         """False after --rerun-triggers mtime."""
         return any(trigger.name == "PARAMS" for trigger in self._workflow.rerun_triggers)
