@@ -390,8 +390,20 @@ def test_a_mistake_in_a_style_names_its_cause(three):
         saved(three, **CURVES, style={"font_family": "Nonesuch"})
     with pytest.raises(ConfigError, match=r"Bad key font\.sise"):
         saved(three, **CURVES, style={"mplstyle": own_file(three.folder, "s", "font.sise: 3")})
-    with pytest.raises(ConfigError, match="no room for its panels"):
-        saved(three, kind="qq", columns="estimator", style={"width": "20mm", "font_size": 30})
+
+
+def test_a_figure_grows_to_fit_its_words_or_else_says_that_they_do_not(three):
+    def note(**style):
+        spec = CURVES | {
+            "columns": "estimator",
+            "quantity": "Many words " * 4,
+            "style": {"font_size": 14} | style,
+        }
+        return make_figure(parsed(three.folder, f=spec).items["f"], three, Labels({"a": "A long name " * 4}))[
+            "note"
+        ]
+
+    assert "do not fit" in note(width="120mm", height="20mm") and "do not fit" not in note(width="120mm")
 
 
 PLOT = """

@@ -65,7 +65,7 @@ def test_the_article_compiles_with_no_overfull_box_and_quotes_the_run(study):
     assert not re.search("Overfull|Warning|scaled down", log)
     assert "Type 3" not in output("pdffonts", "article.pdf")
     rmse = float(read_csv(study / MINE / "table1.csv")[-1]["ls"])
-    assert f"RMSE is {rmse:.3f} for LS" in " ".join(output("pdftotext", "article.pdf", "-").split())
+    assert f"The largest is {rmse:.3f}," in " ".join(output("pdftotext", "article.pdf", "-").split())
     assert r"\valBiasAtFiveSE}" in (study / MINE / "macros.tex").read_text()
 
 

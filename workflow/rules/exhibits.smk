@@ -15,6 +15,13 @@ def exhibit_files(name):
     return [f"{RESULTS}/{name}/{file}" for file, wanted in files.items() if wanted]
 
 
+def single_files(papers):
+    """The exhibits' own files, which Snakemake needs to know only for --report, --summary and their like."""
+    folder = Path(RESULTS)
+    files = [file for (paper, _), each in EXHIBITS.items() if paper in papers for file in each.spec.outputs(folder / paper)]
+    return [str(file) for file in files if PLANNER.invocation.only_lists and Path(PREFIX, file).exists()]
+
+
 def exhibit(w):
     return EXHIBITS[w.paper, w.exhibit]
 
@@ -123,7 +130,7 @@ rule tabulate:
             "results/{preset}/{paper}/{exhibit}.csv", exhibit, when=lambda w: any_unmade(w, [exhibit(w)], set())
         ),
     output:
-        "results/{preset}/{paper}/{exhibit}.csv",
+        report("results/{preset}/{paper}/{exhibit}.csv", category="{paper}"),
         "results/{preset}/{paper}/{exhibit}.tex",
     log:
         "results/{preset}/logs/{paper}/{exhibit}.log",
@@ -151,7 +158,7 @@ rule plot:
         ),
     output:
         "results/{preset}/{paper}/{exhibit}.pdf",
-        "results/{preset}/{paper}/{exhibit}.png",
+        report("results/{preset}/{paper}/{exhibit}.png", category="{paper}"),
     log:
         "results/{preset}/logs/{paper}/{exhibit}.log",
     wildcard_constraints:

@@ -9,6 +9,7 @@ def report_files(paper=None):
     """The files of one paper's own report, or of that on all."""
     part = f"{paper}/" if paper else ""
     files = [f"{REPORTS}/{part}index.html", f"{REPORTS}/{part}report.tex"]
+    files += single_files([paper] if paper else reported())
     return [*files, f"{LOGS}/{part}report_pdf.txt"] if compiler() else files
 
 

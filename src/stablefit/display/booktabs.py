@@ -85,10 +85,10 @@ def _number(cell: str | Cell, padding: str, marked: bool) -> str:
         text = rf"\textbf{{{number}}}\even{{{decimals}}}{space}{rest}"
     if cell.faint and text:
         text = rf"\textcolor{{black!65}}{{{text}}}"
-    text += _phantom(padding)
     if marked:
         sign = rf"\mark{cell.mark.replace('_', '')}" if cell.mark else ""
         text += rf"\makebox[1em][r]{{{sign}}}"
+    text += _phantom(padding)
     return text.replace("±", r"$\pm$").replace("\N{MULTIPLICATION SIGN}", r"$\times$")
 
 

@@ -74,10 +74,10 @@ def _html_number(cell: str | Cell, padding: str, marked: bool, style: str) -> st
         return f"<td{style}>{text}</td>"
     if cell.bold:
         text = re.sub(r"^[^ ]+", r"<b>\g<0></b>", text)
-    text += _unseen(padding)
     if marked:
         name = f' {cell.mark}" role="img" aria-label="{cell.mark.replace("_", " ")}' if cell.mark else ""
         text += f'<span class="mark{name}"></span>'
+    text += _unseen(padding)
     if cell.tips:
         tips = "".join(f"<span>{to_html(tip)}</span>" for tip in cell.tips)
         return f'<td tabindex="0"{style}>{text}<span class="tip" role="tooltip">{tips}</span></td>'

@@ -38,7 +38,7 @@ exhibits:
     where: {parameter: x1, statistic: [bias, rmse]} # which values to show
     rows: [wild, statistic]
     columns: estimator
-    mc_error: parentheses # the Monte Carlo error of each value; or column, or note
+    mc_error: note # gives the largest Monte Carlo error; parentheses or column give each
     bold: best
   figure1:
     kind: boxplots
@@ -56,14 +56,10 @@ exhibits:
     rows: wild
     columns: statistic
 
-# The size and type of the figures: one column of article.tex.
+# The width of the tables and figures, which is one column of article.tex, and the figures' type.
 style: {width: 82mm, font_family: serif, font_size: 8}
 
-# Numbers for your own text. results/paper/mine/macros.tex defines \valRmseOfLs and so on.
+# Numbers for your own text. results/paper/mine/macros.tex defines \valLeastRmse and \valLargestRmse.
 numbers:
-  rmse_of_ls: {source: slopes, where: {wild: 0.2, estimator: ls, parameter: x1, statistic: rmse}, digits: 3}
-  rmse_of_lad: {source: slopes, where: {wild: 0.2, estimator: lad, parameter: x1, statistic: rmse}, digits: 3}
-  cost_of_lad:
-    source: slopes
-    where: {wild: 0, estimator: lad, parameter: x1, statistic: rmse}
-    relative_to: {estimator: ls}
+  least_rmse: {source: slopes, where: {parameter: x1, statistic: rmse}, take: min, digits: 3}
+  largest_rmse: {source: slopes, where: {parameter: x1, statistic: rmse}, take: max, digits: 3}

@@ -1,6 +1,7 @@
 """Drawing a figure of any kind, as PDF and PNG."""
 
 import math
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,7 @@ from stablefit.pipeline.steps.values import summary_rows
 pd = lazy_loader.load("pandas")
 results = lazy_loader.load("stablefit.pipeline.results", suppress_warning=True)
 
+_CRAMPED = "Its words do not fit: give it a larger style, or fewer panels in a row."
 _ALL_FAILED = "There is nothing to draw."
 
 
@@ -124,7 +126,9 @@ def make_figure(exhibit: Exhibit, sources: Sources, labels: Labels) -> dict[str,
     with styled(exhibit) as (width, height):
         exhibit = replace(exhibit, style=replace(exhibit.style, width=width, height=height))
         figure, note = draw(exhibit, sources, labels)
-        lay_out(figure, exhibit)
+        if not lay_out(figure, exhibit):
+            note = f"{note} {_CRAMPED}".strip()
+            print(f"Warning: exhibits.{exhibit.name}: {_CRAMPED}", file=sys.stderr)
         if exhibit.style.greyscale:
             to_greys(figure)
         save_figure(figure, stem)

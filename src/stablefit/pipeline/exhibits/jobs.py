@@ -132,7 +132,7 @@ def write_macros(commands: Mapping[str, str], findings: Path, path: Path) -> Non
     found, lines = read_json(findings), ["% The numbers of this run, for the text of a manuscript."]
     for name, command in commands.items():
         for suffix, texts in (("", found["numbers"]), ("SE", found.get("errors", {}))):
-            if name in texts:
-                text = escape_latex(texts[name]).replace("$-$", r"\ensuremath{-}").replace(",", "{,}")
-                lines.append(rf"\newcommand{{\{command}{suffix}}}{{{text}}}% {name}")
+            text = escape_latex(texts.get(name, "(not available)"))
+            text = text.replace("$-$", r"\ensuremath{-}").replace(",", "{,}")  # for use in formulas too
+            lines.append(rf"\newcommand{{\{command}{suffix}}}{{{text}}}% {name}")
     write_text(path, "\n".join(lines) + "\n")

@@ -284,8 +284,8 @@ def _arranged(figure: Figure) -> bool:
     return True
 
 
-def lay_out(figure: Figure, exhibit: Exhibit) -> None:
-    """Once, for all saves, which would else each measure all the text again.
+def lay_out(figure: Figure, exhibit: Exhibit) -> bool:
+    """Once, as each save would else measure all the text again. Says whether the words fit.
 
     Unless its style fixes its height, one of our figures grows until its panels can be read.
     """
@@ -305,11 +305,6 @@ def lay_out(figure: Figure, exhibit: Exhibit) -> None:
             figure.set_figheight(figure.get_figheight() + rows * (lacking + 0.1 if has_room else least))
         elif not (ours and _fit_words(figure)):
             break
-    if not has_room:
-        raise ConfigError(
-            f"exhibits.{exhibit.name}: its words leave no room for its panels; make its style larger, "
-            "or give it fewer panels in a row"
-        )
     mpl.rcParams["figure.constrained_layout.use"] = mpl.rcParams["figure.autolayout"] = False
     figure.set_layout_engine(None)
     for axes in figure.axes if ours else ():  # a label in a fixed place is not measured again
@@ -318,6 +313,7 @@ def lay_out(figure: Figure, exhibit: Exhibit) -> None:
                 axis.get_tightbbox()  # moves it to its last place
             place = axis.label.get_transform().transform(axis.label.get_position())
             axis.set_label_coords(*axes.transAxes.inverted().transform(place))
+    return has_room
 
 
 def remark(axes: Axes, text: str) -> None:
