@@ -1,5 +1,6 @@
 """Tables and figures, made from made-up studies."""
 
+import html
 import re
 import shutil
 import subprocess
@@ -246,6 +247,18 @@ def test_a_wide_table_fits_its_column_and_loses_no_number(tmp_path, rng, count, 
     assert {each.text for each in entries(sources, "mean")} <= {word for word, _, _ in found}
     width = max(right for *_, right in found) - min(left for _, left, _ in found)
     assert width <= (70 / 25.4 * 72 if style else 229.5)
+
+
+@needs_tex
+def test_a_users_names_stay_text_in_a_table(tmp_path, rng):
+    names = ["[a] R&D 5% #1", r"*x_1 \input{b} <notes>", "Cost ($) and fees ($) of a long name"]
+    sources = study(tmp_path, [{"k": name} for name in names], a=rng.normal(size=9))
+    exhibit = table(sources, "bias", rows="k")
+    make_table(exhibit, sources, Labels({}))
+    shown = " ".join(word for word, _, _ in typeset(tmp_path, r"\input{t}")[1])
+    assert all(each in html.unescape(shown) for each in ("[a] R&D 5% #1", r"\input{b} <notes>", "fees ($)"))
+    page = Pivot(exhibit, sources, Labels({})).layout().table().as_html()
+    assert all(html.escape(name) in page for name in names)
 
 
 @needs_tex

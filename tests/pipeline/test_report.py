@@ -20,9 +20,8 @@ from stablefit.pipeline.exhibits.tables import make_table
 from stablefit.pipeline.files import write_json
 from stablefit.pipeline.report import pdf
 from stablefit.pipeline.report.chapters import Chapter, readable_notes
-from stablefit.pipeline.report.documents import Report, write_report
+from stablefit.pipeline.report.documents import Report, code_name, write_report
 from stablefit.pipeline.report.overview import draw_overview
-from stablefit.pipeline.report.provenance import code_name
 from stablefit.pipeline.steps.values import Value, Values, write_values
 from stablefit.util.atomic import write_text
 

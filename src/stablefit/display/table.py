@@ -7,7 +7,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import groupby
 from typing import NamedTuple
 
@@ -51,12 +51,15 @@ def latex_of(cell: str | Cell) -> str:
     return escape_latex(cell) if isinstance(cell, str) else to_latex(cell.text)
 
 
-def _halves(cell: str | Cell) -> tuple[Counter[str], Counter[str]] | None:
+@cache
+def _split(text: str) -> tuple[Counter[str], Counter[str]] | None:
     """The characters of a number before its decimal point, and from there on."""
-    if isinstance(cell, str) or not (whole := _WHOLE_PART.match(cell.text)):
-        return None
-    text = cell.text.translate(_SAME_WIDTHS)
-    return Counter(text[: whole.end()]), Counter(text[whole.end() :])
+    whole = _WHOLE_PART.match(text)
+    return whole and (Counter(text[: whole.end()]), Counter(text[whole.end() :]))
+
+
+def _halves(cell: str | Cell) -> tuple[Counter[str], Counter[str]] | None:
+    return None if isinstance(cell, str) else _split(cell.text.translate(_SAME_WIDTHS))
 
 
 def _padding(cell: str | Cell, widest: Counter[str], half: int) -> str:

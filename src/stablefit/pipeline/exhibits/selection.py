@@ -199,8 +199,8 @@ def select(exhibit: Exhibit, values: Values, labels: Labels) -> Selection:
             succeeded = counts[fit_of(value)].replications
             if missing := succeeded - value.replications:
                 left_out[identity(value.fields)] = missing
-            key = fit_of(value), value.parameter
-            of_fits[key] = max(of_fits.get(key, (0, 0)), (missing, succeeded))
+            place = fit_of(value), value.parameter
+            of_fits[place] = max(of_fits.get(place, (0, 0)), (missing, succeeded))
     for ((_, _, estimator), _), (missing, succeeded) in of_fits.items():
         lacking[estimator] += missing
         among[estimator] += succeeded

@@ -5,11 +5,16 @@ The templates escape all text by default. Their filter `prose` is for markup.
 
 import base64
 import codecs
+import json
 import math
 import os
+import platform
+import subprocess
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from hashlib import sha256
+from importlib.metadata import distribution, version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,8 +26,8 @@ from stablefit.display.latex import escape_latex
 from stablefit.display.markup import to_html, to_latex, to_markdown, to_plain
 from stablefit.pipeline.config.plan import Paper, Settings
 from stablefit.pipeline.exhibits.labels import enumeration, sentence
+from stablefit.pipeline.files import read_csv
 from stablefit.pipeline.folders import project_folder
-from stablefit.pipeline.report import provenance
 from stablefit.pipeline.report.chapters import Chapter
 from stablefit.pipeline.report.pdf import scripts_in
 from stablefit.pipeline.verdicts.claims import CLAIM_VERDICTS
@@ -45,6 +50,8 @@ _PREDICATES = {
     "not_comparable": ("cannot be compared", "cannot be compared"),
     "no_data": ("lacks its data", "lack their data"),
 }
+_PACKAGE = Path(__file__).resolve().parents[2]
+_LIBRARIES = ("stablefit", "snakemake", "numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib")
 _LINE = 483  # points between the margins of the PDF
 _KINDS = {"error": "Errors that we found in print", "finding": "Our own findings"}
 
@@ -147,9 +154,54 @@ def _caution(settings: Settings) -> str:
     return f"These results are rough: the preset {settings.preset} runs at most {most:,} replications."
 
 
+def _git(folder: Path, *arguments: str) -> str:
+    """Empty if git is missing, or fails."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
+    command = ["git", "--no-optional-locks", "-C", str(folder), *arguments]
+    try:
+        done = subprocess.run(command, env=environment, capture_output=True, check=True, timeout=30)
+    except (OSError, subprocess.SubprocessError):
+        return ""
+    return done.stdout.decode(errors="replace").strip()
+
+
+def _commit_of(file: Path) -> str:
+    """The commit of the repository that tracks this file. One that merely lies around it does not count."""
+    if not _git(file.parent, "ls-files", "--", file.name):
+        return ""
+    commit = _git(file.parent, "rev-parse", "--short=12", "--verify", "HEAD")
+    if commit and _git(file.parent, "status", "--porcelain", "--untracked-files=no"):
+        return f"commit {commit}, with uncommitted changes"
+    return f"commit {commit}" if commit else ""
+
+
+def code_name(package: Path = _PACKAGE) -> str:
+    """The commit of a checkout, or the one that pip installed from, or else a checksum of the source."""
+    release = f"stablefit {version('stablefit')}"
+    if commit := _commit_of(package / "__init__.py"):
+        return f"{release}, {commit}"
+    origin = json.loads(distribution("stablefit").read_text("direct_url.json") or "{}")
+    if "vcs_info" in origin:
+        return f"{release}, commit {origin['vcs_info']['commit_id'][:12]}"
+    source = b"".join(file.read_bytes() for file in sorted(package.rglob("*.py")))
+    return f"{release}, not from a git checkout (source checksum {sha256(source).hexdigest()[:12]})"
+
+
+def _versions() -> dict[str, str]:
+    return {"Python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+
+
+def _run_time(timings: Sequence[PathLike]) -> str:
+    """`timings` are Snakemake's benchmark files."""
+    seconds = [
+        float(row["s"]) for path in timings if Path(path).is_file() for row in read_csv(path, delimiter="\t")
+    ]
+    return f"{sum(seconds):,.0f} seconds, added up over {len(seconds)} jobs" if seconds else "not recorded"
+
+
 def _facts(report: Report, code: str) -> dict[str, str]:
     """What a reader needs to repeat the run."""
-    config = provenance.commit_of(report.config_files[-1].resolve())
+    config = _commit_of(report.config_files[-1].resolve())
     timings = [
         file for paper in report.papers for file in Path(report.results, "logs", paper.name).rglob("*.tsv")
     ]
@@ -158,8 +210,8 @@ def _facts(report: Report, code: str) -> dict[str, str]:
         "Config": config if config not in code else "",
         "Seed": str(report.settings.seed),
         "Preset": report.settings.preset,
-        "Versions": ", ".join(f"{name} {number}" for name, number in provenance.versions().items()),
-        "Run time": provenance.run_time(timings),
+        "Versions": ", ".join(f"{name} {number}" for name, number in _versions().items()),
+        "Run time": _run_time(timings),
     }
     return {name: fact for name, fact in facts.items() if fact}
 
@@ -178,7 +230,7 @@ def _embedded(image: Path) -> str:
 def write_report(report: Report, html: PathLike, tex: PathLike) -> None:
     """The picture of all verdicts must lie beside them, if there are any."""
     chapters = [Chapter(paper, Path(report.results, paper.name)) for paper in report.papers]
-    context, code = findings_of(chapters), provenance.code_name()
+    context, code = findings_of(chapters), code_name()
     context |= {
         "title": _title(chapters),
         "alone": len(chapters) == 1,
