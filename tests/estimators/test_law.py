@@ -102,7 +102,6 @@ def test_hang_seng():
     )
 
 
-@pytest.mark.filterwarnings("ignore::stablefit.errors.FitWarning")
 @pytest.mark.parametrize(
     ("alpha", "beta", "n", "index"), [(0.4, 0.5, 20, 43), (0.5, 0.5, 20, 58), (0.4, 0.5, 50, 0)]
 )

@@ -112,12 +112,3 @@ def moments(x: Array) -> tuple[float, float, float]:
     """The mean, the variance and the excess kurtosis, the last kept to a range that makes a fair start."""
     z = (x - x.mean()) / x.std()
     return float(x.mean()), float(x.var()), min(max(float(np.mean(z**4)) - 3, 0.3), 30.0)
-
-
-def __getattr__(name: str) -> Any:
-    """`FAMILIES` has moved to the catalogue."""
-    if name != "FAMILIES":
-        raise AttributeError(name)
-    from stablefit.laws.catalogue import FAMILIES
-
-    return FAMILIES

@@ -28,6 +28,8 @@ Fixed = Mapping[str, float]
 
 _STEP = 1e-5
 _AROUND = _STEP * np.c_[np.zeros(4), np.eye(4), -np.eye(4)][:, :, None] + 1e-100j * np.eye(4)[:, None]
+_LAST_STEP = 1e-6  # a gain whose step leaves the Hessian as it is
+_SUMMARY = 250  # runs of the sorted sample, whose means stand for it
 _LONGEST_STEP = 1.5  # in a logarithm
 _COLLAPSED = math.log(1e-10)  # a scale this far below the data's has collapsed
 _POWERS = {"df": 0, "alpha": -1, "beta": -1, "scale": 1, "delta": 1, "loc": 1, "mu": 1}  # of the data's unit
@@ -175,7 +177,16 @@ class _NigSearch(_HeldNigSearch):
     """
 
     def start(self) -> Array:
-        return np.array([math.log(1.5 / np.abs(self.z).mean()), 0.0, 0.3, 0.0])
+        """Bessel functions are slow, so a large sample starts from the fit of a summary of it."""
+        rough, n = np.array([math.log(1.5 / np.abs(self.z).mean()), 0.0, 0.3, 0.0]), self.z.size
+        if n < 10 * _SUMMARY:
+            return rough
+        means = np.sort(self.z)[n % _SUMMARY // 2 :][: n - n % _SUMMARY].reshape(_SUMMARY, -1).mean(axis=1)
+        with np.errstate(all="ignore"):
+            near = maximise(
+                _NigSearch(means, {}).log_likelihood, rough, self.box(rough), noise=0, last_step=0.1
+            )
+        return near.point if near.converged and (np.abs(near.point[:3]) < 3).all() else rough
 
     def _natural(self, point: Array) -> Array:
         log_zeta, theta, log_spread, centre = point
@@ -189,7 +200,14 @@ def _maximise(search: _Search) -> RivalEstimate:
     start = search.start()
     box, names = search.box(start), tuple(search.family.domains)
     with np.errstate(all="ignore"):
-        best = maximise(search.log_likelihood, start, box, noise=1e-12 * search.z.size, tolerance=1e-8)
+        best = maximise(
+            search.log_likelihood,
+            start,
+            box,
+            noise=1e-12 * search.z.size,
+            tolerance=1e-8,
+            last_step=_LAST_STEP,
+        )
     limit, run_off = search.limit(best.point)
     collapsed = names[-2] not in search.fixed and best.point[-2] < _COLLAPSED + 1
     known = np.array([name not in search.fixed and name not in run_off and not collapsed for name in names])
