@@ -11,7 +11,7 @@ from stablefit.errors import Keyword, Message
 from stablefit.laws.stable import fast
 from stablefit.laws.stable.cells import S1_BELOW
 from stablefit.laws.stable.law import Stable, checked_parameter
-from stablefit.models.names import ALPHA_FLOOR, LAW_NAMES, NOISE_NAMES, slope_names  # noqa: F401
+from stablefit.models.names import ALPHA_FLOOR, NOISE_NAMES
 from stablefit.util.arrays import Array, Integers
 
 Params = Mapping[str, float]

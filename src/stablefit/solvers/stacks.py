@@ -3,8 +3,6 @@
 The first axis of every array counts the problems. A lone or a large problem goes to the plain solvers.
 """
 
-from typing import Any
-
 import numpy as np
 
 from stablefit.jit.decorators import lean_helper, lean_kernel
@@ -31,27 +29,12 @@ def _find(kept: Array, places: Integers) -> int:
 
 
 @lean_helper
-def _descend_on(
-    design: Array, y: Array, rows: Integers, step: Any, b: Array, basis: Integers, room: tuple
-) -> int:
-    """Descend from b on `rows[::step]`."""
-    by_row, by_column, squares, candidates = room
-    k, n = len(design), (rows.size + step - 1) // step
-    table = by_row[: (k + 8) * n].reshape(k + 8, n)
-    for j in range(k + 1):
-        source = design[j] if j < k else y
-        for i in range(n):
+def _gather(design: Array, y: Array, rows: Integers, step: int, table: Array) -> None:
+    """Fill the table's first rows with the design and the response at `rows[::step]`."""
+    for j in range(len(design) + 1):
+        source = design[j] if j < len(design) else y
+        for i in range(table.shape[1]):
             table[j, i] = source[np.uint64(rows[np.uint64(i * step)])]
-    for j in range(k):
-        basis[j] = -1
-        for m in range(8):
-            by_column[m, j] = 0.0
-        for m in range(4):
-            for i in range(k):
-                squares[m, j, i] = 0.0
-    return descend_in_place(
-        table[:k], table[k], 0.0, b, basis, table[k + 1 :], by_column, squares, candidates
-    )
 
 
 @lean_kernel
@@ -66,13 +49,27 @@ def _descend_each(
     places: Integers,
     room: tuple,
 ) -> None:
+    by_row, by_column, squares, candidates = room
+    k = designs.shape[1]
     for s in range(len(designs)):
-        design, y, b, basis = designs[s], ys[s], coefficients[s], bases[s]
-        rows = places[: _find(kept[s], places)]
-        if steps[s] > 1 and _descend_on(design, y, rows, steps[s], b, basis, room) == SINGULAR:
-            for j in range(b.size):  # the pilot missed a rare regressor
+        b, basis, count, step = coefficients[s], bases[s], _find(kept[s], places), steps[s]
+        while step:  # the pilot on some of the rows, if there is one, and then all of them
+            n = (count + step - 1) // step
+            table = by_row[: (k + 8) * n].reshape(k + 8, n)
+            _gather(designs[s], ys[s], places, step, table)
+            for j in range(k):
+                basis[j] = -1
+                for m in range(8):
+                    by_column[m, j] = 0.0
+                for m in range(4):
+                    for i in range(k):
+                        squares[m, j, i] = 0.0
+            statuses[s] = descend_in_place(
+                table[:k], table[k], 0.0, b, basis, table[k + 1 :], by_column, squares, candidates
+            )
+            for j in range(k if statuses[s] == SINGULAR else 0):  # a pilot may miss a rare regressor
                 b[j] = 0.0
-        statuses[s] = _descend_on(design, y, rows, np.int64(1), b, basis, room)
+            step = 1 if step > 1 else 0
 
 
 def solve_lad_each(
