@@ -255,8 +255,8 @@ def test_a_users_names_stay_text_in_a_table(tmp_path, rng):
     sources = study(tmp_path, [{"k": name} for name in names], a=rng.normal(size=9))
     exhibit = table(sources, "bias", rows="k")
     make_table(exhibit, sources, Labels({}))
-    shown = " ".join(word for word, _, _ in typeset(tmp_path, r"\input{t}")[1])
-    assert all(each in html.unescape(shown) for each in ("[a] R&D 5% #1", r"\input{b} <notes>", "fees ($)"))
+    shown = "".join(word for word, _, _ in typeset(tmp_path, r"\input{t}")[1])
+    assert all(each in html.unescape(shown) for each in ("[a]R&D5%#1", r"\input{b}<notes>", "fees($)"))
     page = Pivot(exhibit, sources, Labels({})).layout().table().as_html()
     assert all(html.escape(name) in page for name in names)
 

@@ -23,7 +23,7 @@ def test_markdown_keeps_text_as_text():
 
 
 def test_the_check_passes_until_a_verdict_changes(tmp_path):
-    stored = ROOT / "tests/release/stored"
+    stored = ROOT / "tests/release/stored-0.1"
     results = shutil.copytree(stored / "results/paper", tmp_path / "results")
     arguments = [str(results), str(tmp_path / "findings.md"), "--config", str(stored / "config")]
     main(arguments)

@@ -5,7 +5,9 @@ from stablefit.pipeline.exhibits.jobs import is_made, recipe_of
 from stablefit.pipeline.stamps import Recipe, remove_stamp
 
 EXHIBITS = {
-    (name, each.name): recipe_of(paper, each) for name, paper in PLAN.papers.items() for each in paper.exhibits.items.values()
+    (name, each.name): recipe_of(paper, each)
+    for name, paper in PLAN.papers.items()
+    for each in paper.exhibits.items.values()
 }
 
 
@@ -18,7 +20,12 @@ def exhibit_files(name):
 def single_files(papers):
     """The exhibits' own files, which Snakemake needs to know only for --report, --summary and their like."""
     folder = Path(RESULTS)
-    files = [file for (paper, _), each in EXHIBITS.items() if paper in papers for file in each.spec.outputs(folder / paper)]
+    files = [
+        file
+        for (paper, _), each in EXHIBITS.items()
+        if paper in papers
+        for file in each.spec.outputs(folder / paper)
+    ]
     return [str(file) for file in files if PLANNER.invocation.only_lists and Path(PREFIX, file).exists()]
 
 
@@ -31,11 +38,15 @@ def labels(w):
 
 
 def tables(w):
-    return Recipe(([EXHIBITS[w.paper, each.name] for each in PLAN.papers[w.paper].exhibits.tables], labels(w)), "")
+    return Recipe(
+        ([EXHIBITS[w.paper, each.name] for each in PLAN.papers[w.paper].exhibits.tables], labels(w)), ""
+    )
 
 
 def figures(w):
-    return Recipe(([EXHIBITS[w.paper, each.name] for each in PLAN.papers[w.paper].exhibits.figures], labels(w)), "")
+    return Recipe(
+        ([EXHIBITS[w.paper, each.name] for each in PLAN.papers[w.paper].exhibits.figures], labels(w)), ""
+    )
 
 
 def macros(w):
@@ -127,7 +138,9 @@ rule tabulate:
     input:
         lambda w: exhibit_inputs(w, [exhibit(w)]),
         changed=if_changed(
-            "results/{preset}/{paper}/{exhibit}.csv", exhibit, when=lambda w: any_unmade(w, [exhibit(w)], set())
+            "results/{preset}/{paper}/{exhibit}.csv",
+            exhibit,
+            when=lambda w: any_unmade(w, [exhibit(w)], set()),
         ),
     output:
         report("results/{preset}/{paper}/{exhibit}.csv", category="{paper}"),
@@ -154,7 +167,9 @@ rule plot:
     input:
         lambda w: exhibit_inputs(w, [exhibit(w)]),
         changed=if_changed(
-            "results/{preset}/{paper}/{exhibit}.pdf", exhibit, when=lambda w: any_unmade(w, [exhibit(w)], set())
+            "results/{preset}/{paper}/{exhibit}.pdf",
+            exhibit,
+            when=lambda w: any_unmade(w, [exhibit(w)], set()),
         ),
     output:
         "results/{preset}/{paper}/{exhibit}.pdf",

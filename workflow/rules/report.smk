@@ -26,7 +26,9 @@ def papers_in(w):
 
 
 def verdict_files(w):
-    return [f"{RESULTS}/{paper.name}/{name}.json" for paper in papers_in(w) for name in ("verdicts", "findings")]
+    return [
+        f"{RESULTS}/{paper.name}/{name}.json" for paper in papers_in(w) for name in ("verdicts", "findings")
+    ]
 
 
 def shown_files(w):
