@@ -11,15 +11,16 @@ import stablefit as sf
 from stablefit.estimators import likelihood
 from stablefit.estimators.empirical import restrictions
 from stablefit.estimators.regression import rank_statistic
-from stablefit.laws.stable import exact, fast
+from stablefit.laws.stable import exact, fast, shared_grid
 from stablefit.solvers import empirical_likelihood, lad_descent
 
 _KERNELS: dict[str, Any] = {
     "Zolotarev's integral": exact._evaluate_s1,
+    "The same on a shared grid": shared_grid._evaluate,
     "The fast tier": fast.evaluate,
     "The likelihood's derivatives": likelihood.add_up,
     "LAD": lad_descent.descend_in_place,
-    "The rank statistic": rank_statistic.squared_statistic,
+    "The rank statistic": rank_statistic.line_search,
     "Empirical likelihood's sines": restrictions._fill_waves,
     "Its dual": empirical_likelihood._maximise,
 }
@@ -27,6 +28,9 @@ _KERNELS: dict[str, Any] = {
 
 def vectors() -> Iterator[str]:
     y, X = LAW.rvs(200, 1), LAW.rvs((200, 2), 2)
+    LAW.cdf(y)
+    LAW.logpdf(y)
+    sf.fit_law(y)
     for method in ("rank", "mel"):
         sf.fit_regression(y, X, method=method)
     yield "| Kernel | Vector operations | Widest, in numbers |\n|---|---|---|"

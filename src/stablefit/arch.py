@@ -131,7 +131,7 @@ class StableDistribution(Distribution):
                 )
                 warnings.warn(message, FitWarning, stacklevel=2)
         copy = object.__new__(type(self))
-        copy.__dict__ = deepcopy(vars(self), memo)
+        copy.__dict__ = deepcopy(dict(vars(self)), memo)
         return copy
 
     def starting_values(self, std_resid: ArrayLike) -> Array:
