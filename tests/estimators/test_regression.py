@@ -30,7 +30,9 @@ def test_fit_follows_the_units(method, rng):
     assert_allclose(plain.resid, y - plain.params["const"] - X @ plain.params[1:3], atol=1e-10)
 
 
-@pytest.mark.filterwarnings("ignore:with so few observations for each restriction")
+@pytest.mark.filterwarnings(
+    "ignore:with so few observations for each restriction", "ignore:alpha or beta lies"
+)
 @pytest.mark.parametrize("method", sorted(set(PUBLIC) - {"hodges_lehmann"}))
 @pytest.mark.slow
 @pytest.mark.filterwarnings(

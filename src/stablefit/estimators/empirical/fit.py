@@ -105,7 +105,7 @@ def fit_restrictions(
 ) -> EmpiricalEstimate:
     """`places` names the entries of theta to report, plus their offsets. The others are held."""
     start, held = start.copy(), np.ones(start.size, dtype=bool)
-    held[list(places.values())] = False
+    held.put(order := list(places.values()), False)
     for name, value in fixed.items():
         if name not in places:
             raise ValueError(f"cannot fix {name!r}; the parameters are {', '.join(places)}")
@@ -130,13 +130,13 @@ def fit_restrictions(
         flags += shape_flags(theta[alpha], theta[beta], alpha_free=not held[alpha], beta_free=not held[beta])
     else:
         flags += flag_if((~known & ~held).any(), Flag.ON_BOUNDARY)
-    cov, order, n = problem.covariance(theta, known), list(places.values()), restrictions.instruments.shape[1]
+    cov, n = problem.covariance(theta, known), restrictions.instruments.shape[1]
     flags += flag_if(np.isnan(cov).all() and known.any(), Flag.NO_CURVATURE)
     flags += many_restrictions(len(problem.basis), n)
     if not restrictions.plain:
         flags += high_leverage(restrictions.instruments / math.sqrt(n), orthonormal=True)
     if stable:
-        flags += near_boundary(theta[alpha], theta[beta], cov.diagonal()[[alpha, beta]])
+        flags += near_boundary(theta[alpha], theta[beta], cov.diagonal()[alpha : beta + 1])
     return EmpiricalEstimate(
         tuple(places),
         (theta + offsets).take(order),

@@ -81,11 +81,9 @@ class Problem:
         self.bounds = np.array(ranges, dtype=float).T.copy()
         self.positive = (self.bounds[0] == 0) & (self.bounds[1] == math.inf)
         g = restrictions.fixed_waves if restrictions.is_sample else restrictions.at(start, start)[0]
-        means, cf = (
-            g.sum(axis=1, keepdims=True) / g.shape[1],
-            restrictions.family.cf(restrictions.t, *start[count:]),
-        )
-        if not math.isfinite(means.sum() + abs(cf.sum())) or not self.contains(start):
+        means, cf = g.sum(axis=1, keepdims=True) / g.shape[1], restrictions.family.cf
+        is_law = cf is stable_cf or np.isfinite(cf(restrictions.t, *start[count:])).all()
+        if not (is_law and math.isfinite(means.sum()) and self.contains(start)):
             raise ValueError("the start, with the fixed parameters, lies outside the family's domain")
         self.units = np.concatenate(
             [coefficient_units, natural_units(restrictions.family, start[count:], restrictions.t)]
@@ -96,7 +94,10 @@ class Problem:
         self.basis = directions.T[kept] / np.sqrt(variances[kept, None])
 
     def contains(self, theta: Array) -> bool:
-        return bool(((self.bounds[0] <= theta) & (theta <= self.bounds[1])).all())
+        return all(
+            lower <= at <= upper
+            for lower, upper, at in zip(*self.bounds.tolist(), theta.tolist(), strict=True)
+        )
 
     def theta(self, z: Array) -> Array:
         _fill_theta(z, self.start, self.units, self.bounds, theta := np.empty(z.size), np.empty(z.size))
@@ -172,11 +173,8 @@ class Problem:
         own = moment_covariance(model.family, theta[model.count :], model.t)
         spread = self.basis @ (h.size * own if model.plain else np.kron(h @ h.T, own)) @ self.basis.T
         with np.errstate(over="ignore"):
-            return (
-                inverse_information(slopes.T @ np.linalg.solve(spread, slopes), known)
-                * self.units
-                * self.units[:, None]
-            )
+            inverse = inverse_information(slopes.T.dot(np.linalg.solve(spread, slopes)), known)
+            return inverse * self.units * self.units[:, None]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ The start is the CQMLE with its moment estimates. Differences say little about a
 so the LAD fit with McCulloch's estimates takes over as the start where its likelihood is higher.
 
 With many rows, none of much leverage, and a smooth likelihood, both starts lead to one maximum. So there the
-search takes the LAD start alone, which costs a third as much.
+search takes the LAD start alone, which costs a third as much. So it does with many columns, where differences
+say still less.
 """
 
 import math
@@ -52,6 +53,7 @@ from stablefit.util.arrays import Array
 _IMPLAUSIBLE = -50.0  # a log-density from which Newton's method would only crawl
 _ROUGH_BELOW = 0.7  # below this alpha one search may end on a lesser peak
 _MANY_ROWS = 50  # for each coefficient
+_MANY_COLUMNS = 24
 _EVEN_LEVERAGE = 10.0  # the largest leverage over the average
 
 
@@ -142,7 +144,8 @@ def maximise_likelihood(
         fit = _fit_from(model, lad, noise)
         if fit.converged and fit.params[ALPHA] >= _ROUGH_BELOW:
             return fit.flagged(flags)
-    return _fit_from(model, _better_start(model, lad), noise, one_step=one_step).flagged(flags)
+    first = lad if k >= _MANY_COLUMNS and not one_step else _better_start(model, lad)
+    return _fit_from(model, first, noise, one_step=one_step).flagged(flags)
 
 
 def _maximise_in_s1(
