@@ -23,3 +23,10 @@ def test_nelder_mead_stops_where_r_does():
     point = np.array([-1.2, 1])
     assert numba.njit(lambda x: nelder_mead(rosenbrock, 0, x, 0.12, 500, 2.0**-26))(point)
     assert_allclose(point, [1.000260, 1.000506], atol=1e-6)  # the example of R's ?optim
+
+
+def test_wide_least_squares_agrees_with_lapack(rng):
+    design, y = rng.normal(size=(60, 200)), rng.standard_cauchy(200)
+    coefficients, inverse = least_squares(design, y)
+    assert coefficients == pytest.approx(np.linalg.lstsq(design.T, y)[0], rel=1e-10)
+    assert inverse @ design @ design.T == pytest.approx(np.eye(60), abs=1e-10)

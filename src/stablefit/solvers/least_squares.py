@@ -10,6 +10,7 @@ from stablefit.util.arrays import Array
 
 COLLINEAR = "the regressors are collinear on the rows that the fit uses"
 LARGE = 5000  # entries, from which a matrix product is the quicker
+MANY = 50  # regressors, from which products are the quicker for the coefficients too
 _LEAST_EIGENVALUE = 1e-5
 
 
@@ -58,6 +59,10 @@ def gram_schmidt(
 def least_squares(design: Array, y: Array) -> tuple[Array, Array]:
     """The coefficients, and (X'X)^-1. `design` is X', with a row for each regressor."""
     k, n = design.shape
+    if k > MANY and (gram := safe_gram(design)) is not None:  # the normal equations, refined once
+        inverse = np.linalg.inv(gram)
+        coefficients = inverse @ (design @ y)
+        return coefficients + inverse @ (design @ (y - coefficients @ design)), inverse
     coefficients, inverse = np.empty(k), np.empty((k, k))
     room = np.empty((k + 1, n)), np.zeros((k + 1, k + 1)), np.empty(k + 1)
     if not gram_schmidt(np.ascontiguousarray(design), np.ascontiguousarray(y), *room, coefficients, inverse):

@@ -11,6 +11,7 @@ from stablefit.solvers.lad_descent import OPTIMAL, SINGULAR, descend_in_place
 from stablefit.solvers.least_squares import (
     COLLINEAR,
     LARGE,
+    MANY,
     gram_schmidt,
     inverse_gram,
     least_squares,
@@ -111,9 +112,9 @@ def _gram_schmidt_each(
 def least_squares_each(designs: Array, ys: Array) -> tuple[Array, Array]:
     """`least_squares` of each problem."""
     count, k, n = designs.shape
-    if count == 1:
-        coefficients, inverse = least_squares(designs[0], ys[0])
-        return coefficients[None], inverse[None]
+    if count == 1 or k > MANY:
+        coefficients, inverses = map(np.array, zip(*map(least_squares, designs, ys), strict=True))
+        return coefficients, inverses
     coefficients, inverses = np.empty((count, k)), np.empty((count, k, k))
     room = np.empty((k + 1, n)), np.zeros((count, k + 1, k + 1)), np.empty(k + 1)
     designs, ys = np.ascontiguousarray(designs), np.ascontiguousarray(ys)
