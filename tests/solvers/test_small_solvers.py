@@ -1,5 +1,6 @@
 import numba
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from stablefit.solvers.least_squares import least_squares
