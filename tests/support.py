@@ -44,7 +44,7 @@ def write_config(folder, **papers):
 
 
 def run_study(folder, name="s", **overrides):
-    """Run a study of folder/config/papers/mine.yaml in this process, as the scripts do. Returns its values."""
+    """The values of a study of folder/config/papers/mine.yaml, run in this process as the scripts do."""
     plan = load_plan(folder / "config", overrides)
     study, results = plan.papers["mine"].studies[name], folder / "results" / plan.settings.run / "mine"
     for number in study.chunks:

@@ -60,7 +60,9 @@ def test_workflow_examples_have_a_plan(arguments, tmp_path):
 
 def test_the_readmes_table_counts_the_verdicts_that_every_full_run_is_held_to():
     counts = pd.read_csv(ROOT / ".ci/verdicts.csv").value_counts(["paper", "verdict"])
-    header, _, *rows = re.search(r"\| Paper \|.*?\n\n", (ROOT / "README.md").read_text(), re.DOTALL)[0].strip().split("\n")
+    header, _, *rows = (
+        re.search(r"\| Paper \|.*?\n\n", (ROOT / "README.md").read_text(), re.DOTALL)[0].strip().split("\n")
+    )
     verdicts, shown = [each.strip().replace(" ", "_") for each in header.split("|")[2:-1]], {}
     for row in rows:
         title, *numbers = row.split("|")[1:-1]

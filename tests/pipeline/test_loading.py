@@ -6,8 +6,8 @@ import pytest
 from support import ROOT, write_config
 
 from stablefit.errors import ConfigError
-from stablefit.pipeline.config.papers import expand
 from stablefit.pipeline.config.loading import load_plan
+from stablefit.pipeline.config.papers import expand
 from stablefit.pipeline.config.printed import read_printed
 
 PAPER = """
@@ -92,6 +92,16 @@ def test_a_mistake_on_the_command_line(tmp_path, overrides):
 def test_a_key_of_the_users_own_is_let_through_with_a_warning(tmp_path):
     (warning,) = load(tmp_path, mykey=1).warnings
     assert "mykey" in warning
+
+
+def test_a_hosts_own_config_file_needs_none_of_our_keys(tmp_path):
+    write_config(tmp_path, mine=PAPER)
+    for text, run in {
+        "samples: [a]\nseed: 3": "paper-seed3",
+        "speed: 3\nstablefit: {preset: quick}": "quick",
+    }.items():
+        (tmp_path / "config.yaml").write_text(text)
+        assert load_plan(tmp_path).settings.run == run
 
 
 def test_a_preset_can_multiply_one_study(tmp_path):

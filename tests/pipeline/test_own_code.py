@@ -7,8 +7,7 @@ import pytest
 
 from stablefit.errors import ConfigError
 from stablefit.pipeline import own_code
-from stablefit.pipeline.own_code import load_function
-from stablefit.pipeline.own_code import defined_names, own_hash
+from stablefit.pipeline.own_code import defined_names, load_function, own_hash
 
 FILES = {
     "papers/mine.yaml": "",

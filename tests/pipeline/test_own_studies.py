@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from contextlib import chdir
 from textwrap import indent
 
 import numpy as np
@@ -313,6 +314,9 @@ def test_a_failed_fit_keeps_its_traceback_and_a_replay_has_its_random_stream(tmp
     plan_of(tmp_path, function("generate(rng, n)", "return rng.random(n)"))
     with pytest.warns(UserWarning, match="not the run's sample"):
         results.sample("s", 0)
+    plan_of(tmp_path, design={"n": 17, "truth.mu": 2})
+    with pytest.warns(UserWarning, match="no cell with n = 17"):
+        results.sample("s", 0)
 
 
 # What an estimator reports
@@ -324,7 +328,9 @@ if x[0] > 3:
     warnings.warn("large")
     return {"estimate": {"mu": x.mean()}}
 ends = {"lower": {"mu": x.mean() - 0.2}, "upper": {"mu": x.mean() + 0.3}}
-return {"estimate": {"mu": x.mean()}, "pvalue": {"mu": abs(x[1] - 2)}} | ends if abs(x[1] - 2) < 1 else {"mu": 2}"""
+if abs(x[1] - 2) > 1:
+    return {"mu": 2}
+return {"estimate": {"mu": x.mean()}, "pvalue": {"mu": abs(x[1] - 2)}} | ends"""
     found = run(tmp_path, function("estimate(x)", body), replications=200, estimators=["mean", "half"])
     x = np.array([sf.read_results(tmp_path).sample("s", i) for i in range(0, 200, 40)])
     fits = sf.read_results(tmp_path).estimates("s").query("estimator == 'mean'")
@@ -341,6 +347,29 @@ return {"estimate": {"mu": x.mean()}, "pvalue": {"mu": abs(x[1] - 2)}} | ends if
     assert min(expected.values()) > 0 and one(found, "coverage").replications == len(given)
     assert "no standard errors" in why_absent(found, "half", "mu", "coverage")
     assert "not zero" in why_absent(found, "mean", "mu", "size")
+
+
+def test_a_cell_without_any_of_its_intervals_does_not_get_the_normal_ones(tmp_path):
+    body = "own = {'lower': {'mu': 0}, 'upper': {'mu': 1}, 'pvalue': {'mu': 1}} if len(x) == 8 else {}\n"
+    body += "return {'estimate': {'mu': x.mean()}, 'se': {'mu': 0.3}} | own"
+    found = run(tmp_path, function("estimate(x)", body), grid={"n": [8, 9]}, chunk=40)
+    assert [(v.cell["n"], v.value) for v in found.select({"statistic": ["coverage", "power"]})] == [
+        (8, 0)
+    ] * 2
+    assert one(found, "no_interval", n=9).value == 1
+
+
+@pytest.mark.parametrize("path", ["path", "Path(__file__).parent / 'data' / 'w.txt'"])
+def test_an_edit_to_a_data_file_refits_all(tmp_path, path):
+    code = function("estimate(x, path)", f"from pathlib import Path\nreturn {{'mu': np.loadtxt({path})}}")
+    options = {"path": "config/data/w.txt" if path == "path" else ""}
+    paper = {"estimators": {"mean": {"file": "own.py", "options": options}}}
+    (tmp_path / "config/data").mkdir(parents=True)
+    with chdir(tmp_path):
+        for weight in (4, 8):
+            (tmp_path / "config/data/w.txt").write_text(str(weight))
+            assert one(run(tmp_path, code, paper=paper, replications=weight), "mean").value == weight
+    assert sf.read_results(tmp_path).replay("s", "mean", 0) == {"mu": 8}
 
 
 LINE = function("generate(rng, n)", "x = rng.normal(size=n)\nreturn 2 * x + rng.normal(size=n), x")
@@ -396,7 +425,8 @@ def test_r_returns_a_model_or_all_its_parts(tmp_path, result):
     run_r(
         tmp_path,
         f"""named <- function(values) setNames(values, c("const", "x1"))
-        estimate <- function(y, X) {{ print("noise"); fit <- lm(y ~ X); table <- coef(summary(fit)); {result} }}""",
+        estimate <- function(y, X) {{
+          print("noise"); fit <- lm(y ~ X); table <- coef(summary(fit)); {result} }}""",
     )
     assert_is_least_squares(tmp_path)
 
@@ -431,6 +461,12 @@ def test_rs_errors_and_warnings_count_as_pythons_do(tmp_path):
     )
     assert one(found, "warned").value == (y[fits["failure"] == "", 0] < 0).mean() > 0
     assert fits["traceback"].str.contains('own.R", line 2').tolist() == (y[:, 0] > 1).tolist()
+
+
+@needs_r
+@pytest.mark.parametrize("body", ["NA", "glm(y > 0 ~ X, family = binomial, maxit = 1)"])
+def test_r_may_give_up_or_not_converge(tmp_path, body):
+    assert one(run_r(tmp_path, f"estimate <- function(y, X) {body}"), "failed").value == 5
 
 
 @needs_r

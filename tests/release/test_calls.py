@@ -1,8 +1,8 @@
 import json
 
 import pytest
-from release.calls import CALLS, RECORDED, result
 from release import interface
+from release.calls import CALLS, RECORDED, result
 
 VALUES = json.loads(RECORDED.read_text())
 

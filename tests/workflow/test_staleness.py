@@ -101,6 +101,26 @@ def test_an_edit_is_seen_whatever_its_date(folder, name, old, new, rules):
 
 
 @pytest.mark.slow
+def test_an_edit_is_seen_by_results_that_are_dated_in_the_future(folder):
+    for file in folder.glob("results/**/*"):
+        os.utime(file, (time.time() + 7200,) * 2)
+    edit(folder, "code/helper.py", "1", "2")
+    assert planned(folder) == ESTIMATOR
+
+
+@pytest.mark.slow
+def test_what_a_paper_no_longer_has_is_removed(folder):
+    edit(folder, "papers/mine.yaml", "  table1:", "  table9:")
+    edit(folder, "papers/mine.yaml", "  line:", "  other:")
+    snakemake(folder, "results/paper/mine/summary.csv")
+    assert [file.parent.name for file in sorted(folder.glob("results/paper/mine/*/values.json"))] == [
+        "other",
+        "slopes",
+    ]
+    assert not list(folder.glob("results/paper/mine/table1.*"))
+
+
+@pytest.mark.slow
 def test_touch_accepts_an_edit_and_the_next_edit_is_seen(folder):
     edit(folder, "code/helper.py", "1", "1.0")
     edit(folder, "printed/mine/table.csv", "2.0", "3.0")
@@ -113,9 +133,12 @@ def test_touch_accepts_an_edit_and_the_next_edit_is_seen(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("flags", [["--forceall"], ["--forcerun", "estimate_mine_theil_sen"]])
-def test_a_forced_job_fits_again(folder, flags):
-    snakemake(folder, "results/paper/mine/slopes/values.json", *flags)
+@pytest.mark.parametrize("flags", [["--forceall"], ["--forcerun", "estimate_mine_theil_sen"], []])
+def test_a_job_that_is_forced_or_whose_file_was_deleted_fits_again(folder, flags):
+    (file,) = folder.glob("results/paper/mine/slopes/estimates/*/*.parquet")
+    if not flags:
+        file.unlink()
+    snakemake(folder, str(file.relative_to(folder)), *flags)
     (log,) = folder.glob("results/paper/logs/mine/slopes/estimates/*/*.log")
     assert "New fits: 60 of 60" in log.read_text()
 
@@ -191,7 +214,7 @@ def test_another_workflows_lock_is_never_taken_for_dead(tmp_path):
     }.items():
         (tmp_path / f"locks/{name}.lock").write_text(text)
     clear_dead_locks(tmp_path, CHANGED)
-    assert sorted(os.listdir(tmp_path / "locks")) == ["0.input.lock", "0.output.lock"]
+    assert sorted(file.name for file in tmp_path.glob("locks/*")) == ["0.input.lock", "0.output.lock"]
 
 
 def command(name, folder, *flags, **keywords):

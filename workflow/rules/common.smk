@@ -152,7 +152,7 @@ def estimation_changed(name, output):
     PLANNER.invocation.name_rule(name)
 
     def with_forcing(w):
-        PLANNER.forget_if_forced(output.format(**w), {name, "simulate"}, estimation(w).spec)
+        PLANNER.forget_if_forced(output.format(**w), {name, "simulate"}, estimation(w))
         return changed(w)
 
     return with_forcing
@@ -242,7 +242,8 @@ def evidence_inputs(w):
 
 
 def summary(w):
-    return recipe(PLAN.papers[w.paper].sources, "pipeline.steps.values")
+    paper = PLAN.papers[w.paper]
+    return recipe((paper.sources, list(paper.exhibits.items)), "pipeline.steps.values")
 
 
 def comparison(w):

@@ -42,6 +42,7 @@ def _check(folder: Path, asked: list[str]) -> None:
 def _command(arguments: argparse.Namespace, flags: list[str]) -> list[str]:
     """A second --config would replace the first, so the preset joins the user's."""
     if arguments.preset:
+        flags = [part for flag in flags for part in flag.split("=", flag.startswith("--config="))]
         flags = flags if {"--config", "-C"} & {*flags} else [*flags, "--config"]
         place = 1 + next(i for i, flag in enumerate(flags) if flag in ("--config", "-C"))
         flags = [*flags[:place], f"preset={arguments.preset}", *flags[place:]]
@@ -155,7 +156,7 @@ def plan(arguments: argparse.Namespace, flags: list[str]) -> int:
             return status
         cores = int(arguments.cores) if arguments.cores.isdigit() else os.cpu_count() or 1
         with chdir(record["folder"]):
-            work = cost.work_of(record["overrides"], log.planned)
+            work = cost.work_of(record["overrides"], log.planned, record["forced"])
     for warning in record.get("warnings", ()):
         _say(f"Warning: {warning}")
     print(

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from time import perf_counter
@@ -23,6 +23,7 @@ from stablefit.pipeline.steps.store import Pieces
 _ESTIMATES = re.compile(r"results/[^/]+/(\w+)/(\w+)/estimates/[^/]+/([\w.]+)-(\d+)\.parquet")
 _START, _UNTIMED = 1.0, 2.0  # seconds: of a job that has no work, and of another kind that has never run
 _PILOT_CELLS, _PILOT_FITS, _PILOT_SECONDS = 3, 16, 0.3
+_TOO_SLOW_TO_REPEAT = 60
 _BYTES = 250  # of a fit with a few parameters, in its table and its piece
 
 
@@ -50,20 +51,23 @@ def _recorded(job: Estimation, cell: Cell, study: Path) -> float | None:
     """The mean seconds of this estimator's earlier fits of the cell, even if its code has changed since."""
     for piece in Pieces.of_fits(study, cell).cover(job.estimator.name, "*", Segment(cell, 0, 10**9)):
         if held := piece.read():
-            return float(held["seconds"].mean())
+            return float(
+                np.mean(held["seconds"][1:] if len(held["seconds"]) > 1 else held["seconds"])
+            )  # the first loads
     return None
 
 
 def _pilot(job: Estimation, cell: Cell, study: Path) -> float:
-    """The seconds of a fit. The first one, which loads and compiles, counts only if it is the user's and slow."""
-    timed = [
-        job.fit(cell, group, study)["seconds"].mean() for group in draw_groups(job.chunk.sampler, Segment(cell, 0, 1))
-    ]
-    if not (job.estimator.own and timed[0] > 10 * _PILOT_SECONDS):
-        count = int(np.clip(_PILOT_SECONDS / timed[0], 2, _PILOT_FITS))
+    """The seconds of a fit. The first one may load and compile, so it counts only if it is very slow."""
+
+    def timed(count: int) -> float:
         groups = draw_groups(job.chunk.sampler, Segment(cell, 0, count))
-        timed = [job.fit(cell, group, study)["seconds"].mean() for group in groups]
-    return float(np.mean(timed))
+        return float(np.mean([job.fit(cell, group, study)["seconds"].mean() for group in groups]))
+
+    if (seconds := timed(1)) > _TOO_SLOW_TO_REPEAT:
+        return seconds
+    seconds = timed(1)
+    return timed(count) if (count := min(int(_PILOT_SECONDS / seconds), _PILOT_FITS)) > 1 else seconds
 
 
 def _size(cell: Cell) -> float:
@@ -83,11 +87,16 @@ def _seconds_a_fit(job: Estimation, cells: Sequence[Cell], study: Path) -> tuple
 
 def _gaps(job: Estimation, study: Path) -> Iterator[Segment]:
     for segment in job.chunk.segments:
-        yield from (Segment(segment.cell, each.first, each.stop) for each in job.pieces(segment, study) if not each.file)
+        yield from (
+            Segment(segment.cell, each.first, each.stop)
+            for each in job.pieces(segment, study)
+            if not each.file
+        )
 
 
-def _add_study(work: Work, study: Path, jobs: list[Estimation], all_fits: int) -> None:
-    gaps = [list(_gaps(job, study)) for job in jobs]
+def _add_study(work: Work, study: Path, forced_jobs: list[tuple[Estimation, bool]], all_fits: int) -> None:
+    jobs = [job for job, _ in forced_jobs]
+    gaps = [list(job.chunk.segments if forced else _gaps(job, study)) for job, forced in forced_jobs]
     cells = {identity(gap.cell): gap.cell for each in gaps for gap in each}
     found = StudyWork(f"{study.parent.name}/{study.name}")
     found.new_cells = sum(not any(Pieces.of_fits(study, cell).folder.glob("*@*")) for cell in cells.values())
@@ -97,7 +106,9 @@ def _add_study(work: Work, study: Path, jobs: list[Estimation], all_fits: int) -
     for name in dict.fromkeys(job.estimator.name for job, each in zip(jobs, gaps, strict=True) if each):
         own = [(job, each) for job, each in zip(jobs, gaps, strict=True) if job.estimator.name == name]
         needed = {identity(gap.cell): gap.cell for _, each in own for gap in each}
-        drawn = max(drawn, Chunk(drawn.sampler, tuple(g for _, each in own for g in each)), key=lambda c: c.size)
+        drawn = max(
+            drawn, Chunk(drawn.sampler, tuple(g for _, each in own for g in each)), key=lambda c: c.size
+        )
         try:
             seconds, basis = _seconds_a_fit(own[0][0], list(needed.values()), study)
         except (CrashError, ConfigError) as error:
@@ -110,7 +121,9 @@ def _add_study(work: Work, study: Path, jobs: list[Estimation], all_fits: int) -
             found.seconds, work.longest = found.seconds + job_seconds, max(work.longest, job_seconds + _START)
     if drawn.segments and bases:
         cell, started = drawn.segments[len(drawn.segments) // 2].cell, perf_counter()
-        count = sum(len(group["replication"]) for group in draw_groups(drawn.sampler, Segment(cell, 0, _PILOT_FITS)))
+        count = sum(
+            len(group["replication"]) for group in draw_groups(drawn.sampler, Segment(cell, 0, _PILOT_FITS))
+        )
         found.seconds += drawn.size * (perf_counter() - started) / count
     found.basis = " and ".join(sorted(bases))
     work.studies.append(found)
@@ -119,16 +132,18 @@ def _add_study(work: Work, study: Path, jobs: list[Estimation], all_fits: int) -
     work.sample_bytes += drawn.bytes
 
 
-def work_of(overrides: Mapping[str, Any], jobs: Sequence[Mapping[str, str]]) -> Work:
-    """`jobs` are those that a dry run in the working folder lists: each one's `rule`, `output` and `benchmark`."""
+def work_of(overrides: Mapping[str, Any], jobs: Sequence[Mapping[str, str]], forced: Collection[str]) -> Work:
+    """`jobs` are those of a dry run in the working folder: each one's `rule`, `output` and `benchmark`."""
     plan, work = find_plan(overrides), Work()
-    estimations: dict[tuple[str, str], list[Estimation]] = defaultdict(list)
+    estimations: dict[tuple[str, str], list[tuple[Estimation, bool]]] = defaultdict(list)
     for job in jobs:
         seconds = _START
         if found := _ESTIMATES.fullmatch(job.get("output", "")):
             paper, name, estimator, chunk = found.groups()
             study = plan.papers[paper].studies[name]
-            estimations[paper, name].append(Estimation(study.estimator(estimator), study.chunk(int(chunk))))
+            estimations[paper, name].append(
+                (Estimation(study.estimator(estimator), study.chunk(int(chunk))), found[0] in forced)
+            )
         elif job["rule"] != "simulate" and "output" in job:
             timed = Path(job.get("benchmark", ""))
             seconds = float(read_csv(timed, delimiter="\t")[0]["s"]) if timed.is_file() else _UNTIMED

@@ -21,7 +21,6 @@ class Invocation:
         # Snakemake puts a module's prefix before the paths of its inputs, outputs and logs.
         is_module = self._modifier.base_snakefile is not None
         self.prefix: str | None = (self._modifier.path_modifier.prefix or "") if is_module else None
-        self.uses_conda = any(each.name == "CONDA" for each in workflow.deployment_settings.deployment_method)
         self._names: dict[str, str] = {}
 
     def name_rule(self, name: str) -> None:

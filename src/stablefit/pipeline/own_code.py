@@ -10,7 +10,7 @@ import os
 import re
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, wraps
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -152,7 +152,7 @@ def _mentions(file: Path) -> tuple[list[str], list[str]]:
                     modules += [origin + alias.name for alias in node.names]
                 elif isinstance(node, ast.Constant) and isinstance(node.value, str):
                     strings.append(node.value)
-    return modules, [text for text in strings if 0 < len(text) < 200 and text.isprintable()]
+    return modules, list(dict.fromkeys(_strings_in(strings)))
 
 
 def _module_files(module: str, importer: Path, folders: Sequence[Path]) -> Iterator[Path]:
@@ -174,11 +174,19 @@ def _users_search_path() -> list[Path]:
     return [f for f in folders if not (f.name.endswith("-packages") or any(map(f.is_relative_to, installed)))]
 
 
-def own_hash(file: PathLike) -> str:
+def _strings_in(settings: Any) -> Iterator[str]:
+    if isinstance(settings, str):
+        yield from [settings] * (0 < len(settings) < 200 and settings.isprintable())
+    elif isinstance(settings, Mapping | list | tuple):
+        for each in settings.values() if isinstance(settings, Mapping) else settings:
+            yield from _strings_in(each)
+
+
+def own_hash(file: PathLike, settings: Any = None) -> str:
     """A hash of every byte of a user's file, and of the user's modules that it imports, directly or not.
 
-    A file of the config's folder also counts if a string names it, as in `np.loadtxt` or R's `source`. So
-    does our library, if it is imported.
+    A file of the config's folder also counts if a string names it, as in `np.loadtxt` or R's `source`, or
+    among the `settings` that the code will get. So does our library, if it is imported.
     """
     start = Path(file).resolve()
     config = next((folder for folder in start.parents if (folder / "papers").is_dir()), start.parent)
@@ -187,8 +195,12 @@ def own_hash(file: PathLike) -> str:
     for path in found:  # which grows
         modules, strings = _mentions(path)
         uses_library |= any(module.partition(".")[0] == "stablefit" for module in modules)
-        named = [base / text for text in strings for base in (path.parent, config, Path.cwd())]
-        search += filter(os.path.isdir, named)  # the code may put a folder on Python's path
+        strings += dict.fromkeys(_strings_in(settings))
+        bases = [path.parent, config, Path.cwd()]
+        # The code may join a folder's name to a file's, or put that folder on Python's path.
+        folders = list(filter(os.path.isdir, (base / text for text in strings for base in bases)))
+        search += folders
+        named = [base / text for base in dict.fromkeys([*bases, *folders]) for text in strings]
         named += [start.parent / f"{text.replace('.', '/')}.py" for text in strings]  # for `import_module`
         used = [each for each in filter(os.path.isfile, named) if each.resolve().is_relative_to(config)]
         used += filter(os.path.isfile, (f for module in modules for f in _module_files(module, path, search)))

@@ -6,7 +6,6 @@ import shutil
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,7 @@ from stablefit.pipeline.invocation import Invocation, allow_any_python_path
 from stablefit.pipeline.locks import clear_dead_locks
 from stablefit.pipeline.outcome import RECORD, outcome_of
 from stablefit.pipeline.own_code import own_hash
-from stablefit.pipeline.stamps import is_current, remove_stamp, write_stamp
+from stablefit.pipeline.stamps import Recipe, is_current, remove_stamp, write_stamp
 from stablefit.pipeline.steps.evidence import Gathering
 from stablefit.pipeline.steps.store import Pieces, remove_samples
 
@@ -36,12 +35,12 @@ class Planner:
         self.prefix = self.invocation.prefix or ""
         self.stale: dict[str, bool] = {}  # each job that the targets need, by its first output
         self._sample_bytes: dict[str, int] = {}
-        self._hash_of = cache(own_hash)
         # `stablefit reproduce` and `stablefit plan` name a file in which to leave a record of the run.
         self._record: dict[str, Any] = {
             "overrides": dict(config),
             "folder": str(Path.cwd()),
             "stale": self.stale,
+            "forced": [],
         }
         self._record_file = os.environ.pop(RECORD, "")
         atexit.register(self._end)
@@ -53,7 +52,7 @@ class Planner:
 
     @contextmanager
     def stopping_at_mistakes(self) -> Iterator[None]:
-        """Snakemake would wrap an error in its own lines; or, in an input function, keep the job's old output."""
+        """Snakemake would wrap an error in its own lines or, in an input function, keep an old output."""
         try:
             yield
         except (ConfigError, OSError) as error:
@@ -84,8 +83,18 @@ class Planner:
             if self.stale[path] and self.invocation.touches and Path(path).parent.is_dir():
                 write_stamp(path, recipe)
             if self.stale[path]:
-                os.utime(self.prefix + CHANGED)
+                self._outdate(Path(path))
         return self.stale[path]
+
+    def _outdate(self, output: Path) -> None:
+        """Make CHANGED newer than this output. Results from an archive may be dated in the future."""
+        os.utime(self.prefix + CHANGED)
+        now = Path(self.prefix + CHANGED).stat().st_mtime
+        if output.exists() and output.stat().st_mtime >= now:
+            folders = (Path(self.prefix, top, self.plan.settings.run) for top in ("results", "reports"))
+            for file in (file for folder in folders for file in folder.rglob("*")):
+                if file.stat().st_mtime >= now - 1:
+                    os.utime(file, (now - 1, now - 1))
 
     def check_room(self, folder: str, study: Study) -> None:
         """Refuse a run whose samples cannot fit the disk, where they stay while they are fitted."""
@@ -102,12 +111,14 @@ class Planner:
                 f"The most are in {largest}. Lower n or the replications, or use a larger disk."
             )
 
-    def forget_if_forced(self, output: str, rules: set[str], estimation: Any) -> None:
-        """A job that is forced to run must fit again, and not take the pieces of an earlier run."""
-        if self.invocation.runs_jobs and self.invocation.forces(rules, self.prefix + output):
-            for segment in estimation.chunk.segments:
-                study = Path(self.prefix + output).parents[2]
-                Pieces.of_fits(study, segment.cell).drop(estimation.estimator.name)
+    def forget_if_forced(self, output: str, rules: set[str], recipe: Recipe) -> None:
+        """A job that is forced, or whose output alone was deleted, must fit again and take no old pieces."""
+        path, job = Path(self.prefix + output), recipe.spec
+        deleted = not path.exists() and is_current(path, recipe)
+        if self.invocation.is_main and (deleted or self.invocation.forces(rules, str(path))):
+            self._record["forced"].append(str(path))
+            for segment in job.chunk.segments if self.invocation.runs_jobs else ():
+                Pieces.of_fits(path.parents[2], segment.cell).drop(job.estimator.name)
 
     def tidy(self) -> None:
         """Remove the samples of the studies whose values this run did not reach."""
@@ -132,7 +143,7 @@ class Planner:
         keywords = given.keywords(settings.max_replications, settings.max_simulations)
         return Gathering(
             name,
-            OwnFunction(str(file), given.function, self._hash_of(file), keywords),
+            OwnFunction(str(file), given.function, own_hash(file, keywords), keywords),
             settings.seed,
             given.uses,
             {source: each for source, each in paper.studies.items() if source in given.uses},

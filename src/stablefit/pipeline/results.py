@@ -7,8 +7,7 @@ import random
 import re
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from functools import cached_property
+from contextlib import chdir, contextmanager
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -23,6 +22,7 @@ from stablefit.pipeline.config.mistakes import not_among
 from stablefit.pipeline.config.sources import Study
 from stablefit.pipeline.files import read_json
 from stablefit.pipeline.own_code import forget_own_code
+from stablefit.pipeline.stamps import has_newer_inputs
 from stablefit.pipeline.steps.store import Columns, joined, read_groups
 from stablefit.pipeline.steps.values import read_values, summary_rows
 from stablefit.util.atomic import PathLike
@@ -36,11 +36,12 @@ _RUN = re.compile(r"(?P<preset>\w+?)(?:-seed(?P<seed>\d+))?(?:-x(?P<multiplier>\
 
 
 @contextmanager
-def _as_in_a_job() -> Iterator[None]:
-    """The user's files are read as they are now, and the global generators get their states back."""
+def _as_in_a_job(folder: Path) -> Iterator[None]:
+    """Work where the run did, on the user's files as they are now; then put the global generators back."""
     states = random.getstate(), np.random.get_state()  # noqa: NPY002
     try:
-        yield
+        with chdir(folder.parents[2]):
+            yield
     finally:
         forget_own_code()
         random.setstate(states[0])
@@ -64,14 +65,20 @@ class Results:
         built = [file.parent.name for file in sorted(self._folder.glob("*/values.json"))]
         if source not in built:
             raise ValueError(f"{self._folder} has no finished results: {not_among(source, built, 'study')}")
-        return self._folder / source / "values.json"
+        if has_newer_inputs(file := self._folder / source / "values.json", self._folder.parents[2]):
+            warnings.warn(
+                f"the summary of {source} is older than its fits, as the last run did not end", stacklevel=4
+            )
+        return file
 
-    @cached_property
+    @property
     def summary(self) -> pd.DataFrame:
         """A row for each source, cell, estimator, parameter and statistic, with its `value` and `se`."""
         if not (files := sorted(self._folder.glob("*/values.json"))):
             raise ValueError(f"{self._folder} has no finished results; run the workflow first")
-        header, rows = summary_rows(read_values(files).values)
+        header, rows = summary_rows(
+            read_values([self._values_file(file.parent.name) for file in files]).values
+        )
         return pd.DataFrame(list(rows), columns=header)
 
     def _fits(self, study: str) -> Iterator[Columns]:
@@ -81,14 +88,18 @@ class Results:
         done = dict.fromkeys(wanted, 0)
         for name in dict.fromkeys(each.estimator for each in counts):
             files = (self._folder / study).glob(f"estimates/*/{name}-*.parquet")
-            newest = {int(f.stem.rpartition("-")[2]): f for f in sorted(files, key=lambda f: f.stat().st_mtime)}
+            newest = {
+                int(f.stem.rpartition("-")[2]): f for f in sorted(files, key=lambda f: f.stat().st_mtime)
+            }
             for group in read_groups([newest[chunk] for chunk in sorted(newest)]):
                 key = group["cell"][0], name
                 if done.get(key) == group["replication"][0] < wanted.get(key, 0):
                     done[key] += len(group["cell"])
                     yield group
         if not wanted or done != wanted:
-            cause = "its estimates are missing, or are not those of its summary" if wanted else "it is no study"
+            cause = (
+                "its estimates are missing, or are not those of its summary" if wanted else "it is no study"
+            )
             raise DataError(f"{self._folder / study}: {cause}")
 
     def estimates(self, study: str) -> pd.DataFrame:
@@ -114,42 +125,66 @@ class Results:
         varied = [key for key in shared if cells[key].nunique(dropna=False) > 1]
         cells = cells.drop(columns=[key for key in shared if key not in varied]).iloc[codes]
         last = [name for name in ("failure", "flags", "warning", "traceback", "seconds") if name in fits]
-        fits = fits[[*fits.columns.drop(last), *last]].rename(columns={key: f"estimate.{key}" for key in varied})
+        fits = fits[[*fits.columns.drop(last), *last]].rename(
+            columns={key: f"estimate.{key}" for key in varied}
+        )
         return pd.concat([cells.reset_index(drop=True), fits], axis=1)
 
     def _find(self, name: str, replication: int, keys: Mapping[str, Any]) -> tuple[Study, Cell]:
         run, paper = _RUN.fullmatch(self._folder.parent.name), self._folder.name
         if not run:
             raise ValueError(f"{self._folder.parent} is not named as a run is, so its seed is not known")
-        settings = {"preset": run["preset"], "seed": int(run["seed"] or 1), "multiplier": int(run["multiplier"] or 1)}
+        settings = {
+            "preset": run["preset"],
+            "seed": int(run["seed"] or 1),
+            "multiplier": int(run["multiplier"] or 1),
+        }
         config = self._config if self._config.is_dir() else loading.SHIPPED
-        studies = loading.load_plan(config, settings, loading.settings_file(config), [paper]).papers[paper].studies
+        studies = (
+            loading.load_plan(config, settings, loading.settings_file(config), [paper]).papers[paper].studies
+        )
         if name not in studies:
             raise ValueError(not_among(name, studies, "study"))
         study, wanted = studies[name], as_cell(keys)
         for key in wanted:
             if key not in (known := dict.fromkeys(each for cell in study.cells for each in cell)):
                 raise ValueError(not_among(key, known, "key"))
-        found = [cell for cell in study.cells if all(cell.get(k) == v or pd.isna(v) and k not in cell for k, v in wanted.items())]
+        found = [
+            cell
+            for cell in study.cells
+            if all(cell.get(k) == v or (pd.isna(v) and k not in cell) for k, v in wanted.items())
+        ]
         if len(found) != 1:
-            choices = [described({k: cell[k] for k in study.grid or wanted if k in cell}) for cell in found or study.cells]
+            choices = [
+                described({k: cell[k] for k in study.grid or wanted if k in cell})
+                for cell in found or study.cells
+            ]
             problem = f"{len(found)} cells fit" if found else "no cell fits"
             shown = "; ".join(choices[:8]) + "; ..." * (len(choices) > 8)
-            raise ValueError(f"in the study {name}, {problem} {described(wanted) or 'no keys'}. Choose among: {shown}")
+            raise ValueError(
+                f"in the study {name}, {problem} {described(wanted) or 'no keys'}. Choose among: {shown}"
+            )
         if not (isinstance(replication, Integral) and 0 <= replication < study.replications):
             raise ValueError(f"replication must be from 0 to {study.replications - 1}, not {replication!r}")
         return study, found[0]
 
     def _sample(self, study: Study, cell: Cell, replication: int) -> dict[str, Any]:
-        """It warns if a user's generator no longer gives what it gave in the run."""
+        """It warns if the config or a user's generator no longer gives what it gave in the run."""
         draw, folder = simulate.replications_of(study.sampler, cell), self._folder / study.name
-        for file in folder.glob("samples-*.json"):
-            for each in read_json(file)["segments"]:
-                if "checksum" in each and each["cell"] == cell and each["first"] <= replication < each["stop"]:
-                    again = [np.array([each["first"]]), *draw(each["first"]).values()]
-                    if simulate.checksum(again) != each["checksum"]:
-                        message = f"{study.sampler.generator} has changed, so this is not the run's sample"
-                        warnings.warn(message, stacklevel=3)
+        drawn = [each for file in folder.glob("samples-*.json") for each in read_json(file)["segments"]]
+        cells = [each["cell"] for each in drawn]
+        if not drawn and (folder / "values.json").is_file():  # of an earlier release
+            cells = [each.cell for each in read_values([folder / "values.json"]).values]
+        if cells and cell not in cells:
+            warnings.warn(f"the config has changed: the run had no cell with {described(cell)}", stacklevel=3)
+        for each in drawn:
+            if "checksum" in each and each["cell"] == cell and each["first"] <= replication < each["stop"]:
+                again = [np.array([each["first"]]), *draw(each["first"]).values()]
+                if simulate.checksum(again) != each["checksum"]:
+                    warnings.warn(
+                        f"{study.sampler.generator} has changed, so this is not the run's sample",
+                        stacklevel=3,
+                    )
         if study.sampler.generator:  # an earlier release kept the samples, and has no checksums
             for group in read_groups(sorted(folder.glob("samples-*.parquet"))):
                 if group["cell"][0] == identity(cell) and replication in group["replication"]:
@@ -173,7 +208,7 @@ class Results:
         array or tuple
             What the estimators got: x, or the pair y, X.
         """
-        with _as_in_a_job():
+        with _as_in_a_job(self._folder):
             sample = self._sample(*self._find(study, replication, cell), replication)
         return sample["x"] if "x" in sample else (sample["y"], sample["X"])
 
@@ -196,7 +231,7 @@ class Results:
         object
             What your function returns; or, for one of our methods, the `Fit`.
         """
-        with _as_in_a_job():
+        with _as_in_a_job(self._folder):
             found, chosen = self._find(study, replication, cell)
             if estimator not in (names := [each.name for each in found.estimators]):
                 raise ValueError(not_among(estimator, names, "estimator"))
@@ -218,7 +253,11 @@ def _folders_in(folder: Path) -> list[str]:
 
 
 def read_results(
-    folder: PathLike = ".", paper: str | None = None, *, run: str | None = None, config: PathLike | None = None
+    folder: PathLike = ".",
+    paper: str | None = None,
+    *,
+    run: str | None = None,
+    config: PathLike | None = None,
 ) -> Results:
     """Open the results that the pipeline has stored, in this release or an earlier one.
 
@@ -256,4 +295,4 @@ def read_results(
     run = given[0] or run or ("paper" if "paper" in runs else None)
     path = results / _only(run, runs, "run", results)
     path = path / _only(paper or given[1], _folders_in(path), "paper", path)
-    return Results(path, Path(config) if config else results.parent / "config")
+    return Results(path, Path(config).absolute() if config else results.parent / "config")

@@ -68,6 +68,12 @@ def is_current(output: PathLike, made_from: Any) -> bool:
     return stamp.get("recipe") == digest(made_from) and stamp["inputs"] == _versions(stamp["inputs"])
 
 
+def has_newer_inputs(output: Path, root: Path) -> bool:
+    """Whether a job has remade an input since. `root` is the folder in which Snakemake ran."""
+    inputs = _read_stamp(output).get("inputs", {})
+    return any(_read_stamp(root / name).get("content", old) != old for name, old in inputs.items())
+
+
 def write_stamp(output: PathLike, made_from: Any, inputs: Iterable[PathLike] | None = None) -> None:
     """Without `inputs`, those of the last stamp are taken."""
     versions = _versions(_read_stamp(output).get("inputs", ()) if inputs is None else inputs)

@@ -18,9 +18,14 @@ SHIPPED = project_folder() / "config"
 
 
 def _ours(given: Any, origin: Path | str) -> tuple[Any, list[str]]:
-    """Our settings, and a warning for each other key. One that is nearly ours is taken for a slip."""
+    """Our settings, and a warning for each other key. One that is nearly ours is taken for a slip.
+
+    A workflow with such a key of its own puts our settings under `stablefit`.
+    """
     if not isinstance(given, Mapping):
         return given, []
+    if "stablefit" in given:
+        return given["stablefit"] or {}, []
     known = keys_of("config")
     others = [key for key in given if key not in known]
     for key in others:
@@ -34,13 +39,16 @@ def _ours(given: Any, origin: Path | str) -> tuple[Any, list[str]]:
 
 def _settings(file: Path, overrides: Mapping[str, Any]) -> tuple[Settings, list[str]]:
     (given, warnings), (changes, more) = _ours(read_yaml(file), file), _ours(overrides, "--config")
+    shipped = read_yaml(SHIPPED / "config.yaml")
+    if isinstance(given, Mapping):
+        given = {key: shipped[key] for key in ("preset", "seed", "presets")} | dict(given)
     validate(given, "config", file)
     given |= changes
     validate(given, "config", "--config")
     presets = given.pop("presets")
     require(given["preset"], presets, "--config" if "preset" in changes else file, "preset", "preset")
     laws = {name: law.label for name, law in NOISES.items()}
-    labels = laws | read_yaml(SHIPPED / "config.yaml")["labels"] | given.pop("labels", {})
+    labels = laws | shipped["labels"] | given.pop("labels", {})
     limits = Limits(**given.pop("limits", {}))
     return Settings(
         **given, **presets[given["preset"]], presets=tuple(presets), labels=labels, limits=limits

@@ -66,7 +66,7 @@ class _Parser:
 
     def __init__(self, file: Path, content: Given, settings: Settings) -> None:
         self.file, self.settings, self.defined = file, settings, content.get("estimators", {})
-        self.hash_of, self.names_in = cache(own_hash), cache(defined_names)
+        self.names_in = cache(defined_names)
 
     def path(self, name: str, key: str) -> Path:
         path = self.file.parent.parent / name
@@ -74,9 +74,14 @@ class _Parser:
             raise mistake(self.file, f"{key}.file", f"there is no file {path}")
         return path
 
-    def function(self, given: Given, default: str, key: str, *, r_too: bool = False) -> OwnFunction:
+    def function(
+        self, given: Given, default: str, key: str, settings: Any = None, *, r_too: bool = False
+    ) -> OwnFunction:
+        """`settings` are what the function gets from the config beside its `options`."""
         path, name = self.path(given["file"], key), given.get("function", default)
-        function = OwnFunction(str(path), name, self.hash_of(path), given.get("options", {}))
+        function = OwnFunction(
+            str(path), name, own_hash(path, [given.get("options"), settings]), given.get("options", {})
+        )
         if function.in_r and not r_too:
             raise mistake(self.file, f"{key}.file", "only an estimator can be written in R")
         try:
@@ -101,7 +106,9 @@ class _Parser:
         common = {"cases": tuple(given.get("cases", ())), "inference": given.get("inference", False)}
         options = given.get("options", {})
         if "file" in given:
-            own = self.function(given | {"options": {}}, "estimate", home, r_too=True)
+            own = self.function(
+                given | {"options": {}}, "estimate", home, [options, common["cases"]], r_too=True
+            )
             return Estimator(name, model, f"own_{name}", own=own, options=options, **common)
         methods, chosen = methods_of(model), given.get("method", name)
         if name in self.defined:
@@ -168,7 +175,9 @@ class _Parser:
         key, settings = f"studies.{name}", self.settings
         model = given.get("model") or self.model_for(given, key)
         if "generator" in given:
-            generator = self.function(given["generator"], "generate", f"{key}.generator")
+            generator = self.function(
+                given["generator"], "generate", f"{key}.generator", [given.get("design"), given.get("grid")]
+            )
             sampler = Sampler(name, settings.seed, generator=generator)
         else:
             sampler = Sampler(name, settings.seed, model)
@@ -230,7 +239,9 @@ def _check_selection(paper: Paper, sources: Any, where: Given, keys: Given, key:
                 cells.append({"fit": name, "order": None, "source": source, "estimator": estimators})
         else:
             named = {"source": source, "estimator": paper.estimators_of(source)}
-            cells += [cell | named for cell in {**paper.studies, **paper.computations}[source].cells]
+            cells += [
+                cell | named for cell in (paper.studies.get(source) or paper.computations[source]).cells
+            ]
     names = dict.fromkeys([*(name for cell in cells for name in cell), *_VALUE_KEYS])
     heads = dict.fromkeys(name.partition(".")[0] for name in names)  # `noise` stands for all of its keys
     for place, given in {"where": list(where), **keys}.items():
@@ -263,8 +274,8 @@ def _check_findings(paper: Paper, parser: _Parser) -> None:
     for query in findings.queries:
         for where in query.selections:
             _check_selection(paper, list(query.sources), where, {"rate_in": query.rate_in or []}, query.key)
-    estimators = {source: paper.estimators_of(source) for source in sources}
-    statistics = {source: paper.statistics_of(source) for source in sources}
+    estimators = {source: paper.estimators_of(source) or () for source in sources}
+    statistics = {source: paper.statistics_of(source) or () for source in sources}
     for table, file in paper.printed_files.items():
         for reading in findings.printed[table]:
             _check_selection(

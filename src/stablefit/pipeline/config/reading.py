@@ -96,6 +96,8 @@ def _syntax_mistake(file: Path, error: yaml.MarkedYAMLError) -> ConfigError:
     problem = error.problem or ""
     if problem.startswith(("expected <block end>", "did not find expected key")):
         problem = "its indentation does not match that of the lines above"
+    if problem.endswith("cannot start any token") or "tab character" in problem:
+        problem += "; indent with spaces and not with tabs, and quote text that starts with a sign such as @"
     text = file.read_text(encoding="utf-8", errors="replace")
     if found := _MISPLACED_SPACE.search(text):
         number = 1 + text.count("\n", 0, found.start())

@@ -91,7 +91,7 @@ def recipe_of(paper: Paper, exhibit: Exhibit) -> Recipe:
             tails = (*(TailRule(where, times_alpha=1) for where in inherited), *paper.findings.tails)
         return recipe(Order(exhibit, estimates, tails, ()), "pipeline.exhibits.tables")
     versions = [_matplotlib(), content_hash(exhibit.style.mplstyle) if exhibit.style.mplstyle else ""]
-    versions += [own_hash(exhibit.file)] if exhibit.file else []
+    versions += [own_hash(exhibit.file, exhibit.options)] if exhibit.file else []
     modules = ["pipeline.exhibits.figures", *(["pipeline.results"] if exhibit.file else [])]
     return recipe(Order(exhibit, estimates, (), tuple(versions)), *modules)
 

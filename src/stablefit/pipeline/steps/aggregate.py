@@ -20,6 +20,7 @@ from stablefit.pipeline.steps import measures, theory
 from stablefit.pipeline.steps.measures import Measure, Measures, share_of
 from stablefit.pipeline.steps.replications import Replications, read_replications
 from stablefit.pipeline.steps.seeds import generator, stream_key
+from stablefit.pipeline.steps.store import column_names
 from stablefit.pipeline.steps.values import Value, Values
 from stablefit.util.arrays import Array
 
@@ -160,8 +161,14 @@ def aggregate(study: Study, folder: Path, shown: Collection[str] = ()) -> Values
     bounds = {identity(cell): theory.cramer_rao(model, cell) for cell in study.cells if study.cramer_rao}
     files = [folder / file for file in study.estimate_files([study.reference])]
     references = {identity(fits.cell): fits for fits in read_replications(files)}
+    # A cell in which a user's estimator never gave its intervals or p-values must not get the normal ones.
+    own = {each.name: study.estimate_files([each.name]) for each in study.estimators if each.own}
+    given = {name: column_names([folder / file for file in files]) for name, files in own.items()}
     for fits in read_replications([folder / file for file in study.estimate_files()]):
         key = identity(fits.cell)
+        for name in given.get(fits.estimator, ()):
+            if name.startswith(("lower.", "upper.", "pvalue.")):
+                fits.columns.setdefault(name, np.full(fits.succeeded, np.nan))
         with np.errstate(over="ignore", invalid="ignore"):
             values += summarise(study, fits, bounds.get(key, {}), references.get(key))
         for name, true in theory.truth(model, fits.cell).items():

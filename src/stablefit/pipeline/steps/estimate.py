@@ -14,7 +14,9 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+import numba
 import numpy as np
+import scipy
 
 import stablefit
 from stablefit.errors import ConfigError
@@ -126,7 +128,7 @@ class OurFitter:
         """The 95% intervals that a user's fit gives, and the method's own tests of the true values."""
         if self.truth is None:
             return {}
-        numbers = {}
+        numbers: dict[str, float] = {}
         for name, (lower, upper) in zip(
             estimate.names, Intervals(method, model, estimate).ends(), strict=True
         ):
@@ -176,7 +178,7 @@ class Estimation:
         each = self.estimator
         code = (each.own.name, each.own.code) if each.own else source_hash(each.module)
         fits = (each.model, each.method, each.options_for(cell), each.inference, code, source_hash(__name__))
-        return sample_key(self.chunk.sampler) + digest(fits)
+        return sample_key(self.chunk.sampler) + digest((fits, scipy.__version__, numba.__version__))
 
     def pieces(self, segment: Segment, study: Path) -> list[Piece]:
         """Those without a file are still to be fitted."""

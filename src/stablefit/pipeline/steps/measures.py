@@ -98,6 +98,8 @@ def _of_standard_errors(estimates: Array, errors: Array) -> Measures:
 
 def _of_tests(estimates: Array, errors: Array | None, pvalues: Array | None) -> Measures:
     """How often zero is rejected: by the fits' own p-values, or else by the normal test."""
+    if pvalues is not None and np.isnan(pvalues).all():
+        return {}
     if pvalues is not None:
         return {f"rejection_{level}": _share(pvalues < level, ~np.isnan(pvalues)) for level in _TEST_LEVELS}
     if errors is None or np.isnan(errors).all():
@@ -133,7 +135,8 @@ def measures_of(
     if true is not None or pvalues is not None:
         found |= _of_tests(estimates, errors, pvalues)
     if true is not None and pvalues is not None:
-        found["power" if true else "size"] = found["rejection_0.05"]
+        found.pop(test := "power" if true else "size", None)
+        found |= {test: found["rejection_0.05"]} if "rejection_0.05" in found else {}
     if errors is not None:
         found |= _of_standard_errors(estimates, errors)
     return found

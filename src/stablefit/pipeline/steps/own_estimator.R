@@ -33,6 +33,7 @@ local({
   # What a fitted model such as lm() says of its coefficients, under our names for them.
   of_model <- function(fit) {
     quietly <- function(value) tryCatch(suppressMessages(value), error = function(error) NULL)
+    if (isFALSE(fit$converged)) stop("not converged")
     estimate <- stats::coef(fit)
     table <- quietly(stats::coef(summary(fit)))
     ends <- quietly(stats::confint(fit))
@@ -48,6 +49,7 @@ local({
   as_parts <- function(result) {
     has_names <- function(part) !is.null(names(part))
     if (is.object(result) && is.list(result) && !is.data.frame(result)) return(of_model(result))
+    if (length(result) == 1 && !has_names(result) && is.na(result)) stop("it returned NA")
     if (!is.list(result)) return(list(estimate = result))
     if (has_names(result[["estimate"]])) return(result)
     if (length(result) == 2 && !has_names(result)) return(list(estimate = result[[1]], se = result[[2]]))

@@ -145,7 +145,7 @@ class OwnEstimator:
         self._function: Callable[..., Any]
         if own.in_r:
             self._function = _r_process(own.file, own.name, own.code)
-            self.keywords = self._function.keywords  # type: ignore[attr-defined]
+            self.keywords = self._function.keywords
             return
         self._function = load_function(own.file, own.name)
         parameters = signature(self._function).parameters

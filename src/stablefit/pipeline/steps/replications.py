@@ -40,7 +40,7 @@ def read_replications(paths: Sequence[PathLike]) -> Iterator[Replications]:
     """`paths` lists each estimator's chunks in order."""
     for (cell, estimator), run in groupby(read_groups(paths), lambda g: (g["cell"][0], g["estimator"][0])):
         fits = joined(list(run))
-        good, failures = [not failure for failure in fits["failure"]], Counter(fits["failure"])
+        good, failures = [not failure for failure in fits["failure"]], Counter[str](fits["failure"])
         flags = Counter(warned=sum(map(bool, compress(fits.get("warning", ()), good))))
         for text, count in Counter(compress(fits["flags"], good)).items():
             flags.update(dict.fromkeys(text.split(), count), warned=count * bool(_WARNINGS & {*text.split()}))

@@ -188,7 +188,9 @@ def draw_groups(sampler: Sampler, segment: Segment) -> Iterator[Columns]:
 def sample_key(sampler: Sampler) -> str:
     """With the cell, it settles the samples."""
     generator_code = sampler.generator and (sampler.generator.name, sampler.generator.code)
-    return digest((sampler.study, sampler.seed, sampler.model, generator_code, source_hash(__name__)))
+    return digest(
+        (sampler.study, sampler.seed, sampler.model, generator_code, source_hash(__name__), np.__version__)
+    )
 
 
 def sample_groups(sampler: Sampler, segment: Segment, study: Path) -> Iterator[Columns]:

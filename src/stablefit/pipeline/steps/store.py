@@ -6,7 +6,7 @@ its reading and writing.
 
 import math
 import shutil
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
@@ -84,6 +84,10 @@ def read_groups(paths: Sequence[PathLike]) -> Iterator[Columns]:
         with pq.ParquetFile(str(path), read_dictionary=TEXTS[:4]) as file:
             for index in range(file.num_row_groups):
                 yield _columns(file.read_row_group(index, use_threads=False))
+
+
+def column_names(paths: Sequence[PathLike]) -> set[str]:
+    return {name for path in paths for name in pq.read_schema(str(path)).names}
 
 
 def joined(groups: Sequence[Columns], like: Sequence[Columns] = ()) -> Columns:
@@ -181,3 +185,15 @@ def remove_others(study: Path, estimates: Iterable[PathLike] = (), chunks: int =
         if not any(folder.iterdir()):
             folder.rmdir()
     remove_samples(study)
+
+
+def remove_leftovers(paper: Path, sources: Collection[str], exhibits: Collection[str]) -> None:
+    """Remove what we made of the sources and exhibits that a paper no longer has."""
+    for values in paper.glob("*/values.json"):
+        if values.parent.name not in sources:
+            remove_others(values.parent)
+            values.unlink()
+    for record in paper.glob(".*.json"):  # one lies beside each exhibit
+        if (name := record.stem[1:]).isidentifier() and name not in exhibits:
+            for file in (record, *(paper / f"{name}.{suffix}" for suffix in ("csv", "tex", "pdf", "png"))):
+                file.unlink(missing_ok=True)
