@@ -1,8 +1,9 @@
 """The package's warning and its errors, and the messages that they carry."""
 
+import ast
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, LiteralString, Self
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,19 @@ def _parts(source: str | Keyword | BaseException) -> tuple[str | Keyword, ...]:
         carried = source.args[0] if len(source.args) == 1 else None
         return carried.parts if isinstance(carried, Message) else (str(source),)
     return source.parts if isinstance(source, Message) else (source,)
+
+
+def marked(text: LiteralString) -> Message:
+    """A message whose keywords stand in backticks, as they read. It is for our own words, never a user's.
+
+    >>> marked("pass `trim=0`").parts
+    ('pass ', Keyword(name='trim', value=0))
+    """
+    parts: list[Any] = list(text.split("`"))
+    for i in range(1, len(parts), 2):
+        name, equals, value = parts[i].partition("=")
+        parts[i] = Keyword(name, ast.literal_eval(value or "...") if equals else None)
+    return Message(*filter(None, parts))
 
 
 def spelled(source: str | BaseException, spell: Callable[[Keyword], str]) -> str:

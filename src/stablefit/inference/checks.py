@@ -9,9 +9,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 from scipy.special import chdtrc, ndtr
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Keyword, Message, marked
 from stablefit.estimators.autoregression.mle import MaximumLikelihood
 from stablefit.estimators.autoregression.mle_estimate import CLOSE, NoncausalEstimate
 from stablefit.estimators.estimate import Estimate
@@ -19,6 +20,7 @@ from stablefit.estimators.flags import Flag
 from stablefit.estimators.interval_flags import leverage_limit
 from stablefit.estimators.law.mle_search import maximise_likelihood
 from stablefit.estimators.method import Method
+from stablefit.inference.clusters import orthonormal
 from stablefit.inference.covariance import cosine_terms, long_run_covariance
 from stablefit.inference.goodness import anderson_darling
 from stablefit.laws.autoregression import inverse_roots
@@ -28,6 +30,7 @@ from stablefit.models.design import standard_design
 from stablefit.models.model import Model
 from stablefit.models.regression import ScaleRegression
 from stablefit.solvers.lad import solve_lad
+from stablefit.solvers.least_squares import safe_gram
 from stablefit.util.arrays import Array
 
 _FEWEST, _ENOUGH = 8, 100_000  # observations: with fewer there is nothing to see, and more add nothing
@@ -127,15 +130,18 @@ class _Fitted:
     def regressors(self) -> dict[str, Array]:
         return self.method.exogenous(self.model)
 
-    def basis(self, spread: Array | float) -> Array:
-        """Orthonormal columns that span the regressors and any constant, with each row over its spread."""
-        columns = np.column_stack(list(self.regressors.values()))
-        rows = standard_design(columns, "const" in self.model.coefficient_names).rows
-        return np.linalg.qr((rows / spread).T)[0]
+    def rows(self, spread: Array | float) -> Array:
+        """The regressors and any constant, in standard units, with each observation over its spread."""
+        columns = np.array(list(self.regressors.values())).T
+        return standard_design(columns, "const" in self.model.coefficient_names).rows / spread
 
     @cached_property
     def design(self) -> Array:
-        return self.basis(self.model.spread(self.estimate.by_name))
+        return self.rows(self.model.spread(self.estimate.by_name))
+
+    @cached_property
+    def basis(self) -> Array:
+        return orthonormal(self.design.T)[0]
 
     @cached_property
     def centred(self) -> Array:
@@ -148,11 +154,11 @@ class _Fitted:
         is_precise = theory.uses_order or not (math.isnan(self.estimate.llf) or theory.inherits_tails)
         if not self.regressors or (is_precise and getattr(self.method, "quantile", 0.5) == 0.5):
             return noise
-        vectors, lengths, _ = np.linalg.svd(
-            np.column_stack([_thinned(self.design), np.full(noise.size, noise.size**-0.5)]),
-            full_matrices=False,
-        )
-        rows = np.ascontiguousarray(vectors[:, lengths > 1e-8].T)
+        rows, constant = _thinned(self.design.T).T, np.full(noise.size, noise.size**-0.5)
+        rows = np.vstack([constant, rows]) if np.ptp(rows[0]) else rows  # dummies stay sparse, and so quick
+        if safe_gram(rows) is None:
+            rows = scipy.linalg.orth(np.column_stack([_thinned(self.basis), constant]), 1e-8).T
+        rows = np.ascontiguousarray(rows)
         return noise - solve_lad(rows, noise).coefficients @ rows
 
     @cached_property
@@ -163,9 +169,9 @@ class _Fitted:
         """
         if not self.regressors:
             return 0.0
-        Q = _thinned(self.design)
+        Q = np.ascontiguousarray(_thinned(self.basis))
         Q, spare = Q - Q.mean(axis=0), len(Q) * (1 - Q.shape[1] / self.noise.size)
-        return np.array([np.einsum("ij,ij->", Q[lag:], Q[:-lag]) for lag in _lags(len(Q))]) / spare
+        return np.array([np.vdot(Q[lag:], Q[:-lag]) for lag in _lags(len(Q))]) / spare
 
 
 def _unit_root(fit: _Fitted) -> str | None:
@@ -235,10 +241,12 @@ def _varies_with(fit: _Fitted) -> str | None:
     spread, found = standard_ranks(sizes(fit.centred)), {}
     n = spread.size
     for name, column in zip(variables, map(_thinned, variables.values()), strict=True):
-        outlying = standard_ranks(sizes(column)) if np.unique(column).size > 2 else np.zeros(n)
-        found[name] = max(abs(standard_ranks(column) @ spread), abs(outlying @ spread)) * math.sqrt(n - 1)
+        if ((ones := column == column.max()) | (column == column.min())).all():  # a dummy needs no sorting
+            found[name] = abs(ones @ spread) / (math.sqrt(n) * ones.std() or 1.0)
+        else:
+            found[name] = max(abs(standard_ranks(each) @ spread) for each in (column, sizes(column)))
     name = max(found, key=found.__getitem__)
-    return name if 4 * len(found) * ndtr(-found[name]) <= 2 * _level(n) else None
+    return name if 4 * len(found) * ndtr(-found[name] * math.sqrt(n - 1)) <= 2 * _level(n) else None
 
 
 def _unequal_spread(fit: _Fitted) -> str | None:
@@ -248,15 +256,18 @@ def _unequal_spread(fit: _Fitted) -> str | None:
     return Message(seen, Keyword("cov_type", "HC"))
 
 
+def _leverages(rows: Array) -> Array:
+    return np.sum(orthonormal(rows.T)[0] ** 2, axis=1)
+
+
 def _high_leverage(fit: _Fitted) -> str | None:
     if not fit.regressors:
         return None
-    n, k = fit.design.shape
-    hat = np.sum(fit.design**2, axis=1)
+    (n, k), hat = fit.basis.shape, np.vecdot(fit.basis, fit.basis)
     if fit.model.spread_variables():  # a row of small spread rightly counts for much, but not for all
-        hat = np.where(hat > _ALL_BUT_ONE, hat, np.minimum(hat, np.sum(fit.basis(1.0) ** 2, axis=1)))
+        hat = np.where(hat > _ALL_BUT_ONE, hat, np.minimum(hat, _leverages(fit.rows(1.0))))
     if isinstance(fit.model, ScaleRegression):  # a row may have a scale of its own
-        own = np.sum(np.linalg.qr(standard_design(fit.model.Z, True).rows.T)[0] ** 2, axis=1)
+        own = _leverages(standard_design(fit.model.Z, True).rows)
         hat = np.where(own > _ALL_BUT_ONE, own, hat)
     high = np.flatnonzero(hat > leverage_limit(k, n))
     if not high.size:
@@ -345,9 +356,7 @@ def _misfit(fit: _Fitted) -> str | None:
     if is_noise:
         return Message(f"{seen}, so the noise's parameters mislead; ", fit.method.misfit_remedy)
     return Message(
-        f"{seen}, so its parameters and tail quantiles mislead; ",
-        Keyword("compare_laws"),
-        " ranks other families",
+        seen, marked(", so its parameters and tail quantiles mislead; `compare_laws` ranks other families")
     )
 
 

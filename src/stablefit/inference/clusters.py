@@ -19,14 +19,17 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from stablefit.estimators.method import Method
 from stablefit.models.model import Model, Params
 from stablefit.models.regression import ScaleRegression
+from stablefit.solvers.least_squares import safe_gram
 from stablefit.util.arrays import Array, Integers
 
 _ROUNDING = 1e-8
 _MUCH = 0.05  # of a parameter's variance
+_AT_ONCE = 100  # parameters, which bounds the memory
 _HEAVIEST = 64  # clusters. Among lighter ones, W's entries off the diagonal add next to nothing.
 
 
@@ -39,52 +42,77 @@ class Jackknife(NamedTuple):
     levels: Array  # whether the parameter is a cluster's own level, among fixed effects for them all
 
 
+def orthonormal(design: Array) -> tuple[Array, Array]:
+    """Q and R^-1, where design = Q R. Cholesky's factor is the quicker way, where it keeps enough digits."""
+    if (gram := safe_gram(design.T)) is None:
+        Q, R = np.linalg.qr(design)
+        return Q, np.linalg.inv(R)
+    inverse = np.linalg.inv(np.linalg.cholesky(gram).T)
+    return design @ inverse, inverse
+
+
 def _sums(values: Array, clusters: Integers) -> Array:
-    columns = values.reshape(len(values), -1).T
-    return np.column_stack([np.bincount(clusters, each) for each in columns]).reshape(-1, *values.shape[1:])
+    members = scipy.sparse.csr_array((np.ones(clusters.size), (clusters, np.arange(clusters.size))))
+    return (members @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
 
-def _spectra(Q: Array, clusters: Integers) -> tuple[Array, Array, Integers]:
-    """The eigenvalues of all the M_g, their eigenvectors as rows, and the cluster of each, in their order."""
+def _spectra(Q: Array, clusters: Integers) -> tuple[Array, Integers]:
+    """Orthogonal rows w whose outer products add up to each M_g, and the cluster of each, in their order.
+
+    Each is an eigenvector of M_g, and w'w is its eigenvalue.
+    """
     sizes, order, parts = np.bincount(clusters), clusters.argsort(kind="stable"), []
     for size in np.unique(sizes):
         alike = np.flatnonzero(sizes == size)
-        rows = order[(sizes.cumsum()[alike] - size)[:, None] + np.arange(size)]
-        _, roots, vectors = np.linalg.svd(Q[rows], full_matrices=False)
-        parts.append((roots.ravel() ** 2, vectors.reshape(-1, Q.shape[1]), alike.repeat(roots.shape[1])))
-    values, vectors, owners = map(np.concatenate, zip(*parts, strict=True))
+        blocks = Q[order[(sizes.cumsum()[alike] - size)[:, None] + np.arange(size)]]
+        if size > Q.shape[1]:
+            blocks = np.linalg.qr(blocks, mode="r")
+        vectors = np.linalg.eigh(blocks @ blocks.mT)[1].mT @ blocks
+        parts.append((vectors.reshape(-1, Q.shape[1]), alike.repeat(vectors.shape[1])))
+    vectors, owners = map(np.concatenate, zip(*parts, strict=True))
     order = owners.argsort(kind="stable")
-    return values[order], vectors[order], owners[order]
+    return vectors[order], owners[order]
+
+
+def _off_diagonals(weights: Array, vectors: Array, owners: Integers, heaviest: Integers) -> Array:
+    """The sum of W_gh^2 over g != h, among the clusters in each row of `heaviest`.
+
+    M_g z_g is the sum of the cluster's `vectors`, under that parameter's column of `weights`.
+    """
+    T, starts = np.empty((*heaviest.shape, vectors.shape[1])), np.searchsorted(owners, range(owners[-1] + 2))
+    for g in np.unique(heaviest):
+        rows, (parameters, places) = slice(starts[g], starts[g + 1]), np.nonzero(heaviest == g)
+        T[parameters, places] = weights[rows, parameters].T @ vectors[rows]
+    return 2 * np.sum(np.triu(T @ T.mT, 1) ** 2, axis=(1, 2))
 
 
 def _jackknife(design: Array, ones: Array, sums: Array, clusters: Integers) -> Jackknife:
     """`ones` is what a constant would be in this design. `sums` has the axes (clusters, fits, parameters)."""
-    Q, R = np.linalg.qr(design)
-    inverse = np.linalg.inv(R)
+    Q, inverse = orthonormal(design)
     lengths = np.linalg.norm(inverse, axis=1)
     L = inverse.T / lengths  # a column l of length 1 for each parameter
-    leverages, vectors, owners = _spectra(Q, clusters)
-    starts, unseen = np.flatnonzero(np.diff(owners, prepend=-1)), leverages > 1 - _ROUNDING
-    gains = np.where(unseen, 0.0, leverages / np.maximum(1 - leverages, _ROUNDING))
-    loadings = vectors @ L
+    vectors, owners = _spectra(Q, clusters)
+    rests, loadings = 1 - np.vecdot(vectors, vectors), vectors @ L
+    unseen = rests < _ROUNDING
+    gains = ~unseen / np.maximum(rests, _ROUNDING)
 
-    # (I - M_g)^-1 = I + the sum of gain v v' over its eigenvectors v. The unseen ones are taken out.
-    along = np.einsum("rk,rfk->rf", vectors, (sums @ R.T)[owners]) * (gains - unseen)[:, None]
-    moves = sums + np.add.reduceat(along[..., None] * (loadings * lengths)[:, None], starts)
+    # (I - M_g)^-1 = I + the sum of gain w w' over its eigenvectors w. The unseen ones are taken out.
+    along = np.vecdot(vectors[:, None], (sums @ np.linalg.inv(inverse).T)[owners]) * (gains - unseen)[:, None]
+    moves = sums + _sums(along[..., None] * loadings[:, None], owners) * lengths
 
     totals, squares = _sums(Q * ones[:, None], clusters), np.bincount(clusters, ones**2)
     has_effects = (np.sum(totals**2, axis=1) > (1 - _ROUNDING) * squares).all()
     levels = has_effects & ((1 / squares) @ (totals @ L) ** 2 > _ROUNDING)
 
-    diagonals = np.add.reduceat(gains[:, None] * loadings**2, starts)
-    traces, dfs = diagonals.sum(axis=0), np.full(len(R), np.nan)
-    for j in np.flatnonzero(~levels & (traces > _ROUNDING)):
-        rows = np.isin(owners, diagonals[:, j].argsort()[-_HEAVIEST:])
-        firsts = np.flatnonzero(np.diff(owners[rows], prepend=-1))
-        T = np.add.reduceat((gains * loadings[:, j])[rows, None] * vectors[rows], firsts)  # rows M_g z_g
-        off_diagonal = 2 * np.sum(np.triu(T @ T.T, 1) ** 2)
-        dfs[j] = traces[j] ** 2 / (np.sum(diagonals[:, j] ** 2) + off_diagonal)
-    lone = ~levels & (unseen @ loadings**2 > _MUCH)
+    weights = gains[:, None] * loadings
+    diagonals = _sums(weights * loadings, owners)
+    traces, dfs = diagonals.sum(axis=0), np.full(len(L), np.nan)
+    shown = np.flatnonzero(~levels & (traces > _ROUNDING))
+    for some in np.split(shown, range(_AT_ONCE, shown.size, _AT_ONCE)):
+        heaviest = diagonals[:, some].argsort(axis=0)[-_HEAVIEST:].T
+        off_diagonals = _off_diagonals(weights[:, some], vectors, owners, heaviest)
+        dfs[some] = traces[some] ** 2 / (np.sum(diagonals[:, some] ** 2, axis=0) + off_diagonals)
+    lone = ~levels & (np.sum(loadings[unseen] ** 2, axis=0) > _MUCH)
     return Jackknife(moves / np.sqrt(np.maximum(traces, _ROUNDING)), dfs, lone, levels)
 
 
@@ -107,13 +135,12 @@ def _designs(
         if "const" in rows and "const" not in names:
             rows = {name: row - weights * (weights @ row) / (weights @ weights) for name, row in rows.items()}
         if kept := [name for name in rows if name in names]:
-            yield kept, np.column_stack([rows[name] for name in kept]), weights
+            yield kept, np.array([rows[name] for name in kept]).T, weights
     if isinstance(model, ScaleRegression):
-        rows = {"noise.scale": ones / params["noise.scale"]} | dict(
-            zip(model.scale_names, model.Z.T, strict=True)
-        )
+        rows = {"noise.scale": ones / params["noise.scale"]}
+        rows |= zip(model.scale_names, model.Z.T, strict=True)
         if kept := [name for name in rows if name in names]:
-            yield kept, np.column_stack([rows[name] for name in kept]), ones
+            yield kept, np.array([rows[name] for name in kept]).T, ones
 
 
 def jackknife(
