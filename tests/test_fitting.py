@@ -1,9 +1,11 @@
 """What the fitting functions accept, and how they refuse the rest."""
 
+import ast
 import pickle
 import pydoc
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -110,6 +112,15 @@ TIMES = {
     **{form: DAYS.strftime(form) for form in ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d %b %Y", "%Y%m%d")},
     **{f"{form} monthly": MONTHS.strftime(form) for form in ("%B %Y", "%YM%m", "%b-%y", "%d.%m.%Y", "%Y-%m")},
 }
+QUARTERS = pd.period_range("1995", periods=40, freq="Q")
+TIMES |= {
+    "1Q95": QUARTERS.strftime("%qQ%y"),
+    "one member of a panel": pd.MultiIndex.from_product([["FUND"], QUARTERS]),
+    "pairs": pd.Index(list(zip(QUARTERS.year, QUARTERS.quarter, strict=True)), tupleize_cols=False),
+    "intervals": pd.interval_range(pd.Timestamp("2020-01-01"), periods=40),
+    "bytes": pd.Index([day.encode() for day in QUARTERS.strftime("%Y-%m-%d")]),
+    "Unix time": pd.Index(1_600_000_000 + 60 * np.arange(40), name="timestamp"),
+}
 
 
 @pytest.mark.parametrize("index", TIMES.values(), ids=TIMES)
@@ -141,10 +152,26 @@ def test_future_regressors_must_not_be_newest_first():
         fit.forecast(2, exog=pd.Series([1, 2], ["2021-01-02", "2021-01-01"]))
 
 
+def test_dates_among_all_the_other_columns_are_named():
+    frame = pd.DataFrame({"y": Y, "x": X[:, 0], "day": pd.date_range("2020", periods=40)})
+    with pytest.raises(ValueError, match="'day' holds dates"):
+        sf.fit_regression("y ~ .", frame, method="ls")
+
+
+def test_only_our_own_words_are_marked():
+    """A user's text with a backtick in it would be read as a keyword."""
+    for file in Path(sf.__file__).parent.rglob("*.py"):
+        if "marked(" in (source := file.read_text()) and file.name != "messages.py":
+            for node in ast.walk(ast.parse(source)):
+                if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "marked":
+                    assert isinstance(node.args[0], ast.Constant), file
+
+
 def test_two_ways_of_grouping_in_any_form():
     frame = pd.DataFrame({"y": Y, "x": X[:, 0], "firm": list("abcdefgh") * 5, "year": np.arange(40) // 8})
     both = frame[["firm", "year"]]
     forms = ["firm", "year"], both, both.to_numpy(), both.to_numpy().tolist(), (frame.firm, frame.year)
+    forms += pd.MultiIndex.from_frame(both), dict(both)
     fits = [sf.fit_regression("y ~ x", frame, method="ls", cov_type="cluster", groups=each) for each in forms]
     assert all(fit.bse.equals(fits[0].bse) for fit in fits)
     with pytest.raises(ValueError, match="two columns"):

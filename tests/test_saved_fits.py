@@ -179,6 +179,16 @@ def test_a_damaged_or_newer_file(frame, path, change, cause):
         sf.load(path)
 
 
+@pytest.mark.parametrize(("key", "value"), [("params", None), ("cov", [1.0]), ("conf_int", [1.0])])
+def test_numbers_of_the_wrong_shape_are_refused_though_the_checksum_holds(rng, path, key, value):
+    sf.fit_law(sf.Stable(1.5).rvs(200, rng)).save(path)
+    record = json.loads(path.read_text())
+    record["estimate"][key] = dict.fromkeys(record["estimate"][key], value)
+    write_record(path, record)
+    with pytest.raises(ValueError, match=r"cannot be loaded: (each of )?its"):
+        sf.load(path)
+
+
 def test_another_program_may_rewrite_the_json(frame, path):
     fit = sf.fit_regression("y ~ x + region", frame, method="lad")
     fit.save(path)

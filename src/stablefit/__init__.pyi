@@ -8,6 +8,8 @@ from .estimators.regression.scores import rank_efficiency as rank_efficiency
 from .fitting.autoregression import AutoregressionFit as AutoregressionFit
 from .fitting.autoregression import NoncausalFit as NoncausalFit
 from .fitting.autoregression import fit_ar as fit_ar
+from .fitting.backtest import Backtest as Backtest
+from .fitting.backtest import backtest as backtest
 from .fitting.comparison import compare_laws as compare_laws
 from .fitting.fit import Fit as Fit
 from .fitting.law import EmpiricalFit as EmpiricalFit
@@ -19,11 +21,9 @@ from .fitting.regression import EmpiricalRegressionFit as EmpiricalRegressionFit
 from .fitting.regression import RankFit as RankFit
 from .fitting.regression import RegressionFit as RegressionFit
 from .fitting.regression import fit_regression as fit_regression
-from .fitting.risk import Backtest as Backtest
-from .fitting.risk import TailIndex as TailIndex
-from .fitting.risk import backtest as backtest
-from .fitting.risk import tail_index as tail_index
 from .fitting.rolling import fit_rolling as fit_rolling
+from .fitting.tail_index import TailIndex as TailIndex
+from .fitting.tail_index import tail_index as tail_index
 from .inference.goodness import GoodnessOfFit as GoodnessOfFit
 from .inference.hypotheses import ChiSquaredTest as ChiSquaredTest
 from .inference.hypotheses import FTest as FTest

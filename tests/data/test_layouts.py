@@ -52,13 +52,7 @@ STACKED = STACK + lines("{d:%F},{f},0.5,{m}")
 
 
 @pytest.mark.parametrize(
-    "names",
-    [
-        ("fund", "market"),
-        ("Net value of fund", "Broad market"),
-        ("value of", "market"),
-        ("net", "BROAD"),
-    ],
+    "names", [("fund", "market"), ("Net value of fund", "Broad market"), ("net", "BROAD")]
 )
 def test_a_heading_is_its_whole_stack(read, names):
     assert is_clean(read(STACKED, names))
@@ -79,7 +73,13 @@ def test_the_lowest_line_chooses_whichever_name_comes_first(read):
     reading = read(STACKED, ["Broad", "fund"])
     assert np.array_equal(reading.table, PRICES[:, ::-1]) and all(reading.table.columns)
     assert "'Net value of fund', and not for 'Excess return fund yield'" in reading.account[-1]
-    assert "for the column 'Excess return fund yield'" in read(STACKED, "return").account[-1]
+
+
+def test_a_name_from_the_middle_of_a_stack_warns(read):
+    with pytest.warns(sf.FitWarning, match="only in the middle of the heading 'Net value of fund'"):
+        assert np.array_equal(read(STACKED, ("value of", "market")).table, PRICES)
+    with pytest.warns(sf.FitWarning, match="only in the middle"):
+        assert "for the column 'Excess return fund yield'" in read(STACKED, "return").account[-1]
 
 
 def test_a_whole_heading_beats_the_end_of_another(read):

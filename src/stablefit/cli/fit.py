@@ -24,7 +24,7 @@ from stablefit.data.reader import Reader, Selection, naming
 from stablefit.display.analysis import Analysis, Entry, SeriesFits
 from stablefit.errors import DataError, FitWarning, Keyword, Message
 from stablefit.fitting.comparison import fit_families
-from stablefit.fitting.storage import plain
+from stablefit.fitting.storage import json_ready
 from stablefit.inference.goodness import tail_quantiles
 from stablefit.inference.risk import sample_risk
 from stablefit.laws.base import Law
@@ -69,7 +69,7 @@ def _read(task: Task, reader: Reader, selection: Selection) -> SeriesFits:
     except ValueError as error:
         result.failures[""] = _in_readers_flags(error)
         return result
-    known: Any = task.saved and task.saved._origin.model.y
+    known: Any = task.saved and task.saved.origin.model.y
     if task.saved and reading.table.iloc[:, 0].between(known.min(), known.max()).mean() < 0.5:
         result.doubts.append(
             "Most of these values lie outside the range of the data behind the saved fit. Check that they "
@@ -99,9 +99,8 @@ def _entry(task: Task, label: str, fit: Any, workers: int) -> Entry:
     if task.model == "law":
         entry.record["tail_quantiles"] = tail_quantiles(fit.noise_sample, fit.law)
     if arguments.gof:
-        entry.record["goodness_of_fit"] = fit.goodness_of_fit(
-            arguments.gof, arguments.seed, workers=workers
-        )._asdict()
+        test = fit.goodness_of_fit(arguments.gof, arguments.seed, workers=workers)
+        entry.record["goodness_of_fit"] = test._asdict()
     if arguments.risk and not isinstance(fit.law, Law):
         raise ValueError("--risk needs the far tails, which this family lacks under mel; use --method mle")
     for level, row in fit.risk(arguments.risk).iterrows() if arguments.risk else []:
@@ -130,9 +129,8 @@ def _fit_series(task: Task, workers: int, result: SeriesFits) -> None:
                         result.record["equal_slopes_test"] = found.equal_slopes_test()._asdict()
                 result.entries += [_entry(task, label, fit, workers) for label, fit in fits.items()]
         except (ValueError, ArithmeticError) as error:
-            result.failures[candidate.label if task.candidates[1:] else ""] = in_flags(
-                error, x=name, y=name
-            ).rstrip(".")
+            label = candidate.label if task.candidates[1:] else ""
+            result.failures[label] = in_flags(error, x=name, y=name).rstrip(".")
 
 
 @contextmanager
@@ -160,12 +158,10 @@ def _backtests(task: Task, series: pd.Series, label: str, workers: int) -> Itera
     for level in levels:
         tail: Any = "lower" if level < 0.5 else "upper"
         quantiles, p = days[f"quantile_{level:.15g}"], min(level, 1 - level)
-        found = stablefit.backtest(
-            days["observed"], quantiles, p, tail=tail, probabilities=days["probability"]
-        )
-        yield {"level": level} | {
-            k: v._asdict() if hasattr(v, "_asdict") else v for k, v in vars(found).items()
-        }
+        observed, probabilities = days["observed"], days["probability"]
+        found = vars(stablefit.backtest(observed, quantiles, p, tail=tail, probabilities=probabilities))
+        tests = {name: each._asdict() for name, each in found.items() if hasattr(each, "_asdict")}
+        yield {"level": level} | found | tests
 
 
 def _go_further(task: Task, result: SeriesFits, workers: int, alone: bool) -> None:
@@ -194,11 +190,12 @@ def _analyse(task: Task, series: list[SeriesFits]) -> Analysis:
     """The threads share the series, or the resamples of a single one. They change no result."""
     arguments = task.arguments
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    workers = arguments.workers or cores
     if len(series) == 1:
-        _fit_series(task, arguments.workers or cores, series[0])
+        _fit_series(task, workers, series[0])
     else:
         queue = (series[i] for i in steps("Series", len(series)))
-        in_threads(partial(_fit_series, task, 1), queue, arguments.workers or cores)
+        in_threads(partial(_fit_series, task, 1), queue, workers)
     analysis = Analysis(series, len(series) > 1 or arguments.by is not None, task.compared, in_flags)
     if not analysis.labelled():
         cause = next(iter(series[0].failures.values()))
@@ -206,7 +203,7 @@ def _analyse(task: Task, series: list[SeriesFits]) -> Analysis:
             f"no series could be fitted; {series[0].name!r}: {cause}" if analysis.several else cause
         )
     for result in analysis.fitted():
-        _go_further(task, result, arguments.workers or cores, len(analysis.labelled()) == 1)
+        _go_further(task, result, workers, len(analysis.labelled()) == 1)
     return analysis
 
 
@@ -239,7 +236,7 @@ def _as_json(analysis: Analysis) -> str:
     """One fit's object is its `to_dict()`, with the account of the data and what the flags added."""
     records = {series.name: _series_record(series, analysis.compared) for series in analysis.series}
     top = {**_keyed(records), "series": records} if analysis.several else next(iter(records.values()))
-    return json.dumps(plain(top), allow_nan=False)
+    return json.dumps(json_ready(top), allow_nan=False)
 
 
 def _write_report(task: Task, analysis: Analysis) -> None:

@@ -1,19 +1,34 @@
 """The flags of `stablefit fit`. Those for the methods' options come from the methods' own declarations."""
 
 import argparse
+import json
 import shlex
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import lazy_loader
+
 from stablefit.data.request import split_names
 from stablefit.errors import Keyword, spelled
-from stablefit.estimators.catalogue import METHODS, methods_of
-from stablefit.estimators.method import MODEL_OPTIONS
-from stablefit.estimators.options import Choice, Columns, Domain, Labels, NamedValues, Option, Switch
+from stablefit.estimators.options import (
+    MODEL_OPTIONS,
+    Choice,
+    Columns,
+    Domain,
+    Labels,
+    NamedValues,
+    Option,
+    Switch,
+)
+from stablefit.util.atomic import write_text
 
+catalogue = lazy_loader.load("stablefit.estimators.catalogue", suppress_warning=True)  # it loads numba
+
+_KEPT = Path(__file__).with_name("__pycache__") / "method_flags.json"
 _TRANSFORMS = ("none", "log", "diff", "returns", "log-returns")
 _OWN_FLAGS = (*MODEL_OPTIONS, "workers")
 READING = ("by", "na", "date_column", "dates", "decimal", "encoding", "sheet")  # as the reader names them
@@ -75,22 +90,11 @@ def _condition(text: str) -> tuple[str, str]:
 
 def _add_data(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("which data").add_argument
-    add(
-        "--column",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="the series to fit; not needed if there is only one. With several (A,B), each is fitted",
-    )
+    meaning = "the series to fit; not needed if there is only one. With several (A,B), each is fitted"
+    add("--column", action="append", default=[], metavar="NAME", help=meaning)
     add("--by", metavar="COLUMN", help="fit the rows of each of this column's values")
-    add(
-        "--where",
-        type=_condition,
-        action="append",
-        default=[],
-        metavar="COLUMN=VALUE",
-        help="keep only these rows; may be repeated",
-    )
+    meaning = "keep only these rows; may be repeated"
+    add("--where", type=_condition, action="append", default=[], metavar="COLUMN=VALUE", help=meaning)
     add("--from", dest="first_date", metavar="DATE", help="the first date to use, as 2020-01-31")
     add("--to", dest="last_date", metavar="DATE", help="the last date to use")
     add(
@@ -103,19 +107,10 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
         "weights; may be repeated",
     )
     add = parser.add_argument_group("how to read the file (by default, all is detected)").add_argument
-    add(
-        "--na",
-        action="append",
-        default=[],
-        metavar="CODE",
-        help="more codes for a missing value, as -99,n.d.",
-    )
-    add(
-        "--missing",
-        choices=["drop", "raise"],
-        default="drop",
-        help="skip a row with a missing value, or stop",
-    )
+    meaning = "more codes for a missing value, as -99,n.d."
+    add("--na", action="append", default=[], metavar="CODE", help=meaning)
+    meaning = "skip a row with a missing value, or stop"
+    add("--missing", choices=["drop", "raise"], default="drop", help=meaning)
     add("--date-column", metavar="NAME", help="the column of dates, or none to keep the file's order")
     add("--dates", choices=["dmy", "mdy", "ymd"], help="the order within ambiguous dates")
     add("--decimal", choices=["point", "comma"], help="the decimal mark of ambiguous numbers")
@@ -123,7 +118,7 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="the sheet of a workbook, or the file in a zip archive")
 
 
-def _add_model(parser: argparse.ArgumentParser) -> None:
+def _add_model(parser: argparse.ArgumentParser, methods: str) -> None:
     model = parser.add_argument_group("model (by default, a law)")
     add = model.add_mutually_exclusive_group().add_argument
     add("--on", type=split_names, action="extend", metavar="A,B", help="a regression on these columns")
@@ -131,61 +126,28 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     add("--ar", metavar="ORDER", help="an autoregression of this order, or auto")
     add("--apply", type=Path, metavar="FIT", help="keep the model and the estimates that --save wrote to FIT")
     add = model.add_argument
-    add("--method", help=f"the estimator, by default mle: {_methods_help()}")
+    add("--method", help=f"the estimator, by default mle: all; {methods}")
     add("--no-intercept", action="store_true", help="leave out the constant")
-    add(
-        "--quantiles",
-        type=_levels,
-        metavar="P,P",
-        help="fit these regression quantiles, and test equal slopes",
-    )
+    meaning = "fit these regression quantiles, and test equal slopes"
+    add("--quantiles", type=_levels, metavar="P,P", help=meaning)
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
-    add(
-        "--gof",
-        type=_whole(1),
-        nargs="?",
-        const=199,
-        metavar="RESAMPLES",
-        help="test a law's fit (Anderson-Darling)",
-    )
-    add(
-        "--risk",
-        type=_levels,
-        action="extend",
-        default=[],
-        metavar="P,P",
-        help="a law's quantiles and expected shortfalls at levels such as 0.01,0.05; 0.99 is an upper tail",
-    )
-    add(
-        "--backtest",
-        type=_whole(1),
-        metavar="WINDOW",
-        help="forecast each value's --risk (by default 0.01) from the WINDOW values before it, and test that",
-    )
-    add(
-        "--families",
-        type=split_names,
-        action="extend",
-        metavar="A,B",
-        help="also rank these laws by AIC: stable, student, nig, normal, or any of SciPy's, such as lognorm",
-    )
-    add(
-        "--forecast",
-        type=_whole(1),
-        metavar="STEPS",
-        help="forecast an autoregression; the future values of --exog stand in the rows after the series",
-    )
+    meaning = "test a law's fit (Anderson-Darling)"
+    add("--gof", type=_whole(1), nargs="?", const=199, metavar="RESAMPLES", help=meaning)
+    meaning = "a law's quantiles and expected shortfalls at levels such as 0.01,0.05; 0.99 is an upper tail"
+    add("--risk", type=_levels, action="extend", default=[], metavar="P,P", help=meaning)
+    meaning = "forecast each value's --risk (by default 0.01) from the WINDOW values before it, and test that"
+    add("--backtest", type=_whole(1), metavar="WINDOW", help=meaning)
+    meaning = "also rank these laws by AIC: stable, student, nig, normal, or any of SciPy's, such as lognorm"
+    add("--families", type=split_names, action="extend", metavar="A,B", help=meaning)
+    meaning = "forecast an autoregression; the future values of --exog stand in the rows after the series"
+    add("--forecast", type=_whole(1), metavar="STEPS", help=meaning)
     add("--save", type=Path, metavar="FIT", help="write the fit to a JSON file, for --apply or Python's load")
     add("--json", action="store_true", help="print one JSON object instead of the summary")
-    add(
-        "--report",
-        type=Path,
-        metavar="FILE",
-        help="write the findings, tables and plots to FILE.html or FILE.pdf",
-    )
+    meaning = "write the findings, tables and plots to FILE.html or FILE.pdf"
+    add("--report", type=Path, metavar="FILE", help=meaning)
     add("--seed", type=_whole(0), default=0, help="the seed of the bootstraps and simulations")
     add("--workers", type=_whole(1), metavar="K", help="the number of threads; by default, one for each core")
 
@@ -196,8 +158,13 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
         help="the data: CSV or text, xlsx, xls, Parquet, Feather or Stata, also zipped; - is stdin",
     )
     _add_data(parser)
-    _add_model(parser)
-    _add_method_options(parser)
+    methods, flags = _from_methods()
+    _add_model(parser, methods)
+    add = parser.add_argument_group("options of some methods").add_argument
+    for flag, keywords in flags.items():
+        if keywords["action"] == "extend":
+            keywords["type"] = split_names
+        add(flag, **keywords)
     _add_output(parser)
 
 
@@ -205,7 +172,7 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
 def _declared() -> dict[str, list[tuple[str, Option]]]:
     """For each option that has a flag, the methods that take it, each with its declaration."""
     found = defaultdict(list)
-    for method in METHODS:
+    for method in catalogue.METHODS:
         for name, option in method.options().items():
             if method.public and option.domain.metavar is not None and name not in _OWN_FLAGS:
                 found[name].append((f"{method.model} {method.name}", option))
@@ -236,7 +203,7 @@ def _users(methods: list[str]) -> str:
     parts = []
     for model in dict.fromkeys(method.split()[0] for method in methods):
         names = [method.split()[1] for method in methods if method.split()[0] == model]
-        every = len(names) == len(methods_of(model, public_only=True))
+        every = len(names) == len(catalogue.methods_of(model, public_only=True))
         parts.append(model if every else f"{model}: {', '.join(names)}")
     return "; ".join(parts)
 
@@ -251,28 +218,35 @@ def _metavar(name: str, users: list[tuple[str, Option]]) -> str | None:
     return "{" + ",".join(dict.fromkeys(words)) + "}"
 
 
-def _methods_help() -> str:
-    models = dict.fromkeys(method.model for method in METHODS)
-    return "all; " + "; ".join(
-        f"{model}: {', '.join(methods_of(model, public_only=True))}" for model in models
+def _keywords(name: str, users: list[tuple[str, Option]]) -> dict[str, Any]:
+    """Those of argparse, for the flag of a method's option."""
+    by_help, domain = defaultdict(list), users[-1][1].domain
+    for method, option in users:
+        by_help[option.help].append(method)
+    meaning = "; ".join(f"{text} ({_users(methods)})" for text, methods in by_help.items()).replace("%", "%%")
+    if isinstance(domain, Switch):
+        return {"action": "store_const", "const": True, "help": meaning}
+    action = (
+        "extend" if isinstance(domain, Columns) else "append" if isinstance(domain, NamedValues) else "store"
     )
+    return {"action": action, "metavar": _metavar(name, users), "help": meaning}
 
 
-def _add_method_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("options of some methods").add_argument
-    for name, users in _declared().items():
-        by_help = defaultdict(list)
-        for method, option in users:
-            by_help[option.help].append(method)
-        meaning = "; ".join(f"{text} ({_users(methods)})" for text, methods in by_help.items())
-        domain, keywords = users[-1][1].domain, dict[str, Any](help=meaning.replace("%", "%%"))
-        if isinstance(domain, Switch):
-            add(flag_of(name), action="store_const", const=True, **keywords)
-        elif isinstance(domain, Columns):
-            add(flag_of(name), type=split_names, action="extend", metavar=domain.metavar, **keywords)
-        else:
-            action = "append" if isinstance(domain, NamedValues) else "store"
-            add(flag_of(name), action=action, metavar=_metavar(name, users), **keywords)
+def _from_methods() -> tuple[str, dict[str, dict[str, Any]]]:
+    """The methods' names and flags. They are kept until one of our files changes: --help needs no numba."""
+    version = sorted(file.stat().st_mtime_ns for file in Path(__file__).parents[1].rglob("*.py"))
+    with suppress(OSError, ValueError, TypeError):
+        kept_version, methods, flags = json.loads(_KEPT.read_bytes())
+        if kept_version == version:
+            return methods, flags
+    models = dict.fromkeys(method.model for method in catalogue.METHODS)
+    methods = "; ".join(
+        f"{each}: {', '.join(catalogue.methods_of(each, public_only=True))}" for each in models
+    )
+    flags = {flag_of(name): _keywords(name, users) for name, users in _declared().items()}
+    with suppress(OSError):
+        write_text(_KEPT, json.dumps([version, methods, flags]))
+    return methods, flags
 
 
 def given_options(arguments: argparse.Namespace) -> tuple[dict[str, Any], dict[str, list[str]]]:

@@ -1,14 +1,11 @@
 """What the flags ask for: the columns to read, the model, and the fits to set side by side."""
 
 import argparse
-import ast
 import re
 from collections import defaultdict
-from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-import lazy_loader
 import pandas as pd
 import psutil
 
@@ -20,9 +17,7 @@ from stablefit.estimators.catalogue import find_method, methods_of
 from stablefit.estimators.law.mle import FAMILIES
 from stablefit.estimators.method import Method
 from stablefit.estimators.options import Labels
-from stablefit.fitting.terms import uses_order
-
-formulaic = lazy_loader.load("formulaic")
+from stablefit.fitting.terms import columns_of, uses_order
 
 _COPIES_OF_LAGS = 4  # that a fit holds at once, at least
 _MODEL_OF_FLAG = dict.fromkeys(("gof", "risk", "backtest", "families"), "law")
@@ -30,44 +25,9 @@ _MODEL_OF_FLAG |= {"quantiles": "regression", "forecast": "autoregression"}
 _NAMES = {"law": "a law", "regression": "a regression", "autoregression": "an autoregression (--ar)"}
 
 
-def _names_in_code(code: str) -> Iterator[str]:
-    """The names in a term such as center(x) that are no functions, modules or codings."""
-    quoted = re.findall(r"`([^`]*)`", code)
-    yield from quoted
-    yield from (name for _, name in re.findall(r"\bQ\((['\"])(.*?)\1\)", code))
-    tree = ast.parse(re.sub(r"`[^`]*`", "None", code).strip(), mode="eval")
-    functions: list[ast.expr] = []
-    helpers: list[ast.expr] = []  # if formulaic has something of their name
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Call):
-            functions.append(node.func)
-            helpers += [*node.args[1:], *(keyword.value for keyword in node.keywords)]
-        elif isinstance(node, ast.Attribute):
-            helpers.append(node.value)
-    for node in ast.walk(tree):
-        if not isinstance(node, ast.Name) or node in functions:
-            continue
-        if not (node in helpers and node.id in formulaic.transforms.TRANSFORMS):
-            yield node.id
-
-
-def _columns(side: Any) -> list[str]:
-    names: list[str] = []
-    for factor in (factor for term in side for factor in term.factors):
-        if factor.eval_method.value == "lookup":
-            names.append(factor.expr)
-        elif factor.eval_method.value == "python":
-            names += _names_in_code(factor.expr)
-    return list(dict.fromkeys(names))
-
-
 def formula_columns(text: str) -> list[str]:
-    """They must be known before the file is read. Those of the response come first."""
-    try:
-        formula = formulaic.Formula(text)
-        left, right = _columns(formula.lhs), _columns(formula.rhs)
-    except (formulaic.errors.FormulaicError, SyntaxError, AttributeError):
-        left, right = [], []
+    """Those of the response come first."""
+    left, right = columns_of(text)
     if not left:
         raise ValueError(
             '--formula needs a response, a ~ and named terms, as in "y ~ x + C(group)", with a name that has '
@@ -249,17 +209,14 @@ class Task:
         if self.saved:
             return self.saved.apply(series, **data_options)
         further = data_options | {"random_state": arguments.seed, "workers": workers}
-        options: Any = candidate.options | {
-            k: v for k, v in further.items() if k in candidate.method.options()
-        }
-        options["method"] = candidate.method.name
+        further = {name: value for name, value in further.items() if name in candidate.method.options()}
+        options: Any = candidate.options | further | {"method": candidate.method.name}
         if self.model == "law":
             return stablefit.fit_law(series, **options)
         options["intercept"] = not arguments.no_intercept
         if self.model == "autoregression":
-            return stablefit.fit_ar(
-                series, "auto" if arguments.ar == "auto" else int(arguments.ar), **options
-            )
+            order: Any = "auto" if arguments.ar == "auto" else int(arguments.ar)
+            return stablefit.fit_ar(series, order, **options)
         fit: Any = stablefit.fit_regression
         if arguments.quantiles:
             fit = partial(stablefit.fit_quantiles, quantiles=arguments.quantiles)

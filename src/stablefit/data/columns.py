@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from stablefit.data.calendars import Calendar, find_calendars, holds_years, named_calendar
 from stablefit.data.grids import Cells, as_text, key
-from stablefit.data.layout import open_grid
+from stablefit.data.layout import SheetGrid, open_grid
 from stablefit.data.numbers import (
     FLAGGED,
     UNCOMPUTED,
@@ -193,7 +193,7 @@ def _split_codes(na: Sequence[str], mark: str) -> tuple[set[str], list[float]]:
     return words, numbers
 
 
-class Columns:
+class ChosenColumns:
     """A column is known by its place in the table, from 0.
 
     `found` gives each chosen column the calendar that was detected for it, and `calendars` the one in use.
@@ -249,12 +249,14 @@ class Columns:
         if described or partial:
             rest = f", and not for {listed(passed, 4)}" if passed else ""
             account.notes.append(f"{name!r} was taken for the column {heading.whole[:300]!r}{rest}.")
+        if isinstance(self.grid, SheetGrid) and heading.has_only_midway(name):
+            account.warnings.append(
+                f"{name!r} stands only in the middle of the heading {heading.whole[:300]!r}. Check that this "
+                "column is meant, and then name it by its whole heading."
+            )
         lines = set(map(key, heading.lines))
-        if (
-            described
-            or not heading.name
-            or (key(name) != key(heading.name) and {key(name), key(heading.name)} <= lines)
-        ):
+        is_other_line = key(name) != key(heading.name) and {key(name), key(heading.name)} <= lines
+        if described or is_other_line or not heading.name:
             headings[place] = heading._replace(name=name)
         return place
 

@@ -49,6 +49,11 @@ class Heading(NamedTuple):
         choices += [list(each) for count in (2, 3) for each in permutations(parts, count)]
         return key(name) in {key(joint.join(choice)) for choice in choices for joint in " _."}
 
+    def has_only_midway(self, name: str) -> bool:
+        """Whether `name` is one of the parts, but neither the first nor the last."""
+        parts = list(map(key, self.parts))
+        return key(name) in parts[1:-1] and key(name) not in (parts[0], parts[-1])
+
     def mentions(self, name: str) -> bool:
         """Whether the heading is a description, and `name` stands in it as whole words, as a code does."""
         texts = [key(text) for text in self.parts if len(text.split()) > _WORDS_OF_A_NAME]

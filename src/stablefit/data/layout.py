@@ -26,7 +26,16 @@ from stablefit.data.grids import (
 )
 from stablefit.data.numbers import UNCOMPUTED, is_missing, looks_numeric
 from stablefit.data.request import Account, listed
-from stablefit.data.sheets import PREVIEW, Row, Sheet, TextSheet, load, reading, xls_sheets, xlsx_sheets
+from stablefit.data.sheets import (
+    PREVIEW,
+    Row,
+    Sheet,
+    TextSheet,
+    read_content,
+    refusing_damage,
+    xls_sheets,
+    xlsx_sheets,
+)
 from stablefit.errors import DataError, Keyword, Message
 from stablefit.util.atomic import PathLike
 
@@ -37,6 +46,7 @@ _NOT_A_LABEL = rf"(?i)^(?:#|\W*(?:{'|'.join(_TOTALS)})\W*$)"
 _RULE = re.compile(r"```.*|[ :+]*[-=_]{3}[-=_ :+]*")
 _ROWS_ABOVE, _ROWS_BELOW = 8, 3  # of a heading, at most, on each side of its main row
 _LONGEST_PREVIEW = 100_000  # rows
+_ENOUGH = 20  # rows of data, for a preview
 _FEWEST_ROWS = 5  # of numbers, in a sheet that is more than a read-me
 _WORKBOOKS = {
     rb"PK\x03\x04": ("xlsx workbook", xlsx_sheets),
@@ -48,7 +58,7 @@ _FRAMES = {
     rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("Stata file", stata_frame),
 }
 
-Rows = list[list[str]]
+Lines = list[list[str]]
 
 
 def _filled(row: Sequence[str]) -> int:
@@ -95,15 +105,12 @@ def _preview(sheet: Sheet) -> list[Row]:
     source, rows = sheet.rows(), list[Row]()
     while len(rows) < _LONGEST_PREVIEW and (more := list(islice(source, PREVIEW))):
         rows += more
-        if (
-            len(list(islice((row for row in more if _is_data(row.cells)), _FEWEST_ROWS * 4)))
-            == _FEWEST_ROWS * 4
-        ):
+        if sum(1 for _ in islice(filter(_is_data, (row.cells for row in more)), _ENOUGH)) == _ENOUGH:
             break
     return rows
 
 
-def _row_of_years(rows: Rows, data: list[int]) -> int | None:
+def _row_of_years(rows: Lines, data: list[int]) -> int | None:
     """A row whose numbers are a run of years is a heading, if the columns below them hold no years."""
 
     def is_year(cell: str) -> bool:
@@ -129,7 +136,7 @@ class _Body(NamedTuple):
     size: int
 
 
-def _bodies(rows: Rows, data: list[int]) -> list[_Body]:
+def _bodies(rows: Lines, data: list[int]) -> list[_Body]:
     """An empty row and then words part two tables. One of a few rows is a preamble if a longer one follows,
     so it comes last."""
     runs = [[data[0]]]
@@ -151,7 +158,7 @@ def _bodies(rows: Rows, data: list[int]) -> list[_Body]:
     return sorted(bodies, key=lambda body: body.size < enough)
 
 
-def _heading_by_name(rows: Rows, data: list[int], bodies: list[_Body], name: str) -> int | None:
+def _heading_by_name(rows: Lines, data: list[int], bodies: list[_Body], name: str) -> int | None:
     """The lowest full row that holds the name above a table. A title that is the name alone gives way to it.
     Failing that, a heading with numbers in it may have passed for data."""
     found = [
@@ -166,7 +173,7 @@ def _heading_by_name(rows: Rows, data: list[int], bodies: list[_Body], name: str
     return next(iter(found), None)
 
 
-def _heading_by_shape(rows: Rows, body: _Body) -> int | None:
+def _heading_by_shape(rows: Lines, body: _Body) -> int | None:
     """The last full row of words above the data, unless that gives units or is one of several notes."""
     first, width = body.first, body.width
     above = [
@@ -180,11 +187,8 @@ def _heading_by_shape(rows: Rows, body: _Body) -> int | None:
         over_dates = [
             i for i in above if i > gap and (is_missing(rows[i][0]) or suits_dates(key(rows[i][0])))
         ]
-        if (
-            looks_like_date(rows[first][0], "date")
-            and over_dates
-            and over_dates[-1] < min(above[-1], first - 2)
-        ):
+        is_dated = looks_like_date(rows[first][0], "date")
+        if is_dated and over_dates and over_dates[-1] < min(above[-1], first - 2):
             return next(i for i in over_dates if all(k in over_dates for k in range(i, over_dates[-1])))
         last = rows[above[-1]]
         tickers = width > 2 and key(last[0]) == "ticker" and key(rows[above[-2]][0]) == "price"  # yfinance
@@ -232,7 +236,7 @@ class SheetGrid(Grid):
         if len(preview) >= PREVIEW:
             self._sample_late_starts(len(preview), wanted)
 
-    def _align(self, sheet: TextSheet, preview: list[Row], rows: Rows, top: int, first: int) -> None:
+    def _align(self, sheet: TextSheet, preview: list[Row], rows: Lines, top: int, first: int) -> None:
         """Where spaces part the columns, put each word of the heading in the column that it names."""
         widest = max(
             preview[first : first + _FEWEST_ROWS], key=lambda row: len(row.cells) * _is_data(row.cells)
@@ -246,7 +250,7 @@ class SheetGrid(Grid):
                 "which took the first of them as names. If a name has spaces, put it in quotation marks."
             )
 
-    def _read_heading(self, rows: Rows, top: int, years: int | None) -> None:
+    def _read_heading(self, rows: Lines, top: int, years: int | None) -> None:
         upper = lower = top
         while top - upper < _ROWS_ABOVE and upper > 0 and self._continues_heading_above(rows, upper):
             upper -= 1
@@ -257,7 +261,7 @@ class SheetGrid(Grid):
         self.headings = join_rows(rows[upper : lower + 1], top - upper)
         self._start, self._skipped["titles"] = lower + 1, upper
 
-    def _skip_notes(self, rows: Rows, top: int) -> None:
+    def _skip_notes(self, rows: Lines, top: int) -> None:
         """Where the rows begin with dates or numbers, those above them that begin with words are notes.
 
         One of them must have words for values; or, above dates, whole numbers, as "Decimals,3" has.
@@ -273,18 +277,13 @@ class SheetGrid(Grid):
             return
         whole = not any(_has_fractions(rows[i]) for i in valued)
         if (valued and notes != valued) or (whole and dated):
-            self._skipped["notes under the headings"], self._start = (
-                notes[-1] + 1 - self._start,
-                notes[-1] + 1,
-            )
+            self._skipped["notes under the headings"] = notes[-1] + 1 - self._start
+            self._start = notes[-1] + 1
 
     def _sample_late_starts(self, seen: int, wanted: Sequence[str]) -> None:
         """Add to the sample the first rows of the columns that have been empty so far."""
-        places = (
-            self._wanted_places(wanted)
-            if wanted
-            else [j for j, each in enumerate(self.headings) if each.name]
-        )
+        named = [j for j, each in enumerate(self.headings) if each.name]
+        places = self._wanted_places(wanted) if wanted else named
         lacking = {j: _FEWEST_ROWS - len(self.examples(j)) for j in places}
         if not (lacking := {j: count for j, count in lacking.items() if count > 0}):
             return
@@ -297,7 +296,7 @@ class SheetGrid(Grid):
                 if not lacking:
                     return
 
-    def _continues_heading_above(self, rows: Rows, upper: int) -> bool:
+    def _continues_heading_above(self, rows: Lines, upper: int) -> bool:
         """The row above tells repeated names apart, or has words over all the columns or over later ones."""
         above, row = rows[upper - 1], rows[upper]
         if not _filled(above[1:]) or has_repeats(row):
@@ -504,14 +503,14 @@ def open_grid(
     path: PathLike, wanted: Sequence[str], encoding: str | None, sheet: str | None, account: Account
 ) -> Grid:
     """The file's table. The `wanted` names help to find its sheet and its heading."""
-    content = load(path, sheet, account)
+    content = read_content(path, sheet, account)
     for signature, (kind, read_sheets) in _WORKBOOKS.items():
         if re.match(signature, content):
-            with reading(kind):
+            with refusing_damage(kind):
                 sheets = read_sheets(content)
             return _workbook_grid(sheets, sheet, wanted, account)
     for signature, (kind, read_frame) in _FRAMES.items():
         if re.match(signature, content):
-            with reading(kind):
+            with refusing_damage(kind):
                 return FrameGrid(read_frame(content))
     return SheetGrid(TextSheet(content, encoding, account), wanted)

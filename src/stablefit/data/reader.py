@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from stablefit.data import timeline
-from stablefit.data.columns import Columns
+from stablefit.data.columns import ChosenColumns
 from stablefit.data.grids import Cells
 from stablefit.data.numbers import suspected_codes
 from stablefit.data.request import Account, Reading, Request, listed
@@ -112,7 +112,7 @@ class Reader:
 
     def __init__(self, path: PathLike, request: Request) -> None:
         self._request, self._account = request, Account()
-        self._columns = Columns(path, request, self._account)
+        self._columns = ChosenColumns(path, request, self._account)
         self._dates = {
             calendar: calendar.read(self._columns.cells, request.dates, self._account)
             for calendar in dict.fromkeys(self._columns.calendars.values())

@@ -155,7 +155,7 @@ def _unpacked(content: bytes, member: str | None, account: Account) -> bytes | N
         return _read_up_to_limit(stream)
 
 
-def load(path: PathLike, member: str | None, account: Account) -> bytes:
+def read_content(path: PathLike, member: str | None, account: Account) -> bytes:
     """The content, out of any gzip, bzip2, xz or zip archive. The path "-" is standard input."""
     content = _stored(path)
     for _ in range(_DEEPEST):
@@ -339,7 +339,7 @@ class TextSheet(Sheet):
 
 
 @contextmanager
-def reading(kind: str) -> Iterator[None]:
+def refusing_damage(kind: str) -> Iterator[None]:
     """The libraries raise many kinds of error for a damaged file, and warn of styles that we do not read."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -357,7 +357,7 @@ class _Worksheet(Sheet):
         self.name, self._values = name, values
 
     def rows(self) -> Iterator[Row]:
-        with reading("sheet"):
+        with refusing_damage("sheet"):
             for number, values in enumerate(self._values(), 1):
                 yield Row(number, ["" if value is None else str(value) for value in values])
 

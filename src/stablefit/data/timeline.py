@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from stablefit.data.calendars import FILE_ORDER, Calendar, have_one_name
-from stablefit.data.columns import Columns
+from stablefit.data.columns import ChosenColumns
 from stablefit.data.grids import Cells, Grid
 from stablefit.data.request import Account, listed
-from stablefit.errors import DataError, Keyword, Message
+from stablefit.errors import DataError, Keyword, Message, marked
 from stablefit.util.arrays import Array, Integers
 
-SPAN = Message(Keyword("start"), " and ", Keyword("end"))
+SPAN = marked("`start` and `end`")
 _DATE_HEADINGS = {"date", "datum", "fecha", "datetime", "timestamp"}
 _LONGEST_HOLIDAY = np.timedelta64(14, "D")
 
@@ -79,10 +79,8 @@ def backwards_warning(name: str, dates: Array, order_matters: bool) -> str | Non
     steps = np.diff(dates[~np.isnat(dates)].view(np.int64))
     back, forward = np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)
     if back > forward:
-        how, effect = (
-            ", newest first",
-            "that order: time is reversed, and returns and differences change sign",
-        )
+        how = ", newest first"
+        effect = "that order: time is reversed, and returns and differences change sign"
     elif back and order_matters:
         how, effect = f" at {back:,} of {steps.size:,} steps", "the file's order"
     else:
@@ -124,7 +122,7 @@ def under_dates(rows: Rows, calendar: Calendar, dates: Array, account: Account) 
     return rows.keep(~undated, "without a date", account)
 
 
-def without_repeats(rows: Rows, calendar: Calendar, columns: Columns, account: Account) -> Rows:
+def without_repeats(rows: Rows, calendar: Calendar, columns: ChosenColumns, account: Account) -> Rows:
     """For sorted rows whose order matters: exact repeats are dropped, and other repeated dates refused."""
     if rows.table.index.is_unique:
         return rows
@@ -154,7 +152,7 @@ def without_repeats(rows: Rows, calendar: Calendar, columns: Columns, account: A
     raise DataError(Message(fault, remedy))
 
 
-def joined(parts: dict[Calendar, Rows], columns: Columns, account: Account) -> Rows:
+def joined(parts: dict[Calendar, Rows], columns: ChosenColumns, account: Account) -> Rows:
     """Series that have dates of their own, on all these dates. A series is NaN on a date that it lacks."""
     first = next(iter(parts.values()))
     if all(part.table.index.equals(first.table.index) for part in parts.values()):
@@ -193,12 +191,11 @@ def unjoined_warning(readings: dict[Calendar, Array]) -> str | None:
     dates = list(readings.values())
     if all(np.array_equal(dates[0], other, equal_nan=True) for other in dates[1:]):
         return None
-    return Message(
-        f"The series have their own columns of dates ({listed([each.name for each in readings])}), which ",
-        "differ, but ",
-        Keyword("date_column"),
-        " has them read row by row. Leave it out to join them on the dates.",
+    seen = f"The series have their own columns of dates ({listed([each.name for each in readings])}), which "
+    effect = marked(
+        "differ, but `date_column` has them read row by row. Leave it out to join them on the dates."
     )
+    return Message(seen, effect)
 
 
 def unread_dates_warning(grid: Grid, chosen: list[int]) -> str | None:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from stablefit.display.comparison import comparison_table, parameters_of, shared
-from stablefit.display.summary import Fit
+from stablefit.display.summary import Fit, summary_table
 from stablefit.display.table import Row, Table, number
 
 LAW_NAMES = {
@@ -73,11 +73,8 @@ class SeriesFits:
 def _families_in_blocks(fits: Mapping[str, Fit]) -> Table:
     """One name, such as alpha, means different things in different families, so they share no row."""
     blocks = [
-        [
-            [f"{family} {name}", number(value), number(fit.bse[name], ".3g")]
-            for name, value in fit.params.items()
-        ]
-        for family, fit in fits.items()
+        [[f"{law} {name}", number(value), number(fit.bse[name], ".3g")] for name, value in fit.params.items()]
+        for law, fit in fits.items()
     ]
     return Table("Laws by maximum likelihood", [], ["Parameter", "Estimate", "Std. error"], blocks, [])
 
@@ -139,18 +136,13 @@ def _records(
 
 def _goodness(tests: Mapping[str, Any]) -> Table:
     columns = {"statistic": ("A2", ".3f"), "pvalue": ("p", ".3f"), "resamples": ("Resamples", "d")}
-    return _records(
-        "Anderson-Darling test of fit", tests, columns, "A p-value below 0.05 rejects the family of laws."
-    )
+    note = "A p-value below 0.05 rejects the family of laws."
+    return _records("Anderson-Darling test of fit", tests, columns, note)
 
 
 def _equal_slopes(tests: Mapping[str, Any]) -> Table:
-    columns = {
-        "statistic": ("F", ".3f"),
-        "df": ("df", "g"),
-        "df_resid": ("Residual df", "g"),
-        "pvalue": ("p", ".3g"),
-    }
+    columns = {"statistic": ("F", ".3f"), "df": ("df", "g"), "df_resid": ("Residual df", "g")}
+    columns |= {"pvalue": ("p", ".3g")}
     note = "A p-value below 0.05 says that the slopes differ between the quantiles."
     return _records("Test of equal slopes", tests, columns, note)
 
@@ -206,9 +198,8 @@ def _risks(series: list[SeriesFits], several: bool) -> Table:
         "units and sign. It is inf where the law's tail has no mean. Lower and upper are the ends of a 95% "
         "interval. A dash means too few data, or a method that gives no interval."
     )
-    return Table(
-        "Risk", [], ["", "Level", "Quantile", "Lower", "Upper", "Shortfall", "Lower", "Upper"], blocks, [note]
-    )
+    header = ["", "Level", "Quantile", "Lower", "Upper", "Shortfall", "Lower", "Upper"]
+    return Table("Risk", [], header, blocks, [note])
 
 
 def _forecasts(forecasts: Mapping[str, Any]) -> Table:
@@ -272,9 +263,9 @@ class Analysis:
             table = comparison_table(series.fits(), "Regression quantiles")
             tables = [replace(table, notes=table.notes[:1], warnings=[])]
         else:
-            table = comparison_table(series.fits()) if self.compared else first.fit.summary()._table
+            fits = series.fits()
+            table = comparison_table(fits) if self.compared else summary_table(first.fit, with_warnings=False)
             notes = [self.spell(note) for note in table.notes if isinstance(note, str)]
-            notes = [note for note in notes if not note.startswith("Warning: ")]
             tables = [replace(table, notes=notes, warnings=[])]
         if "tail_quantiles" in first.record and not self.several:
             tables.append(_tail_quantiles(series.entries))

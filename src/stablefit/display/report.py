@@ -113,7 +113,7 @@ def _what_was_fitted(entry: Entry, name: str) -> str:
         family = getattr(fit.estimator, "family", "stable")
         model = LAW_NAMES.get(family, f"the {family} law")
     model, data = model[0].upper() + model[1:], f"{fit.nobs:,} values of {name}"
-    if fit._origin is not fit:
+    if fit.origin is not fit:
         return f"{model}, which was fitted earlier by {fit.estimator.title}, was applied to {data}."
     return f"{model} was fitted to {data} by {fit.estimator.title}."
 
@@ -131,9 +131,7 @@ def _of_fit(entry: Entry, name: str) -> list[str]:
 
 
 def _of_rivals(fits: Mapping[str, Fit]) -> list[str]:
-    ranked = sorted(
-        (family for family in fits if fits[family].converged), key=lambda family: fits[family].aic
-    )
+    ranked = sorted((law for law in fits if fits[law].converged), key=lambda law: fits[law].aic)
     if len(ranked) < 2:
         return []
     behind = {family: fits[family].aic - fits[ranked[0]].aic for family in ranked[1:]}
@@ -185,10 +183,8 @@ def _series_plot(title: str, values: Array, index: Any, name: str, caption: str,
 
 
 def _forecast_plot(series: pd.Series, future: pd.DataFrame, name: str) -> Plot:
-    recent, quantiles = (
-        series.iloc[-max(60, 3 * len(future)) :],
-        future[["lower", "forecast", "upper"]].to_numpy(),
-    )
+    recent = series.iloc[-max(60, 3 * len(future)) :]
+    quantiles = future[["lower", "forecast", "upper"]].to_numpy()
 
     def draw(axes: Any) -> None:
         plots.fan(axes, recent.to_numpy(), recent.index, future.index, quantiles, plots.as_label(name, 28))
@@ -199,10 +195,8 @@ def _forecast_plot(series: pd.Series, future: pd.DataFrame, name: str) -> Plot:
 
 
 def _regression_plots(fitted: Array, response: Array, residuals: Array, name: str) -> list[Plot]:
-    draw, level = (
-        partial(plots.against_fitted, fitted=fitted),
-        partial(np.full_like, fill_value=np.median(residuals)),
-    )
+    draw = partial(plots.against_fitted, fitted=fitted)
+    level = partial(np.full_like, fill_value=np.median(residuals))
     return [
         Plot(
             "Observed and fitted",
@@ -263,12 +257,8 @@ def _tail_plots(fit: Fit, rivals: Mapping[str, Fit]) -> list[Plot]:
 def _correlograms(sample: Array, what: str) -> list[Plot]:
     def plot(values: Array, title: str, caption: str, failure: str) -> Plot:
         arrays = misfit.rank_correlogram(values)
-        return Plot(
-            title,
-            lambda axes: plots.PANELS["rank_acf"](axes, arrays, ""),
-            caption,
-            failure * is_dependent(values),
-        )
+        seen = failure if is_dependent(values) else ""
+        return Plot(title, lambda axes: plots.PANELS["rank_acf"](axes, arrays, ""), caption, seen)
 
     return [
         plot(
@@ -333,10 +323,8 @@ class _Subject:
         if model == "autoregression":
             values, caption = self.values.to_numpy(), "The series as it was fitted."
             shown.append(_series_plot("The series", values, self.values.index, self.name, caption))
-        if not (
-            sample.size and np.isfinite(sample).all() and np.ptp(sample)
-        ):  # a perfect fit leaves no noise to show
-            return shown
+        if not (sample.size and np.isfinite(sample).all() and np.ptp(sample)):
+            return shown  # a perfect fit leaves no noise to show
         if model == "regression" and np.ptp(fitted := np.asarray(fit.fittedvalues)):
             shown += _regression_plots(fitted, fit.model.y, sample, self.name)
         caption = "Under the model, large values fall at random times."

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from stablefit.display.table import Table, number
-from stablefit.errors import FitWarning, Message
+from stablefit.errors import FitWarning, Message, marked
 from stablefit.estimators.estimate import Estimate
 from stablefit.laws.stable.law import Stable
 from stablefit.models.model import Model
-from stablefit.util.arrays import Array
 
 Fit = Any  # the results of `fitting`, which imports this package and so cannot be imported by it
 
@@ -44,15 +43,13 @@ def constant_note(fit: Fit) -> str:
 def _notes(fit: Fit) -> list[str]:
     """What the numbers mean, and why some are missing."""
     estimate = fit.estimate
-    lines: list[str] = [Message("Warning: ", message, ".") for message in fit.warnings]
-    lines += [Message("Note: ", flag.message, ".") for flag in estimate.flags if not flag.warns]
+    lines: list[str] = [Message("Note: ", flag.message, ".") for flag in estimate.flags if not flag.warns]
     lines += [*fit.source.notes, *fit.estimator.notes(), constant_note(fit), *form_notes(estimate, fit.model)]
     lines += [*estimate.notes(), *estimate.cov_notes]
     if bics := getattr(fit.model, "bic_by_order", None):
         each = ", ".join(f"{order}: {bic:.1f}" for order, bic in bics.items())
-        lines.append(
-            f"The order is the one with the least {fit.model.order_criterion}. By order, it is {each}."
-        )
+        criterion = fit.model.order_criterion
+        lines.append(f"The order is the one with the least {criterion}. By order, it is {each}.")
     if estimate.fixed:
         lines.append(f"Held fixed: {', '.join(estimate.fixed)}.")
     if math.isnan(estimate.llf):
@@ -81,11 +78,11 @@ def _facts(fit: Fit) -> list[str]:
     return facts
 
 
-def summary_table(fit: Fit, intervals: Array) -> Table:
+def summary_table(fit: Fit, *, with_warnings: bool = True) -> Table:
     letter = "t" if np.isfinite(fit.estimate.each_df).any() else "z"
     header = ["", "coef", "std err", letter, f"P>|{letter}|", "[0.025", "0.975]"]
     pvalues, tvalues, rows = shown_pvalues(fit), fit.tvalues, []
-    for (name, value), error, ends in zip(fit.params.items(), fit.bse, intervals, strict=True):
+    for (name, value), error, ends in zip(fit.params.items(), fit.bse, fit.intervals.ends(), strict=True):
         tests = ["-", "-"]
         if name in pvalues and error > 0:
             tests = [number(tvalues[name], ".3f"), number(pvalues[name], ".3f")]
@@ -96,7 +93,14 @@ def summary_table(fit: Fit, intervals: Array) -> Table:
     title = f"{fit.estimator.model.capitalize()} by {fit.estimator.title}"
     if fit.source.formula:
         title += f": {fit.source.formula}"
-    return Table(title, _facts(fit), header, [rows], _notes(fit))
+    notes = [*(Message("Warning: ", text, ".") for text in fit.warnings if with_warnings), *_notes(fit)]
+    if getattr(fit, "noncausal_order", 0) and fit.estimator.public:  # a study's given point has no rival
+        causal = fit.origin.causal_estimate
+        header.append("causal fit")
+        rows = [[*row, number(value)] for row, value in zip(rows, causal.params, strict=True)]
+        gives = f" gives. Its log-likelihood is {causal.llf:.2f}, against {fit.estimate.llf:.2f}."
+        notes.append(Message(marked("The last column is the best causal fit, which `noncausal=0`"), gives))
+    return Table(title, _facts(fit), header, [rows], notes)
 
 
 def backtest_text(breaks: int, nobs: int, expected: float, tests: Mapping[str, Any]) -> str:

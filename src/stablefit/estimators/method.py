@@ -12,16 +12,14 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
-from stablefit.errors import Keyword, Message, OutsideSupportError
+from stablefit.errors import Keyword, Message, OutsideSupportError, marked
 from stablefit.estimators.estimate import Estimate
-from stablefit.estimators.options import Choice, Columns, Labels, Option, OptionError, option
+from stablefit.estimators.options import MODEL_OPTIONS, Choice, Columns, Labels, Option, OptionError, option
 from stablefit.models.model import Model
 from stablefit.util.arrays import Array, Integers
 
 ItsModel = TypeVar("ItsModel", bound="Model")
 
-# Options that the fitting functions take as arguments of their own, and the command as flags of its own.
-MODEL_OPTIONS = ("intercept", "order")
 _GENERAL_OPTIONS = (*MODEL_OPTIONS, "cov_type", "groups")
 
 # The centres of the noise that a constant can stand for.
@@ -55,15 +53,11 @@ class Method(ABC, Generic[ItsModel]):
     milliseconds: ClassVar[float] = 1.0  # roughly, for a fit at n = 1000; it sets a job's time limit
     public: ClassVar[bool] = True  # else it is for studies only
     # What the checks advise, if the noise is dependent, and if the fitted law does not fit it.
-    dependence_remedy: ClassVar[str] = Message(
-        "pass ",
-        Keyword("cov_type", "HAC"),
-        ", or ",
-        Keyword("cov_type", "cluster"),
-        " if the rows come in groups",
+    dependence_remedy: ClassVar[str] = marked(
+        "pass `cov_type='HAC'`, or `cov_type='cluster'` if the rows come in groups"
     )
-    misfit_remedy: ClassVar[str] = Message(
-        "for the slopes' intervals pass ", Keyword("cov_type", "HC"), ", or ", Keyword("method", "rank")
+    misfit_remedy: ClassVar[str] = marked(
+        "for the slopes' intervals pass `cov_type='HC'`, or `method='rank'`"
     )
 
     cov_type: str = option(
@@ -79,14 +73,7 @@ class Method(ABC, Generic[ItsModel]):
                 Message(f"method {self.name!r} has no ", Keyword("cov_type", self.cov_type), ": ", reason)
             )
         if (self.cov_type == "cluster") != (self.groups is not None):
-            raise OptionError(
-                Message(
-                    Keyword("cov_type", "cluster"),
-                    " and ",
-                    Keyword("groups"),
-                    " go together: give both or neither",
-                )
-            )
+            raise OptionError(marked("`cov_type='cluster'` and `groups` go together: give both or neither"))
 
     @abstractmethod
     def model_of(self, *data: Array) -> ItsModel:

@@ -10,6 +10,9 @@ from stablefit.errors import Keyword, Message
 
 Default = TypeVar("Default")
 
+# Options that the fitting functions take as arguments of their own, and the command as flags of its own.
+MODEL_OPTIONS = ("intercept", "order")
+
 
 class OptionError(TypeError, ValueError):
     """A method has no such option, or the option cannot take this value."""

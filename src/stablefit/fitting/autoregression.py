@@ -13,8 +13,6 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from stablefit.display.summary import summary_table
-from stablefit.display.table import Summary, number
 from stablefit.errors import FitWarning, Keyword, Message
 from stablefit.estimators.autoregression.method import AutoregressionMethod
 from stablefit.estimators.autoregression.mle import MaximumLikelihood
@@ -111,9 +109,8 @@ def autoregression_fit(method: type[Method[Any]], data: Data) -> AutoregressionF
     index = None if data.labels is None else data.labels[first:]
     source = data.source._replace(kept=np.arange(first, data.y.size))
     if isinstance(estimate, NoncausalEstimate):
-        return NoncausalFit(
-            estimator, model, with_noncausal_doubts(estimator, model, estimate), index, source
-        )
+        estimate = with_noncausal_doubts(estimator, model, estimate)
+        return NoncausalFit(estimator, model, estimate, index, source)
     return AutoregressionFit(estimator, model, estimate, index, source)
 
 
@@ -137,14 +134,13 @@ class AutoregressionFit(Fit):
     def fittedvalues(self) -> Any:
         """The series minus `resid`, with the labels of a pandas input. If the fit is noncausal, its
         residuals depend on the past, so these are no forecasts."""
-        return self._labelled(
-            self.model.coefficients(self.estimate.by_name) @ self.model.rows, "fittedvalues"
-        )
+        values = self.model.coefficients(self.estimate.by_name) @ self.model.rows
+        return self._labelled(values, "fittedvalues")
 
     @property
     def bic_by_order(self) -> pd.Series:
         """The criterion of each order that ``order="auto"`` tried. It is empty if the order was given."""
-        return pd.Series(self._origin.model.bic_by_order, name="bic", dtype=float).rename_axis("order")
+        return pd.Series(self.origin.model.bic_by_order, name="bic", dtype=float).rename_axis("order")
 
     def _log_jacobian(self) -> float:
         is_noncausal = getattr(self.estimate, "noncausal_order", 0)
@@ -198,9 +194,8 @@ class AutoregressionFit(Fit):
     def _future_exog(self, steps: int, exog: Any) -> Array:
         if exog is None:
             if names := ", ".join(self.model.columns):
-                raise ValueError(
-                    Message(f"a forecast needs the future values of {names}; pass them as ", Keyword("exog"))
-                )
+                needs = f"a forecast needs the future values of {names}; pass them as "
+                raise ValueError(Message(needs, Keyword("exog")))
             return np.empty((steps, 0))
         rows, labels = self._exog(exog)
         if len(rows) < steps:
@@ -209,13 +204,13 @@ class AutoregressionFit(Fit):
         return rows
 
     def _predictive(self, steps: int, exog: Any) -> Predictive:
-        rows, origin = self._future_exog(check_steps(steps), exog), self._origin
+        rows, origin = self._future_exog(check_steps(steps), exog), self.origin
         for message in forecast_doubts(origin.noise_sample):
             warnings.warn(message, FitWarning, stacklevel=3)
         return predictive_law(origin.model, self.estimate, rows, steps, x=self.model.x)
 
     def _next_labels(self, steps: int) -> pd.Index:
-        labels, earlier = self.source.labels, self._origin.source.labels
+        labels, earlier = self.source.labels, self.origin.source.labels
         length = self._new.y.size if self._new else self.nobs + (self.estimator.hold_back or self.order)
         return next_labels(self.index if self._new is None else with_earlier(labels, earlier), length, steps)
 
@@ -415,20 +410,6 @@ class NoncausalFit(AutoregressionFit):
         return pd.DataFrame(intervals.ends(alpha, method, **options), self.estimate.names)
 
     @cached_property
-    def _causal_estimate(self) -> Estimate:
+    def causal_estimate(self) -> Estimate:
+        """For the package's own use: the best causal fit, which the summary shows beside a noncausal one."""
         return self.estimator.causal_estimate(self.model)
-
-    def summary(self) -> Summary:
-        """A table of the estimates, with notes. A noncausal fit has the causal fit in its last column."""
-        table = summary_table(self, self.intervals.ends())
-        if not (self.noncausal_order and self.estimator.public):  # a study's given point has no rival
-            return Summary.of(table)
-        causal = self._origin._causal_estimate
-        rows = [[*row, number(value)] for row, value in zip(table.blocks[0], causal.params, strict=True)]
-        note = Message(
-            "The last column is the best causal fit, which ",
-            Keyword("noncausal", 0),
-            f" gives. Its log-likelihood is {causal.llf:.2f}, against {self.estimate.llf:.2f}.",
-        )
-        header, blocks = [*table.header, "causal fit"], [rows, *table.blocks[1:]]
-        return Summary.of(replace(table, header=header, blocks=blocks, notes=[*table.notes, note]))

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Keyword, Message, marked
 from stablefit.fitting.inputs import about, as_numbers, from_polars, is_finite, labels_of, require_finite
 from stablefit.models.names import slope_names
 from stablefit.util.arrays import Array, Integers
 
-DROP = Message("Pass ", Keyword("missing", "drop"), " to leave such rows out")
+DROP = marked("Pass `missing='drop'` to leave such rows out")
 _WORDS = ("string", "mixed", "mixed-integer")  # pandas' names for what a column of text can hold
 
 
@@ -116,9 +116,8 @@ class ColumnCoding(NamedTuple):
         return set(self.columns) <= set(map(str, new.keys()))
 
     def _by_position(self, new: Any) -> pd.DataFrame:
-        array = np.atleast_1d(
-            np.asarray(new, dtype=object) if self.dummies else as_numbers(new, "the new data")
-        )
+        array = np.asarray(new, dtype=object) if self.dummies else as_numbers(new, "the new data")
+        array = np.atleast_1d(array)
         if array.ndim == 1:
             array = array[:, None] if len(self.columns) == 1 else array[None, :]
         if array.ndim != 2 or array.shape[1] != len(self.columns):
@@ -201,9 +200,8 @@ class UserTable:
         """A table that is read as this one was."""
         frame = pd.DataFrame(self.numbers)
         for j, levels in self.levels.items():
-            frame[j] = pd.Categorical.from_codes(
-                np.nan_to_num(self.numbers[:, j], nan=-1).astype(int), levels
-            )
+            codes = np.nan_to_num(self.numbers[:, j], nan=-1).astype(int)
+            frame[j] = pd.Categorical.from_codes(codes, levels)
         return frame.set_axis(self.columns, axis=1) if self.named else frame
 
     def _title(self, j: int) -> str:

@@ -58,10 +58,8 @@ def _with_unit_roots(models: Sequence[Any], estimates: list[Estimate]) -> list[E
         companions[:, 0, lags] = phi[suspects]
         inside = (np.abs(np.linalg.eigvals(companions)) > _ON_THE_CIRCLE).sum(axis=1)
         for i, count in zip((places[0] + suspects).tolist(), inside.tolist(), strict=True):
-            if (
-                count > getattr(estimates[i], "noncausal_order", 0)
-                and Flag.UNIT_ROOT not in estimates[i].flags
-            ):
+            allowed = getattr(estimates[i], "noncausal_order", 0)
+            if count > allowed and Flag.UNIT_ROOT not in estimates[i].flags:
                 estimates[i] = estimates[i].flagged((Flag.UNIT_ROOT,))
     return estimates
 
@@ -80,13 +78,6 @@ class Intervals:
     def __init__(self, method: Method[Any], model: Model, estimate: Estimate) -> None:
         self.method, self.model, self.estimate = method, model, estimate
         self.known: dict[tuple[float, str | None], Array] = {}  # by error rate and kind
-
-    @property
-    def are_normal(self) -> bool:
-        """Whether the default intervals follow from the estimates and their standard errors alone."""
-        has_own = type(self.estimate).own_intervals is not Estimate.own_intervals
-        plain = self.estimate.dfs is None and math.isinf(self.estimate.df) and not np.any(self.estimate.bias)
-        return plain and not has_own and not self.profiled(None)
 
     def profiled(self, kind: str | None) -> list[str]:
         """The parameters whose intervals come from the likelihood ratio."""
@@ -110,9 +101,8 @@ class Intervals:
             return self.known[alpha, kind].copy()
         ends = estimate.own_intervals(alpha, **options)
         if ends is None:
-            ends = normal_intervals(
-                estimate.corrected, np.sqrt(estimate.cov.diagonal()), alpha, estimate.each_df
-            )
+            errors = np.sqrt(estimate.cov.diagonal())
+            ends = normal_intervals(estimate.corrected, errors, alpha, estimate.each_df)
         for name in profiled:
             ends[estimate.names.index(name)] = self._profile(name, alpha)
         for name, (lower, upper) in estimate.ranges().items():
@@ -157,13 +147,9 @@ class Intervals:
         if not method.has_likelihood_ratio(self.estimate):
             raise ValueError(f"this fit by {method.name!r} is no maximum of a likelihood, so it has no ratio")
         if method.cov_type != "nonrobust":
-            raise ValueError(
-                Message(
-                    "a likelihood ratio needs the model to hold, which ",
-                    Keyword("cov_type", method.cov_type),
-                    " doubts; use wald_test, or Wald's intervals",
-                )
-            )
+            why = "a likelihood ratio needs the model to hold, which "
+            given = Keyword("cov_type", method.cov_type)
+            raise ValueError(Message(why, given, " doubts; use wald_test, or Wald's intervals"))
 
     def ratio_test(self, values: Mapping[str, float]) -> tuple[float, float]:
         """The likelihood ratio of these values of some free parameters, and its p-value."""

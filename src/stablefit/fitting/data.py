@@ -56,6 +56,8 @@ class Data(NamedTuple):
 def _group_codes(labels: Any, name: str) -> Array:
     """A column of 0, 1, ... for each way of grouping, with NaN for a missing label."""
     labels = from_polars(labels)
+    if isinstance(labels, pd.MultiIndex):
+        labels = labels.to_frame(allow_duplicates=True)
     if isinstance(labels, pd.DataFrame):
         ways = [column for _, column in labels.items()]
     elif isinstance(labels, list | tuple) and len(labels) == 2 and np.ndim(labels[0]) == 1:
@@ -132,6 +134,7 @@ class _Rows:
             value = select(as_frame(frame, "the data"), names, f"for {name}, the data")
             value = value if self.labels is None else value.set_axis(self.labels)
         if isinstance(domain, Labels):
+            value = list(value.values()) if isinstance(value, Mapping) and len(value) == 2 else value
             for way in value if isinstance(value, list | tuple) and len(value) == 2 else [value]:
                 require_same_index(self.labels, labels_of(way), self.response, name)
             value = _group_codes(value, name)
@@ -148,9 +151,8 @@ class _Rows:
             return None
         left_out = {}
         if self.missing == "drop":
-            left_out["missing values"] = np.any(
-                [absent(), *(t.absent() for t in self.tables.values())], axis=0
-            )
+            gaps = [absent(), *(table.absent() for table in self.tables.values())]
+            left_out["missing values"] = np.any(gaps, axis=0)
         for name, table in self.tables.items():
             if isinstance(self.declared[name].domain, Weights):
                 left_out["a weight of zero"] = table.numbers[:, 0] == 0
@@ -191,10 +193,8 @@ class _Rows:
                 notes += tuple(note for note in coded.notes if note not in notes)
             else:
                 self.options[name] = coded.values
-        source = Source(
-            *(formula, self.missing, self.kept, cautions, notes),
-            *(response, regressors.coding, codings, self.labels, given | self.tables),
-        )
+        source = Source(formula, self.missing, self.kept, cautions, notes, response, regressors.coding)
+        source = source._replace(options=codings, labels=self.labels, tables=given | self.tables)
         labels = self.labels if self.kept is None or self.labels is None else self.labels[self.kept]
         return Data(y, regressors.values, regressors.names, self.options, labels, source)
 
@@ -220,9 +220,8 @@ def series_data(method: type[Method[Any]], options: Mapping[str, Any], x: Any, e
     rows = _Rows(x, series.size, "x", "raise", NO_GAPS)
     table = rows.table(exog, "exog")
     rows.add_options(method, options, None)
-    return rows.data(
-        series, table.coded(None, options["intercept"], NO_GAPS), {"x": series, "exog": table}, _named(x)
-    )
+    regressors = table.coded(None, options["intercept"], NO_GAPS)
+    return rows.data(series, regressors, {"x": series, "exog": table}, _named(x))
 
 
 def table_data(method: type[Method[Any]], options: Mapping[str, Any], y: Any, X: Any, missing: str) -> Data:

@@ -26,7 +26,7 @@ from stablefit.estimators.options import Columns, NamedValues, Seed
 from stablefit.fitting.core import Intervals, fit_models
 from stablefit.fitting.data import Source
 from stablefit.fitting.inputs import as_vector, labels_of, require_finite
-from stablefit.fitting.storage import plain, stored_column, stored_source, stored_value, write_record
+from stablefit.fitting.storage import json_ready, stored_column, stored_source, stored_value, write_record
 from stablefit.inference.checks import run_checks
 from stablefit.inference.diagnostics import KINDS, correlograms, diagnose, simulated_bounds
 from stablefit.inference.goodness import GoodnessOfFit, goodness_of_fit
@@ -103,7 +103,8 @@ class Fit:
         self._new: NewData | None = None
 
     @property
-    def _origin(self) -> Self:
+    def origin(self) -> Self:
+        """For the package's own use: the fit that found the estimates. Only after `apply` is it another."""
         return self._applied_from or self
 
     @cached_property
@@ -139,7 +140,7 @@ class Fit:
     @property
     def df_resid(self) -> int:
         """The number of observations behind the estimates, less the number of free coefficients."""
-        return self._origin.nobs - self.estimate.free_coefficients(self.model)
+        return self.origin.nobs - self.estimate.free_coefficients(self.model)
 
     @cached_property
     def covariance(self) -> Array:
@@ -194,29 +195,29 @@ class Fit:
     def law(self) -> Any:
         """The fitted law of the data, or of `resid`. If the method has none, it is `resid`'s stable MLE."""
         law = self.estimate.law(self.model)
-        return self._origin._law_fit.law if law is None else law
+        return self.origin._law_fit.law if law is None else law
 
     @cached_property
     def _failed_checks(self) -> list[str]:
         labels: Any = self.source.kept if self.index is None else self.index
         return run_checks(self.estimator, self.model, self.estimate, labels)
 
-    def _interval_warnings(self, *, of_shape: bool) -> list[str]:
-        """`of_shape` says that alpha's or beta's standard error is among those used."""
+    def interval_warnings(self, *, of_shape: bool) -> list[str]:
+        """For the package's own use. `of_shape` says that alpha's or beta's standard error is used."""
         skipped = {Flag.HIGH_LEVERAGE}  # a check reports that, and names the rows
         if not of_shape:
             skipped.add(Flag.NEAR_BOUNDARY)
         flags = [flag for flag in self.estimate.flags if flag in INTERVAL_FLAGS and flag not in skipped]
-        return [*self._origin._failed_checks, *self.estimate.cov_warnings, *(flag.message for flag in flags)]
+        return [*self.origin._failed_checks, *self.estimate.cov_warnings, *(flag.message for flag in flags)]
 
     def _warn_of_intervals(self, *, of_shape: bool = True) -> None:
-        for message in self._interval_warnings(of_shape=of_shape):
+        for message in self.interval_warnings(of_shape=of_shape):
             warnings.warn(message, FitWarning, stacklevel=3)
 
     @property
     def warnings(self) -> list[str]:
         """All that is doubtful about the estimates and their intervals, each with its remedy."""
-        of_intervals = self._interval_warnings(of_shape=not self.intervals.profiled(None))
+        of_intervals = self.interval_warnings(of_shape=not self.intervals.profiled(None))
         return [*self.source.warnings, *self.estimate.warnings, *of_intervals]
 
     def cov_params(self) -> pd.DataFrame:
@@ -282,10 +283,8 @@ class Fit:
         checked = checked_levels(levels)
         check_error_rate(alpha)
         self._warn_of_intervals(of_shape=False)
-        fit = self._origin if self.estimate.law(self.model) is not None else self._origin._law_fit
-        is_mle = (
-            isinstance(fit.model, Law) and math.isfinite(fit.estimate.llf) and fit.cov_type == "nonrobust"
-        )
+        fit = self.origin if self.estimate.law(self.model) is not None else self.origin._law_fit
+        is_mle = isinstance(fit.model, Law) and math.isfinite(fit.llf) and fit.cov_type == "nonrobust"
         kind = "likelihood_ratio" if is_mle and fit.estimator.has_likelihood_ratio(fit.estimate) else None
         values = risk_intervals(fit.model, fit.estimate, checked, fit.intervals.ends(alpha, kind))
         return pd.DataFrame(values, pd.Index(checked, name="level"), list(RISK_COLUMNS))
@@ -447,7 +446,7 @@ class Fit:
             "conf_int": dict(zip(names, self.intervals.ends(), strict=True)),
             "warnings": list(map(str, self.warnings)),
         }
-        return dict(plain(record))
+        return dict(json_ready(record))
 
     def _options(self) -> dict[str, dict[str, Any]]:
         """The method's options as a file holds them, but for data, and for a seed that is no number."""
@@ -477,17 +476,14 @@ class Fit:
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     sf.fit_law(sf.Stable(1.5).rvs(500, random_state=1)).save(f"{folder}/fit.json")
         """
-        source, estimate, new = self._origin.source, self.estimate, self._new
+        source, estimate, new = self.origin.source, self.estimate, self._new
         if not source.tables:
             raise ValueError("only a fit from fit_law, fit_regression or fit_ar can be saved")
         cov, ends = estimate.cov, None
         with suppress(ValueError):  # too few resamples for a bootstrap
             cov, ends = self.covariance, dict(zip(estimate.names, self.intervals.ends(), strict=True))
-        stored = {
-            "params": estimate.by_name,
-            "conf_int": ends,
-            "cov": dict(zip(estimate.names, cov, strict=True)),
-        }
+        rows = dict(zip(estimate.names, cov, strict=True))
+        stored = {"params": estimate.by_name, "conf_int": ends, "cov": rows, "llf": estimate.llf}
         applied = new and {
             "y": new.y,
             "X": new.X.T,
@@ -495,7 +491,7 @@ class Fit:
             "options": {name: rows.T for name, rows in new.options.items()},
         }
         record = {"model": self.estimator.model, "method": self.method, "order": getattr(self, "order", None)}
-        record |= {"options": self._options(), "estimate": stored | {"llf": estimate.llf, "df": estimate.df}}
+        record |= {"options": self._options(), "estimate": stored | {"df": estimate.df}}
         write_record(path, record | stored_source(source) | {"applied": applied})
 
     def apply(self, new: ArrayLike) -> Self:
@@ -533,14 +529,13 @@ class Fit:
         require_finite(new.y[kept], "the new data", kept)
         if not kept.size:
             raise ValueError("the new data have no complete row")
-        labels, options = None if new.labels is None else new.labels[kept], new.options.items()
-        return self.on(
-            NewData(new.y[kept], new.X[kept], labels, {name: rows[kept] for name, rows in options})
-        )
+        labels = None if new.labels is None else new.labels[kept]
+        options = {name: rows[kept] for name, rows in new.options.items()}
+        return self.on(NewData(new.y[kept], new.X[kept], labels, options))
 
     def on(self, new: NewData) -> Self:
         """For the package's own use: `apply`, for data that have been read and checked."""
-        origin, model = self._origin, self._model_of(new)
+        origin, model = self.origin, self._model_of(new)
         note = f"The estimates and their intervals come from {origin.nobs} other observations."
         source = origin.source._replace(kept=None, labels=new.labels, notes=(*origin.source.notes, note))
         index = None if new.labels is None else new.labels[new.y.size - model.y.size :]
@@ -552,8 +547,8 @@ class Fit:
         return self.estimator.model_of(new.y)
 
     def summary(self) -> Summary:
-        """A table of the estimates, with notes on what they mean. Print it."""
-        return Summary.of(summary_table(self, self.intervals.ends()))
+        """A table of the estimates, with notes. A noncausal fit has the causal fit in its last column."""
+        return Summary.of(summary_table(self))
 
     def correlogram(
         self,
@@ -593,13 +588,10 @@ class Fit:
             raise ValueError(f"unknown kind {kind!r}; the kinds are {', '.join(KINDS)}")
         if not 0 < lags < self.nobs:
             raise ValueError(f"lags must lie between 1 and {self.nobs - 1}, not {lags}")
-        bounds = simulated_bounds(
-            self.law, self.nobs, lags, simulations, np.random.default_rng(random_state), workers
-        )
-        columns = [correlograms(self.noise_sample, lags)[KINDS.index(kind)], *bounds[KINDS.index(kind)]]
-        return pd.DataFrame(
-            np.transpose(columns), pd.RangeIndex(1, lags + 1, name="lag"), ["value", "lower", "upper"]
-        )
+        rng, place = np.random.default_rng(random_state), KINDS.index(kind)
+        lower, upper = simulated_bounds(self.law, self.nobs, lags, simulations, rng, workers)[place]
+        columns = {"value": correlograms(self.noise_sample, lags)[place], "lower": lower, "upper": upper}
+        return pd.DataFrame(columns, pd.RangeIndex(1, lags + 1, name="lag"))
 
     def normality_tests(self) -> pd.DataFrame:
         """The Jarque-Bera and Shapiro-Wilk tests of the data (or of `resid`): `statistic` and `pvalue`."""

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablefit.errors import FitWarning, Keyword, Message
+from stablefit.errors import FitWarning, Message, marked
 from stablefit.fitting.columns import (
     DROP,
     Coded,
@@ -55,9 +55,8 @@ def _borrowed(formula: str, frame: pd.DataFrame, namespace: Mapping[str, Any]) -
     """The caller's functions and constants that the formula may name. Data must come from the frame."""
     borrowed: dict[str, Any] = {}
     for name in set(re.findall(r"(?<![\w.])[^\W\d]\w*", formula)) - set(frame.columns):
-        if name not in namespace or (
-            name in formulaic.transforms.TRANSFORMS and not callable(namespace[name])
-        ):
+        is_transform = name in formulaic.transforms.TRANSFORMS
+        if name not in namespace or (is_transform and not callable(namespace[name])):
             continue
         value = namespace[name]
         if isinstance(value, ModuleType):
@@ -80,7 +79,7 @@ def context_of(borrowed: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _plain_column(column: pd.Series) -> pd.Series:
+def _prepared_column(column: pd.Series) -> pd.Series:
     """Numbers in types that cannot overflow or be taken for categories, and text as objects."""
     if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype == np.dtype(bool):
         return column
@@ -95,10 +94,10 @@ def _plain_column(column: pd.Series) -> pd.Series:
     return pd.Series(as_numbers(column, str(column.name)), column.index)
 
 
-def _plain(frame: pd.DataFrame) -> pd.DataFrame:
+def _prepared(frame: pd.DataFrame) -> pd.DataFrame:
     """formulaic goes by the rows' labels, so they must be positions."""
     frame = frame.reset_index(drop=True)
-    columns = {name: _plain_column(frame[name]) for name in frame.columns}
+    columns = {name: _prepared_column(frame[name]) for name in frame.columns}
     return pd.DataFrame(columns, frame.index)
 
 
@@ -113,13 +112,14 @@ def _explained(formula: str, frame: pd.DataFrame) -> Iterator[None]:
         values = re.sub(r"np\.\w+\((.*?)\)", r"\1", str(warning).partition("{")[2].rpartition("}")[0])
         raise ValueError(f"the data have categories that the formula's levels lack: {values}") from None
     except (formulaic.errors.FormulaicError, SyntaxError, TypeError, ValueError, KeyError) as error:
-        cause = _COLOURS.sub("", str(error))
+        cause, takes_all = _COLOURS.sub("", str(error)), re.search(r"[~+] *\.(?!\w)", formula)
+        used = [name for name in frame.columns if takes_all or name in formula]
         if "NameError" in cause or "KeyError" in cause:
             cause += (
                 f" The data's columns are {', '.join(frame.columns)}. A name with a space or a sign goes in "
                 "backticks"
             )
-        elif dates := [name for name in frame.columns if frame[name].dtype.kind in "mM" and name in formula]:
+        elif dates := [name for name in used if frame[name].dtype.kind in "mM"]:
             cause += f". The column {dates[0]!r} holds dates or times; turn them into numbers"
         raise ValueError(f"cannot evaluate the formula {formula!r}: {cause}") from error
 
@@ -142,14 +142,11 @@ def _slopes(matrix: Any) -> tuple[Array, tuple[str, ...], bool]:
     columns, values = list(map(str, matrix.columns)), matrix.to_numpy()
     if values.dtype.kind not in "biuf":
         values = np.column_stack([as_numbers(matrix[name], f"the term {name!r}") for name in matrix.columns])
-    return (
-        values.take(places, axis=1).astype(float, copy=False),
-        tuple(columns[j] for j in places),
-        bool(constants),
-    )
+    slopes = values.take(places, axis=1).astype(float, copy=False)
+    return slopes, tuple(columns[j] for j in places), bool(constants)
 
 
-def _require_time_order(formula: str, labels: pd.Index | None) -> None:
+def _refuse_backward_lags(formula: str, labels: pd.Index | None) -> None:
     if uses_order(formula) and runs_backwards(labels):
         raise ValueError(
             f"the formula {formula!r} takes the rows to be in the order of time, so their dates must "
@@ -170,21 +167,18 @@ class FormulaCoding:
     first: Integers  # the first rows that it kept
     first_values: Array  # what it made of them
 
-    def found_in(self, new: Any) -> bool:
-        return set(self.columns) <= set(as_frame(new, "the new data").columns)
-
     def read(self, new: Any, missing: str) -> NewRows:
         labels = labels_of(new)
         if isinstance(new, pd.Series) and self.columns == (str(new.name),):
             new = new.to_frame()
         elif isinstance(new, pd.Series):  # one row
             labels = pd.Index([0 if new.name is None else new.name])
-        frame = _plain(select(as_frame(new, "for a formula, the new data"), self.columns, "the new data"))
+        frame = _prepared(select(as_frame(new, "for a formula, the new data"), self.columns, "the new data"))
         for name in self.numeric:
             if frame[name].dtype.kind not in "biuf":
                 frame[name] = as_numbers(frame[name], f"column {name!r} of the new data")
         self._require_known_categories(frame)
-        _require_time_order(self.formula, labels)
+        _refuse_backward_lags(self.formula, labels)
         values, names = self._evaluate(frame, dropped := set[int]())
         if dropped and missing != "drop":
             raise ValueError(_missing_message(frame, self.columns, dropped, "the new data"))
@@ -211,10 +205,8 @@ class FormulaCoding:
     @cached_property
     def _unrepeatable(self) -> list[str]:
         """Terms such as I(x - x.mean()), which give other values for the fit's first rows by themselves."""
-        rows, places = (
-            self.frame[self.first[0] : self.first[-1] + 1].reset_index(drop=True),
-            self.first - self.first[0],
-        )
+        rows = self.frame[self.first[0] : self.first[-1] + 1].reset_index(drop=True)
+        places = self.first - self.first[0]
         try:
             values, names = self._evaluate(rows, set(rows.index.difference(places)))
         except ValueError:  # as pd.cut(x, 3) does; new rows with other bins are refused in the same way
@@ -249,21 +241,20 @@ class Formula:
         self.text = formula
         self.borrowed = _borrowed(formula, frame, namespace)
         repeated = frame.columns[frame.columns.duplicated()]
-        self.frame = _plain(frame.loc[:, ~frame.columns.duplicated()])
+        self.frame = _prepared(frame.loc[:, ~frame.columns.duplicated()])
         self.dropped: set[int] = set()
         with _explained(formula, self.frame):
             if trusted is not None:
                 require_safe(formula, [*self.frame.columns, *self.borrowed], trusted)
             refuse_carets(formula, self.frame)
-        _require_time_order(formula, frame.index)
+        _refuse_backward_lags(formula, frame.index)
         self.sides = self._evaluate(formula, self.frame, self.dropped)
         self.variables = [name for side in self.sides for name in _variables(side.model_spec, self.frame)]
         select(frame, set(repeated) & set(self.variables), "the data")
         self.specs: Any = formula
         self.frame = self.frame.loc[:, self.frame.columns.isin(self.variables)]
-        if len(self.dropped) == len(frame) and 0 < (incomplete := self.frame.isna().any(axis=1)).sum() < len(
-            frame
-        ):
+        incomplete = self.frame.isna().any(axis=1)
+        if len(self.dropped) == len(frame) and 0 < incomplete.sum() < len(frame):
             # One missing value spoils all of center(x). Such terms learn from the complete rows.
             learnt = self._evaluate(formula, self.frame[~incomplete].reset_index(drop=True), set())
             self.specs = learnt.model_spec
@@ -287,12 +278,8 @@ class Formula:
         if not isinstance(sides, formulaic.ModelMatrices) or not hasattr(sides, "lhs"):
             raise ValueError(f"the formula {self.text!r} needs a response before a ~, as in 'y ~ x'")
         if not all(isinstance(side, formulaic.ModelMatrix) for side in (sides.lhs, sides.rhs)):
-            raise ValueError(
-                Message(
-                    f"the formula {self.text!r} has several parts; give instruments as ",
-                    Keyword("instruments", ...),
-                )
-            )
+            several = f"the formula {self.text!r} has several parts; "
+            raise ValueError(Message(several, marked("give instruments as `instruments=`")))
         return sides
 
     def absent(self) -> Array:
@@ -313,9 +300,8 @@ class Formula:
         """The response and its coding, the regressors, and whether the formula has a constant."""
         kept = np.arange(len(self.frame)) if kept is None else kept
         if self.dropped and (unusable := self.dropped.intersection(kept.tolist())):
-            raise ValueError(
-                Message(_missing_message(self.frame, self.variables, unusable, "the data"), ". ", DROP)
-            )
+            seen = _missing_message(self.frame, self.variables, unusable, "the data")
+            raise ValueError(Message(seen, ". ", DROP))
         sides = self._sides_of(kept)
         if sides.lhs.shape[1] != 1 or _levels(sides.lhs.model_spec):
             raise ValueError(

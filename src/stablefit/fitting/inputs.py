@@ -38,9 +38,8 @@ def as_numbers(values: Any, name: str) -> Array:
         if isinstance(values, np.ma.MaskedArray):
             values = np.ma.filled(values.astype(float), np.nan)
         array = np.asarray(values)
-        for dtype in (
-            values.dtypes if isinstance(values, pd.DataFrame) else [getattr(values, "dtype", array.dtype)]
-        ):
+        is_frame = isinstance(values, pd.DataFrame)
+        for dtype in values.dtypes if is_frame else [getattr(values, "dtype", array.dtype)]:
             if getattr(dtype, "kind", "") in tuple("cmMSU"):
                 raise TypeError(f"its type is {dtype}")
         if array.dtype == object:

@@ -7,7 +7,7 @@ from typing import Any, Literal, overload
 
 from numpy.typing import ArrayLike
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Keyword, Message, marked
 from stablefit.estimators.catalogue import find_method, methods_of
 from stablefit.estimators.empirical.fit import EmpiricalEstimate
 from stablefit.estimators.method import Method
@@ -38,11 +38,8 @@ def form_option(method: type[Method[Any]], parameterization: str) -> dict[str, s
         known = methods_of(method.model, public_only=True)
         takers = ", ".join(name for name, each in known.items() if "parameterization" in each.options())
         asked = Keyword("parameterization", parameterization)
-        own = (
-            f"its constant is the noise's {method.theory.centre}"
-            if method.theory.centre
-            else "it reports the S0 form only"
-        )
+        centre = method.theory.centre
+        own = f"its constant is the noise's {centre}" if centre else "it reports the S0 form only"
         raise ValueError(
             Message(f"method {method.name!r} has no ", asked, f", as {own}; these have it: {takers}")
         )
@@ -111,7 +108,7 @@ def fit_law(
     chosen = find_method("law", method, public_only=True)
     if family != "stable":
         if "family" not in chosen.options():
-            others = Message(Keyword("method", "mle"), " or ", Keyword("method", "mel"))
+            others = marked("`method='mle'` or `method='mel'`")
             raise ValueError(Message(f"method {chosen.name!r} fits the stable family only; use ", others))
         options["family"] = family
     options |= {"fixed": fixed} | form_option(chosen, parameterization)

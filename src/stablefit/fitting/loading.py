@@ -75,6 +75,11 @@ def _with_stored_numbers(fit: Fit, stored: Mapping[str, Any]) -> Fit:
     if set(stored["params"]) != set(found.names):
         raise ValueError(f"its parameters should be {', '.join(found.names)}")
     params, cov = (np.array([stored[key][name] for name in found.names], float) for key in ("params", "cov"))
+    ends = np.array([stored["conf_int"][name] for name in found.names], float) if stored["conf_int"] else None
+    if params.shape != found.params.shape or (np.isnan(params) > np.isnan(found.params)).any():
+        raise ValueError("each of its parameters needs a number")
+    if cov.shape != params.shape * 2 or (ends is not None and ends.shape != (params.size, 2)):
+        raise ValueError("its covariances or its intervals have the wrong length")
     llf, df = np.array([stored["llf"], stored["df"]], float).tolist()
     allowed = np.fmax(_MOVED * np.sqrt(cov.diagonal()), 1e-3 * np.abs(params))
     if (np.abs(params - found.params) > allowed).any():
@@ -87,8 +92,8 @@ def _with_stored_numbers(fit: Fit, stored: Mapping[str, Any]) -> Fit:
     estimate = replace(found, params=params, cov=cov, llf=llf, df=df)
     fit = type(fit)(fit.estimator, fit.model, estimate, fit.index, fit.source)
     fit.covariance = cov
-    if stored["conf_int"]:
-        fit.intervals.known[0.05, None] = np.array([stored["conf_int"][name] for name in found.names], float)
+    if ends is not None:
+        fit.intervals.known[0.05, None] = ends
     return fit
 
 
@@ -103,10 +108,10 @@ def _fit(record: Mapping[str, Any], context: Mapping[str, Any]) -> Fit:
     return fit
 
 
-def _new_data(record: Mapping[str, Any]) -> NewData:
+def _new_data(record: Mapping[str, Any], columns: int) -> NewData:
     y, labels = np.array(record["y"], float), record["labels"] and read_column(record["labels"])
     options = {name: np.array(columns, float).T for name, columns in record["options"].items()}
-    return NewData(y, np.array(record["X"], float).reshape(-1, y.size).T, labels, options)
+    return NewData(y, np.array(record["X"], float).reshape(columns, y.size).T, labels, options)
 
 
 def load(path: PathLike, *, context: Mapping[str, Any] | None = None) -> Any:
@@ -144,7 +149,8 @@ def load(path: PathLike, *, context: Mapping[str, Any] | None = None) -> Any:
     record = read_record(path)
     try:
         fit = _with_stored_numbers(_fit(record, context or {}), record["estimate"])
-        return fit.on(_new_data(record["applied"])) if record["applied"] else fit
+        columns = len(getattr(fit.model, "columns", ()))
+        return fit.on(_new_data(record["applied"], columns)) if record["applied"] else fit
     except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
         state = "cannot be loaded" if is_intact(record) else "is damaged, or was edited"
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error

@@ -21,7 +21,7 @@ from stablefit.fitting.fit import plots
 from stablefit.fitting.law import form_option
 from stablefit.fitting.regression import RegressionFit, regression_data, regression_fit
 from stablefit.inference.hypotheses import FTest
-from stablefit.inference.quantiles import equal_slopes_test
+from stablefit.inference.slope_tests import chosen_slopes, equal_slopes_test
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,12 +76,8 @@ def fit_quantiles(
         raise ValueError(f"quantiles must list one or more different levels, not {quantiles!r}")
     options |= {"intercept": bool(intercept)} | form_option(chosen, options.pop("parameterization", "S0"))
     given = regression_data(chosen, options, y, X, data, missing)
-    fits = QuantileFits(
-        {
-            tau: regression_fit(chosen, given._replace(options=given.options | {"quantile": tau}))
-            for tau in levels
-        }
-    )
+    each = {tau: given._replace(options=given.options | {"quantile": tau}) for tau in levels}
+    fits = QuantileFits({tau: regression_fit(chosen, each[tau]) for tau in levels})
     fits._warn(lambda fit: [*fit.source.warnings, *fit.estimate.warnings])
     return fits
 
@@ -129,10 +125,9 @@ class QuantileFits:
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Intervals, with a row for each quantile and coefficient. Column 0 is the lower end."""
-        ends = {
-            tau: pd.DataFrame(fit.intervals.ends(alpha), fit.estimate.names) for tau, fit in self.fits.items()
-        }
-        self._warn(lambda fit: fit._interval_warnings(of_shape=False))
+        names = self.params.index
+        ends = {tau: pd.DataFrame(fit.intervals.ends(alpha), names) for tau, fit in self.fits.items()}
+        self._warn(lambda fit: fit.interval_warnings(of_shape=False))
         return pd.concat(ends, names=["quantile", None])
 
     def equal_slopes_test(self, names: str | Sequence[str] | None = None) -> FTest:
@@ -162,11 +157,8 @@ class QuantileFits:
         model = fits[0].model
         if len(fits) < 2 or not (model.intercept and model.columns):
             raise ValueError("the test of equal slopes needs two quantiles or more, a constant and a slope")
-        chosen = list(model.columns) if names is None else [names] if isinstance(names, str) else list(names)
-        if not chosen or not set(chosen) <= set(model.columns):
-            raise ValueError(f"name one or more of the slopes {', '.join(model.columns)}, not {names!r}")
         methods: list[Any] = [fit.estimator for fit in fits]
-        tested = np.isin(model.coefficient_names, chosen)
+        tested = np.append(False, chosen_slopes(model.columns, model.columns if names is None else names))
         test = equal_slopes_test(methods, model, [fit.estimate for fit in fits], tested)
         self._warn(_doubts_of_the_test)
         return test
@@ -174,11 +166,7 @@ class QuantileFits:
     def summary(self) -> Summary:
         """One table of all the estimates, with their standard errors and the test of equal slopes."""
         first = next(iter(self.fits.values()))
-        title = (
-            f"Regression quantiles: {first.source.formula}"
-            if first.source.formula
-            else "Regression quantiles"
-        )
+        title = ": ".join(filter(None, ["Regression quantiles", first.source.formula]))
         notes = ["Standard errors are in parentheses.", *first.source.notes]
         with warnings.catch_warnings(action="ignore", category=FitWarning), suppress(ValueError):
             test = self.equal_slopes_test()
@@ -195,7 +183,7 @@ class QuantileFits:
         """Each coefficient against the quantile, with the band of its 95% intervals."""
         lower = self._table(lambda fit: fit.intervals.ends()[:, 0]).T
         upper = self._table(lambda fit: fit.intervals.ends()[:, 1]).T
-        self._warn(lambda fit: fit._interval_warnings(of_shape=False))
+        self._warn(lambda fit: fit.interval_warnings(of_shape=False))
         return plots.quantile_figure(self.params.T, lower, upper)
 
     def __repr__(self) -> str:
@@ -205,7 +193,6 @@ class QuantileFits:
 def _doubts_of_the_test(fit: RegressionFit) -> list[str]:
     """The test allows for unequal spread, so it is judged as a fit with cov_type="HC" would be."""
     if fit.cov_type == "nonrobust":
-        fit = RegressionFit(
-            replace(fit.estimator, cov_type="HC"), fit.model, fit.estimate, fit.index, fit.source
-        )
-    return fit._interval_warnings(of_shape=False)
+        robust = replace(fit.estimator, cov_type="HC")
+        fit = RegressionFit(robust, fit.model, fit.estimate, fit.index, fit.source)
+    return fit.interval_warnings(of_shape=False)

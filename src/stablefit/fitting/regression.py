@@ -15,7 +15,7 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from stablefit.errors import FitWarning, Keyword, Message
+from stablefit.errors import FitWarning, Message, marked
 from stablefit.estimators.catalogue import find_method
 from stablefit.estimators.empirical.fit import EmpiricalEstimate
 from stablefit.estimators.method import Method
@@ -28,8 +28,9 @@ from stablefit.fitting.fit import Fit, NewData, warned
 from stablefit.fitting.inputs import as_vector, from_polars, labels_of, require_same_index
 from stablefit.fitting.law import EmpiricalFit, form_option
 from stablefit.inference.checks import spread_varies
-from stablefit.inference.hypotheses import FTest, drop_test
+from stablefit.inference.hypotheses import FTest
 from stablefit.inference.intervals import check_error_rate
+from stablefit.inference.slope_tests import chosen_slopes, drop_test
 from stablefit.models.regression import Regression
 from stablefit.util.arrays import Array
 
@@ -179,17 +180,12 @@ class RegressionFit(Fit):
         for name, value in given.items():
             if value is not None and name not in self.source.options:
                 raise ValueError(f"the fit has no {name}, so its new rows take none")
-        return {
-            name: self._option_rows(name, given[name], new, size)
-            for name in given
-            if name in self.source.options
-        }
+        names = [name for name in given if name in self.source.options]
+        return {name: self._option_rows(name, given[name], new, size) for name in names}
 
     def _model_of(self, new: NewData) -> Regression:
-        options = {
-            name: self.estimator.options()[name].domain.check(name, rows)
-            for name, rows in new.options.items()
-        }
+        declared = self.estimator.options()
+        options = {name: declared[name].domain.check(name, rows) for name, rows in new.options.items()}
         if "scale_on" in options:
             options["scale_on"] = replace(vars(self.estimator)["scale_on"], values=new.options["scale_on"])
         return replace(self.estimator, **options).model_of(new.y, new.X, columns=self.model.columns)
@@ -215,28 +211,19 @@ class RegressionFit(Fit):
 
     def _prediction_doubts(self, quantiles: Array, alpha: float) -> Iterator[str]:
         if self._spread_varies:
-            yield Message(
+            yield marked(
                 "the residuals' spread varies with a regressor, so prediction intervals are too short in "
-                "some rows and too long in others; fit by ",
-                Keyword("method", "mle"),
-                " with ",
-                Keyword("scale_on", ...),
+                "some rows and too long in others; fit by `method='mle'` with `scale_on=`"
             )
-        n, below, above = (
-            self.nobs,
-            (self.noise_sample < quantiles[0]).sum(),
-            (self.noise_sample > quantiles[1]).sum(),
-        )
+        n, noise = self.nobs, self.noise_sample
+        below, above = (noise < quantiles[0]).sum(), (noise > quantiles[1]).sum()
         counts = np.array([below, above])
         chances = [scipy.special.bdtr(counts, n, alpha / 2), scipy.special.bdtrc(counts - 1, n, alpha / 2)]
         if np.min(chances) < _UNLIKELY:
             yield Message(
                 f"{below} of the fit's own {n} rows lie below their prediction intervals and {above} above, "
-                f"where {n * alpha / 2:.3g} of each are expected, so the noise's law does not fit; "
-                "fit each end by ",
-                Keyword("method", "lad"),
-                " with ",
-                Keyword("quantile", ...),
+                f"where {n * alpha / 2:.3g} of each are expected, so the noise's law does not fit; ",
+                marked("fit each end by `method='lad'` with `quantile=`"),
             )
 
     def predict(self, new: Any = None) -> Any:
@@ -303,7 +290,7 @@ class RegressionFit(Fit):
         X, labels = self._rows(new)
         spread = self._spread(new, X, {"weights": weights, "scale_on": scale_on})
         quantiles = self.law.ppf([alpha / 2, 1 - alpha / 2])
-        for message in self._origin._prediction_doubts(quantiles, alpha):
+        for message in self.origin._prediction_doubts(quantiles, alpha):
             warnings.warn(message, FitWarning, stacklevel=2)
         ends = self._centre(X)[:, None] + np.outer(spread, quantiles)
         return pd.DataFrame(ends, index=labels, columns=["lower", "upper"])
@@ -379,18 +366,14 @@ class RankFit(RegressionFit):
         >>> fit.drop_test("x1").pvalue < 0.001 < fit.drop_test("x2").pvalue
         True
         """
-        chosen, columns = [names] if isinstance(names, str) else list(names), self.model.columns
-        if not chosen or not set(chosen) <= set(columns):
-            raise ValueError(f"name one or more of the slopes {', '.join(columns)}, not {names!r}")
+        dropped = chosen_slopes(self.model.columns, names)
         if self.cov_type != "nonrobust":
             raise ValueError(
                 f"the drop test needs independent noise of one law, which cov_type={self.cov_type!r} doubts; "
                 "use wald_test"
             )
         self._warn_of_intervals()
-        return drop_test(
-            self._origin.model.y, self._origin.model.X, np.isin(columns, chosen), self.estimate.scores
-        )
+        return drop_test(self.origin.model.y, self.origin.model.X, dropped, self.estimate.scores)
 
 
 class EmpiricalRegressionFit(EmpiricalFit, RegressionFit):

@@ -28,21 +28,21 @@ FORMAT, VERSION = "stablefit fit", 1
 _LIBRARIES = {"numpy": np, "pandas": pd}
 
 
-def plain(value: Any, *, infinity: bool = False) -> Any:
+def json_ready(value: Any, *, infinity: bool = False) -> Any:
     """Python's own types only. NaN is None; so is an infinite number, unless `infinity` keeps it as text."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {key: plain(item, infinity=infinity) for key, item in value.items()}
+        return {key: json_ready(item, infinity=infinity) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item, infinity=infinity) for item in value]
+        return [json_ready(item, infinity=infinity) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return str(value) if infinity and math.isinf(value) else None
     return value
 
 
 def _label(value: Any) -> Any:
-    value = None if value is pd.NA or value is pd.NaT else plain(value)
+    value = None if value is pd.NA or value is pd.NaT else json_ready(value)
     return value if isinstance(value, str | int | float | None) else str(value)
 
 
@@ -51,33 +51,20 @@ def stored_column(column: Any) -> dict[str, Any]:
     index = column if isinstance(column, pd.Index) else pd.Index(column)
     record: dict[str, Any]
     if isinstance(index, pd.MultiIndex):
-        record = {
-            "type": "levels",
-            "values": [stored_column(index.get_level_values(j)) for j in range(index.nlevels)],
-        }
+        levels = map(index.get_level_values, range(index.nlevels))
+        record = {"type": "levels", "values": list(map(stored_column, levels))}
     elif isinstance(index, pd.CategoricalIndex):
         categories = stored_column(index.categories)
-        record = {
-            "type": "category",
-            "categories": categories,
-            "ordered": index.ordered,
-            "values": index.codes,
-        }
+        record = {"type": "category", "categories": categories, "ordered": index.ordered}
+        record["values"] = index.codes
     elif isinstance(index, pd.IntervalIndex):
-        record = {
-            "type": "interval",
-            "closed": index.closed,
-            "values": [stored_column(index.left), stored_column(index.right)],
-        }
+        ends = [stored_column(index.left), stored_column(index.right)]
+        record = {"type": "interval", "closed": index.closed, "values": ends}
     elif isinstance(index, pd.PeriodIndex):
         record = {"type": "period", "dtype": str(index.dtype), "values": list(map(str, index))}
     elif isinstance(index, pd.DatetimeIndex):
-        record = {
-            "type": "datetime",
-            "unit": index.unit,
-            "zone": index.tz and str(index.tz),
-            "freq": index.freqstr,
-        }
+        zone = index.tz and str(index.tz)
+        record = {"type": "datetime", "unit": index.unit, "zone": zone, "freq": index.freqstr}
         in_utc = index if index.tz is None else index.tz_convert(None)
         record["values"] = np.datetime_as_string(in_utc.to_numpy(), "auto").tolist()
     elif isinstance(index, pd.TimedeltaIndex):
@@ -86,10 +73,8 @@ def stored_column(column: Any) -> dict[str, Any]:
         record = {"type": "date", "values": list(map(_label, index))}
     elif index.dtype.kind in "biuf":
         kind = "float" if index.hasnans else {"b": "bool", "f": "float"}.get(index.dtype.kind, "int")
-        record = {
-            "type": kind,
-            "values": index.to_numpy(float, na_value=np.nan) if kind == "float" else index.tolist(),
-        }
+        values = index.to_numpy(float, na_value=np.nan) if kind == "float" else index.tolist()
+        record = {"type": kind, "values": values}
     else:
         record = {"type": "text", "values": list(map(_label, index))}
     return {"name": _label(index.name)} | record
@@ -139,8 +124,8 @@ def stored_value(value: Any) -> dict[str, Any]:
     if (name := getattr(value, "__name__", "")) in SAFE_ATTRIBUTES and getattr(np, name, None) is value:
         return {"library": "numpy", "function": name}
     with suppress(TypeError, ValueError):
-        kind, stored = "array" if isinstance(value, np.ndarray) else "value", plain(value, infinity=True)
-        if stored != plain(value) or (stored is None and value is not None):  # JSON has no such number
+        kind, stored = "array" if isinstance(value, np.ndarray) else "value", json_ready(value, infinity=True)
+        if stored != json_ready(value) or (stored is None and value is not None):  # JSON has no such number
             return {"floats": np.array(stored, float)}
         if json.loads(json.dumps(stored)) == stored:
             return {kind: stored}
@@ -212,7 +197,7 @@ def _laid_out(value: Any, indent: str = "") -> str:
 
 
 def write_record(path: PathLike, content: Mapping[str, Any]) -> None:
-    record = {"format": FORMAT, "format_version": VERSION} | plain(content, infinity=True)
+    record = {"format": FORMAT, "format_version": VERSION} | json_ready(content, infinity=True)
     write_text(path, _laid_out(record | {"checksum": _checksum(record)}) + "\n")
 
 

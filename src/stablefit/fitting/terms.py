@@ -1,6 +1,7 @@
 """The Python terms of a formula, read before they run: what they would get wrong, and which are safe."""
 
 import ast
+import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from copy import deepcopy
@@ -113,6 +114,46 @@ def names_read(spec: Any) -> set[str]:
         tree = ast.parse(formulaic.utils.code.sanitize_variable_names(term, {}, aliases), mode="eval")
         names |= {aliases.get(name, name) for name in _names(tree)}
     return names
+
+
+def _names_in_code(code: str) -> Iterator[str]:
+    """The names in a term such as center(x) that are no functions, modules or codings."""
+    quoted = re.findall(r"`([^`]*)`", code)
+    yield from quoted
+    yield from (name for _, name in re.findall(r"\bQ\((['\"])(.*?)\1\)", code))
+    tree = ast.parse(re.sub(r"`[^`]*`", "None", code).strip(), mode="eval")
+    functions: list[ast.expr] = []
+    helpers: list[ast.expr] = []  # if formulaic has something of their name
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call):
+            functions.append(node.func)
+            helpers += [*node.args[1:], *(keyword.value for keyword in node.keywords)]
+        elif isinstance(node, ast.Attribute):
+            helpers.append(node.value)
+    for node in ast.walk(tree):
+        if not isinstance(node, ast.Name) or node in functions:
+            continue
+        if not (node in helpers and node.id in formulaic.transforms.TRANSFORMS):
+            yield node.id
+
+
+def _side_columns(side: Any) -> list[str]:
+    names: list[str] = []
+    for factor in (factor for term in side for factor in term.factors):
+        if factor.eval_method.value == "lookup":
+            names.append(factor.expr)
+        elif factor.eval_method.value == "python":
+            names += _names_in_code(factor.expr)
+    return list(dict.fromkeys(names))
+
+
+def columns_of(formula: str) -> tuple[list[str], list[str]]:
+    """The columns that each side names, before any data are read. Both are empty if it is no formula."""
+    try:
+        sides = formulaic.Formula(formula)
+        return _side_columns(sides.lhs), _side_columns(sides.rhs)
+    except (formulaic.errors.FormulaicError, SyntaxError, AttributeError):
+        return [], []
 
 
 def hidden_gaps(

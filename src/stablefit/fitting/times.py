@@ -15,7 +15,7 @@ from stablefit.fitting.inputs import about, as_vector, labels_of, require_finite
 from stablefit.util.arrays import Array
 
 _YEAR = re.compile(r"(?:\b|FY)([12]\d{3})(?!\d)")
-_SHORT_DATE = re.compile(r"\d+[-/. ]\w+[-/. ]\d+|^[A-Za-z]{3}[- ]\d\d$")
+_SHORT_DATE = re.compile(r"\d+[-/. ]\w+[-/. ]\d+|^[A-Za-z]{3}[- ]\d\d$|^[1-4]Q\d\d(?:\d\d)?$")
 
 
 def _are_calendar_numbers(index: pd.Index) -> bool:
@@ -23,7 +23,7 @@ def _are_calendar_numbers(index: pd.Index) -> bool:
 
     Other numbers are mere labels, and those of a frame that its owner has just put in order fall too.
     """
-    if str(index.name).lower() in ("year", "date", "time"):
+    if str(index.name).lower() in ("year", "date", "time", "datetime", "timestamp"):
         return True
     if isinstance(index, pd.RangeIndex):
         return index.min() >= 1000 and index.max() <= 2100
@@ -35,14 +35,17 @@ def _are_calendar_numbers(index: pd.Index) -> bool:
 
 def _times(index: pd.Index) -> Iterator[pd.Index]:
     """Each way to read the labels as times. 01/02/2020 has two, and labels that are no times have none."""
+    if isinstance(index, pd.CategoricalIndex) or (index.dtype == object and index.nlevels == 1):
+        labels = [each.decode(errors="replace") if isinstance(each, bytes) else each for each in index]
+        index = pd.Index(labels, name=None if isinstance(labels[0], tuple) else index.name)
+    if isinstance(index, pd.IntervalIndex):
+        index = index.left
     if isinstance(index, pd.MultiIndex):
-        with suppress(StopIteration):
-            next(_times(index.get_level_values(0)))
+        if list(_times(outer := index.get_level_values(0))):
             yield index
-        return
-    if isinstance(index, pd.CategoricalIndex) or index.dtype == object:
-        index = pd.Index(index.tolist(), name=index.name)
-    if isinstance(index, pd.PeriodIndex) or index.dtype.kind in "mM":
+        elif index.nlevels > 1 and outer.nunique() == 1:  # one member of a panel
+            yield from _times(index.droplevel(0))
+    elif isinstance(index, pd.PeriodIndex) or index.dtype.kind in "mM":
         yield index
     elif index.inferred_type in ("date", "datetime"):
         yield pd.to_datetime(index, utc=True)
@@ -151,11 +154,8 @@ def require_future_dates(given: pd.Index | None, past: pd.Index | None, future: 
     """Refuse regressors whose dates are not those of the steps ahead. Other labels go by position."""
     if runs_backwards(given):
         raise ValueError(Message("the dates of ", about("exog", " must increase; sort it")))
-    if (
-        not isinstance(given, pd.DatetimeIndex | pd.PeriodIndex)
-        or past is None
-        or given.dtype.kind != past.dtype.kind
-    ):
+    is_dated = isinstance(given, pd.DatetimeIndex | pd.PeriodIndex)
+    if given is None or past is None or not is_dated or given.dtype.kind != past.dtype.kind:
         return
     if isinstance(future, type(given)) and list(given[: future.size]) != list(future):
         raise ValueError(f"the dates of exog must be those of the forecast, {future[0]} to {future[-1]}")

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Keyword, Message, marked
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.method import Method
 from stablefit.inference.clusters import jackknife
@@ -26,7 +26,7 @@ _RESAMPLES, _MOST_FAILURES = 200, 20
 _FEW_CLUSTERS, _MOST_NAMED = 5, 4
 
 
-class Spread(NamedTuple):
+class Covariance(NamedTuple):
     """A covariance, with what `Estimate` keeps beside it."""
 
     cov: Array
@@ -115,7 +115,7 @@ def _some(names: Sequence[str | None], chosen: Array) -> str:
 
 def _clustered(
     method: Method[Any], model: Model, influence: Array | None, names: Sequence[str | None], params: Params
-) -> Spread:
+) -> Covariance:
     n, groupings = model.y.size, _groupings(method.groups, model.y.size)
     count = min(int(clusters.max()) + 1 for clusters in groupings)
     if len(groupings) == 2:
@@ -143,16 +143,15 @@ def _clustered(
     share = max(np.bincount(clusters).max() for clusters in groupings) / n
     if share > method.theory.largest_cluster:
         seen = f"one cluster holds {share:.0%} of the rows, so this method's intervals are too short; pass "
-        warnings.append(Message(seen, Keyword("method", "mle"), " or ", Keyword("method", "lad")))
+        warnings.append(Message(seen, marked("`method='mle'` or `method='lad'`")))
     if levels.any():
         unshown = f"{_some(names, levels)}, which set the clusters' own levels"
         if count < _FEW_CLUSTERS or levels.sum() == len(model.coefficient_names):
             warnings.append(f"clusters give no standard errors for {unshown}; that needs more clusters")
         else:
             notes.append(f"Clusters give no standard errors for {unshown}.")
-    return Spread(
-        cov, df, np.tile(np.nan_to_num(dfs, nan=df), by_fit.shape[1]), tuple(warnings), tuple(notes)
-    )
+    dfs = np.tile(np.nan_to_num(dfs, nan=df), by_fit.shape[1])
+    return Covariance(cov, df, dfs, tuple(warnings), tuple(notes))
 
 
 def sandwich(
@@ -161,7 +160,7 @@ def sandwich(
     influence: Array | None,
     names: Sequence[str | None],
     params: Params | None = None,
-) -> Spread:
+) -> Covariance:
     """The covariance that the method's `cov_type` asks for; by the bootstrap, if there is no influence.
 
     `influence` has a column for each of `names`, or several fits' such columns side by side. A name is None
@@ -173,14 +172,16 @@ def sandwich(
     n, terms = model.y.size, cosine_terms(model.y.size)
     spare = n - len(model.coefficient_names)
     if influence is None:
-        return Spread(_bootstrap(method, model, np.arange(n)), terms if method.cov_type == "HAC" else spare)
+        return Covariance(
+            _bootstrap(method, model, np.arange(n)), terms if method.cov_type == "HAC" else spare
+        )
     if method.cov_type == "HC":
-        return Spread(influence.T @ influence * n / spare, spare)
+        return Covariance(influence.T @ influence * n / spare, spare)
     cov = long_run_covariance(influence, terms)
     if terms > _FEWEST_TERMS and (cov.diagonal() > _LONG_MEMORY * np.sum(influence**2, axis=0)).any():
         terms = max(terms // 2, _FEWEST_TERMS)  # only the very slowest waves see all of so long a memory
         cov = long_run_covariance(influence, terms)
-    return Spread(cov * (n - 1) / spare, terms)
+    return Covariance(cov * (n - 1) / spare, terms)
 
 
 def with_covariance(method: Method[Any], model: Model, estimate: Estimate) -> Estimate:

@@ -19,7 +19,7 @@ from typing import Self
 import numpy as np
 from scipy.special import expit, logsumexp
 
-from stablefit.errors import FitWarning, Keyword, Message
+from stablefit.errors import FitWarning, Keyword, Message, marked
 from stablefit.estimators.autoregression.mle_estimate import noncausal_order_of
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.likelihood import Likelihood
@@ -67,8 +67,8 @@ class Noncausal(Predictive):
         a = np.append(-factors.noncausal[-2::-1], 1.0) / last
         decay = Factors.of(a).decay
         if decay > _NEAREST_ROOT:
-            why = "a noncausal root lies too near the unit circle to forecast; pass "
-            raise ValueError(Message(why, Keyword("noncausal", 0)))
+            why = marked("a noncausal root lies too near the unit circle to forecast; pass `noncausal=0`")
+            raise ValueError(why)
         drift = np.append(drift, np.full(s, drift[-1]))
         final = np.full(s, drift[-1] / (1 - factors.noncausal.sum()))
         m = continued(a, final, -drift[::-1] / last)[::-1]  # from T - s + 1 on
@@ -302,8 +302,7 @@ class ImportanceSampled(Noncausal):
                 f"the importance sample has an effective size of only {effective:.0f}, so this forecast is "
                 "unreliable: the last values of the series are unlikely under the fitted model, or a root "
                 "lies near the unit circle. Compare several values of ",
-                *(Keyword("random_state"), ", or fit with ", Keyword("noncausal", 1), " or "),
-                Keyword("noncausal", 0),
+                marked("`random_state`, or fit with `noncausal=1` or `noncausal=0`"),
             )
             warnings.warn(doubt, FitWarning, stacklevel=4)
         # The state says nothing of the shocks after those, so each path draws its own.

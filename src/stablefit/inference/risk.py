@@ -1,4 +1,4 @@
-"""Measures of a tail: quantiles and shortfalls with their intervals, and Hill's index.
+"""Measures of a tail: quantiles and shortfalls, with their intervals.
 
 A level below 1/2 stands for the lower tail, and any other for the upper tail.
 """
@@ -10,8 +10,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import gammaincinv
 
 from stablefit.errors import FitWarning
 from stablefit.estimators.estimate import Estimate
@@ -142,23 +140,6 @@ def risk_intervals(model: Model, estimate: Estimate, levels: Array, ends: Array)
             )
             peaks.append(law_at(sum(moves, np.zeros(centre.size))))
         row[:2] = values[1::2, 0]
-        row[2:] = signs * np.maximum(
-            values.max(axis=1), signs * risks_of(peaks, level)[[0, 0, 1, 1], range(4)]
-        )
+        at_peaks = signs * risks_of(peaks, level)[[0, 0, 1, 1], range(4)]
+        row[2:] = signs * np.maximum(values.max(axis=1), at_peaks)
     return table
-
-
-def hill_estimates(distances: Array, k: ArrayLike) -> Array:
-    """Hill's (1975) estimates of a tail's index. With the distances sorted as d_1 >= d_2 >= ...,
-
-    1 / estimate = the mean of log(d_i / d_(k + 1)) over i = 1, ..., k.
-    """
-    logs = np.log(distances / distances[0])
-    mean = logs.cumsum()[np.subtract(k, 1)] / k - logs[np.asarray(k)]
-    return 1 / np.where(mean > 0, mean, np.nan)
-
-
-def hill_ends(estimate: ArrayLike, k: ArrayLike, error_rate: float) -> tuple[Array, Array]:
-    """If the tail beyond d_(k + 1) is Pareto's, k times the true index over the estimate is gamma(k)."""
-    unit = np.divide(estimate, k)
-    return unit * gammaincinv(k, error_rate / 2), unit * gammaincinv(k, 1 - error_rate / 2)

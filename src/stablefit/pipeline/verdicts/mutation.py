@@ -49,11 +49,8 @@ def tripled_spreads(paper: Reproduction) -> Iterator[str]:
         return 2 if row.selector["statistic"] == "mse" else 1
 
     def triple(row: PrintedRow) -> PrintedRow:
-        return (
-            _with_print(row, row.printed.value * 3 ** power(row))
-            if row.selector["statistic"] in SPREADS
-            else row
-        )
+        is_spread = row.selector["statistic"] in SPREADS
+        return _with_print(row, row.printed.value * 3 ** power(row)) if is_spread else row
 
     for each in _misprinted(paper, triple):
         if each.ours and each.verdict in _TICKS:
@@ -121,10 +118,8 @@ def failed_fits(paper: Reproduction) -> Iterator[str]:
         )
 
     for each in _comparisons(_with_values(paper, fail)):
-        if (
-            each.row.selector["source"],
-            each.row.selector["estimator"],
-        ) in failing and each.verdict != "differs":
+        selector = each.row.selector
+        if (selector["source"], selector["estimator"]) in failing and each.verdict != "differs":
             yield _place(paper, each)
 
 

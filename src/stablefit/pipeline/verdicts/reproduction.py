@@ -23,24 +23,11 @@ from stablefit.util.atomic import PathLike
 
 _PROSE = ("reason", "evidence", "text", "place")
 _NUMBER_COLUMNS = (
-    *("paper", "table", "row", "estimator", "parameter", "statistic", "printed", "ours", "se", "z"),
-    *("verdict", "reason", "lower", "upper", "reproduced", "obstacle"),
+    "paper,table,row,estimator,parameter,statistic,printed,ours,se,z,verdict,reason,lower,upper,reproduced,"
+    "obstacle"
 )
-_TABLE_COLUMNS = (
-    "paper",
-    "table",
-    "reading",
-    "cells",
-    "statistic",
-    "expected",
-    "pvalue",
-    "verdict",
-    "reason",
-)
-_CLAIM_COLUMNS = (
-    *("paper", "claim", "verdict", "evidence", "value", "se", "lower", "upper", "cases", "text"),
-    *("place", "obstacle"),
-)
+_TABLE_COLUMNS = "paper,table,reading,cells,statistic,expected,pvalue,verdict,reason"
+_CLAIM_COLUMNS = "paper,claim,verdict,evidence,value,se,lower,upper,cases,text,place,obstacle"
 
 
 class Reproduction(NamedTuple):
@@ -144,11 +131,12 @@ def write_collection(
 ) -> None:
     """Several papers' verdicts as three CSV files. Their text is plain, without the config's TeX."""
     stored = [read_json(file) for file in findings]
-    for path, columns, records in (
+    for path, header, records in (
         (numbers_csv, _NUMBER_COLUMNS, [record for file in verdicts for record in read_json(file)]),
         (tables_csv, _TABLE_COLUMNS, [record for each in stored for record in each["tables"]]),
         (claims_csv, _CLAIM_COLUMNS, [record for each in stored for record in each["claims"]]),
     ):
         for record in records:
             record |= {key: to_plain(record[key]) for key in _PROSE if key in record}
+        columns = header.split(",")
         write_csv(path, columns, (list(map(record.get, columns)) for record in records))

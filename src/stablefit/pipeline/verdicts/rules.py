@@ -204,10 +204,8 @@ def _share_band(value: Value, printed: Printed, endless: bool) -> Band:
     def angle(share: float) -> float:
         return math.asin(math.sqrt(min(max(share, 0), 1)))
 
-    centre, se = (
-        angle(value.value),
-        math.sqrt(_both_studies(value, printed, endless) / value.replications) / 2,
-    )
+    centre = angle(value.value)
+    se = math.sqrt(_both_studies(value, printed, endless) / value.replications) / 2
     lower, upper = max(centre - LIMIT * se, 0), min(centre + LIMIT * se, math.pi / 2)
     return Band(
         math.sin(lower) ** 2 - printed.unit / 2,
