@@ -13,6 +13,7 @@ from scipy import stats
 from support import series
 
 import stablefit as sf
+from stablefit.cli.main import main
 from stablefit.fitting.storage import write_record
 
 N = 200
@@ -187,6 +188,18 @@ def test_numbers_of_the_wrong_shape_are_refused_though_the_checksum_holds(rng, p
     write_record(path, record)
     with pytest.raises(ValueError, match=r"cannot be loaded: (each of )?its"):
         sf.load(path)
+
+
+def test_python_applies_the_commands_categories_to_numbers(rng, path, tmp_path):
+    frame = pd.DataFrame({"y": rng.normal(size=60), "k": [1, 2, 10] * 20, "b": [True, False] * 30})
+    frame.to_csv(file := tmp_path / "data.csv", index=False)
+    formula = "y ~ C(k) + C(b)"
+    assert main(["fit", str(file), "--formula", formula, "--method", "ls", "--save", str(path)]) == 0
+    expected = sf.fit_regression(formula, frame, method="ls").fittedvalues
+    for new in (frame, frame.astype({"k": float})):
+        assert_allclose(sf.load(path).predict(new), expected)
+    with pytest.raises(ValueError, match="category 3"):
+        sf.load(path).predict({"k": [3], "b": [True]})
 
 
 def test_another_program_may_rewrite_the_json(frame, path):

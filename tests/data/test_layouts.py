@@ -100,6 +100,12 @@ def test_a_name_that_ends_two_stacks_is_refused_with_both(read):
         ("month", lambda d: f"{d.year}.{d.month}", MONTHS),
         ("date", lambda d: f'"{d:%Y,%m}"', MONTHS),
         ("date", lambda d: f"{d.year}.{d.quarter}", QUARTERS),
+        ("obs", lambda d: f"{d:%Y:%m}", MONTHS),
+        ("obs", lambda d: f"{d.year}:{d.quarter}", QUARTERS),
+        ("t", lambda d: f"{d.quarter}Q{d.year}", QUARTERS),
+        ("t", lambda d: f"{d.year}.Q{d.quarter}", QUARTERS),
+        ("t", lambda d: f"{d.quarter}Q{d:%y}", pd.date_range("1995", periods=60, freq="QS")),
+        ("t", lambda d: f"{d:%y}Q{d.quarter}", pd.date_range("1995", periods=60, freq="QS")),
         ("yyyyq", lambda d: f"{d.year}{d.quarter}", QUARTERS),
         ("quarter", lambda d: f"{d.year}{d.quarter}", QUARTERS),
         ("date", lambda d: (d - pd.Timestamp("1899-12-30")).days, pd.date_range("1951-03-24", periods=60)),
@@ -109,6 +115,11 @@ def test_dates_that_are_one_number(read, heading, form, dates):
     rows = lines("{d},{f},{m}", map(form, dates)).splitlines()[::-1]
     reading = read("\n".join([f"{heading},fund,market", *rows, ",The last value is an estimate,"]))
     assert is_clean(reading) and list(reading.table.index) == list(dates)
+
+
+def test_periods_that_cannot_be_read_warn_where_order_matters(read):
+    with pytest.warns(sf.FitWarning, match="'week' holds no dates"):
+        read("week,fund,market\n" + lines("{d:%G-W%V-%u},{f},{m}"), ordered=True)
 
 
 @pytest.mark.parametrize("dates", [MONTHS, QUARTERS])

@@ -103,6 +103,13 @@ def test_fixed_effects_have_no_errors_and_leave_the_slope_its_own(rng):
     assert "needs more clusters" in clustered(data["y"], 1.0 * (EVEN < 20), EVEN < 20).warnings[0]
 
 
+def test_many_coefficients_have_the_same_errors_in_any_order(rng):
+    X, groups = rng.normal(size=(600, 130)), rng.integers(80, size=600)
+    y = noise(groups, rng)
+    first, second = clustered(y, X, groups), clustered(y, X[:, ::-1], groups)
+    assert_allclose(first.conf_int()[1:], second.conf_int()[1:][::-1], rtol=1e-8)
+
+
 def test_a_joint_test_has_its_size(rng):
     rejected = 0
     for _ in range(400):

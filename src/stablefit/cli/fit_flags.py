@@ -154,8 +154,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
 
 def add_fit_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file",
-        help="the data: CSV or text, xlsx, xls, Parquet, Feather or Stata, also zipped; - is stdin",
+        "file", help="the data: CSV or text, xlsx, xls, Parquet, Feather or Stata, also zipped; - is stdin"
     )
     _add_data(parser)
     methods, flags = _from_methods()

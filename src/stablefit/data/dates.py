@@ -53,7 +53,7 @@ _NOISE = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +|(?<=\d)(?:st|nd
 _THREE_NUMBERS = re.compile(r"\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}(?:$|[t ,.])")
 _YEAR_FIRST = re.compile(r"\d{4}(?:[-/]m?|m)\d\d?$|\d{4}[年년]")
 _MONTH_AND_YEAR = re.compile(r"\d\d?/\d{4}$")
-_QUARTER = re.compile(r"\d{4}[- :]?q[1-4]$|q[1-4][- /]\d{4}$")
+_QUARTER = re.compile(r"\d{4}[- :.]?q[1-4]$|q[1-4][- /]\d{4}$|[1-4]q ?\d\d(?:\d\d)?$|\d\dq[1-4]$")
 _NAMED_MONTH = re.compile(r"(\d{1,4}[-/. ]*)?([^\W\d_]{3,})[-/., ]*(\d{1,4})(?:$|[-/, ])")
 _YEAR_AND_NAME = re.compile(r"\d{4}[- ]([a-z]{3,})$")
 _DATE_HEADING = re.compile(
@@ -63,6 +63,7 @@ _DATE_HEADING = re.compile(
 _COMPACT = re.compile(r"(?:1[6-9]|20)\d\d(?:(?:0\d|1[0-2])(?:[0-3]\d)?)?")  # 2020, 202001 or 20200131
 _YEAR_AND_QUARTER = r"(?:1[6-9]|20)\d\d[1-4]"  # 18711
 _YEAR_DOT_PART = r"(?:1[6-9]|20)\d\d[.,](?:0[1-9]|1[0-2]|[1-9])"  # 1996.01
+_YEAR_COLON_PART = re.compile(r"(?:1[6-9]|20)\d\d:(?:0?[1-9]|1[0-2])$")  # 1996:01
 _COMPACT_TIME = r"^((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d)([0-5]\d)([0-5]\d)?$"  # 20200131093000
 _SERIAL_DIGITS = 5  # a spreadsheet counts days from 30 December 1899
 _UNIX_TIME = r"^(?:\d{9,10}|\d{12,13})$"  # in seconds or in milliseconds
@@ -109,7 +110,7 @@ def looks_like_date(text: str, heading: str | None = None) -> bool:
     if heading is not None and re.fullmatch(f"{_YEAR_DOT_PART}|{_YEAR_AND_QUARTER}", text):
         return suits_dates(heading) or (heading == "" and len(text) != 6)  # 1996.5 may be a price
     if not (text.isascii() and text.isdigit()):
-        shapes = (_THREE_NUMBERS, _YEAR_FIRST, _MONTH_AND_YEAR, _QUARTER)
+        shapes = (_THREE_NUMBERS, _YEAR_FIRST, _MONTH_AND_YEAR, _QUARTER, _YEAR_COLON_PART)
         return any(shape.match(text) for shape in shapes) or _named_month(text) is not None
     if heading == "":
         return bool(_COMPACT.fullmatch(text))
@@ -152,7 +153,8 @@ def _read_day(text: str, order: str) -> _Day:
         return _day_with_named_month(month, numbers, order) if numbers else _NO_DAY
     values = [int(number) for number in numbers]
     if _QUARTER.match(text) and len(values) == 2:
-        return _Day(max(values), 3 * min(values) - 2)
+        quarter, year = map(int, sorted(numbers, key=len))
+        return _Day(year, 3 * quarter - 2)
     if _MONTH_AND_YEAR.match(text) and len(values) == 2:
         return _Day(values[1], values[0])
     if _YEAR_FIRST.match(text) and 1 <= len(values) <= 3:
@@ -302,7 +304,7 @@ def _parts_of_years(texts: list[str]) -> tuple[Array, str] | None:
     """
     if all(re.fullmatch(_YEAR_AND_QUARTER, text) for text in texts) and len({text[4] for text in texts}) > 1:
         texts = [f"{text[:4]}.{text[4]}" for text in texts]  # a spreadsheet's days would end in any digit
-    if not all(re.fullmatch(r"[12]\d{3}(?:[.,]\d+)?", text) for text in texts) or max(map(len, texts)) == 4:
+    if not all(re.fullmatch(r"[12]\d{3}(?:[.,:]\d+)?", text) for text in texts) or max(map(len, texts)) == 4:
         return None
     years = np.array([int(text[:4]) for text in texts])
     fractions = np.array([float(f"0.{text[5:]}0") for text in texts])
@@ -330,7 +332,7 @@ def parse_dates(cells: pa.Array, rows: Integers, order: str | None, account: Acc
         return dates
     if pc.any(pc.match_substring_regex(cells, r"[^ -~]|[\"']")).as_py():
         cells = pa.array(each_distinct(cells, lambda text: clean(text[:60])))
-    if pc.any(pc.match_substring_regex(cells[:100], r"^\d{4}(?:[.,]\d+|[1-4])$")).as_py():
+    if pc.any(pc.match_substring_regex(cells[:100], r"^\d{4}(?:[.,:]\d+|[1-4])$")).as_py():
         texts = [text for text in pc.unique(cells).to_pylist() if not is_missing(text)]
         if found := _parts_of_years(texts):
             account.notes.append(

@@ -1,5 +1,6 @@
 """Rows in time: their order and span, joined series, repeated dates, gaps, and dates that go unused."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -10,12 +11,14 @@ import pandas as pd
 from stablefit.data.calendars import FILE_ORDER, Calendar, have_one_name
 from stablefit.data.columns import ChosenColumns
 from stablefit.data.grids import Cells, Grid
+from stablefit.data.numbers import looks_numeric
 from stablefit.data.request import Account, listed
 from stablefit.errors import DataError, Keyword, Message, marked
 from stablefit.util.arrays import Array, Integers
 
 SPAN = marked("`start` and `end`")
 _DATE_HEADINGS = {"date", "datum", "fecha", "datetime", "timestamp"}
+_PERIOD_HEADINGS = {"year", "quarter", "month", "week", "period", "obs"}
 _LONGEST_HOLIDAY = np.timedelta64(14, "D")
 
 
@@ -200,10 +203,13 @@ def unjoined_warning(readings: dict[Calendar, Array]) -> str | None:
 
 def unread_dates_warning(grid: Grid, chosen: list[int]) -> str | None:
     for j, heading in enumerate(grid.headings):
-        if j not in chosen and _DATE_HEADINGS & set(heading.words()) and grid.examples(j):
+        if j in chosen or not (first := "".join(grid.examples(j)[:1])):
+            continue
+        words, is_code = set(heading.words()), re.search(r"\d\d", first) and not looks_numeric(first)
+        if words & _DATE_HEADINGS or (is_code and words & _PERIOD_HEADINGS):
             return (
                 f"The column {heading.name!r} holds no dates that can be read (the first is "
-                f"{grid.examples(j)[0][:40]!r}), so the rows keep the file's order. "
+                f"{first[:40]!r}), so the rows keep the file's order. "
                 "Check that the oldest comes first."
             )
     return None

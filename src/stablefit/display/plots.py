@@ -250,10 +250,8 @@ def _figure(width: float, height: float) -> Figure:
 
 def diagnostics_figure(arrays: Arrays, name: str) -> Figure:
     with house_style():
-        figure, kinds = (
-            _figure(1.3, 5.2),
-            ("series", "density", "law_qq", "acf", "absolute_acf", "squared_acf"),
-        )
+        figure = _figure(1.3, 5.2)
+        kinds = ("series", "density", "law_qq", "acf", "absolute_acf", "squared_acf")
         for place, kind in enumerate(kinds, 1):
             PANELS[kind](figure.add_subplot(2, 3, place), arrays, name)
     return figure

@@ -177,7 +177,7 @@ class FormulaCoding:
         for name in self.numeric:
             if frame[name].dtype.kind not in "biuf":
                 frame[name] = as_numbers(frame[name], f"column {name!r} of the new data")
-        self._require_known_categories(frame)
+        self._match_categories(frame)
         _refuse_backward_lags(self.formula, labels)
         values, names = self._evaluate(frame, dropped := set[int]())
         if dropped and missing != "drop":
@@ -215,12 +215,18 @@ class FormulaCoding:
         changed = ~np.isnan(values) & ~np.isclose(values, self.first_values, rtol=1e-8, atol=1e-12)
         return [name for name, column in zip(names, changed.T, strict=True) if column.any()]
 
-    def _require_known_categories(self, frame: pd.DataFrame) -> None:
+    def _match_categories(self, frame: pd.DataFrame) -> None:
+        """The command reads categories as text, so 2 in new data stands for a "2" of the fit's."""
         for factor, levels in _levels(self.spec).items():
             for name in frame.columns:
-                if factor in (name, f"C({name})", f"C(`{name}`)"):
-                    for value in frame[name][frame[name].notna() & ~frame[name].isin(levels)].tolist():
-                        raise ValueError(unseen_category(name, value, levels))
+                if factor not in (name, f"C({name})", f"C(`{name}`)"):
+                    continue
+                if frame[name].dtype.kind in "biuf" and all(isinstance(level, str) for level in levels):
+                    texts = {level.removesuffix(".0"): level for level in levels}
+                    values = [texts.get(str(each).removesuffix(".0"), each) for each in frame[name].tolist()]
+                    frame[name] = pd.Series(values, dtype=object)
+                for value in frame[name][frame[name].notna() & ~frame[name].isin(levels)].tolist():
+                    raise ValueError(unseen_category(name, value, levels))
 
 
 def _missing_message(frame: pd.DataFrame, variables: Any, dropped: set[int], what: str) -> str:

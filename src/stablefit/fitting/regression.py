@@ -12,7 +12,6 @@ from typing import Any, Literal, Self, overload
 
 import numpy as np
 import pandas as pd
-import scipy
 from numpy.typing import ArrayLike
 
 from stablefit.errors import FitWarning, Message, marked
@@ -30,11 +29,12 @@ from stablefit.fitting.law import EmpiricalFit, form_option
 from stablefit.inference.checks import spread_varies
 from stablefit.inference.hypotheses import FTest
 from stablefit.inference.intervals import check_error_rate
+from stablefit.inference.misfit import count_pvalue
 from stablefit.inference.slope_tests import chosen_slopes, drop_test
 from stablefit.models.regression import Regression
 from stablefit.util.arrays import Array
 
-_UNLIKELY = 0.001  # a tail probability of the count of residuals beyond an interval's end
+_UNLIKELY = 0.002  # a two-sided p-value of the count of residuals beyond an interval's end
 
 
 @overload
@@ -217,9 +217,7 @@ class RegressionFit(Fit):
             )
         n, noise = self.nobs, self.noise_sample
         below, above = (noise < quantiles[0]).sum(), (noise > quantiles[1]).sum()
-        counts = np.array([below, above])
-        chances = [scipy.special.bdtr(counts, n, alpha / 2), scipy.special.bdtrc(counts - 1, n, alpha / 2)]
-        if np.min(chances) < _UNLIKELY:
+        if count_pvalue(np.array([below, above]), n, alpha / 2).min() < _UNLIKELY:
             yield Message(
                 f"{below} of the fit's own {n} rows lie below their prediction intervals and {above} above, "
                 f"where {n * alpha / 2:.3g} of each are expected, so the noise's law does not fit; ",

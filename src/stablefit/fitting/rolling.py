@@ -135,9 +135,8 @@ def fit_rolling(
         warnings.warn(f"the data {WANDER}", FitWarning, stacklevel=2)
     counts = Counter(chain(*(each.warnings if each else [_FAILED] for each in estimates)))
     for message, count in counts.items():
-        warnings.warn(
-            Message(f"in {count} of the {len(estimates)} windows, ", message), FitWarning, stacklevel=2
-        )
+        where = f"in {count} of the {len(estimates)} windows, "
+        warnings.warn(Message(where, message), FitWarning, stacklevel=2)
 
     labels = x.index if isinstance(x, pd.Series | pd.DataFrame) else pd.RangeIndex(series.size)
     if checked is None:

@@ -63,10 +63,8 @@ def _called(node: ast.AST) -> str:
 
 
 def uses_order(formula: str) -> bool:
-    ordered = {*_ORDERED, "ffill", "bfill"}
-    return any(
-        _called(node) in ordered for term in python_terms(formula) for node in ast.walk(_tree(term, {}))
-    )
+    called = {_called(node) for term in python_terms(formula) for node in ast.walk(_tree(term, {}))}
+    return not called.isdisjoint({*_ORDERED, "ffill", "bfill"})
 
 
 def refuse_carets(formula: str, frame: pd.DataFrame) -> None:

@@ -14,7 +14,7 @@ _FALSE_ALARMS = 0.005  # of each test
 _QQ_POINTS = 600
 
 
-def _count_pvalue(count: Array, size: int, chance: Array) -> Array:
+def count_pvalue(count: Array, size: int, chance: Array | float) -> Array:
     """Two-sided, of a binomial count."""
     return 2 * np.minimum(bdtr(count, size, chance), bdtrc(count - 1, size, chance))
 
@@ -25,7 +25,7 @@ def _expected(count: float) -> str:
 
 def in_bins(sample: Array, law: Any, edges: Array) -> str:
     counts, chances = np.histogram(sample, edges)[0], np.clip(np.diff(law.cdf(edges)), 1e-300, 1)
-    pvalues = _count_pvalue(counts, sample.size, chances)
+    pvalues = count_pvalue(counts, sample.size, chances)
     i = int(np.argmin(pvalues))
     if not pvalues[i] * counts.size < _FALSE_ALARMS:
         return ""
@@ -39,7 +39,7 @@ def in_tail(sample: Array, law: Any, side: int) -> str:
     """The lower tail if `side` is -1, and else the upper."""
     ends = law.ppf(_TAIL_LEVELS if side < 0 else 1 - _TAIL_LEVELS)
     counts = np.array([np.count_nonzero(side * sample > side * end) for end in ends])
-    pvalues, expected = _count_pvalue(counts, sample.size, _TAIL_LEVELS), sample.size * _TAIL_LEVELS
+    pvalues, expected = count_pvalue(counts, sample.size, _TAIL_LEVELS), sample.size * _TAIL_LEVELS
     i = int(np.argmin(pvalues))
     if not pvalues[i] < _FALSE_ALARMS:
         return ""
