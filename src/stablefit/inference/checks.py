@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import scipy
-from scipy.special import chdtrc, ndtr
 
 from stablefit.errors import Keyword, Message, marked
 from stablefit.estimators.autoregression.mle import MaximumLikelihood
@@ -91,7 +90,9 @@ def dependence_pvalue(values: Array, low: Array | float = 0.0, high: Array | flo
     n, ranks, lags = values.size, standard_ranks(values), _lags(values.size)
     correlations = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) + (n - lags) / (n * (n - 1))
     terms = n * (n + 2) / (n - lags) * (correlations - np.clip(correlations, low, high)) ** 2
-    return float(min(2 * chdtrc(1, terms[0]), 2 * chdtrc(lags.size, terms.sum()), 1))
+    return float(
+        min(2 * scipy.special.chdtrc(1, terms[0]), 2 * scipy.special.chdtrc(lags.size, terms.sum()), 1)
+    )
 
 
 def is_dependent(values: Array, low: Array | float = 0.0, high: Array | float = 0.0) -> bool:
@@ -246,7 +247,11 @@ def _varies_with(fit: _Fitted) -> str | None:
         else:
             found[name] = max(abs(standard_ranks(each) @ spread) for each in (column, sizes(column)))
     name = max(found, key=found.__getitem__)
-    return name if 4 * len(found) * ndtr(-found[name] * math.sqrt(n - 1)) <= 2 * _level(n) else None
+    return (
+        name
+        if 4 * len(found) * scipy.special.ndtr(-found[name] * math.sqrt(n - 1)) <= 2 * _level(n)
+        else None
+    )
 
 
 def _unequal_spread(fit: _Fitted) -> str | None:

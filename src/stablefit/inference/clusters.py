@@ -51,13 +51,14 @@ def orthonormal(design: Array) -> tuple[Array, Array]:
     return design @ inverse, inverse
 
 
-def _sums(values: Array, clusters: Integers) -> Array:
-    members = scipy.sparse.csr_array((np.ones(clusters.size), (clusters, np.arange(clusters.size))))
+def _sums(values: Array, clusters: Integers, weights: Array | None = None) -> Array:
+    weights = np.ones(clusters.size) if weights is None else weights
+    members = scipy.sparse.csr_array((weights, (clusters, np.arange(clusters.size))))
     return (members @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
 
 def _spectra(Q: Array, clusters: Integers) -> tuple[Array, Integers]:
-    """Orthogonal rows w whose outer products add up to each M_g, and the cluster of each, in their order.
+    """Orthogonal rows w whose outer products add up to M_g, cluster by cluster, and the cluster of each.
 
     Each is an eigenvector of M_g, and w'w is its eigenvalue.
     """
@@ -70,8 +71,7 @@ def _spectra(Q: Array, clusters: Integers) -> tuple[Array, Integers]:
         vectors = np.linalg.eigh(blocks @ blocks.mT)[1].mT @ blocks
         parts.append((vectors.reshape(-1, Q.shape[1]), alike.repeat(vectors.shape[1])))
     vectors, owners = map(np.concatenate, zip(*parts, strict=True))
-    order = owners.argsort(kind="stable")
-    return vectors[order], owners[order]
+    return vectors, owners
 
 
 def _off_diagonals(weights: Array, vectors: Array, owners: Integers, heaviest: Integers) -> Array:
@@ -79,9 +79,10 @@ def _off_diagonals(weights: Array, vectors: Array, owners: Integers, heaviest: I
 
     M_g z_g is the sum of the cluster's `vectors`, under that parameter's column of `weights`.
     """
-    T, starts = np.empty((*heaviest.shape, vectors.shape[1])), np.searchsorted(owners, range(owners[-1] + 2))
+    T = np.empty((*heaviest.shape, vectors.shape[1]))
+    _, starts, counts = np.unique(owners, return_index=True, return_counts=True)
     for g in np.unique(heaviest):
-        rows, (parameters, places) = slice(starts[g], starts[g + 1]), np.nonzero(heaviest == g)
+        rows, (parameters, places) = slice(starts[g], starts[g] + counts[g]), np.nonzero(heaviest == g)
         T[parameters, places] = weights[rows, parameters].T @ vectors[rows]
     return 2 * np.sum(np.triu(T @ T.mT, 1) ** 2, axis=(1, 2))
 
@@ -98,9 +99,9 @@ def _jackknife(design: Array, ones: Array, sums: Array, clusters: Integers) -> J
 
     # (I - M_g)^-1 = I + the sum of gain w w' over its eigenvectors w. The unseen ones are taken out.
     along = np.vecdot(vectors[:, None], (sums @ np.linalg.inv(inverse).T)[owners]) * (gains - unseen)[:, None]
-    moves = sums + _sums(along[..., None] * loadings[:, None], owners) * lengths
+    moves = sums + np.stack([_sums(loadings, owners, each) for each in along.T], axis=1) * lengths
 
-    totals, squares = _sums(Q * ones[:, None], clusters), np.bincount(clusters, ones**2)
+    totals, squares = _sums(Q, clusters, ones), np.bincount(clusters, ones**2)
     has_effects = (np.sum(totals**2, axis=1) > (1 - _ROUNDING) * squares).all()
     levels = has_effects & ((1 / squares) @ (totals @ L) ** 2 > _ROUNDING)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, fdtrc, stdtr
+import scipy
 
 from stablefit.inference.intervals import check_error_rate, normal_intervals
 from stablefit.util.arrays import Array
@@ -225,7 +225,7 @@ class ChiSquaredTest(NamedTuple):
 
 
 def chi_squared_test(statistic: float, df: int) -> ChiSquaredTest:
-    return ChiSquaredTest(float(statistic), float(chdtrc(df, max(statistic, 0.0))), df)
+    return ChiSquaredTest(float(statistic), float(scipy.special.chdtrc(df, max(statistic, 0.0))), df)
 
 
 @dataclass(frozen=True, repr=False)
@@ -305,7 +305,7 @@ def separate_tests(
         raise ValueError(f"row {np.argmin(sd)} of R has no variance, so it cannot be tested")
     statistic = (effect - hypothesis.targets) / sd
     own = np.array([df]) if dfs is None else _row_dfs(hypothesis, dfs)
-    values = [effect, sd, statistic, 2 * stdtr(own, -np.abs(statistic)), own]
+    values = [effect, sd, statistic, 2 * scipy.special.stdtr(own, -np.abs(statistic)), own]
     return TTest(hypothesis.labels, *(each[0] if each.size == 1 else each for each in values))
 
 
@@ -341,7 +341,9 @@ def joint_test(
         own = _row_dfs(hypothesis, dfs)
         df = max(q * (q + 1) / np.sum(2 / own + (q - 1) / np.sqrt(own * df)), q)
     denominator = df - q + 1 if wishart else df
-    return ChiSquaredTest(statistic, float(fdtrc(q, denominator, statistic * denominator / (df * q))), q)
+    return ChiSquaredTest(
+        statistic, float(scipy.special.fdtrc(q, denominator, statistic * denominator / (df * q))), q
+    )
 
 
 class FTest(NamedTuple):

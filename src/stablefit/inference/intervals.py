@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
-from scipy.special import stdtrit
 
 from stablefit.estimators.estimate import Estimate
 from stablefit.models.model import Model
@@ -25,7 +24,9 @@ def check_error_rate(alpha: float) -> None:
 
 def normal_intervals(params: Array, errors: Array, alpha: float, df: Array | float = math.inf) -> Array:
     """From the quantiles of Student's law, which is the normal law if `df` is infinite."""
-    return params[:, None] + errors[:, None] * stdtrit(np.reshape(df, (-1, 1)), [alpha / 2, 1 - alpha / 2])
+    return params[:, None] + errors[:, None] * scipy.special.stdtrit(
+        np.reshape(df, (-1, 1)), [alpha / 2, 1 - alpha / 2]
+    )
 
 
 class Range(NamedTuple):

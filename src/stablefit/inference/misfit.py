@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import bdtr, bdtrc, betaincinv
+import scipy
 
 from stablefit.inference.checks import is_dependent, looks_like_random_walk, sizes, standard_ranks
 from stablefit.util.arrays import Array
@@ -16,7 +16,9 @@ _QQ_POINTS = 600
 
 def count_pvalue(count: Array, size: int, chance: Array | float) -> Array:
     """Two-sided, of a binomial count."""
-    return 2 * np.minimum(bdtr(count, size, chance), bdtrc(count - 1, size, chance))
+    return 2 * np.minimum(
+        scipy.special.bdtr(count, size, chance), scipy.special.bdtrc(count - 1, size, chance)
+    )
 
 
 def _expected(count: float) -> str:
@@ -58,7 +60,9 @@ def quantile_band(law: Any, ranks: Array, size: int) -> Array:
     """
     log = math.log(max(size, 30))
     level = -math.log(0.95) / (2 * log * math.log(log)) * (1 - 1.3 * math.log(math.log(log)) / math.log(log))
-    return np.array([law.ppf(betaincinv(ranks + 1, size - ranks, p)) for p in (level / 2, 1 - level / 2)])
+    return np.array(
+        [law.ppf(scipy.special.betaincinv(ranks + 1, size - ranks, p)) for p in (level / 2, 1 - level / 2)]
+    )
 
 
 def in_quantiles(sample: Array, law: Any) -> tuple[dict[str, Array], str]:
