@@ -22,6 +22,8 @@ method:
 
 # What readers see in place of a key or a name. config.yaml has the common ones.
 labels:
+  delta: $\delta$
+  mu: $\mu$
   scale: $\gamma$
   loc: $\delta$
   noise.scale: $\gamma$
