@@ -117,7 +117,7 @@ def chunk_of(w):
     return study_of(w).chunk(int(w.chunk))
 
 
-def simulation(w):
+def simulation_recipe(w):
     return recipe(chunk_of(w), "pipeline.steps.simulate")
 
 
@@ -125,7 +125,7 @@ def check_room(w):
     PLANNER.check_room(f"{RESULTS}/{w.paper}/{w.study}", study_of(w))
 
 
-def estimation(w):
+def estimation_recipe(w):
     estimator = study_of(w).estimator(w.estimator)
     return recipe(
         Estimation(estimator, chunk_of(w)), "pipeline.steps.estimate", *filter(None, [estimator.module])
@@ -142,17 +142,19 @@ def estimate_rules():
         ):
             constraints = OURS | {"paper": paper.name, "model": "[a-z]+"}
             yield EstimateRule(
-                f"estimate_{paper.name}_{name.replace('.', '_')}", "{model}_own_" + name, constraints, 50
+                f"estimate_{paper.name}_{name.replace('.', '_')}", f"{{model}}_own_{name}", constraints, 50
             )
 
 
 def estimation_changed(name, output):
     """Beside `if_changed`: R must be installed, and a forced job must not reuse its earlier fits."""
-    changed = if_changed(output, estimation, first=lambda w: require_r(estimation(w).spec.estimator.own))
+    changed = if_changed(
+        output, estimation_recipe, first=lambda w: require_r(estimation_recipe(w).spec.estimator.own)
+    )
     PLANNER.invocation.name_rule(name)
 
     def with_forcing(w):
-        PLANNER.forget_if_forced(output.format(**w), {name, "simulate"}, estimation(w))
+        PLANNER.forget_if_forced(output.format(**w), {name, "simulate"}, estimation_recipe(w))
         return changed(w)
 
     return with_forcing
@@ -192,28 +194,28 @@ def estimates_of_source(w):
     return estimate_files(paper.name, [name])
 
 
-def aggregation(w):
+def aggregation_recipe(w):
     paper, name = source_of(w)
     study = paper.studies[name]
     shown = shown_parameters(paper, name) if any(each.own for each in study.estimators) else []
     return recipe((study, shown), "pipeline.steps.aggregate")
 
 
-def computation(w):
+def computation_recipe(w):
     paper, name = source_of(w)
     return recipe(paper.computations[name], "pipeline.steps.computations")
 
 
-def fetching(w):
+def fetch_recipe(w):
     paper, name = source_of(w)
     return recipe(paper.applications[name].file)
 
 
 def data_changed(w):
-    return has_changed(fetching(w).spec, f"{PREFIX}{RESULTS}/{w.source}/data.json")
+    return has_changed(fetch_recipe(w).spec, f"{PREFIX}{RESULTS}/{w.source}/data.json")
 
 
-def application(w):
+def application_recipe(w):
     paper, name = source_of(w)
     panels = [
         panel for each in paper.exhibits.items.values() if name in each.sources for panel in each.panels
@@ -225,15 +227,15 @@ def application(w):
 
 
 def check_programs(w):
-    require_r(*(each.own for each in application(w).spec[0].estimators))
+    require_r(*(each.own for each in application_recipe(w).spec[0].estimators))
 
 
-def gathering(w):
+def evidence_recipe(w):
     return recipe(PLANNER.gathering(*source_of(w)), "pipeline.steps.evidence")
 
 
 def evidence_inputs(w):
-    paper, job = source_of(w)[0].name, gathering(w).spec
+    paper, job = source_of(w)[0].name, evidence_recipe(w).spec
     data = [f"{RESULTS}/{paper}/{name}/data" for name in job.applications]
     return [*value_files(paper, job.uses), *estimate_files(paper, job.uses), *data]
 
@@ -241,12 +243,12 @@ def evidence_inputs(w):
 # Papers
 
 
-def summary(w):
+def summary_recipe(w):
     paper = PLAN.papers[w.paper]
     return recipe((paper.sources, list(paper.exhibits.items)), "pipeline.steps.values")
 
 
-def comparison(w):
+def comparison_recipe(w):
     paper = PLAN.papers[w.paper]
     compared = [name for name in paper.studies if name in paper.findings.compared_sources]
     estimates = {name: paper.studies[name].estimate_files() for name in compared}
@@ -255,5 +257,5 @@ def comparison(w):
     return recipe(spec, "pipeline.verdicts.reproduction")
 
 
-def collection(w):
+def collection_recipe(w):
     return recipe([w.paper] if "paper" in w.keys() else reported(), "pipeline.verdicts.reproduction")

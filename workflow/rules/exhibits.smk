@@ -1,88 +1,15 @@
 # A paper's tables, figures and macros. Two jobs make all of its exhibits that are out of date.
 # The rules `tabulate` and `plot` make one that is asked for by its file.
 
-from stablefit.pipeline.exhibits.jobs import is_made, recipe_of
-from stablefit.pipeline.stamps import Recipe, remove_stamp
-
-EXHIBITS = {
-    (name, each.name): recipe_of(paper, each)
-    for name, paper in PLAN.papers.items()
-    for each in paper.exhibits.items.values()
-}
-
-
-def exhibit_files(name):
-    exhibits = PLAN.papers[name].exhibits
-    files = {"tables.json": exhibits.tables, "figures.json": exhibits.figures, "macros.tex": exhibits.macros}
-    return [f"{RESULTS}/{name}/{file}" for file, wanted in files.items() if wanted]
-
-
-def single_files(papers):
-    """The exhibits' own files, which Snakemake needs to know only for --report, --summary and their like."""
-    folder = Path(RESULTS)
-    files = [
-        file
-        for (paper, _), each in EXHIBITS.items()
-        if paper in papers
-        for file in each.spec.outputs(folder / paper)
-    ]
-    return [str(file) for file in files if PLANNER.invocation.only_lists and Path(PREFIX, file).exists()]
-
-
-def exhibit(w):
-    return EXHIBITS[w.paper, w.exhibit]
-
-
-def labels(w):
-    return PLAN.papers[w.paper].labels
-
-
-def tables(w):
-    return Recipe(
-        ([EXHIBITS[w.paper, each.name] for each in PLAN.papers[w.paper].exhibits.tables], labels(w)), ""
-    )
-
-
-def figures(w):
-    return Recipe(
-        ([EXHIBITS[w.paper, each.name] for each in PLAN.papers[w.paper].exhibits.figures], labels(w)), ""
-    )
-
-
-def macros(w):
-    return recipe(PLAN.papers[w.paper].exhibits.macros, "pipeline.exhibits.jobs")
-
-
-def exhibit_inputs(w, recipes):
-    return list(dict.fromkeys(f"{RESULTS}/{w.paper}/{file}" for each in recipes for file in each.spec.inputs))
-
-
-def any_unmade(w, recipes, rules):
-    """A job of these `rules` that is forced to run must make them all again."""
-    folder, invocation = Path(f"{PREFIX}{RESULTS}/{w.paper}"), PLANNER.invocation
-    for each in recipes:
-        first = each.spec.outputs(folder)[0]
-        if invocation.touches:
-            each.spec.accept(folder, labels(w))
-            PLANNER.is_stale(f"{RESULTS}/{w.paper}/{first.name}", each)
-        elif invocation.runs_jobs and invocation.forces(rules, str(first)):
-            remove_stamp(first)
-    return not all(is_made(each, folder, labels(w)) for each in recipes)
-
-
-def names_of(kind):
-    names = {each.name for paper in PLAN.papers.values() for each in getattr(paper.exhibits, kind)}
-    return OURS | {"exhibit": "|".join(sorted(names)) or "-"}
-
 
 rule make_tables:
     """Lay out a paper's tables, each as CSV and as LaTeX."""
     input:
-        lambda w: exhibit_inputs(w, tables(w).spec[0]),
+        lambda w: exhibit_inputs(w, tables_recipe(w).spec[0]),
         changed=if_changed(
             "results/{preset}/{paper}/tables.json",
-            tables,
-            when=lambda w: any_unmade(w, tables(w).spec[0], {"make_tables", "tabulate"}),
+            tables_recipe,
+            when=lambda w: any_unmade(w, tables_recipe(w).spec[0], {"make_tables", "tabulate"}),
         ),
     output:
         "results/{preset}/{paper}/tables.json",
@@ -99,7 +26,7 @@ rule make_tables:
         mem_mb=memory(600),
         runtime=minutes(15),
     params:
-        recipe=tables,
+        recipe=tables_recipe,
     script:
         "../scripts/make_tables.py"
 
@@ -107,11 +34,11 @@ rule make_tables:
 rule draw_figures:
     """Draw a paper's figures, each as PDF and as PNG."""
     input:
-        lambda w: exhibit_inputs(w, figures(w).spec[0]),
+        lambda w: exhibit_inputs(w, figures_recipe(w).spec[0]),
         changed=if_changed(
             "results/{preset}/{paper}/figures.json",
-            figures,
-            when=lambda w: any_unmade(w, figures(w).spec[0], {"draw_figures", "plot"}),
+            figures_recipe,
+            when=lambda w: any_unmade(w, figures_recipe(w).spec[0], {"draw_figures", "plot"}),
         ),
     output:
         "results/{preset}/{paper}/figures.json",
@@ -128,7 +55,7 @@ rule draw_figures:
         mem_mb=lambda w, threads, attempt: 500 * threads * attempt,
         runtime=minutes(30),
     params:
-        recipe=figures,
+        recipe=figures_recipe,
     script:
         "../scripts/draw_figures.py"
 
@@ -136,11 +63,11 @@ rule draw_figures:
 rule tabulate:
     """Lay out one table."""
     input:
-        lambda w: exhibit_inputs(w, [exhibit(w)]),
+        lambda w: exhibit_inputs(w, [exhibit_recipe(w)]),
         changed=if_changed(
             "results/{preset}/{paper}/{exhibit}.csv",
-            exhibit,
-            when=lambda w: any_unmade(w, [exhibit(w)], set()),
+            exhibit_recipe,
+            when=lambda w: any_unmade(w, [exhibit_recipe(w)], set()),
         ),
     output:
         report("results/{preset}/{paper}/{exhibit}.csv", category="{paper}"),
@@ -156,8 +83,8 @@ rule tabulate:
         mem_mb=memory(500),
         runtime=minutes(15),
     params:
-        recipe=exhibit,
-        labels=labels,
+        recipe=exhibit_recipe,
+        labels=labels_of_paper,
     script:
         "../scripts/tabulate.py"
 
@@ -165,11 +92,11 @@ rule tabulate:
 rule plot:
     """Draw one figure."""
     input:
-        lambda w: exhibit_inputs(w, [exhibit(w)]),
+        lambda w: exhibit_inputs(w, [exhibit_recipe(w)]),
         changed=if_changed(
             "results/{preset}/{paper}/{exhibit}.pdf",
-            exhibit,
-            when=lambda w: any_unmade(w, [exhibit(w)], set()),
+            exhibit_recipe,
+            when=lambda w: any_unmade(w, [exhibit_recipe(w)], set()),
         ),
     output:
         "results/{preset}/{paper}/{exhibit}.pdf",
@@ -184,8 +111,8 @@ rule plot:
         mem_mb=memory(500),
         runtime=minutes(15),
     params:
-        recipe=exhibit,
-        labels=labels,
+        recipe=exhibit_recipe,
+        labels=labels_of_paper,
     script:
         "../scripts/plot.py"
 
@@ -194,7 +121,7 @@ rule write_macros:
     """Write a paper's `numbers` as LaTeX commands."""
     input:
         findings="results/{preset}/{paper}/findings.json",
-        changed=if_changed("results/{preset}/{paper}/macros.tex", macros),
+        changed=if_changed("results/{preset}/{paper}/macros.tex", macros_recipe),
     output:
         "results/{preset}/{paper}/macros.tex",
     log:
@@ -206,6 +133,6 @@ rule write_macros:
     conda:
         CONDA
     params:
-        recipe=macros,
+        recipe=macros_recipe,
     script:
         "../scripts/write_macros.py"

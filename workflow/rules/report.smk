@@ -1,67 +1,11 @@
 # The report on all papers is in REPORTS, and a paper's own in a folder there. {part} is "" or "<paper>/".
 
-from stablefit.pipeline.report.pdf import compiler
-
-REPORT = {"preset": OURS["preset"], "part": "|".join([*(f"{name}/" for name in PLAN.papers), ""])}
-
-
-def report_files(paper=None):
-    """The files of one paper's own report, or of that on all."""
-    part = f"{paper}/" if paper else ""
-    files = [f"{REPORTS}/{part}index.html", f"{REPORTS}/{part}report.tex"]
-    files += single_files([paper] if paper else reported())
-    return [*files, f"{LOGS}/{part}report_pdf.txt"] if compiler() else files
-
-
-def target_reports(name):
-    """An optional paper also joins the report on all, once it is asked for."""
-    paper, files = PLAN.papers[name], report_files(name)
-    if paper.findings.printed or paper.findings.claims:
-        files.append(f"{REPORTS}/{name}/comparison.csv")
-    return files + report_files() if paper.optional else files
-
-
-def papers_in(w):
-    return [PLAN.papers[name] for name in ([w.part.removesuffix("/")] if w.part else reported())]
-
-
-def verdict_files(w):
-    return [
-        f"{RESULTS}/{paper.name}/{name}.json" for paper in papers_in(w) for name in ("verdicts", "findings")
-    ]
-
-
-def shown_files(w):
-    """The exhibits, and the picture of all verdicts."""
-    files = [file for paper in papers_in(w) for file in exhibit_files(paper.name) if file.endswith(".json")]
-    if any(paper.findings.printed for paper in papers_in(w)):
-        files += [f"{REPORTS}/{w.part}verdicts.{suffix}" for suffix in ("png", "pdf")]
-    return files
-
-
-def config_files(w):
-    return [PLAN.settings_file, *sorted(paper.file for paper in papers_in(w))]
-
-
-def overview(w):
-    papers = [paper for paper in papers_in(w) if paper.findings.printed]
-    return recipe((papers, PREFIX + RESULTS), "pipeline.report.overview")
-
-
-def report_contents(w):
-    spec = papers_in(w), PLAN.settings, PREFIX + RESULTS, config_files(w)
-    return recipe(spec, "pipeline.report.documents")
-
-
-def typesetting(w):
-    return recipe(None, "pipeline.report.pdf")
-
 
 rule draw_verdicts:
     """Draw all verdicts, by paper and table."""
     input:
         verdict_files,
-        changed=if_changed("reports/{preset}/{part}verdicts.png", overview),
+        changed=if_changed("reports/{preset}/{part}verdicts.png", overview_recipe),
     output:
         png="reports/{preset}/{part}verdicts.png",
         pdf="reports/{preset}/{part}verdicts.pdf",
@@ -73,7 +17,7 @@ rule draw_verdicts:
     conda:
         CONDA
     params:
-        recipe=overview,
+        recipe=overview_recipe,
     script:
         "../scripts/draw_verdicts.py"
 
@@ -86,7 +30,7 @@ rule write_report:
         lambda w: [file for paper in papers_in(w) for file in value_files(paper.name, paper.sources)],
         lambda w: [file.resolve() for file in config_files(w)],
         sorted(file for file in TEMPLATES.iterdir() if file.name != "findings.md.j2"),
-        changed=if_changed("reports/{preset}/{part}index.html", report_contents),
+        changed=if_changed("reports/{preset}/{part}index.html", report_recipe),
     output:
         html="reports/{preset}/{part}index.html",
         tex="reports/{preset}/{part}report.tex",
@@ -101,7 +45,7 @@ rule write_report:
         mem_mb=memory(500),
         runtime=minutes(15),
     params:
-        recipe=report_contents,
+        recipe=report_recipe,
     script:
         "../scripts/write_report.py"
 
@@ -113,7 +57,7 @@ rule compile_report:
         tex="reports/{preset}/{part}report.tex",
         changed=if_changed(
             "results/{preset}/logs/{part}report_pdf.txt",
-            typesetting,
+            pdf_recipe,
             when=lambda w: not Path(f"{PREFIX}{REPORTS}/{w.part}report.pdf").exists(),
         ),
     output:
@@ -126,7 +70,7 @@ rule compile_report:
     conda:
         CONDA
     params:
-        recipe=typesetting,
+        recipe=pdf_recipe,
     script:
         "../scripts/compile_report.py"
 
@@ -146,6 +90,6 @@ rule require_pdf:
     conda:
         CONDA
     params:
-        recipe=typesetting,
+        recipe=pdf_recipe,
     script:
         "../scripts/compile_report.py"

@@ -4,7 +4,7 @@
 rule fetch_data:
     """Take a market file from STABLEFIT_DATA, or download it. If neither works, record why."""
     input:
-        changed=if_changed("results/{preset}/{source}/data", fetching, when=data_changed),
+        changed=if_changed("results/{preset}/{source}/data", fetch_recipe, when=data_changed),
     output:
         data="results/{preset}/{source}/data",
         status="results/{preset}/{source}/data.json",
@@ -16,7 +16,7 @@ rule fetch_data:
     conda:
         CONDA
     params:
-        recipe=fetching,
+        recipe=fetch_recipe,
     script:
         "../scripts/fetch_data.py"
 
@@ -26,7 +26,7 @@ rule fit_data:
     input:
         data="results/{preset}/{source}/data",
         status="results/{preset}/{source}/data.json",
-        changed=if_changed("results/{preset}/{source}/values.json", application, first=check_programs),
+        changed=if_changed("results/{preset}/{source}/values.json", application_recipe, first=check_programs),
     output:
         numbers="results/{preset}/{source}/values.json",
         arrays="results/{preset}/{source}/arrays.npz",
@@ -42,7 +42,7 @@ rule fit_data:
         mem_mb=memory(700),
         runtime=minutes(15),
     params:
-        recipe=application,
+        recipe=application_recipe,
     script:
         "../scripts/fit_data.py"
 
@@ -50,7 +50,7 @@ rule fit_data:
 rule compute:
     """Evaluate exact quantities on a grid."""
     input:
-        changed=if_changed("results/{preset}/{source}/values.json", computation),
+        changed=if_changed("results/{preset}/{source}/values.json", computation_recipe),
     output:
         "results/{preset}/{source}/values.json",
     log:
@@ -65,7 +65,7 @@ rule compute:
         mem_mb=memory(600),
         runtime=minutes(15),
     params:
-        recipe=computation,
+        recipe=computation_recipe,
     script:
         "../scripts/compute.py"
 
@@ -74,7 +74,7 @@ rule gather_evidence:
     """Run a function of a paper's own Python file."""
     input:
         evidence_inputs,
-        changed=if_changed("results/{preset}/{source}/values.json", gathering),
+        changed=if_changed("results/{preset}/{source}/values.json", evidence_recipe),
     output:
         "results/{preset}/{source}/values.json",
     log:
@@ -89,7 +89,7 @@ rule gather_evidence:
         mem_mb=memory(700),
         runtime=minutes(30),
     params:
-        recipe=gathering,
+        recipe=evidence_recipe,
     script:
         "../scripts/gather_evidence.py"
 
@@ -98,7 +98,7 @@ rule summarise:
     """List all of a paper's values, with their Monte Carlo errors."""
     input:
         numbers=lambda w: value_files(w.paper, PLAN.papers[w.paper].sources),
-        changed=if_changed("results/{preset}/{paper}/summary.csv", summary),
+        changed=if_changed("results/{preset}/{paper}/summary.csv", summary_recipe),
     output:
         "results/{preset}/{paper}/summary.csv",
     log:
@@ -109,6 +109,6 @@ rule summarise:
     conda:
         CONDA
     params:
-        recipe=summary,
+        recipe=summary_recipe,
     script:
         "../scripts/summarise.py"

@@ -5,7 +5,7 @@ rule simulate:
     """Draw one chunk of a study's samples. They stay on the disk until the study's fits are made."""
     input:
         changed=if_changed(
-            "results/{preset}/{paper}/{study}/samples-{chunk}.json", simulation, first=check_room
+            "results/{preset}/{paper}/{study}/samples-{chunk}.json", simulation_recipe, first=check_room
         ),
     output:
         "results/{preset}/{paper}/{study}/samples-{chunk}.json",
@@ -21,7 +21,7 @@ rule simulate:
         mem_mb=chunk_memory,
         runtime=chunk_minutes(0),
     params:
-        recipe=simulation,
+        recipe=simulation_recipe,
     script:
         "../scripts/simulate.py"
 
@@ -30,7 +30,7 @@ rule write_samples:
     """Keep one chunk of samples, if that is asked for."""
     input:
         "results/{preset}/{paper}/{study}/samples-{chunk}.json",
-        changed=if_changed("results/{preset}/{paper}/{study}/samples-{chunk}.parquet", simulation),
+        changed=if_changed("results/{preset}/{paper}/{study}/samples-{chunk}.parquet", simulation_recipe),
     output:
         "results/{preset}/{paper}/{study}/samples-{chunk}.parquet",
     log:
@@ -43,27 +43,27 @@ rule write_samples:
         mem_mb=chunk_memory,
         runtime=chunk_minutes(0),
     params:
-        recipe=simulation,
+        recipe=simulation_recipe,
     script:
         "../scripts/write_samples.py"
 
 
 # A rule for each of our methods, such as estimate_regression_cqmle, and for each estimator of a user's.
 for estimate_rule in estimate_rules():
-    stem = "{paper}/{study}/estimates/" + estimate_rule.folder + "/{estimator}-{chunk}"
+    stem = f"{{paper}}/{{study}}/estimates/{estimate_rule.folder}/{{estimator}}-{{chunk}}"
 
     rule:
         name:
             estimate_rule.name
         input:
             "results/{preset}/{paper}/{study}/samples-{chunk}.json",
-            changed=estimation_changed(estimate_rule.name, "results/{preset}/" + stem + ".parquet"),
+            changed=estimation_changed(estimate_rule.name, f"results/{{preset}}/{stem}.parquet"),
         output:
-            "results/{preset}/" + stem + ".parquet",
+            f"results/{{preset}}/{stem}.parquet",
         log:
-            "results/{preset}/logs/" + stem + ".log",
+            f"results/{{preset}}/logs/{stem}.log",
         benchmark:
-            "results/{preset}/logs/" + stem + ".tsv"
+            f"results/{{preset}}/logs/{stem}.tsv"
         wildcard_constraints:
             **estimate_rule.constraints,
         priority: 5
@@ -73,7 +73,7 @@ for estimate_rule in estimate_rules():
             mem_mb=chunk_memory,
             runtime=chunk_minutes(estimate_rule.milliseconds),
         params:
-            recipe=estimation,
+            recipe=estimation_recipe,
         script:
             "../scripts/estimate.py"
 
@@ -82,7 +82,7 @@ rule aggregate:
     """Summarise a study's estimates, and remove those that it no longer has."""
     input:
         estimates=estimates_of_source,
-        changed=if_changed("results/{preset}/{source}/values.json", aggregation),
+        changed=if_changed("results/{preset}/{source}/values.json", aggregation_recipe),
     output:
         "results/{preset}/{source}/values.json",
     log:
@@ -98,6 +98,6 @@ rule aggregate:
         mem_mb=memory(500),
         runtime=minutes(15),
     params:
-        recipe=aggregation,
+        recipe=aggregation_recipe,
     script:
         "../scripts/aggregate.py"

@@ -7,7 +7,7 @@ rule compare:
         numbers=lambda w: value_files(w.paper, PLAN.papers[w.paper].sources),
         estimates=lambda w: estimate_files(w.paper, PLAN.papers[w.paper].findings.compared_sources),
         printed=lambda w: list(PLAN.papers[w.paper].printed_files.values()),
-        changed=if_changed("results/{preset}/{paper}/verdicts.json", comparison),
+        changed=if_changed("results/{preset}/{paper}/verdicts.json", comparison_recipe),
     output:
         verdicts="results/{preset}/{paper}/verdicts.json",
         findings="results/{preset}/{paper}/findings.json",
@@ -24,7 +24,7 @@ rule compare:
         mem_mb=memory(800),
         runtime=minutes(15),
     params:
-        recipe=comparison,
+        recipe=comparison_recipe,
     script:
         "../scripts/compare.py"
 
@@ -32,9 +32,9 @@ rule compare:
 rule collect_verdicts:
     """List the verdicts of all papers."""
     input:
-        verdicts=lambda w: expand(f"{RESULTS}/{{paper}}/verdicts.json", paper=collection(w).spec),
-        findings=lambda w: expand(f"{RESULTS}/{{paper}}/findings.json", paper=collection(w).spec),
-        changed=if_changed("results/{preset}/comparison.csv", collection),
+        verdicts=lambda w: expand(f"{RESULTS}/{{paper}}/verdicts.json", paper=collection_recipe(w).spec),
+        findings=lambda w: expand(f"{RESULTS}/{{paper}}/findings.json", paper=collection_recipe(w).spec),
+        changed=if_changed("results/{preset}/comparison.csv", collection_recipe),
     output:
         comparison="results/{preset}/comparison.csv",
         tables="results/{preset}/tables.csv",
@@ -47,7 +47,7 @@ rule collect_verdicts:
     conda:
         CONDA
     params:
-        recipe=collection,
+        recipe=collection_recipe,
     script:
         "../scripts/collect_verdicts.py"
 
@@ -55,9 +55,9 @@ rule collect_verdicts:
 rule collect_own_verdicts:
     """The same three files for one paper, beside its own report."""
     input:
-        verdicts=lambda w: expand(f"{RESULTS}/{{paper}}/verdicts.json", paper=collection(w).spec),
-        findings=lambda w: expand(f"{RESULTS}/{{paper}}/findings.json", paper=collection(w).spec),
-        changed=if_changed("reports/{preset}/{paper}/comparison.csv", collection),
+        verdicts=lambda w: expand(f"{RESULTS}/{{paper}}/verdicts.json", paper=collection_recipe(w).spec),
+        findings=lambda w: expand(f"{RESULTS}/{{paper}}/findings.json", paper=collection_recipe(w).spec),
+        changed=if_changed("reports/{preset}/{paper}/comparison.csv", collection_recipe),
     output:
         comparison="reports/{preset}/{paper}/comparison.csv",
         tables="reports/{preset}/{paper}/tables.csv",
@@ -70,6 +70,6 @@ rule collect_own_verdicts:
     conda:
         CONDA
     params:
-        recipe=collection,
+        recipe=collection_recipe,
     script:
         "../scripts/collect_verdicts.py"
