@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Message, marked
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag, shape_flags
 from stablefit.estimators.interval_flags import near_boundary
@@ -47,13 +47,8 @@ def on_one_side(box: Array, start: Array) -> Array:
     if box[0, BETA] == box[1, BETA] == 0:
         return box
     if box[0, ALPHA] == box[1, ALPHA] == 1:
-        raise ValueError(
-            Message(
-                "the S1 form jumps at alpha = 1, so this fit cannot hold alpha there; hold noise.beta at 0 "
-                "too, or pass ",
-                Keyword("parameterization", "S0"),
-            )
-        )
+        why = "the S1 form jumps at alpha = 1, so this fit cannot hold alpha there; "
+        raise ValueError(Message(why, marked("hold noise.beta at 0 too, or pass `parameterization='S0'`")))
     if box[0, ALPHA] < box[1, ALPHA]:
         box[:2, ALPHA] = (1 + _OFF_ONE, 2) if start[ALPHA] > 1 else (ALPHA_FLOOR, 1 - _OFF_ONE)
     return box

@@ -44,12 +44,8 @@ class Autoregression(Model):
         self.x, self.order, self.intercept, self.parameterization = x, order, intercept, parameterization
         self.lags = tuple(range(1, order + 1)) if lags is None else tuple(sorted(lags))
         if self.lags and self.lags[-1] > order:
-            raise ValueError(
-                Message(
-                    Keyword("lags"),
-                    f" must list different lags between 1 and the order, {order}, not {lags!r}",
-                )
-            )
+            why = f" must list different lags between 1 and the order, {order}, not {lags!r}"
+            raise ValueError(Message(Keyword("lags"), why))
         self.y = x[order:]
         self.exog = np.empty((x.size, 0)) if exog is None else exog
         self.columns = columns or slope_names(self.exog.shape[1])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Keyword, Message, marked
 from stablefit.jit.decorators import lean_helper, lean_kernel
 from stablefit.solvers.least_squares import safe_gram
 from stablefit.util.arrays import Array
@@ -85,9 +85,8 @@ def require_full_rank(design: Design, names: Sequence[str], *what: str | Keyword
         elif rows[j].any():
             cause = "collinear with the columns before it and the intercept"
         else:
-            cause = Message(
-                "constant, and so collinear with the intercept; drop it, or pass ",
-                Keyword("intercept", False),
+            cause = marked(
+                "constant, and so collinear with the intercept; drop it, or pass `intercept=False`"
             )
         raise ValueError(Message(f"column {names[j - intercept]!r} of ", *what, " is ", cause))
 

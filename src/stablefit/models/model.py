@@ -36,13 +36,8 @@ def law_scores(law: Any, x: Array) -> Array:
 
 def require_variation(values: Array, name: str, least: int) -> None:
     if values.size < least:
-        raise ValueError(
-            Message(
-                f"too few observations: this fit needs at least {least}, and ",
-                Keyword(name),
-                f" has {values.size}",
-            )
-        )
+        needs = f"too few observations: this fit needs at least {least}, and "
+        raise ValueError(Message(needs, Keyword(name), f" has {values.size}"))
     if values[0] == values[-1] and values.min() == values.max():
         raise ValueError(Message(Keyword(name), f" is constant: every value is {values[0]:g}"))
 

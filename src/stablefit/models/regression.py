@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Keyword, Message, marked
 from stablefit.laws.stable.law import Stable
 from stablefit.models.design import Design, require_full_rank, standard_design
 from stablefit.models.model import Model, Params, law_scores, require_variation
@@ -129,13 +129,8 @@ class ScaleRegression(Regression):
                 )
         for name, column in zip(self.scale_columns, self.Z.T, strict=True):
             if not np.ptp(column):
-                raise ValueError(
-                    Message(
-                        f"column {name!r} of ",
-                        Keyword("scale_on"),
-                        " is constant, as noise.scale is; drop it",
-                    )
-                )
+                why = marked("`scale_on` is constant, as noise.scale is; drop it")
+                raise ValueError(Message(f"column {name!r} of ", why))
         require_full_rank(standard_design(self.Z, True), self.scale_columns, Keyword("scale_on"))
 
     def check_values(self, values: Params) -> None:

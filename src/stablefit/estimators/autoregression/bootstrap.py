@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Message, marked
 from stablefit.estimators.autoregression.likelihood import Factored, Units
 from stablefit.estimators.likelihood import ALPHA, LOG_SCALE
 from stablefit.estimators.maximum_likelihood import local_maximum
@@ -60,13 +60,8 @@ class Bootstrap:
         n, least = model.y.size + order, 2 * order + regressors + 5
         m = m or max(round(min(n / 2, 2 * n**0.75)), min(least + order + 1, n))
         if not least <= m <= n or resamples < 10:
-            raise ValueError(
-                Message(
-                    "the bootstrap needs ",
-                    Keyword("m"),
-                    f" between {least} and {n}, and 10 resamples or more",
-                )
-            )
+            bounds = f" between {least} and {n}, and 10 resamples or more"
+            raise ValueError(Message(marked("the bootstrap needs `m`"), bounds))
         start = np.append(0.0, self.point[1:])
         # What w says of phi grows as n, not as n^(2 / alpha). Damping w keeps its share of the whole.
         start[model.slopes] *= (m / n) ** (1 / start[ALPHA] - 0.5)

@@ -38,7 +38,6 @@ class Given(AutoregressionMethod):
     start: Sequence[float] = option((), Numbers(), "const, phi, alpha, beta and the scale")
 
     def estimate(self, model: Autoregression) -> Estimate:
-
         if len(self.start) != len(model.names):
             raise ValueError(f"start needs one number for each of {', '.join(model.names)}")
         params = dict(zip(model.names, self.start, strict=True))

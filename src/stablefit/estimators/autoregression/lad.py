@@ -42,7 +42,6 @@ class LeastAbsoluteDeviations(StackedMethod):
     )
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-
         coefficients, _, optimal = solve_lad_each(stack.rows, stack.y)
         least, cov = np.abs(stack.residuals(coefficients)).sum(axis=1), no_covariance(len(stack.names))
         return [

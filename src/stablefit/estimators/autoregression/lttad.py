@@ -63,11 +63,9 @@ class TailTrimmedAbsoluteDeviations(StackedMethod):
     trim: int | None = trim_option()
 
     def influence(self, model: Autoregression, estimate: Estimate) -> Array:
-
         return lad_influence(model, estimate.params, untrimmed_rows(model, self.trim).astype(float))
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-
         kept = enough(stack, untrimmed_rows(stack, self.trim))
         coefficients, _, optimal = solve_lad_each(stack.rows, stack.y, kept)
         return estimates_at(stack, kept, coefficients, optimal.tolist())
@@ -75,7 +73,6 @@ class TailTrimmedAbsoluteDeviations(StackedMethod):
 
 def estimates_at(stack: Stack, kept: Array, coefficients: Array, converged: list[bool]) -> list[Estimate]:
     """These coefficients of each series, with their covariance and objective."""
-
     residuals, counts = stack.residuals(coefficients), kept.sum(axis=1)
     inverses = inverse_gram_each(stack.rows * kept[:, None]) * (1 - stack.order / stack.x.shape[1])
     estimates = {}

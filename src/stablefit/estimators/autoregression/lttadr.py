@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import marked
 from stablefit.estimators.autoregression import lttad
 from stablefit.estimators.autoregression.method import Stack, StackedMethod
 from stablefit.estimators.autoregression.trimming import (
@@ -28,7 +28,6 @@ def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
 
 
 def _refit(stack: Stack, kept: Array, starts: Array) -> Array:
-
     return solve_lad_each(stack.rows, stack.y, kept, starts)[0]
 
 
@@ -49,11 +48,8 @@ class TrimmedResiduals(StackedMethod):
         centre=MEDIAN,
         caveat="No limit theory is known for this method, so it has no standard errors; lttad has.",
         equivariant=("scale", "sign"),
-        no_robust_covariance=Message(
-            "no limit theory is known for it; pass ",
-            Keyword("method", "slad"),
-            " or ",
-            Keyword("method", "lttad"),
+        no_robust_covariance=marked(
+            "no limit theory is known for it; pass `method='slad'` or `method='lttad'`"
         ),
         uses_order=True,
     )
@@ -62,7 +58,6 @@ class TrimmedResiduals(StackedMethod):
     trim_residuals: int | None = trim_residuals_option()
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-
         count, cov = residuals_to_trim(stack.x.shape[1], self.trim_residuals), no_covariance(len(stack.names))
         coefficients, ended = concentrate(stack, untrimmed_rows(stack, self.trim), count, _refit, 1)
         return [Estimate(stack.names, own, cov, converged=ended[i]) for i, own in enumerate(coefficients)]

@@ -31,7 +31,6 @@ def objective(z: Array, x: Array, p: int, k: int, k_z: int) -> float:
 
 
 def _refit(stack: Stack, kept: Array, starts: Array) -> Array:
-
     return least_squares_each(stack.rows * kept[:, None], stack.y * kept)[0]
 
 
@@ -66,14 +65,12 @@ class TailTrimmedSquares(StackedMethod):
 
         The trimmed residuals are cut back to the largest that is kept, as for the error of a trimmed mean.
         """
-
         rows, z = model.rows * untrimmed_rows(model, self.trim), estimate.residuals(model)
         kept = below_kth_largest(z, residuals_to_trim(model.x.size, self.trim_residuals))
         limit = np.abs(z[kept]).max()
         return (inverse_gram(rows * kept) @ (rows * z.clip(-limit, limit))).T
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-
         untrimmed = untrimmed_rows(stack, self.trim)
         count = residuals_to_trim(stack.x.shape[1], self.trim_residuals)
         coefficients, ended = concentrate(stack, untrimmed, count, _refit, 2)

@@ -60,14 +60,8 @@ class AutoregressionMethod(Method["Autoregression"]):
         self, x: Array, order: int, hold_back: int | None, columns: tuple[str, ...]
     ) -> Autoregression:
         if hold_back is not None and not order <= hold_back < x.size:
-            raise ValueError(
-                Message(
-                    Keyword("hold_back"),
-                    f" must be at least the order, {order}, and below the length of ",
-                    Keyword("x"),
-                    f", {x.size}, not {hold_back}",
-                )
-            )
+            why = f" must be at least the order, {order}, and below the length of "
+            raise ValueError(Message(Keyword("hold_back"), why, Keyword("x"), f", {x.size}, not {hold_back}"))
         exog, form = self.exog, getattr(self, "parameterization", "S0")
         if hold_back is not None:
             x, exog = x[hold_back - order :], None if exog is None else exog[hold_back - order :]
@@ -152,7 +146,6 @@ class StackedMethod(AutoregressionMethod):
         return self.estimate_batch([model])[0]
 
     def estimate_batch(self, models: Sequence[Autoregression]) -> list[Estimate]:
-
         if isinstance(self.order, str) and len(models) > 1:  # each series has chosen its own order
             return [self.estimate(model) for model in models]
         return self.estimate_stack(Stack.of(models))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Keyword, Message, marked
 from stablefit.estimators.autoregression.bootstrap import Resampling
 from stablefit.estimators.autoregression.method import AutoregressionMethod
 from stablefit.estimators.autoregression.mle_estimate import (
@@ -41,7 +41,6 @@ def log_likelihood(z: Array, noncausal_factor: Array, alpha: float, beta: float,
     array `z` holds the residuals Z_t, less the constant, which is the paper's mu. f is the stable density
     with location 0. The last term is absent if s = 0.
     """
-
     log_theta_p = math.log(abs(noncausal_factor[-1])) if noncausal_factor.size else 0.0
     return float(np.sum(Stable(alpha, beta, scale=sigma).logpdf(z) + log_theta_p))
 
@@ -68,11 +67,9 @@ class MaximumLikelihood(InEitherForm[Autoregression], AutoregressionMethod):
     theory = Theory(
         standard_errors="the Fisher information, for the noise only; bootstrap intervals for the rest",
         centre=LOCATION,
-        no_robust_covariance=Message(
-            "the limit of phi is not normal, and its bootstrap needs independent noise; pass ",
-            Keyword("method", "slad"),
-            ", which offers every ",
-            Keyword("cov_type"),
+        no_robust_covariance=marked(
+            "the limit of phi is not normal, and its bootstrap needs independent noise; pass "
+            "`method='slad'`, which offers every `cov_type`"
         ),
     )
     milliseconds = 50
@@ -115,7 +112,6 @@ class MaximumLikelihood(InEitherForm[Autoregression], AutoregressionMethod):
         return max(super().lowest_order(), self.noncausal or 0, *held)
 
     def estimate(self, model: Autoregression) -> Estimate:
-
         orders, fixed = self._orders(model), self.fixed or {}
         rng = np.random.default_rng(self.random_state) if self.search == "random" else None
         has_every_lag = len(model.lags) == model.order > 0
@@ -136,7 +132,6 @@ class MaximumLikelihood(InEitherForm[Autoregression], AutoregressionMethod):
 
     def refit(self, model: Autoregression, estimate: Estimate, values: Mapping[str, float]) -> Estimate:
         """From the estimate, so at its order of noncausality, unless the values of phi ask for another."""
-
         held = replace(self, fixed={**(self.fixed or {}), **values}, standard_errors=False)
         search, start = RestrictedSearch(model, held.fixed or {}), vector_of(model, estimate.by_name)
         maxima = search.maxima(
@@ -190,11 +185,9 @@ class MaximumLikelihood(InEitherForm[Autoregression], AutoregressionMethod):
             return super().notes()
         return [
             *super().notes(),
-            Message(
+            marked(
                 "AIC and BIC compare fits of the same observations only. To compare orders, give every fit "
-                "the same ",
-                Keyword("hold_back"),
-                ", such as the highest order.",
+                "the same `hold_back`, such as the highest order."
             ),
         ]
 
@@ -204,16 +197,11 @@ class MaximumLikelihood(InEitherForm[Autoregression], AutoregressionMethod):
         if self.noncausal is None:
             return range(highest + 1)
         if self.noncausal > highest:
-            raise ValueError(
-                Message(
-                    Keyword("noncausal"),
-                    f" must lie between 0 and the order, and be 0 in a subset model, not {self.noncausal}",
-                )
-            )
+            why = f" must lie between 0 and the order, and be 0 in a subset model, not {self.noncausal}"
+            raise ValueError(Message(Keyword("noncausal"), why))
         return range(self.noncausal, self.noncausal + 1)
 
     def _estimate_from(self, model: Autoregression, maxima: Maxima) -> Estimate:
-
         resampling = Resampling(self.m, self.resamples, self.random_state, self.workers)
         estimate = estimate_from(model, maxima, self.fixed or {}, resampling, self.standard_errors)
         return with_noise_bias(estimate, len(model.columns) + model.intercept, model.y.size)

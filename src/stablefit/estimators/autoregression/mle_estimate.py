@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Message, marked
 from stablefit.estimators.autoregression.bootstrap import Bootstrap, Resampling
 from stablefit.estimators.autoregression.likelihood import Factored, Unfactored, polynomial_of
 from stablefit.estimators.autoregression.mle_search import Maxima, places_of, vector_of
@@ -118,11 +118,8 @@ class NoncausalEstimate(Estimate):
         if not self.doubts:
             return super().warnings
         reasons = ", and ".join(self.doubts)
-        doubt = Message(
-            f"the fit is noncausal, so it explains each value by later shocks, but {reasons}; for the usual, "
-            "causal autoregression pass ",
-            Keyword("noncausal", 0),
-        )
+        seen = f"the fit is noncausal, so it explains each value by later shocks, but {reasons}; "
+        doubt = Message(seen, marked("for the usual, causal autoregression pass `noncausal=0`"))
         return [doubt, *super().warnings]
 
     def own_intervals(self, error_rate: float, **options: Any) -> Array | None:

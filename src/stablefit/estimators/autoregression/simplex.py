@@ -95,7 +95,6 @@ class Simplex(StackedMethod):
     )
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-
         series, k, n = stack.rows.shape
         kept = untrimmed_rows(stack, 0 if self.criterion == "lad" else None)
         if self.start is None:

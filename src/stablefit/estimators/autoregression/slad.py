@@ -23,7 +23,6 @@ def self_weights(x: Array, order: int) -> Array:
     C is the 95% quantile of |x|, and a_t is the sum of those |x_(t-1)|, ..., |x_(t-p)| that are at least C.
     x may hold a series in each row.
     """
-
     if not order:
         return np.ones(x.shape)
     sizes = np.abs(x)
@@ -61,11 +60,9 @@ class SelfWeighted(StackedMethod):
     dependence_remedy = WITH_SANDWICH
 
     def influence(self, model: Autoregression, estimate: Estimate) -> Array:
-
         return lad_influence(model, estimate.params, self_weights(model.x, model.order))
 
     def estimate_stack(self, stack: Stack) -> list[Estimate]:
-
         w = self_weights(stack.x, stack.order)
         weighted = stack.rows * w[:, None]
         coefficients, bases, optimal = solve_lad_each(weighted, stack.y * w)

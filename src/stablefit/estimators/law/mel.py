@@ -49,7 +49,6 @@ def log_likelihood_ratio(g: Array) -> float:
     There p_k = 1 / (n (1 + lambda'g_k)), where the multipliers lambda maximise the sum of log(1 +
     lambda'g_k).
     """
-
     multipliers = solve_dual(g).multipliers
     return -float(np.sum(np.log(1 + multipliers @ g)))
 
@@ -89,7 +88,6 @@ class EmpiricalLikelihood(LawMethod):
         return None if Flag.OUTSIDE_HULL in estimate.flags else estimate.profile.influence(estimate.cov)
 
     def estimate(self, model: Law) -> Estimate:
-
         family = find_family(self.family, self.alpha_max)
         places = {name: j for j, name in enumerate(family.domain)}
         offsets = np.zeros(len(places))  # far from zero, exp(i t x) would lose its digits

@@ -81,7 +81,6 @@ class CauchyQuasiLikelihood(InEitherForm[Regression], SlopesMethod):
         return influence
 
     def estimate(self, model: Regression) -> Estimate:
-
         data = Differences(model)
         slopes, s, converged = maximise_quasi_likelihood(data, self.scale)
         with np.errstate(over="ignore"):

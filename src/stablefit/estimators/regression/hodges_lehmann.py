@@ -26,7 +26,6 @@ def objective(y: Array, X: Array, beta: Array, J: Callable[[Array], Array]) -> f
 
 def _search(problem: RankProblem, move: Array) -> bool:
     """Improve `move` in place. Returns whether the restarts stopped helping."""
-
     least = squared_statistic(move, problem)
     for restart in range(_RESTARTS):
         minimise(problem, move, (-0.5) ** (restart % 4), 100 + 100 * move.size)
@@ -58,7 +57,6 @@ class HodgesLehmann(RankMethod):
         return self.estimate_batch([model])[0]
 
     def estimate_batch(self, models: Sequence[Regression]) -> list[Estimate]:
-
         start = RankStart(models, self.scores)
         moves = np.zeros(start.slopes.shape)
         converged = list(map(_search, start.problems(), moves))

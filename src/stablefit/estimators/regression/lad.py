@@ -78,7 +78,6 @@ class LeastAbsoluteDeviations(RegressionMethod):
 
     def influence(self, model: Regression, estimate: Estimate) -> Array | None:
         """H^-1 x_i (tau - [r_i < 0]), where H is the sum of f_i(0) x_i x_i' (Powell 1991)."""
-
         (rows, _, multipliers), tau = weighted(model), self.quantile
         residuals = model.residuals(estimate.params)
         fitted_exactly = np.abs(residuals) <= 64 * rounding_of(model.y, model.rows, estimate.params)
@@ -94,7 +93,6 @@ class LeastAbsoluteDeviations(RegressionMethod):
         return (model.design.to_data_units @ np.linalg.solve((rows * densities) @ rows.T, rows * signs)).T
 
     def _covariance(self, model: Regression, vertex: Vertex) -> Array:
-
         (rows, y, _), back = weighted(model), model.design.to_data_units
         # The interpolated rows are zero by construction, and would inflate the density there.
         residuals = np.delete(y - vertex.coefficients @ rows, vertex.basis)
@@ -103,7 +101,6 @@ class LeastAbsoluteDeviations(RegressionMethod):
             return back @ (inverse_gram(rows) * spread * spread) @ back.T
 
     def estimate(self, model: Regression) -> Estimate:
-
         (rows, y, _), tau = weighted(model), self.quantile
         vertex = solve_lad(rows, y, quantile=tau)
         few = y.size * min(tau, 1 - tau) < max(_ROWS_BEYOND, _ROWS_A_COEFFICIENT * len(rows)) - 1e-9

@@ -32,7 +32,6 @@ class LadOnDifferences(SlopesMethod):
     r: float = moment_order_option()
 
     def estimate(self, model: Regression) -> Estimate:
-
         data = Differences(model)
         vertex = solve_lad(data.rows, data.y)
         return data.complete(vertex.coefficients, r=self.r, converged=vertex.optimal)

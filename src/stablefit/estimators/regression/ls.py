@@ -58,13 +58,11 @@ class LeastSquares(RegressionMethod):
 
     def influence(self, model: Regression, estimate: Estimate) -> Array:
         """(X'W X)^-1 x_i w_i r_i (White 1980)."""
-
         rows, _, multipliers = weighted(model)
         residuals = model.residuals(estimate.params) * multipliers
         return (model.design.to_data_units @ inverse_gram(rows) @ (rows * residuals)).T
 
     def estimate(self, model: Regression) -> Estimate:
-
         rows, y, multipliers = weighted(model)
         unit = float(np.abs(y).max())
         coefficients, inverse = least_squares(rows, y / unit)

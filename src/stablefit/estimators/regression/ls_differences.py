@@ -32,6 +32,5 @@ class LeastSquaresOnDifferences(SlopesMethod):
     r: float = moment_order_option()
 
     def estimate(self, model: Regression) -> Estimate:
-
         data = Differences(model)
         return data.complete(least_squares(data.rows, data.y)[0], r=self.r)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Message, marked
 from stablefit.estimators.empirical.fit import (
     EmpiricalEstimate,
     family_start,
@@ -106,7 +106,6 @@ class EmpiricalLikelihood(InEitherForm[Regression], RegressionMethod):
         }
 
     def _instruments(self, model: Regression, slopes: Array) -> Array:
-
         if not isinstance(self.instruments, str):
             return instrument_rows(self.instruments, model.intercept)
         if self.instruments == "constant":
@@ -126,7 +125,6 @@ class EmpiricalLikelihood(InEitherForm[Regression], RegressionMethod):
         return None if Flag.OUTSIDE_HULL in estimate.flags else estimate.profile.influence(estimate.cov)
 
     def estimate(self, model: Regression) -> Estimate:
-
         family, fixed = find_family(self.family, self.alpha_max), self.fixed or {}
         if family.location is None and model.intercept:
             raise ValueError("a regression with an intercept needs a family with a location")
@@ -152,9 +150,7 @@ class EmpiricalLikelihood(InEitherForm[Regression], RegressionMethod):
                     f"{len(h)} instruments, counting each category's dummy, at {t.size} frequencies make "
                     f"{count} restrictions. Empirical likelihood takes at most {_MOST_RESTRICTIONS}, as its "
                     "time grows with their square; pass ",
-                    Keyword("method", "mle"),
-                    " or ",
-                    Keyword("method", "lad"),
+                    marked("`method='mle'` or `method='lad'`"),
                 )
             )
         restrictions = Restrictions(family, t, h, equation, b.size)

@@ -24,7 +24,6 @@ class RegressionMethod(Method["Regression"]):
     intercept: bool = option(True, Switch(), "whether the model has a constant")
 
     def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Regression:
-
         y, X = data
         return Regression(y, X, self.intercept, columns, getattr(self, "parameterization", "S0"))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import Keyword, Message, marked
 from stablefit.estimators.estimate import Estimate
 from stablefit.estimators.flags import Flag
 from stablefit.estimators.forms import InEitherForm, near_one
@@ -29,7 +29,6 @@ def log_likelihood(
     y: Array, X: Array, const: float, mu: Array, alpha: float, beta: float, sigma: Array | float
 ) -> float:
     """The sum of log f((y_j - const - x_j'mu) / sigma; alpha, beta) - log(sigma), with f the S0 density."""
-
     return float(np.sum(Stable(alpha, beta).logpdf((y - const - X @ mu) / sigma) - np.log(sigma)))
 
 
@@ -72,10 +71,8 @@ class MaximumLikelihood(InEitherForm[Regression], RegressionMethod):
             return super().notes()
         return [
             *super().notes(),
-            Message(
-                "A row's scale is noise.scale times exp(z'g), for z in ",
-                Keyword("scale_on"),
-                " and g in noise.log_scale.",
+            marked(
+                "A row's scale is noise.scale times exp(z'g), for z in `scale_on` and g in noise.log_scale."
             ),
         ]
 
@@ -88,14 +85,8 @@ class MaximumLikelihood(InEitherForm[Regression], RegressionMethod):
 
     def check(self, model: Regression) -> None:
         if self.one_step and self.scale_on is not None:
-            raise OptionError(
-                Message(
-                    Keyword("one_step"),
-                    " does not go with ",
-                    Keyword("scale_on"),
-                    ", for which the paper has no starting values",
-                )
-            )
+            why = marked("`one_step` does not go with `scale_on`, for which the paper has no starting values")
+            raise OptionError(why)
         super().check(model)
         model.check_values(self.fixed or {})
 

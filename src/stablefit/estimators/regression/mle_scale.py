@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from stablefit.errors import Keyword, Message
+from stablefit.errors import marked
 from stablefit.estimators.estimate import Estimate, no_covariance
 from stablefit.estimators.flags import Flag, flag_if
 from stablefit.estimators.interval_flags import few_rows, high_leverage, sharp_peak
@@ -107,11 +107,9 @@ def _free_design(model: Regression, fixed: Mapping[str, float]) -> Design:
 def _require_near(log_ratio: float) -> None:
     if abs(log_ratio) > _FARTHEST:
         raise ValueError(
-            Message(
-                "noise.scale is the scale where ",
-                Keyword("scale_on"),
-                " is zero, which lies too far from these data; subtract a typical value "
-                "from each of its columns",
+            marked(
+                "noise.scale is the scale where `scale_on` is zero, which lies too far from these data; "
+                "subtract a typical value from each of its columns"
             )
         )
 

@@ -74,7 +74,6 @@ class OneStepRanks(RankMethod):
         return self.estimate_batch([model])[0]
 
     def estimate_batch(self, models: Sequence[Regression]) -> list[Estimate]:
-
         start = RankStart(models, self.scores)
         if self.scores == "laplace":
             return start.complete(start.slopes, [True] * len(models))

@@ -40,7 +40,6 @@ class RankSimplex(SlopesMethod):
 
     def model_of(self, *data: Array, columns: tuple[str, ...] = ()) -> Regression:
         """It estimates the slopes alone."""
-
         y, X = data
         return Regression(y, X, False, columns)
 
@@ -48,7 +47,6 @@ class RankSimplex(SlopesMethod):
         return self.estimate_batch([model])[0]
 
     def estimate_batch(self, models: Sequence[Regression]) -> list[Estimate]:
-
         names = models[0].columns
         slopes = np.zeros((len(models), len(names)))
         if self.from_lad or self.scores == "adaptive":

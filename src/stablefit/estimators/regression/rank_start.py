@@ -193,5 +193,4 @@ class RankMethod(SlopesMethod):
     scores: str | Stable = scores_option("adaptive")
 
     def influence(self, model: Regression, estimate: RankEstimate) -> Array:
-
         return rank_influence(model, estimate.params, estimate.scores)
