@@ -385,20 +385,3 @@ def test_parsing_the_arguments_loads_no_tables():
 )
 def test_a_formulas_columns(formula, columns):
     assert sorted(formula_columns(formula)) == sorted(columns) and formula_columns(formula)[0] == columns[0]
-
-
-@pytest.mark.slow
-def test_help_loads_no_numba_once_its_flags_are_kept(tmp_path):
-    program = (
-        "import sys, pathlib; from stablefit.cli import fit_flags, main;"
-        "fit_flags._KEPT = pathlib.Path(sys.argv[1]);"
-        "main.build_parser().parse_args(['fit', 'f', '--trim', '0']); print('numba' in sys.modules)"
-    )
-    kept = tmp_path / "flags.json"
-
-    def loads_numba():
-        return subprocess.check_output([sys.executable, "-c", program, kept], text=True).strip() == "True"
-
-    assert loads_numba() and not loads_numba()
-    kept.write_text(json.dumps([[0], "", {}]))  # as other code left it
-    assert loads_numba()

@@ -1,3 +1,5 @@
+import warnings
+
 import guide_designs as designs
 import numpy as np
 import pytest
@@ -66,7 +68,10 @@ def test_an_estimate_on_the_boundary_gets_a_one_sided_interval():
 
 @pytest.mark.slow
 def test_coverage_near_the_normal_law(rng):
-    ends = np.array([sf.fit_law(sf.Stable(1.8, 0.5).rvs(500, rng)).conf_int()[:2] for _ in range(200)])
+    with warnings.catch_warnings(record=True) as false_alarms:
+        warnings.simplefilter("always", sf.FitWarning)
+        ends = np.array([sf.fit_law(sf.Stable(1.8, 0.5).rvs(500, rng)).conf_int()[:2] for _ in range(200)])
+    assert len(false_alarms) <= 4
     assert (((ends[..., 0] <= [1.8, 0.5]) & (ends[..., 1] >= [1.8, 0.5])).mean(axis=0) >= 0.92).all()
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import resource
 import shutil
 import signal
@@ -34,8 +35,12 @@ def tables(folder):
     return [(folder / table).read_bytes() for table in TABLES]
 
 
-def wait_for(folder, pattern, process):
-    while not any(folder.glob(pattern)):
+def first_finished(folder, process):
+    """The estimator whose job Snakemake first reports as done."""
+    while True:
+        log = "".join(file.read_text() for file in folder.glob(".snakemake/log/*.stablefit.log"))
+        if found := re.search(r"Finished jobid: \d+ \(Rule: estimate_[a-z]+_(\w+)", log):
+            return found[1]
         assert process.poll() is None
         time.sleep(0.02)
 
@@ -69,10 +74,10 @@ def test_cores_and_chunks_change_no_byte(undisturbed, tmp_path):
 
 def test_killed_runs_resume_and_a_live_one_keeps_its_lock(undisturbed, tmp_path, rng):
     process = start(prepare(tmp_path), *TABLES)
-    wait_for(tmp_path, "results/paper/mine/slopes/estimates/*/*.parquet", process)
+    name = first_finished(tmp_path, process)
     os.killpg(process.pid, signal.SIGSTOP)
     assert "cannot be locked" in snakemake(tmp_path, *TABLES, check=False)
-    pieces = {file: file.stat().st_mtime_ns for file in tmp_path.glob("results/**/.pieces/*/[!.]*")}
+    pieces = {file: file.stat().st_mtime_ns for file in tmp_path.glob(f"results/**/.pieces/*/{name}@*")}
     for delay in (0, *rng.uniform(2, 7, 3)):
         time.sleep(delay)
         with contextlib.suppress(ProcessLookupError):

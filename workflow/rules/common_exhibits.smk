@@ -1,5 +1,7 @@
 # The functions that give the rules of exhibits.smk and report.smk their inputs and recipes.
 
+from dataclasses import replace
+
 from stablefit.pipeline.exhibits.jobs import is_made, recipe_of
 from stablefit.pipeline.report.pdf import compiler
 from stablefit.pipeline.stamps import Recipe, remove_stamp
@@ -126,7 +128,7 @@ def config_files(w):
 
 
 def overview_recipe(w):
-    papers = [paper for paper in papers_in(w) if paper.findings.printed]
+    papers = [replace(paper, method=()) for paper in papers_in(w) if paper.findings.printed]
     return recipe((papers, PREFIX + RESULTS), "pipeline.report.overview")
 
 

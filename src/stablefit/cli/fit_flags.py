@@ -1,19 +1,16 @@
 """The flags of `stablefit fit`. Those for the methods' options come from the methods' own declarations."""
 
 import argparse
-import json
 import shlex
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import lazy_loader
-
 from stablefit.data.request import split_names
 from stablefit.errors import Keyword, spelled
+from stablefit.estimators.catalogue import METHODS, methods_of
 from stablefit.estimators.options import (
     MODEL_OPTIONS,
     Choice,
@@ -24,11 +21,7 @@ from stablefit.estimators.options import (
     Option,
     Switch,
 )
-from stablefit.util.atomic import write_text
 
-catalogue = lazy_loader.load("stablefit.estimators.catalogue", suppress_warning=True)  # it loads numba
-
-_KEPT = Path(__file__).with_name("__pycache__") / "method_flags.json"
 _TRANSFORMS = ("none", "log", "diff", "returns", "log-returns")
 _OWN_FLAGS = (*MODEL_OPTIONS, "workers")
 READING = ("by", "na", "date_column", "dates", "decimal", "encoding", "sheet")  # as the reader names them
@@ -118,7 +111,9 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="the sheet of a workbook, or the file in a zip archive")
 
 
-def _add_model(parser: argparse.ArgumentParser, methods: str) -> None:
+def _add_model(parser: argparse.ArgumentParser) -> None:
+    models = dict.fromkeys(method.model for method in METHODS)
+    methods = "; ".join(f"{each}: {', '.join(methods_of(each, public_only=True))}" for each in models)
     model = parser.add_argument_group("model (by default, a law)")
     add = model.add_mutually_exclusive_group().add_argument
     add("--on", type=split_names, action="extend", metavar="A,B", help="a regression on these columns")
@@ -157,13 +152,10 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
         "file", help="the data: CSV or text, xlsx, xls, Parquet, Feather or Stata, also zipped; - is stdin"
     )
     _add_data(parser)
-    methods, flags = _from_methods()
-    _add_model(parser, methods)
+    _add_model(parser)
     add = parser.add_argument_group("options of some methods").add_argument
-    for flag, keywords in flags.items():
-        if keywords["action"] == "extend":
-            keywords["type"] = split_names
-        add(flag, **keywords)
+    for name, users in _declared().items():
+        add(flag_of(name), **_keywords(name, users))
     _add_output(parser)
 
 
@@ -171,7 +163,7 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
 def _declared() -> dict[str, list[tuple[str, Option]]]:
     """For each option that has a flag, the methods that take it, each with its declaration."""
     found = defaultdict(list)
-    for method in catalogue.METHODS:
+    for method in METHODS:
         for name, option in method.options().items():
             if method.public and option.domain.metavar is not None and name not in _OWN_FLAGS:
                 found[name].append((f"{method.model} {method.name}", option))
@@ -202,7 +194,7 @@ def _users(methods: list[str]) -> str:
     parts = []
     for model in dict.fromkeys(method.split()[0] for method in methods):
         names = [method.split()[1] for method in methods if method.split()[0] == model]
-        every = len(names) == len(catalogue.methods_of(model, public_only=True))
+        every = len(names) == len(methods_of(model, public_only=True))
         parts.append(model if every else f"{model}: {', '.join(names)}")
     return "; ".join(parts)
 
@@ -225,27 +217,10 @@ def _keywords(name: str, users: list[tuple[str, Option]]) -> dict[str, Any]:
     meaning = "; ".join(f"{text} ({_users(methods)})" for text, methods in by_help.items()).replace("%", "%%")
     if isinstance(domain, Switch):
         return {"action": "store_const", "const": True, "help": meaning}
-    action = (
-        "extend" if isinstance(domain, Columns) else "append" if isinstance(domain, NamedValues) else "store"
-    )
-    return {"action": action, "metavar": _metavar(name, users), "help": meaning}
-
-
-def _from_methods() -> tuple[str, dict[str, dict[str, Any]]]:
-    """The methods' names and flags. They are kept until one of our files changes: --help needs no numba."""
-    version = sorted(file.stat().st_mtime_ns for file in Path(__file__).parents[1].rglob("*.py"))
-    with suppress(OSError, ValueError, TypeError):
-        kept_version, methods, flags = json.loads(_KEPT.read_bytes())
-        if kept_version == version:
-            return methods, flags
-    models = dict.fromkeys(method.model for method in catalogue.METHODS)
-    methods = "; ".join(
-        f"{each}: {', '.join(catalogue.methods_of(each, public_only=True))}" for each in models
-    )
-    flags = {flag_of(name): _keywords(name, users) for name, users in _declared().items()}
-    with suppress(OSError):
-        write_text(_KEPT, json.dumps([version, methods, flags]))
-    return methods, flags
+    keywords: dict[str, Any] = {"metavar": _metavar(name, users), "help": meaning}
+    if isinstance(domain, Columns):
+        return keywords | {"action": "extend", "type": split_names}
+    return keywords | {"action": "append" if isinstance(domain, NamedValues) else "store"}
 
 
 def given_options(arguments: argparse.Namespace) -> tuple[dict[str, Any], dict[str, list[str]]]:

@@ -43,7 +43,7 @@ def _settings(file: Path, overrides: Mapping[str, Any]) -> tuple[Settings, list[
     if isinstance(given, Mapping):
         given = {key: shipped[key] for key in ("preset", "seed", "presets")} | dict(given)
     validate(given, "config", file)
-    given |= changes
+    given |= {key: {"true": True, "false": False}.get(str(each), each) for key, each in changes.items()}
     validate(given, "config", "--config")
     presets = given.pop("presets")
     require(given["preset"], presets, "--config" if "preset" in changes else file, "preset", "preset")
