@@ -9,7 +9,7 @@ dependencies:
   - jinja2
   - jsonschema
   - latex2mathml
-  - lazy-loader
+  - lazy-loader>=0.5
   - matplotlib-base>=3.10
   - numba>=0.62
   - numpy>=2
