@@ -200,3 +200,8 @@ def test_baseline_reports_only_what_got_worse(tmp_path):
         "p t 0: agrees -> inconclusive",
         "p t 3: agrees -> absent",
     ]
+
+
+def test_more_replications_settle_a_share_that_is_compared_with_theory():
+    share, theory = Ours(Value({}, "", "p", "coverage", 0.95, 0.03, 40)), Printed(0.95, 1e-3, math.inf)
+    assert (judge(share, theory).verdict, obstacle(share, theory)) == ("inconclusive", "our_noise")

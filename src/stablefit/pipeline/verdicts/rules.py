@@ -212,7 +212,7 @@ def _share_band(value: Value, printed: Printed, endless: bool) -> Band:
         math.sin(upper) ** 2 + printed.unit / 2,
         f"{LIMIT} standard errors on the arcsine scale",
         se * math.sin(2 * centre),
-        (centre - angle(printed.nearest(value.value))) / se,
+        _deviate(centre - angle(printed.nearest(value.value)), se),
     )
 
 
