@@ -7,10 +7,10 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
+from stablefit.pipeline.job import recipe  # first, as it makes the other imports quicker
 from stablefit.estimators.catalogue import METHODS
 from stablefit.pipeline.folders import project_folder
 from stablefit.pipeline.planning import CHANGED, Planner, shown_parameters
-from stablefit.pipeline.stamps import recipe
 from stablefit.pipeline.steps.estimate import Estimation
 from stablefit.pipeline.steps.market import has_changed
 from stablefit.pipeline.steps.own_estimator import require_r
@@ -231,7 +231,7 @@ def check_programs(w):
 
 
 def evidence_recipe(w):
-    return recipe(PLANNER.gathering(*source_of(w)), "pipeline.steps.evidence")
+    return recipe(PLANNER.gathering(*w.source.split("/")), "pipeline.steps.evidence")
 
 
 def evidence_inputs(w):

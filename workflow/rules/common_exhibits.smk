@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from stablefit.pipeline.exhibits.jobs import is_made, recipe_of
 from stablefit.pipeline.report.pdf import compiler
-from stablefit.pipeline.stamps import Recipe, remove_stamp
+from stablefit.pipeline.job import Recipe
+from stablefit.pipeline.stamps import remove_stamp
 
 # Exhibits
 

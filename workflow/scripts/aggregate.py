@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from stablefit.pipeline.stamps import start
+from stablefit.pipeline.job import start
 from stablefit.pipeline.steps.aggregate import aggregate
 from stablefit.pipeline.steps.store import remove_others
 from stablefit.pipeline.steps.values import write_values

@@ -1,4 +1,4 @@
-from stablefit.pipeline.stamps import start
+from stablefit.pipeline.job import start
 from stablefit.pipeline.verdicts.reproduction import write_collection
 
 start(snakemake)

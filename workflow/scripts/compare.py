@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from stablefit.pipeline.stamps import start
+from stablefit.pipeline.job import start
 from stablefit.pipeline.verdicts.reproduction import compare_paper
 
 spec, output = start(snakemake), snakemake.output

@@ -1,8 +1,8 @@
 import sys
 from pathlib import Path
 
+from stablefit.pipeline.job import start
 from stablefit.pipeline.report.pdf import try_pdf
-from stablefit.pipeline.stamps import start
 from stablefit.util.atomic import write_text
 
 start(snakemake)

@@ -1,4 +1,4 @@
-from stablefit.pipeline.stamps import start
+from stablefit.pipeline.job import start
 from stablefit.pipeline.steps.computations import compute
 from stablefit.pipeline.steps.values import write_values
 

@@ -1,9 +1,9 @@
 from pathlib import Path
 
 from stablefit.display.style import house_style, save_figure
+from stablefit.pipeline.job import start
 from stablefit.pipeline.report.chapters import Chapter
 from stablefit.pipeline.report.overview import draw_overview
-from stablefit.pipeline.stamps import start
 
 papers, results = start(snakemake)
 with house_style():

@@ -1,4 +1,4 @@
-from stablefit.pipeline.stamps import start
+from stablefit.pipeline.job import start
 from stablefit.pipeline.steps.market import fetch
 
 fetch(start(snakemake), snakemake.output.data, snakemake.output.status)

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from stablefit.pipeline.stamps import start
+from stablefit.pipeline.job import start
 from stablefit.pipeline.steps.store import remove_leftovers
 from stablefit.pipeline.steps.values import read_values, write_summary
 

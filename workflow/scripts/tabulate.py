@@ -2,7 +2,7 @@ from pathlib import Path
 
 from stablefit.pipeline.exhibits.jobs import make_exhibits
 from stablefit.pipeline.exhibits.tables import make_table
-from stablefit.pipeline.stamps import start
+from stablefit.pipeline.job import start
 
 start(snakemake)
 make_exhibits(

@@ -10,11 +10,11 @@ import os
 import re
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, wraps
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from importlib.util import module_from_spec, spec_from_file_location
+from importlib.util import decode_source, module_from_spec, spec_from_file_location
 from inspect import signature
 from pathlib import Path
 from symtable import symtable
@@ -131,20 +131,21 @@ def defined_names(file: Path) -> list[str] | None:
         names = re.findall(r"([\w.]+)[`\"']?\s*(?:<<?-|=(?=\s*(?:function|\\)))|^([\w.]+)\s*=", text, re.M)
         return None if re.search(r"\b(source|assign)\(", text) else list(map("".join, names))
     source = file.read_bytes()
-    symbols = symtable(ast.unparse(ast.parse(source, str(file))), str(file), "exec").get_symbols()
+    symbols = symtable(decode_source(source), str(file), "exec").get_symbols()
     if re.search(rb"import +\*|globals\(\)|__getattr__|\bexec\(", source):
         return None
     return [each.get_name() for each in symbols if each.is_local() or each.is_declared_global()]
 
 
-def _mentions(file: Path) -> tuple[list[str], list[str]]:
+@cache
+def _mentions(source: bytes, suffix: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The modules that a file imports, and its strings. A relative import keeps its leading dots."""
     modules, strings = [], []
-    if file.suffix.lower() == ".r":
-        strings = list(map("".join, _R_STRING.findall(file.read_text(encoding="utf-8", errors="replace"))))
-    elif file.suffix == ".py":
+    if suffix == ".r":
+        strings = list(map("".join, _R_STRING.findall(source.decode(errors="replace"))))
+    else:
         with suppress(SyntaxError, ValueError):  # the job that loads the file will show the line
-            for node in ast.walk(ast.parse(file.read_bytes())):
+            for node in ast.walk(ast.parse(source)):
                 if isinstance(node, ast.Import):
                     modules += [alias.name for alias in node.names]
                 elif isinstance(node, ast.ImportFrom):
@@ -152,19 +153,30 @@ def _mentions(file: Path) -> tuple[list[str], list[str]]:
                     modules += [origin + alias.name for alias in node.names]
                 elif isinstance(node, ast.Constant) and isinstance(node.value, str):
                     strings.append(node.value)
-    return modules, list(dict.fromkeys(_strings_in(strings)))
+    return tuple(modules), tuple(strings)
 
 
-def _module_files(module: str, importer: Path, folders: Sequence[Path]) -> Iterator[Path]:
+def _module_files(module: str, importer: Path, folders: Sequence[Path]) -> list[Path]:
     """The files that importing `a.b` could run: a.py, a/__init__.py, a/b.py and a/b/__init__.py."""
     if level := len(module) - len(module.lstrip(".")):
         folders = importer.parents[level - 1 : level]
     elif module.partition(".")[0] in {*sys.stdlib_module_names, "stablefit"}:
-        return
-    for path in folders:
-        for part in filter(None, module.split(".")):
-            path = path / part
-            yield from (Path(f"{path}.py"), path / "__init__.py")
+        return []
+    parts = module.lstrip(".").split(".")
+    stems = ["/".join(parts[: i + 1]) for i in range(len(parts))]
+    return _existing(
+        folders, [stem + end for stem in stems for end in (".py", "/__init__.py")], os.path.isfile
+    )
+
+
+def _existing(folders: Iterable[Path], names: Collection[str], test: Callable[[str], bool]) -> list[Path]:
+    """Most strings name nothing, so they are tried as text, which is far quicker than as paths."""
+    paths = (
+        name if name[0] == "/" else f"{folder}/{name}"
+        for folder in dict.fromkeys(map(str, folders))
+        for name in names
+    )
+    return list(map(Path, filter(test, paths)))
 
 
 def _users_search_path() -> list[Path]:
@@ -193,17 +205,21 @@ def own_hash(file: PathLike, settings: Any = None) -> str:
     search = [start.parent, start.parent.parent, Path.cwd(), *_users_search_path()]
     found, uses_library = [start], False
     for path in found:  # which grows
-        modules, strings = _mentions(path)
+        if path.suffix.lower() not in (".py", ".r"):
+            continue
+        modules, mentioned = _mentions(path.read_bytes(), path.suffix.lower())
         uses_library |= any(module.partition(".")[0] == "stablefit" for module in modules)
-        strings += dict.fromkeys(_strings_in(settings))
-        bases = [path.parent, config, Path.cwd()]
+        strings = dict.fromkeys(_strings_in([mentioned, settings]))
         # The code may join a folder's name to a file's, or put that folder on Python's path.
-        folders = list(filter(os.path.isdir, (base / text for text in strings for base in bases)))
+        bases = [path.parent, config, Path.cwd()]
+        folders = _existing(bases, strings, os.path.isdir)
         search += folders
-        named = [base / text for base in dict.fromkeys([*bases, *folders]) for text in strings]
-        named += [start.parent / f"{text.replace('.', '/')}.py" for text in strings]  # for `import_module`
-        used = [each for each in filter(os.path.isfile, named) if each.resolve().is_relative_to(config)]
-        used += filter(os.path.isfile, (f for module in modules for f in _module_files(module, path, search)))
+        named = _existing([*bases, *folders], strings, os.path.isfile)
+        named += _existing(
+            [start.parent], [f"{text.replace('.', '/')}.py" for text in strings], os.path.isfile
+        )
+        used = [each for each in named if each.resolve().is_relative_to(config)]
+        used += [file for module in modules for file in _module_files(module, path, search)]
         found += [each for each in dict.fromkeys(map(Path.resolve, used)) if each not in found]
     hashes = [*map(content_hash, found), library_hash() if uses_library else ""]
     return hashlib.sha256(" ".join(hashes).encode()).hexdigest()[:16]

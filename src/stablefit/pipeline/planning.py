@@ -6,6 +6,7 @@ import shutil
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,11 @@ from stablefit.pipeline.config.plan import Paper
 from stablefit.pipeline.config.sources import OwnFunction, Study
 from stablefit.pipeline.files import write_json
 from stablefit.pipeline.invocation import Invocation, allow_any_python_path
+from stablefit.pipeline.job import Recipe
 from stablefit.pipeline.locks import clear_dead_locks
 from stablefit.pipeline.outcome import RECORD, outcome_of
 from stablefit.pipeline.own_code import own_hash
-from stablefit.pipeline.stamps import Recipe, is_current, remove_stamp, write_stamp
+from stablefit.pipeline.stamps import is_current, remove_stamp, write_stamp
 from stablefit.pipeline.steps.evidence import Gathering
 from stablefit.pipeline.steps.store import Pieces, remove_samples
 
@@ -35,6 +37,7 @@ class Planner:
         self.prefix = self.invocation.prefix or ""
         self.stale: dict[str, bool] = {}  # each job that the targets need, by its first output
         self._sample_bytes: dict[str, int] = {}
+        self.gathering = cache(self._gathering)  # it hashes the user's code
         # `stablefit reproduce` and `stablefit plan` name a file in which to leave a record of the run.
         self._record: dict[str, Any] = {
             "overrides": dict(config),
@@ -137,8 +140,9 @@ class Planner:
         if outcome.unsound:
             sys.exit(1)
 
-    def gathering(self, paper: Paper, name: str) -> Gathering:
-        given, settings = paper.findings.evidence[name], self.plan.settings
+    def _gathering(self, paper_name: str, name: str) -> Gathering:
+        paper, settings = self.plan.papers[paper_name], self.plan.settings
+        given = paper.findings.evidence[name]
         file = self.plan.folder / given.file
         keywords = given.keywords(settings.max_replications, settings.max_simulations)
         return Gathering(

@@ -74,15 +74,9 @@ class _Parser:
             raise mistake(self.file, f"{key}.file", f"there is no file {path}")
         return path
 
-    def function(
-        self, given: Given, default: str, key: str, settings: Any = None, *, r_too: bool = False
-    ) -> OwnFunction:
-        """`settings` are what the function gets from the config beside its `options`."""
-        path, name = self.path(given["file"], key), given.get("function", default)
-        function = OwnFunction(
-            str(path), name, own_hash(path, [given.get("options"), settings]), given.get("options", {})
-        )
-        if function.in_r and not r_too:
+    def check_function(self, file: str, name: str, key: str, *, r_too: bool = False) -> Path:
+        path = self.path(file, key)
+        if path.suffix.lower() == ".r" and not r_too:
             raise mistake(self.file, f"{key}.file", "only an estimator can be written in R")
         try:
             names = self.names_in(path)
@@ -92,7 +86,15 @@ class _Parser:
         if names is not None and name not in names:
             problem = f"{path} defines no function {name!r}: {not_among(name, names, 'name')}"
             raise mistake(self.file, f"{key}.function", problem)
-        return function
+        return path
+
+    def function(
+        self, given: Given, default: str, key: str, settings: Any = None, *, r_too: bool = False
+    ) -> OwnFunction:
+        """`settings` are what the function gets from the config beside its `options`."""
+        name, options = given.get("function", default), given.get("options", {})
+        path = self.check_function(given["file"], name, key, r_too=r_too)
+        return OwnFunction(str(path), name, own_hash(path, [options, settings]), options)
 
     def limit(self, name: str, amount: float, key: str) -> None:
         if amount > (limit := getattr(self.settings.limits, name)):
@@ -270,7 +272,7 @@ def _check_findings(paper: Paper, parser: _Parser) -> None:
     sources = [name for name in paper.sources if name not in findings.evidence]
     check_findings(findings, paper.file, sources, exhibits, prose)
     for name, each in findings.evidence.items():
-        parser.function({"file": each.file}, each.function, f"evidence.{name}")
+        parser.check_function(each.file, each.function, f"evidence.{name}")
     for query in findings.queries:
         for where in query.selections:
             _check_selection(paper, list(query.sources), where, {"rate_in": query.rate_in or []}, query.key)
@@ -322,6 +324,6 @@ def load_paper(file: Path, settings: Settings) -> Paper:
     paper = replace(paper, exhibits=parse_exhibits(content, file, partial(_check_selection, paper)))
     for name, each in paper.exhibits.items.items():
         if each.file:
-            parser.function(content["exhibits"][name], each.function, f"exhibits.{name}")
+            parser.check_function(content["exhibits"][name]["file"], each.function, f"exhibits.{name}")
     _check_findings(paper, parser)
     return paper

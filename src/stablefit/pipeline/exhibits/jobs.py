@@ -20,8 +20,9 @@ from stablefit.pipeline.config.plan import Paper
 from stablefit.pipeline.exhibits.labels import Labels
 from stablefit.pipeline.exhibits.selection import Sources
 from stablefit.pipeline.files import content_hash, read_json, write_json
+from stablefit.pipeline.job import Recipe, recipe
 from stablefit.pipeline.own_code import own_hash
-from stablefit.pipeline.stamps import Recipe, is_current, recipe, remove_stamp, write_stamp
+from stablefit.pipeline.stamps import is_current, remove_stamp, write_stamp
 from stablefit.util.atomic import write_text
 
 Maker = Callable[[Exhibit, Sources, Labels], dict[str, Any]]
