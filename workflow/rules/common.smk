@@ -185,7 +185,7 @@ def sources_among(section):
 
 
 def source_of(w):
-    paper, name = w.source.split("/")
+    paper, name = Path(w.source).parts
     return PLAN.papers[paper], name
 
 
@@ -231,7 +231,7 @@ def check_programs(w):
 
 
 def evidence_recipe(w):
-    return recipe(PLANNER.gathering(*w.source.split("/")), "pipeline.steps.evidence")
+    return recipe(PLANNER.gathering(*Path(w.source).parts), "pipeline.steps.evidence")
 
 
 def evidence_inputs(w):
