@@ -1,6 +1,7 @@
 """What users stored with the release: a config with its results, and copies of the papers' YAML."""
 
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -77,3 +78,18 @@ def test_stored_results_open_in_python_and_their_seeds_give_their_samples(tmp_pa
     for fit in fits.query("failure == '' and replication == 3 and estimator != 'rank'").itertuples():
         again = results.replay("slopes", fit.estimator, replication=3, n=fit.n)
         assert (again[0] if fit.estimator == "half" else again.params)["x1"] == pytest.approx(fit.x1)
+
+
+def test_a_folder_without_samples_opens_and_checks_its_generator(tmp_path):
+    """0.3 stores samples-<chunk>.json in place of the samples, and the tracebacks of a user's estimator."""
+    folder = shutil.copytree(HERE / "stored-0.3", tmp_path / "stored")
+    results, earlier = sf.read_results(folder), sf.read_results(HERE / "stored-0.2").estimates("slopes")
+    fits = results.estimates("slopes")
+    assert fits["x1"].tolist() == pytest.approx(earlier["x1"].tolist(), nan_ok=True)
+    assert fits["traceback"].str.contains("own.py").sum() == (earlier["failure"] != "").sum() > 0
+    with warnings.catch_warnings(action="error"):
+        assert results.sample("slopes", replication=7, n=30)[0].size == 30
+    code = folder / "config/code/own.py"
+    code.write_text(code.read_text().replace('truth["x1"] * x', "x"))
+    with pytest.warns(UserWarning, match="has changed"):
+        results.sample("slopes", replication=7, n=30)

@@ -121,7 +121,7 @@ def own_traceback(error: BaseException) -> str:
     foreign = (str(_PACKAGE), str(Path(os.__file__).parent), "<")
     own = [f for f in shown.stack if not f.filename.startswith(foreign) and "-packages" not in f.filename]
     shown.stack[:] = own or shown.stack
-    return "".join(shown.format())
+    return "".join(shown.format()).replace(f'File "{Path.cwd()}/', 'File "')  # it is stored with the fit
 
 
 def defined_names(file: Path) -> list[str] | None:
