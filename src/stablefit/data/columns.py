@@ -25,7 +25,7 @@ from stablefit.data.numbers import (
     looks_numeric,
     parse_number,
 )
-from stablefit.data.request import Account, Request, listed, split_names
+from stablefit.data.request import Account, Request, quoted, split_names
 from stablefit.errors import DataError, Keyword, Message
 from stablefit.util.arrays import Array, Integers
 from stablefit.util.atomic import PathLike
@@ -117,7 +117,7 @@ class Column:
             values[i] = value
         if codes := [text for text in missing if text]:
             count = sum(missing[text] for text in codes)
-            account.notes.append(f"In {self.name!r}, taken as missing ({_times(count)}): {listed(codes, 6)}.")
+            account.notes.append(f"In {self.name!r}, taken as missing ({_times(count)}): {quoted(codes, 6)}.")
         if any(text.rstrip().endswith("%") for text in texts):
             account.notes.append(f"Percentages in {self.name!r} were divided by 100.")
         if flagged := next(filter(FLAGGED.fullmatch, map(clean, texts)), None):
@@ -141,7 +141,7 @@ class Column:
             alike[key(label).rstrip(".")].append(label)
         if twins := next((group for text, group in alike.items() if len(group) > 1 and len(text) > 1), None):
             account.warnings.append(
-                f"In {self.name!r}, {listed(twins, 4)} count as different labels. "
+                f"In {self.name!r}, {quoted(twins, 4)} count as different labels. "
                 "If they are one, spell them alike."
             )
         places = {label: i for i, label in enumerate(labels)}
@@ -169,7 +169,7 @@ class Column:
                 found = [i for i, label in enumerate(labels) if parse_number(label, ".") == number]
             if not found:
                 raise DataError(
-                    f"no row has {value!r} in column {self.name!r}, which holds {listed(labels, 12)}"
+                    f"no row has {value!r} in column {self.name!r}, which holds {quoted(labels, 12)}"
                 )
             chosen += found
         return np.isin(which, chosen)
@@ -247,7 +247,7 @@ class ChosenColumns:
         described = heading.mentions(name) and not heading.has_parts(name)
         partial = others and key(name) not in (key(heading.whole), "" if passed else key(heading.parts[0]))
         if described or partial:
-            rest = f", and not for {listed(passed, 4)}" if passed else ""
+            rest = f", and not for {quoted(passed, 4)}" if passed else ""
             account.notes.append(f"{name!r} was taken for the column {heading.whole[:300]!r}{rest}.")
         if isinstance(self.grid, SheetGrid) and heading.has_only_midway(name):
             account.warnings.append(

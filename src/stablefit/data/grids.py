@@ -15,7 +15,7 @@ import pyarrow.parquet
 
 from stablefit.data.dates import looks_like_date
 from stablefit.data.numbers import clean, is_missing, looks_numeric
-from stablefit.data.request import Account, listed
+from stablefit.data.request import Account, quoted
 from stablefit.data.sheets import PREVIEW, check_size
 from stablefit.errors import DataError
 from stablefit.util.arrays import Integers
@@ -117,7 +117,7 @@ class Grid(ABC):
         return self.headings[place].name
 
     def names(self) -> str:
-        return listed([heading.name for heading in self.headings if heading.name])
+        return quoted([heading.name for heading in self.headings if heading.name])
 
     def examples(self, place: int) -> list[str]:
         """The sample's cells in this column, without the missing ones."""
@@ -159,7 +159,7 @@ class Grid(ABC):
             raise DataError(f"there is no column {name!r}; the columns are {self.names()}")
         if len(found) > 1:
             wholes = [self.headings[j].whole for j in found]
-            raise DataError(f"{len(found)} columns are named {name!r}: {listed(wholes)}")
+            raise DataError(f"{len(found)} columns are named {name!r}: {quoted(wholes)}")
         return found[0]
 
 

@@ -25,7 +25,7 @@ from stablefit.data.grids import (
     stata_frame,
 )
 from stablefit.data.numbers import UNCOMPUTED, is_missing, looks_numeric
-from stablefit.data.request import Account, listed
+from stablefit.data.request import Account, quoted
 from stablefit.data.sheets import (
     PREVIEW,
     Row,
@@ -489,12 +489,12 @@ def _workbook_grid(sheets: list[Sheet], name: str | None, wanted: Sequence[str],
         found = [sheet for sheet in sheets if sheet.name == name]
         found += [sheet for sheet in sheets if key(sheet.name) == key(name)]
         if not found:
-            raise DataError(f"there is no sheet {name!r}; the sheets are {listed(names)}")
+            raise DataError(f"there is no sheet {name!r}; the sheets are {quoted(names)}")
         return SheetGrid(found[0], wanted)
     grid = _sheet_with_data(sheets, wanted)
     if len(sheets) > 1:
         names.remove(grid.sheet.name)
-        others = f" names another: {listed(names, 8)}."
+        others = f" names another: {quoted(names, 8)}."
         account.notes.append(Message(f"Read the sheet {grid.sheet.name!r}; ", Keyword("sheet", ...), others))
     return grid
 

@@ -20,7 +20,7 @@ from stablefit.data import timeline
 from stablefit.data.columns import ChosenColumns
 from stablefit.data.grids import Cells
 from stablefit.data.numbers import suspected_codes
-from stablefit.data.request import Account, Reading, Request, listed
+from stablefit.data.request import Account, Reading, Request, quoted
 from stablefit.data.timeline import Rows, day
 from stablefit.errors import DataError, FitWarning, Keyword, Message, spelled
 from stablefit.util.arrays import Array, Integers
@@ -172,7 +172,7 @@ class Reader:
         account = self._account.copy()
         rows, span = self._rows(selection, self._request, account)
         table = self._named(rows.table, selection.places, account)
-        used = f"Used {len(table):,} rows of {listed(list(table.columns))}"
+        used = f"Used {len(table):,} rows of {quoted(list(table.columns))}"
         if selection.group:
             used += f" where {selection.group}"
         names = [self._transform_name(place, table.iloc[:, i]) for i, place in enumerate(selection.places)]

@@ -35,7 +35,7 @@ class Account:
         return ", ".join(f"{count:,} {reason}" for reason, count in self.skipped.items() if count) or "none"
 
 
-def listed(names: Sequence[str], most: int = 30) -> str:
+def quoted(names: Sequence[str], most: int = 30) -> str:
     """Names in quotation marks, for a message. Long ones lose their middle, if they then still differ."""
     shown = [name if len(name) <= 80 else f"{name[:35]}...{name[-40:]}" for name in names[:most]]
     if len(set(shown)) < len(set(names[:most])):

@@ -30,7 +30,7 @@ import python_calamine
 
 from stablefit.data.dates import looks_like_date
 from stablefit.data.numbers import UNCOMPUTED, is_missing, looks_numeric
-from stablefit.data.request import Account, listed
+from stablefit.data.request import Account, quoted
 from stablefit.errors import DataError, Keyword, Message
 from stablefit.util.atomic import PathLike
 
@@ -128,7 +128,7 @@ def _only_table(archive: zipfile.ZipFile, chosen: str | None) -> str:
         raise DataError("the zip archive is empty")
     if len(tables) > 1:
         several = "the zip archive holds several files; choose with "
-        raise DataError(Message(several, Keyword("sheet", ...), f" among {listed(tables)}"))
+        raise DataError(Message(several, Keyword("sheet", ...), f" among {quoted(tables)}"))
     return tables[0]
 
 

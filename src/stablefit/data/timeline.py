@@ -12,7 +12,7 @@ from stablefit.data.calendars import FILE_ORDER, Calendar, have_one_name
 from stablefit.data.columns import ChosenColumns
 from stablefit.data.grids import Cells, Grid
 from stablefit.data.numbers import looks_numeric
-from stablefit.data.request import Account, listed
+from stablefit.data.request import Account, quoted
 from stablefit.errors import DataError, Keyword, Message, marked
 from stablefit.util.arrays import Array, Integers
 
@@ -173,7 +173,7 @@ def joined(parts: dict[Calendar, Rows], columns: ChosenColumns, account: Account
         account.notes.append(text)
     else:
         names = [calendar.name for calendar in parts]
-        doubt = f"{text} If {listed(names)} are instead dates of one observation, use "
+        doubt = f"{text} If {quoted(names)} are instead dates of one observation, use "
         account.warnings.append(Message(doubt, Keyword("date_column", names[0]), "."))
     numbers = pd.Series(series[0].numbers, series[0].table.index).reindex(table.index, fill_value=0)
     return Rows(table, numbers.to_numpy())
@@ -194,7 +194,7 @@ def unjoined_warning(readings: dict[Calendar, Array]) -> str | None:
     dates = list(readings.values())
     if all(np.array_equal(dates[0], other, equal_nan=True) for other in dates[1:]):
         return None
-    seen = f"The series have their own columns of dates ({listed([each.name for each in readings])}), which "
+    seen = f"The series have their own columns of dates ({quoted([each.name for each in readings])}), which "
     effect = marked(
         "differ, but `date_column` has them read row by row. Leave it out to join them on the dates."
     )
